@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The "linear" selector past 64 carriers: the paper's recurrence, several carriers for
+// each pass over the big numbers.
+//
+// With c carriers and i actives left there are B = C(c,i) patterns. The first
+// B * (c-i) / c have carrier c-1 off, and the other B * i / c have it on. A run of such
+// steps multiplies B by kept / whole and passes over B * skipped / whole patterns, where
+// the three numbers fit a word.
+
+#include "index/selectors.h"
+#include "index/word_walk.h"
+#include "support/scratch.h"
+
+namespace gr::ofdm_im {
+namespace {
+
+using wide = unsigned __int128;
+
+struct run {
+    int c;
+    word i;
+    word kept = 1;
+    word skipped = 0;
+    word whole = 1;
+
+    //! \p on is all ones or zero.
+    void step(word on)
+    {
+        const word off_share = kept * (c - i);
+        skipped = skipped * c + (off_share & on);
+        kept = (kept * i & on) | (off_share & ~on);
+        whole *= c;
+        i += on;
+        --c;
+    }
+
+    //! How many steps keep whole below 2^64 and end at the last word or above it.
+    int longest() const { return std::min(64 / (floor_log2(word(c - 1)) + 1), c - 64); }
+};
+
+/*!
+ * count_out = count * kept / whole, and x_out = x -/+ count * skipped / whole, in one
+ * pass. Dividing by the odd part of whole from the low end (Hensel) gives a quotient
+ * that is right modulo 2^(64 limbs), which is enough because both results are integers.
+ * Reads limbs + 1 words of count. Returns the last borrow or carry.
+ */
+template <bool Subtract>
+bool apply(const run& r,
+           const word* count,
+           const word* x,
+           size_t limbs,
+           word* count_out,
+           word* x_out)
+{
+    const exact_divisor by(r.whole);
+    const word kept = r.kept, skipped = r.skipped;
+    const auto shifted = [&](word low, word high) {
+        return word((wide(high) << 64 | low) >> (by.shift & 63));
+    };
+
+    word borrow = 0, kept_carry = 0, skipped_carry = 0, kept_low = 0, skipped_low = 0;
+    bool overflow = false;
+    for (size_t j = 0; j <= limbs; ++j) {
+        const word quotient = (count[j] - borrow) * by.inverse;
+        borrow = multiply_high(quotient, by.odd) + (count[j] < borrow);
+        const wide k = wide(quotient) * kept + kept_carry;
+        const wide s = wide(quotient) * skipped + skipped_carry;
+        if (j > 0) {
+            count_out[j - 1] = shifted(kept_low, word(k));
+            const word term = shifted(skipped_low, word(s));
+            word part, sum;
+            overflow = Subtract ? __builtin_sub_overflow(x[j - 1], term, &part) |
+                                      __builtin_sub_overflow(part, word(overflow), &sum)
+                                : __builtin_add_overflow(x[j - 1], term, &part) |
+                                      __builtin_add_overflow(part, word(overflow), &sum);
+            x_out[j - 1] = sum;
+        }
+        kept_low = word(k), kept_carry = word(k >> 64);
+        skipped_low = word(s), skipped_carry = word(s >> 64);
+    }
+    count_out[limbs] = 0;
+    return overflow;
+}
+
+class linear_selector : public ordered_selector
+{
+public:
+    linear_selector(int n, int k) : ordered_selector(n, k), d_reciprocals(reciprocals(n))
+    {
+        const mpz_class count = binomial(n, k);
+        d_limbs = mpz_size(count.get_mpz_t());
+        d_count.resize(d_limbs + 1);
+        to_words(count, d_count.data(), d_count.size());
+    }
+
+    void unrank(const word* value, word* pattern) const override
+    {
+        const size_t stride = d_count.size();
+        scratch<word> memory(4 * stride);
+        word *count = memory, *x = count + stride, *next_count = x + stride,
+             *next_x = next_count + stride;
+        std::copy_n(d_count.data(), stride, count);
+        std::copy_n(value, d_limbs, x);
+        std::fill_n(pattern, words(), 0);
+
+        size_t limbs = d_limbs;
+        run at{ n(), word(k()) };
+        while (at.c > 64) {
+            // A guess is right if it leaves 0 <= x < count.
+            const auto holds = [&](const run& r) {
+                return !apply<true>(r, count, x, limbs, next_count, next_x) &&
+                       mpn_cmp(next_x, next_count, limbs) < 0;
+            };
+            run r = at;
+            word decided = guess(r, count, x, limbs);
+            if (!holds(r)) {
+                // x is within rounding of a boundary: take one exact step.
+                for (decided = 0; decided < 2; ++decided) {
+                    r = at;
+                    r.step(-decided);
+                    if (holds(r))
+                        break;
+                }
+            }
+            pattern[r.c / 64] |= decided << (r.c % 64);
+            if (const word above = decided >> 1 >> (63 - r.c % 64))
+                pattern[r.c / 64 + 1] |= above;
+            std::swap(count, next_count);
+            std::swap(x, next_x);
+            limbs -= limbs > 1 && count[limbs - 1] == 0;
+            at = { r.c, r.i };
+        }
+        pattern[0] = last_word(at.i, count[0]).unrank(x[0]);
+    }
+
+    void rank(const word* pattern, word* value) const override
+    {
+        scratch<word> count(d_count.size());
+        std::copy(d_count.begin(), d_count.end(), count.data());
+        std::fill_n(value, words(), 0);
+
+        size_t limbs = d_limbs;
+        run r{ n(), word(k()) };
+        while (r.c > 64) {
+            for (int steps = r.longest(); steps > 0; --steps)
+                r.step(-word(test_bit(pattern, r.c - 1)));
+            if (apply<false>(r, count, value, limbs, count, value))
+                mpn_add_1(value + limbs, value + limbs, words() - limbs, 1);
+            limbs -= limbs > 1 && count[limbs - 1] == 0;
+            r = { r.c, r.i };
+        }
+        mpn_add_1(value, value, words(), last_word(r.i, count[0]).rank(pattern[0]));
+    }
+
+private:
+    //! Takes a run of steps on the leading bits of count and x, and returns their
+    //! decisions with the first one highest.
+    word guess(run& r, const word* count, const word* x, size_t limbs) const
+    {
+        const int spare = __builtin_clzll(count[limbs - 1]);
+        const auto leading = [&](const word* number, word below) {
+            const word next = limbs > 1 ? number[limbs - 2] : below;
+            return word((wide(number[limbs - 1]) << 64 | next) << spare >> 64);
+        };
+        // Half a unit keeps a small x clear of the boundaries, which are integers.
+        word width = leading(count, 0), rest = leading(x, word(1) << 63), decided = 0;
+        for (int steps = r.longest(); steps > 0; --steps) {
+            const word off_width = multiply_high(width, (r.c - r.i) * d_reciprocals[r.c]);
+            const word on = -word((rest >= off_width) & (r.i > 0));
+            rest -= off_width & on;
+            width = ((width - off_width) & on) | (off_width & ~on);
+            decided = 2 * decided - on;
+            r.step(on);
+        }
+        return decided;
+    }
+
+    static word_walk last_word(word i, word count_of_64)
+    {
+        return { 63, i, word(wide(count_of_64) * (64 - i) / 64) };
+    }
+
+    std::vector<word> d_reciprocals;
+    std::vector<word> d_count; //!< C(n,k), and a zero word above it
+    size_t d_limbs;
+};
+
+} // namespace
+
+selector::sptr make_linear(int n, int k)
+{
+    if (n <= 64)
+        return make_linear_word(n, k);
+    // Jumping from one active carrier to the next beats the walk when they are far apart.
+    const long few = std::min(k, n - k);
+    if (few * few <= n && few * 32 <= n)
+        return make_linear_sparse(n, k);
+    return std::make_shared<linear_selector>(n, k);
+}
+
+} // namespace gr::ofdm_im
