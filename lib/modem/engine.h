@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/constellation.h"
+#include "support/bits.h"
+
+namespace gr::ofdm_im {
+
+constexpr int max_modes = 16;
+
+//! Soft values stay within this, so that sums of them stay finite.
+constexpr float max_soft = 1e30f;
+
+//! A carrier with the mode it takes.
+struct cell {
+    int carrier;
+    int mode;
+};
+
+/*!
+ * Maps and detects a run of subblocks that lie one after another. Bit strings need the
+ * slack of a scratch array behind them; sample arrays need none. \p h may be null.
+ */
+class engine
+{
+public:
+    using sptr = std::shared_ptr<const engine>;
+
+    engine(int n, int index_bits, int bits, std::vector<mode> modes)
+        : n(n), index_bits(index_bits), bits(bits), modes(std::move(modes))
+    {
+    }
+    virtual ~engine() = default;
+
+    virtual void
+    map(const uint8_t* bytes, size_t position, size_t count, gr_complex* out) const = 0;
+    virtual void demap(const gr_complex* y,
+                       const gr_complex* h,
+                       size_t count,
+                       uint8_t* bytes,
+                       size_t position) const = 0;
+    virtual void llr(const gr_complex* y,
+                     const gr_complex* h,
+                     size_t count,
+                     float scale,
+                     float* out) const = 0;
+    //! By default, demap() and then map().
+    virtual void
+    decide(const gr_complex* y, const gr_complex* h, size_t count, gr_complex* out) const;
+
+    //! The cells that carry the symbol bits when the index bits are \p value, in order.
+    virtual std::vector<cell> arrangement(word value) const = 0;
+
+    const int n;
+    const int index_bits;
+    const int bits; //!< of a subblock
+    const std::vector<mode> modes;
+};
+
+//! k carriers take modes[0]. The rest take modes[1], or are empty if there is none.
+engine::sptr make_pattern_engine(selector::sptr patterns, std::vector<mode> modes);
+
+//! The carriers take a permutation of the modes.
+engine::sptr make_permutation_engine(std::vector<mode> modes);
+
+//! Adds what listing every arrangement allows, if they are few enough.
+engine::sptr with_tables(engine::sptr base);
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Cuts a run of OFDM symbols into cache-sized chunks for an engine, and undoes the
+// interleaving on the way.
+
+#include "modem/engine.h"
+#include "support/require.h"
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::ofdm_im {
+namespace {
+
+// A multiple of 64 symbols fills the selector's vector lanes.
+size_t chunk_symbols(int carriers)
+{
+    const size_t symbols = std::max(1, 8192 / carriers);
+    return symbols < 64 ? symbols : symbols / 64 * 64;
+}
+
+void transpose(
+    const gr_complex* in, size_t symbols, int rows, int columns, gr_complex* out)
+{
+    for (size_t s = 0; s < symbols; ++s, out += rows * columns)
+        for (int r = 0; r < rows; ++r)
+            for (int c = 0; c < columns; ++c)
+                out[c * rows + r] = *in++;
+}
+
+} // namespace
+
+void engine::decide(const gr_complex* y,
+                    const gr_complex* h,
+                    size_t count,
+                    gr_complex* out) const
+{
+    scratch<uint8_t> bytes(divide_up(count * bits, 8));
+    demap(y, h, count, bytes, 0);
+    map(bytes, 0, count, out);
+}
+
+scheme::scheme(engine::sptr subblock, int k, int subblocks, bool interleave)
+    : d_engine(with_tables(std::move(subblock))), d_n(d_engine->n), d_k(k),
+      d_subblocks(subblocks), d_interleave(interleave),
+      d_index_bits(d_engine->index_bits), d_bits_per_symbol(d_engine->bits * subblocks),
+      d_spectral_gain(double(d_engine->bits) / (d_n * d_engine->modes[0].bits)),
+      d_chunk(chunk_symbols(carriers()))
+{
+}
+
+//! work(first symbol, symbols)
+template <class Work>
+void scheme::for_chunks(size_t symbols, Work work) const
+{
+    for (size_t first = 0; first < symbols; first += d_chunk)
+        work(first, std::min(d_chunk, symbols - first));
+}
+
+//! work(out) writes \p symbols symbols, subblock after subblock.
+template <class Work>
+void scheme::send(size_t symbols, gr_complex* out, Work work) const
+{
+    if (!d_interleave)
+        return work(out);
+    scratch<gr_complex> plain(symbols * carriers());
+    work(plain.data());
+    transpose(plain, symbols, d_subblocks, d_n, out);
+}
+
+//! work(first symbol, symbols, y, h) gets each chunk, subblock after subblock.
+template <class Work>
+void scheme::receive(const gr_complex* y,
+                     const gr_complex* channel,
+                     size_t symbols,
+                     Work work) const
+{
+    for_chunks(symbols, [&](size_t first, size_t count) {
+        const gr_complex* samples = y + first * carriers();
+        const gr_complex* gains = channel ? channel + first * carriers() : nullptr;
+        if (!d_interleave)
+            return work(first, count, samples, gains);
+        scratch<gr_complex> plain_samples(count * carriers()),
+            plain_gains(count * carriers());
+        transpose(samples, count, d_n, d_subblocks, plain_samples);
+        if (gains)
+            transpose(gains, count, d_n, d_subblocks, plain_gains);
+        work(first, count, plain_samples.data(), gains ? plain_gains.data() : nullptr);
+    });
+}
+
+void scheme::map(const uint8_t* bits, size_t symbols, gr_complex* out) const
+{
+    for_chunks(symbols, [&](size_t first, size_t count) {
+        scratch<uint8_t> bytes(divide_up(count * d_bits_per_symbol, 8));
+        pack_bits(bits + first * d_bits_per_symbol, count * d_bits_per_symbol, bytes);
+        send(count, out + first * carriers(), [&](gr_complex* to) {
+            d_engine->map(bytes, 0, count * d_subblocks, to);
+        });
+    });
+}
+
+void scheme::map_packed(const uint8_t* bytes,
+                        size_t first_bit,
+                        size_t symbols,
+                        gr_complex* out) const
+{
+    for_chunks(symbols, [&](size_t first, size_t count) {
+        const size_t at = first_bit + first * d_bits_per_symbol;
+        const size_t size = divide_up(at % 8 + count * d_bits_per_symbol, 8);
+        scratch<uint8_t> padded(size);
+        std::copy_n(bytes + at / 8, size, padded.data());
+        send(count, out + first * carriers(), [&](gr_complex* to) {
+            d_engine->map(padded, at % 8, count * d_subblocks, to);
+        });
+    });
+}
+
+void scheme::demap(const gr_complex* y,
+                   const gr_complex* channel,
+                   size_t symbols,
+                   uint8_t* bits) const
+{
+    receive(
+        y, channel, symbols, [&](size_t first, size_t count, auto samples, auto gains) {
+            scratch<uint8_t> bytes(divide_up(count * d_bits_per_symbol, 8));
+            d_engine->demap(samples, gains, count * d_subblocks, bytes, 0);
+            unpack_bits(
+                bytes, count * d_bits_per_symbol, bits + first * d_bits_per_symbol);
+        });
+}
+
+void scheme::demap_packed(const gr_complex* y,
+                          const gr_complex* channel,
+                          size_t symbols,
+                          uint8_t* bytes,
+                          size_t first_bit) const
+{
+    receive(
+        y, channel, symbols, [&](size_t first, size_t count, auto samples, auto gains) {
+            const size_t at = first_bit + first * d_bits_per_symbol;
+            const size_t size = divide_up(at % 8 + count * d_bits_per_symbol, 8);
+            scratch<uint8_t> padded(size);
+            padded[0] = at % 8 ? bytes[at / 8] : 0;
+            d_engine->demap(samples, gains, count * d_subblocks, padded, at % 8);
+            std::copy_n(padded.data(), size, bytes + at / 8);
+        });
+}
+
+void scheme::llr(const gr_complex* y,
+                 const gr_complex* channel,
+                 size_t symbols,
+                 float noise_var,
+                 float* out) const
+{
+    if (!(noise_var > 0 && std::isfinite(noise_var)))
+        refuse("noise_var = ", noise_var, ": must be positive and finite");
+    const float scale = std::min(1 / noise_var, max_soft);
+    // An empty call still reports a scheme that has no soft bits.
+    if (symbols == 0)
+        d_engine->llr(y, channel, 0, scale, out);
+    receive(
+        y, channel, symbols, [&](size_t first, size_t count, auto samples, auto gains) {
+            d_engine->llr(samples,
+                          gains,
+                          count * d_subblocks,
+                          scale,
+                          out + first * d_bits_per_symbol);
+        });
+}
+
+void scheme::decide(const gr_complex* y,
+                    const gr_complex* channel,
+                    size_t symbols,
+                    gr_complex* out) const
+{
+    receive(
+        y, channel, symbols, [&](size_t first, size_t count, auto samples, auto gains) {
+            send(count, out + first * carriers(), [&](gr_complex* to) {
+                d_engine->decide(samples, gains, count * d_subblocks, to);
+            });
+        });
+}
+
+} // namespace gr::ofdm_im

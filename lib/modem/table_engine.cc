@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Wraps an engine whose arrangements can be listed. That gives exact soft bits, and for
+// small subblocks the fastest mapping and detection.
+
+#include "index/selectors.h"
+#include "modem/table_kernels.h"
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <mutex>
+
+namespace gr::ofdm_im {
+
+arrangement_table::arrangement_table(const engine& source)
+    : source(source), rows(size_t(1) << source.index_bits)
+{
+    for (size_t r = 0; r < rows; ++r)
+        for (const cell& c : source.arrangement(r))
+            options.push_back(c.mode * source.n + c.carrier);
+
+    // The entries are cells so far. Number those that each slot uses.
+    const size_t width = options.size() / rows;
+    int first_bit = source.index_bits;
+    for (size_t j = 0; j < width; ++j) {
+        const int first = option_cells.size(),
+                  bits = source.modes[options[j] / source.n].bits;
+        for (size_t r = 0; r < rows; ++r) {
+            std::uint16_t& entry = options[r * width + j];
+            const size_t option =
+                std::find(option_cells.begin() + first, option_cells.end(), entry) -
+                option_cells.begin();
+            if (option == option_cells.size())
+                option_cells.push_back(entry);
+            entry = option;
+        }
+        slots.push_back({ first_bit, bits, first, int(option_cells.size()) });
+        first_bit += bits;
+    }
+}
+
+namespace {
+
+class table_engine : public engine
+{
+public:
+    explicit table_engine(sptr base)
+        : engine(base->n, base->index_bits, base->bits, base->modes),
+          d_base(std::move(base)),
+          d_few_rows(n <= 8 && index_bits <= 4 && n * modes.size() <= 16 && bits <= 30)
+    {
+        if (n > 8 || bits > 10)
+            return;
+        const size_t codes = size_t(1) << bits;
+        scratch<uint8_t> bytes(divide_up(codes * bits, 8));
+        {
+            bit_writer out(bytes, 0);
+            for (size_t code = 0; code < codes; ++code)
+                out.put(code, bits);
+        }
+        d_subblocks = hwy::AllocateAligned<float>(2 * codes * n);
+        d_base->map(bytes, 0, codes, subblocks());
+    }
+
+    void map(const uint8_t* bytes,
+             size_t position,
+             size_t count,
+             gr_complex* out) const override
+    {
+        if (d_subblocks)
+            copy_subblocks(subblocks(), n, bits, bytes, position, count, out);
+        else
+            d_base->map(bytes, position, count, out);
+    }
+
+    void demap(const gr_complex* y,
+               const gr_complex* h,
+               size_t count,
+               uint8_t* bytes,
+               size_t position) const override
+    {
+        if (d_few_rows)
+            search_hard(table(), y, h, count, bytes, position);
+        else
+            d_base->demap(y, h, count, bytes, position);
+    }
+
+    void decide(const gr_complex* y,
+                const gr_complex* h,
+                size_t count,
+                gr_complex* out) const override
+    {
+        if (d_few_rows)
+            engine::decide(y, h, count, out);
+        else
+            d_base->decide(y, h, count, out);
+    }
+
+    void llr(const gr_complex* y,
+             const gr_complex* h,
+             size_t count,
+             float scale,
+             float* out) const override
+    {
+        search_soft(table(), y, h, count, scale, out);
+    }
+
+    std::vector<cell> arrangement(word value) const override
+    {
+        return d_base->arrangement(value);
+    }
+
+private:
+    gr_complex* subblocks() const
+    {
+        return reinterpret_cast<gr_complex*>(d_subblocks.get());
+    }
+
+    //! Made on first use, as a large one is needed for soft bits only.
+    const arrangement_table& table() const
+    {
+        std::call_once(d_once, [&] { d_table.emplace(*d_base); });
+        return *d_table;
+    }
+
+    sptr d_base;
+    bool d_few_rows;
+    hwy::AlignedFreeUniquePtr<float[]> d_subblocks; //!< the samples for each run of bits
+    mutable std::once_flag d_once;
+    mutable std::optional<arrangement_table> d_table;
+};
+
+} // namespace
+
+engine::sptr with_tables(engine::sptr base)
+{
+    if (base->index_bits == 0 || base->index_bits > max_table_bits || base->n > 64)
+        return base;
+    return std::make_shared<table_engine>(std::move(base));
+}
+
+} // namespace gr::ofdm_im
