@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdm_im/scheme.h>
+
+namespace gr::ofdm_im {
+
+struct frame_layout;
+
+//! A payload that passed its CRC, with what the receiver measured on its frame.
+struct packet {
+    std::vector<std::uint8_t> payload;
+    int number = 0;            //!< from the header; wraps at 4096
+    std::int64_t position = 0; //!< the frame's first sample, by its strongest path
+    double snr_db = 0;         //!< mean power over the noise power in the whole band
+    double cfo_carriers = 0;   //!< carrier offset, in carrier spacings
+    //! fft_len gains with DC in the middle; 0 on unused carriers. |gain| is the received
+    //! amplitude of a unit carrier, and the strongest path has no delay.
+    std::vector<gr_complex> channel;
+};
+
+/*!
+ * \brief The frame around an OFDM-IM payload: sync words, header, pilots and coding.
+ *
+ * Immutable, cheap to copy and safe to share between threads. docs/air-format.md defines
+ * the waveform. Carriers are numbered from -fft_len/2 to fft_len/2 - 1, with DC at 0.
+ */
+class OFDM_IM_API frame_format
+{
+public:
+    static constexpr int version = 1;
+    static constexpr int max_payload = 4091;
+    static constexpr float default_amplitude = 0.2f;
+
+    //! What is not set gets the default for the FFT size.
+    struct config {
+        int fft_len = 64; //!< a multiple of 32, from 64 to 4096
+        int cp_len = 16;  //!< up to fft_len / 2
+        std::optional<std::vector<int>> occupied_carriers;
+        std::optional<std::vector<int>> pilot_carriers;
+        //! One row for each symbol from the header on, repeated as needed.
+        std::optional<std::vector<point_list>> pilot_symbols;
+        //! fft_len values with DC in the middle, on odd carriers only or on even ones
+        //! only.
+        std::optional<point_list> sync_word1;
+        //! The same, on every data and pilot carrier.
+        std::optional<point_list> sync_word2;
+        std::string fec = "none"; //!< or "conv"
+    };
+
+    explicit frame_format(const ofdm_im::scheme& payload);
+    frame_format(const ofdm_im::scheme& payload, const config& settings);
+
+    const ofdm_im::scheme& scheme() const;
+    //! With every default filled in.
+    const config& settings() const;
+
+    //! The samples in the frame of a payload of 1 to max_payload bytes.
+    std::size_t frame_samples(std::size_t payload_bytes) const;
+
+    //! One burst with the RMS level \p amplitude, or less if I or Q would pass 1.
+    std::vector<gr_complex> modulate(const std::uint8_t* payload,
+                                     std::size_t size,
+                                     int number = 0,
+                                     float amplitude = default_amplitude) const;
+
+    //! Every intact packet in a recording.
+    std::vector<packet> demodulate(const gr_complex* samples, std::size_t count) const;
+
+private:
+    friend class modulator;
+    friend class deframer;
+    std::shared_ptr<const frame_layout> d_layout;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/acquisition.h"
+
+#include "support/scratch.h"
+
+#include <volk/volk.h>
+
+#include <numeric>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
+constexpr double least_score = 23;
+constexpr size_t shifts_scored = 3;
+
+//! The Chernoff exponent for \p share of white noise's energy to fall in \p expected of
+//! it.
+double surprise(double share, double expected)
+{
+    share = std::min(share, 0.999);
+    if (!(share > expected))
+        return 0;
+    return expected * std::log(expected / share) +
+           (1 - expected) * std::log((1 - expected) / (1 - share));
+}
+
+} // namespace
+
+acquisition::acquisition(const frame_layout& layout)
+    : d_layout(layout), d_reader(layout.fft_len), d_ifft(layout.fft_len),
+      d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
+      d_profile(2 * layout.fft_len)
+{
+    const carrier_map& carriers = layout.carriers;
+    for (int w = 0; w < 2; ++w) {
+        d_bins[w].resize(layout.fft_len);
+        d_words[w].resize(carriers.span);
+    }
+    for (int c = 0; c < carriers.span; ++c) {
+        const float energy = std::norm(layout.sync[0][c]) + std::norm(layout.sync[1][c]);
+        if (!carriers.used[c])
+            continue;
+        d_whitening[c] = 1 / std::sqrt(energy);
+        d_hann[c] = (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
+        d_hann_noise += d_hann[c] * d_hann[c] * energy;
+    }
+    std::fill_n(d_ifft.input(), layout.fft_len, 0);
+}
+
+std::optional<sighting> acquisition::test(sample_view samples, const trigger& candidate)
+{
+    const int length = 2 * d_layout.symbol_len;
+    const gr_complex* preamble = samples.at(candidate.position);
+    gr_complex mean = std::accumulate(preamble, preamble + length, gr_complex(0)) /
+                      float(length),
+               energy;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, preamble, preamble, length);
+    if (!(energy.real() > 0))
+        return std::nullopt;
+
+    // The gain makes all later sums independent of the level.
+    tuning coarse{ candidate.position + d_layout.cp_len / 2,
+                   candidate.cfo_carriers,
+                   std::ldexp(1.0f,
+                              -std::ilogb(energy.real() * d_layout.fft_len / length) / 2),
+                   mean };
+    d_reader.tune(coarse);
+    for (int w = 0; w < 2; ++w)
+        std::copy_n(d_reader.read(samples, coarse.origin + w * d_layout.symbol_len),
+                    d_layout.fft_len,
+                    d_bins[w].data());
+
+    fit best{ least_score, 0 };
+    std::optional<int> best_shift;
+    for (const int shift : likely_shifts())
+        if (const fit result = score(shift); result.score > best.score) {
+            best = result;
+            best_shift = shift;
+        }
+    if (!best_shift)
+        return std::nullopt;
+
+    const auto [strongest, window] = place_window(*best_shift, best.noise_var);
+    const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
+    coarse.origin += window;
+    coarse.cfo_carriers += *best_shift;
+    return sighting{ position, coarse };
+}
+
+gr_complex acquisition::turn_between_words(int shift) const
+{
+    return phasor(-two_pi * (shift * d_layout.cp_len % d_layout.fft_len) /
+                  d_layout.fft_len);
+}
+
+// Whatever the channel, it is the same under both words.
+std::vector<int> acquisition::likely_shifts()
+{
+    const int fft_len = d_layout.fft_len, most = std::max(6, fft_len / 64 * 2);
+    const carrier_map& carriers = d_layout.carriers;
+    gr_complex *expected = d_words[0].data(), *seen = d_words[1].data();
+    scratch<gr_complex> products(fft_len);
+    volk_32fc_x2_multiply_conjugate_32fc(
+        products, d_bins[1].data(), d_bins[0].data(), fft_len);
+    volk_32fc_x2_multiply_conjugate_32fc(
+        expected, d_layout.sync[1].data(), d_layout.sync[0].data(), carriers.span);
+
+    std::vector<std::pair<float, int>> ranking;
+    ranking.reserve(most + 1);
+    for (int shift = -most; shift <= most; shift += 2) {
+        gr_complex sum;
+        carriers.gather(products, shift, seen);
+        volk_32fc_x2_conjugate_dot_prod_32fc(&sum, seen, expected, carriers.span);
+        const float agreement = (sum * turn_between_words(shift)).real();
+        ranking.emplace_back(std::isfinite(agreement) ? -agreement : 0, shift);
+    }
+    std::partial_sort(ranking.begin(), ranking.begin() + shifts_scored, ranking.end());
+    std::vector<int> shifts(shifts_scored);
+    for (size_t j = 0; j < shifts_scored; ++j)
+        shifts[j] = ranking[j].second;
+    return shifts;
+}
+
+float acquisition::match(int shift, const std::vector<float>& taper)
+{
+    const carrier_map& carriers = d_layout.carriers;
+    for (int w = 0; w < 2; ++w)
+        carriers.gather(d_bins[w].data(), shift, d_words[w].data());
+    const gr_complex turn = turn_between_words(shift);
+    const gr_complex *first = d_words[0].data(), *second = d_words[1].data();
+    gr_complex* matched = d_ifft.input();
+    for (int c = 0; c < carriers.span; ++c)
+        matched[c] = (first[c] * std::conj(d_layout.sync[0][c]) +
+                      second[c] * turn * std::conj(d_layout.sync[1][c])) *
+                     taper[c];
+    float energy = 0;
+#pragma omp simd reduction(+ : energy)
+    for (int c = 0; c < carriers.span; ++c)
+        energy += (std::norm(first[c]) + std::norm(second[c])) * carriers.used[c];
+
+    const gr_complex* taps = d_ifft.run();
+    for (int d = 0; d < d_layout.fft_len; ++d)
+        d_profile[d] = d_profile[d + d_layout.fft_len] = std::norm(taps[d]);
+    return energy;
+}
+
+acquisition::fit acquisition::score(int shift)
+{
+    const int fft_len = d_layout.fft_len, used = d_layout.carriers.used_count;
+    const double energy = match(shift, d_whitening), values = 2 * used;
+    fit best{ 0, 0 };
+    for (const int width : { 1, 4, std::max(4, d_layout.cp_len) }) {
+        float sum = std::accumulate(d_profile.data(), d_profile.data() + width, 0.0f),
+              most = sum;
+        for (int d = 0; d < fft_len; ++d)
+            most = std::max(most, sum += d_profile[d + width] - d_profile[d]);
+        // One tap is a projection on 1 dimension. A window spans about this many.
+        const double dimensions = width == 1 ? 1 : 1 + double(width) * used / fft_len;
+        const double share = most / (energy * (width == 1 ? used : fft_len));
+        const double result = values * surprise(share, dimensions / values);
+        if (result > best.score)
+            best = { result,
+                     float(energy * std::max(0.0, 1 - share) / (values - dimensions)) };
+    }
+    return best;
+}
+
+// Returns the delay of the strongest path, and the best move of the FFT window. A window
+// moved by m is free of other symbols for the delays from m to m + cp_len.
+std::pair<int, int> acquisition::place_window(int shift, float noise_var)
+{
+    const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
+    match(shift, d_hann);
+    const int peak =
+        std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
+    const float floor =
+        std::max(d_profile[peak] / 200,
+                 7 * std::min(noise_var * d_hann_noise, d_profile[peak] / 14));
+
+    std::vector<std::pair<int, float>> paths;
+    for (int d = -std::min(cp_len, fft_len / 2 - 1); d <= cp_len; ++d)
+        if (const float power = d_profile[(peak + d + fft_len) % fft_len]; power > floor)
+            paths.emplace_back(d, power);
+
+    int best = 0;
+    double least = INFINITY;
+    for (int move = -cp_len; move <= 0; ++move) {
+        double cost = 0;
+        for (const auto& [delay, power] : paths) {
+            // Interference grows with the excess. The small term centres the paths.
+            const double distance = std::abs(delay - move - cp_len / 2.0);
+            cost += power * (std::max(0.0, distance - cp_len / 2.0) +
+                             1e-4 * distance * distance / (cp_len + 1));
+        }
+        if (cost < least) {
+            least = cost;
+            best = move;
+        }
+    }
+    const int strongest = peak < fft_len / 2 ? peak : peak - fft_len;
+    return { strongest, strongest + best };
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/detector.h"
+#include "frame/symbol_reader.h"
+
+namespace gr::ofdm_im {
+
+//! A frame whose sync words were found.
+struct sighting {
+    std::int64_t position; //!< its first sample, by the strongest path
+    tuning coarse;         //!< the origin is sync word 1's FFT window
+};
+
+/*!
+ * Tests a trigger against both sync words, and finds the whole carrier offset and the
+ * timing.
+ *
+ * With the right offset, the sync words show a channel that is short in time, which noise
+ * and payload do not. Offsets reach 7 carriers, or fft_len / 32 if that is more. The FFT
+ * window is placed so that every path down to -23 dB stays inside the prefix.
+ */
+class acquisition
+{
+public:
+    explicit acquisition(const frame_layout& layout);
+
+    //! Reads from history() before the trigger to two symbols after it.
+    std::optional<sighting> test(sample_view samples, const trigger& candidate);
+
+    //! The origin of a sighting is no earlier than this before its trigger, and no later
+    //! than (fft_len + cp_len) / 2 after it.
+    int history() const { return d_layout.fft_len / 2 + d_layout.cp_len; }
+
+private:
+    struct fit {
+        double score;
+        float noise_var;
+    };
+
+    std::vector<int> likely_shifts();
+    gr_complex turn_between_words(int shift) const;
+    //! Matches the bins to the sync words, and fills d_profile. Returns their energy.
+    float match(int shift, const std::vector<float>& taper);
+    fit score(int shift);
+    std::pair<int, int> place_window(int shift, float noise_var);
+
+    const frame_layout& d_layout;
+    symbol_reader d_reader;
+    transform<false> d_ifft;
+    std::vector<gr_complex> d_bins[2];
+    std::vector<gr_complex> d_words[2]; //!< the span of each, at one shift
+    std::vector<float> d_whitening;     //!< leaves noise white
+    std::vector<float> d_hann;          //!< gives the channel, with low sidelobes
+    float d_hann_noise = 0;
+    std::vector<float> d_profile; //!< power by delay, twice over so that windows wrap
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/bits.h"
+
+#include <gnuradio/fec/generic_decoder.h>
+#include <gnuradio/fec/generic_encoder.h>
+#include <gnuradio/ofdm_im/api.h>
+
+#include <vector>
+
+namespace gr::ofdm_im {
+
+/*!
+ * gr-fec's rate-1/2, K = 7 code, terminated, with the payload's bit interleaver. Bits are
+ * one to a byte, and come in whole bytes, up to 4095. Not for use by two threads at once.
+ */
+class OFDM_IM_API conv_code
+{
+public:
+    conv_code();
+
+    static constexpr size_t coded_bits(size_t bits) { return 2 * (bits + 6); }
+
+    //! Writes coded_bits(count) bits.
+    void encode(const uint8_t* bits, size_t count, uint8_t* coded);
+
+    //! Reads coded_bits(count) soft values of any scale, where positive means 1.
+    void decode(const float* soft, size_t count, uint8_t* bits);
+
+    //! Encodes, pads to whole OFDM symbols of \p symbol_bits bits, and interleaves.
+    void
+    encode_symbols(const uint8_t* bits, size_t count, size_t symbol_bits, uint8_t* coded);
+
+    //! The inverse of encode_symbols().
+    void
+    decode_symbols(const float* soft, size_t count, size_t symbol_bits, uint8_t* bits);
+
+private:
+    fec::generic_encoder::sptr d_encoder;
+    fec::generic_decoder::sptr d_decoder;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/frame_decoder.h"
+
+#include "support/scratch.h"
+
+namespace gr::ofdm_im {
+
+frame_decoder::frame_decoder(const frame_layout& layout)
+    : d_layout(layout), d_coder(layout), d_reader(layout.fft_len),
+      d_tracker(layout.carriers), d_bins(layout.carriers.span)
+{
+}
+
+preamble frame_decoder::measure(sample_view samples, const sighting& frame)
+{
+    return measure_preamble(d_layout, d_reader, samples, frame);
+}
+
+std::int64_t frame_decoder::nominal_end(const preamble& start, header_fields header) const
+{
+    const std::int64_t last =
+        1 + d_layout.header_symbols + d_layout.payload_symbols(header.body_bytes);
+    return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
+}
+
+frame_decoder::pass
+frame_decoder::begin(sample_view samples, const preamble& start, std::int64_t limit)
+{
+    const carrier_map& carriers = d_layout.carriers;
+    d_reader.tune(start.fine);
+    d_tracker.start(
+        start.channel.data(), start.energy.data(), start.noise_var, start.rate_var);
+    d_dc = start.dc;
+
+    constexpr int reach = 3;
+    const int centre = int(std::lround(-start.fine.cfo_carriers)) - carriers.lowest;
+    d_dc_place = std::clamp(centre - reach, 0, carriers.span);
+    carriers.gather(d_reader.dc_signature(), 0, d_bins.data());
+    d_dc_signature.assign(d_bins.data() + d_dc_place,
+                          d_bins.data() +
+                              std::clamp(centre + reach + 1, 0, carriers.span));
+    return { samples, start.fine.origin + d_layout.symbol_len, limit, 0, 0 };
+}
+
+void frame_decoder::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
+{
+    // The window follows the sample clock, a whole sample at a time.
+    const double delay = d_tracker.delay();
+    const std::int64_t steady = walk.window + d_layout.symbol_len;
+    const std::int64_t wanted = steady + (delay > 0.75) - (delay < -0.75);
+    walk.end_wanted = wanted + d_layout.fft_len;
+    walk.window = std::min(wanted, walk.limit - d_layout.fft_len);
+    d_tracker.move_window(walk.window - steady);
+
+    d_layout.carriers.gather(d_reader.read(walk.samples, walk.window), 0, d_bins.data());
+    d_tracker.equalize(d_bins.data(), d_layout.carriers.pilot_row(walk.symbol++), y, h);
+}
+
+void frame_decoder::learn(const gr_complex* x)
+{
+    d_tracker.learn(x);
+    gr_complex sum = 0;
+    float weight = 0;
+    for (size_t j = 0; j < d_dc_signature.size(); ++j) {
+        sum += d_tracker.residual(d_dc_place + j) * std::conj(d_dc_signature[j]);
+        weight += std::norm(d_dc_signature[j]);
+    }
+    d_dc.sum +=
+        gr_complexd(sum * std::conj(d_reader.last_turn()) + d_reader.dc() * weight);
+    d_dc.weight += weight;
+    d_reader.set_dc(d_dc.value(d_tracker.noise_var()));
+}
+
+std::optional<header_fields> frame_decoder::read_header(sample_view samples,
+                                                        const preamble& start)
+{
+    const int carriers = d_layout.header.carriers();
+    scratch<gr_complex> y(carriers), h(carriers), x(carriers);
+    scratch<float> soft(d_layout.header_symbols * carriers);
+    const std::int64_t end = start.fine.origin +
+                             (1 + d_layout.header_symbols) * d_layout.symbol_len +
+                             d_layout.fft_len;
+    pass walk = begin(samples, start, end);
+    for (int s = 0; s < d_layout.header_symbols; ++s) {
+        next_symbol(walk, y, h);
+        d_layout.header.decide(y, h, 1, x);
+        learn(x);
+        for (int c = 0; c < carriers; ++c)
+            soft[s * carriers + c] =
+                (y[c] * std::conj(h[c] * d_tracker.last_turn())).real();
+    }
+    return d_coder.decode_header(soft);
+}
+
+// GNU Radio sends plain QPSK at twice the amplitude of its pilots.
+float frame_decoder::payload_level(const gr_complex* y, const gr_complex* h) const
+{
+    const scheme& payload = d_layout.payload;
+    if (d_layout.coded || payload.index_bits() > 0 ||
+        payload.bits_per_symbol() != 2 * payload.carriers())
+        return 1;
+    float seen = 0, expected = 0;
+    for (int c = 0; c < payload.carriers(); ++c) {
+        seen += std::norm(y[c]) - d_tracker.noise_var();
+        expected += std::norm(h[c]);
+    }
+    return seen > 2.5f * expected ? 2 : 1;
+}
+
+// \p believed, if not empty, holds the bits to track by in place of fresh decisions.
+std::vector<uint8_t> frame_decoder::read_body(pass& walk,
+                                              header_fields header,
+                                              const std::vector<uint8_t>& believed,
+                                              std::vector<gr_complex>* equalized)
+{
+    const scheme& payload = d_layout.payload;
+    const size_t carriers = payload.carriers(), symbol_bits = payload.bits_per_symbol();
+    const size_t symbols = d_layout.payload_symbols(header.body_bytes),
+                 chunk = std::max<size_t>(1, 4096 / carriers);
+    scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
+    scratch<float> soft(d_layout.coded ? symbols * symbol_bits : 0);
+    std::vector<uint8_t> body(divide_up(symbols * symbol_bits, 8));
+
+    const std::vector<gr_complex> known = d_coder.header_carriers(header);
+    for (int s = 0; s < d_layout.header_symbols; ++s) {
+        next_symbol(walk, ys, hs);
+        learn(&known[s * carriers]);
+    }
+
+    float level = 1;
+    for (size_t first = 0; first < symbols; first += chunk) {
+        const size_t count = std::min(chunk, symbols - first);
+        for (size_t s = first; s < first + count; ++s) {
+            gr_complex *y = ys + (s - first) * carriers, *h = hs + (s - first) * carriers;
+            next_symbol(walk, y, h);
+            if (s == 0)
+                level = payload_level(y, h);
+            // GNU Radio leaves the rest of a plain frame's last symbol empty.
+            if (s + 1 == symbols && payload.index_bits() == 0 && !d_layout.coded)
+                break;
+            if (believed.empty())
+                payload.decide(y, h, 1, x);
+            else
+                payload.map_packed(believed.data(), s * symbol_bits, 1, x);
+            for (size_t c = 0; level != 1 && c < carriers; ++c)
+                x[c] *= level;
+            learn(x);
+            const gr_complex turn = d_tracker.last_turn();
+            for (size_t c = 0; c < carriers; ++c)
+                h[c] *= turn;
+        }
+        if (d_layout.coded)
+            payload.llr(ys, hs, count, 1, soft + first * symbol_bits);
+        else
+            payload.demap_packed(ys, hs, count, body.data(), first * symbol_bits);
+        for (size_t j = 0; equalized && j < count * carriers; ++j)
+            equalized->push_back(zero_forced(ys[j], hs[j] * level));
+    }
+    if (d_layout.coded)
+        return d_coder.decode_body(soft, header.body_bytes);
+    body.resize(header.body_bytes);
+    return body;
+}
+
+frame_decoder::outcome frame_decoder::read_payload(sample_view samples,
+                                                   const preamble& start,
+                                                   header_fields header,
+                                                   std::int64_t limit,
+                                                   std::vector<gr_complex>* equalized)
+{
+    const pass from_start = begin(samples, start, limit);
+    pass walk = from_start;
+    const std::vector<uint8_t> body = read_body(walk, header, {}, equalized);
+    packet result;
+    result.payload = body;
+    if (!unseal(result.payload)) {
+        // The first symbols were decided on the sync words alone. Go again with the
+        // channel that the whole frame showed, and with the bits as the code corrected
+        // them.
+        d_tracker.rewind();
+        walk = from_start;
+        result.payload =
+            read_body(walk,
+                      header,
+                      d_layout.coded ? d_coder.encode_body(body) : std::vector<uint8_t>(),
+                      nullptr);
+        if (!unseal(result.payload))
+            return { std::nullopt, walk.end_wanted };
+    }
+    result.number = header.number;
+    describe(start, result);
+    return { std::move(result), walk.end_wanted };
+}
+
+void frame_decoder::describe(const preamble& start, packet& result) const
+{
+    const carrier_map& carriers = d_layout.carriers;
+    const int fft_len = d_layout.fft_len;
+    result.position = start.position;
+    result.cfo_carriers = start.fine.cfo_carriers + d_tracker.phase_rate() * fft_len /
+                                                        (two_pi * d_layout.symbol_len);
+
+    const float noise_var =
+        d_layout.coded ? d_tracker.pilot_noise_var() : d_tracker.noise_var();
+    result.snr_db = 10 * std::log10(d_tracker.symbol_energy() / (fft_len * noise_var));
+
+    const double step =
+        two_pi * (start.position + d_layout.cp_len - start.fine.origin) / fft_len;
+    result.channel.resize(fft_len);
+    gr_complex* on_span = &result.channel[fft_len / 2 + carriers.lowest];
+    write_ramp(phasor(step * carriers.lowest) / (start.fine.gain * fft_len),
+               step,
+               carriers.span,
+               on_span);
+    for (int c = 0; c < carriers.span; ++c)
+        on_span[c] *= d_tracker.gains()[c];
+}
+
+} // namespace gr::ofdm_im

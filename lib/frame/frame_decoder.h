@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/frame_coder.h"
+#include "frame/preamble.h"
+#include "frame/tracker.h"
+
+namespace gr::ofdm_im {
+
+//! Demodulates the header and the payload of a frame that has been found.
+class frame_decoder
+{
+public:
+    explicit frame_decoder(const frame_layout& layout);
+
+    preamble measure(sample_view samples, const sighting& frame);
+
+    std::optional<header_fields> read_header(sample_view samples, const preamble& start);
+
+    //! Where the last FFT window ends if the sample clocks agree.
+    std::int64_t nominal_end(const preamble& start, header_fields header) const;
+
+    struct outcome {
+        std::optional<packet> intact;
+        std::int64_t end_wanted; //!< past the limit if the clock's drift ran into it
+    };
+
+    //! Reads no sample from \p limit on. \p equalized, if not null, gets the data
+    //! carriers.
+    outcome read_payload(sample_view samples,
+                         const preamble& start,
+                         header_fields header,
+                         std::int64_t limit,
+                         std::vector<gr_complex>* equalized);
+
+private:
+    //! One walk through a frame's symbols.
+    struct pass {
+        sample_view samples;
+        std::int64_t window; //!< of the last symbol
+        std::int64_t limit;
+        std::int64_t end_wanted;
+        size_t symbol;
+    };
+
+    pass begin(sample_view samples, const preamble& start, std::int64_t limit);
+    void next_symbol(pass& walk, gr_complex* y, gr_complex* h);
+    void learn(const gr_complex* x);
+    float payload_level(const gr_complex* y, const gr_complex* h) const;
+    std::vector<uint8_t> read_body(pass& walk,
+                                   header_fields header,
+                                   const std::vector<uint8_t>& believed,
+                                   std::vector<gr_complex>* equalized);
+    void describe(const preamble& start, packet& result) const;
+
+    const frame_layout& d_layout;
+    frame_coder d_coder;
+    symbol_reader d_reader;
+    tracker d_tracker;
+    std::vector<gr_complex> d_bins;
+    dc_estimate d_dc;
+    int d_dc_place = 0; //!< the first of the few bins that DC leaks into
+    std::vector<gr_complex> d_dc_signature; //!< on those bins
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/frame_coder.h"
+#include "frame/transform.h"
+
+namespace gr::ofdm_im {
+
+//! Turns payloads into bursts. Not for use by two threads at once.
+class modulator
+{
+public:
+    modulator(const frame_format& format, float amplitude);
+
+    //! Writes format.frame_samples(size) samples. \p number is taken modulo 4096.
+    void modulate(const uint8_t* payload, size_t size, int number, gr_complex* out);
+
+private:
+    //! Each returns the end of what it wrote.
+    gr_complex* write_symbols(const gr_complex* data,
+                              size_t count,
+                              size_t first_symbol,
+                              gr_complex* out);
+    gr_complex* write_bins(gr_complex* out);
+
+    std::shared_ptr<const frame_layout> d_layout;
+    float d_scale;
+    frame_coder d_coder;
+    transform<false> d_ifft;
+    std::vector<int> d_data_bins;
+    std::vector<gr_complex> d_preamble;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <vector>
+
+namespace gr::ofdm_im {
+
+/*!
+ * Takes noise out of a channel estimate by filtering it across the carriers.
+ *
+ * It holds Wiener filters for several delay spreads, each designed around the band edges
+ * and the unused carriers, and picks the one with the least estimated error (Stein's
+ * unbiased risk). When no filter beats the raw estimate, as at high SNR on a long
+ * channel, the raw one stays.
+ */
+class smoother
+{
+public:
+    //! As a choice: pick a filter now.
+    static constexpr int undecided = -1;
+
+    smoother() = default;
+    //! \p used is 1 or 0 for each carrier of the span.
+    explicit smoother(const std::vector<float>& used);
+
+    //! \p variance is that of each raw value. Returns the choice, to use again.
+    int smooth(const gr_complex* raw,
+               const float* variance,
+               int choice,
+               gr_complex* out) const;
+
+    //! The variance of the raw values, judged by what the widest filter removes.
+    float roughness(const gr_complex* raw) const;
+
+private:
+    class centred;
+
+    int d_span = 0;
+    std::vector<std::vector<float>> d_filters;
+    std::vector<float> d_used;
+};
+
+} // namespace gr::ofdm_im

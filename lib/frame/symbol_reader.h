@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/carrier_map.h"
+#include "frame/phasor.h"
+#include "frame/sample_view.h"
+#include "frame/transform.h"
+
+namespace gr::ofdm_im {
+
+//! How to bring a frame's samples to baseband: (sample - dc) * gain * exp(-j offset).
+struct tuning {
+    std::int64_t origin = 0; //!< where the offset's phase is 0
+    double cfo_carriers = 0;
+    float gain = 1;
+    gr_complex dc = 0;
+};
+
+//! Reads OFDM symbols from the stream as FFT bins.
+class symbol_reader
+{
+public:
+    explicit symbol_reader(int fft_len)
+        : d_fft_len(fft_len), d_fft(fft_len), d_ramp(fft_len)
+    {
+    }
+
+    void tune(const tuning& settings)
+    {
+        d_tuning = settings;
+        write_ramp(settings.gain, step(), d_fft_len, d_ramp.data());
+    }
+
+    void set_dc(gr_complex dc) { d_tuning.dc = dc; }
+    gr_complex dc() const { return d_tuning.dc; }
+
+    //! The bins of the FFT window at \p position, valid until the next call.
+    const gr_complex* read(sample_view samples, std::int64_t position)
+    {
+        const gr_complex *in = samples.at(position), turn = d_turn = turn_at(position),
+                         dc = d_tuning.dc;
+        gr_complex* out = d_fft.input();
+        for (int j = 0; j < d_fft_len; ++j)
+            out[j] = (in[j] - dc) * d_ramp[j] * turn;
+        return d_fft.run();
+    }
+
+    //! The bins that a DC offset of 1 gives at the origin. Elsewhere, times turn_at().
+    const gr_complex* dc_signature()
+    {
+        std::copy(d_ramp.begin(), d_ramp.end(), d_fft.input());
+        return d_fft.run();
+    }
+
+    gr_complex turn_at(std::int64_t position) const
+    {
+        return phasor(step() * (position - d_tuning.origin));
+    }
+
+    //! turn_at() the last read().
+    gr_complex last_turn() const { return d_turn; }
+
+private:
+    double step() const { return -two_pi * d_tuning.cfo_carriers / d_fft_len; }
+
+    int d_fft_len;
+    transform<true> d_fft;
+    std::vector<gr_complex> d_ramp;
+    tuning d_tuning;
+    gr_complex d_turn = 1;
+};
+
+} // namespace gr::ofdm_im

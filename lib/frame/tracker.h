@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/carrier_map.h"
+#include "frame/drift_filter.h"
+
+#include <cmath>
+
+namespace gr::ofdm_im {
+
+/*!
+ * Follows the channel through a frame, one symbol at a time, from pilots and decisions.
+ *
+ * The model is bin[c] = gain[c] * exp(j (phase + slope * (c - centre))) * x[c] + noise.
+ * The phase follows the carrier offset that is left, and phase noise. The slope follows
+ * the sample clock, to about 100 ppm. The gains are smoothed, and forget their past in
+ * about 32 symbols. Empty carriers teach it nothing and stay empty.
+ */
+class tracker
+{
+public:
+    explicit tracker(const carrier_map& carriers);
+
+    /*!
+     * Starts a frame from a raw estimate of the gains, where \p energy is that of the
+     * known values behind each. \p rate_var is the variance of the phase step a symbol.
+     */
+    void
+    start(const gr_complex* raw, const float* energy, float noise_var, double rate_var);
+
+    //! Starts the same frame again, with all that the last pass learned.
+    void rewind();
+
+    /*!
+     * Takes the span of the next symbol. Writes its data carriers to \p y, with phase and
+     * slope removed, and their gains to \p h. Follow it with learn(), unless the data
+     * cannot be trusted.
+     */
+    void equalize(const gr_complex* bins,
+                  const point_list& pilot_row,
+                  gr_complex* y,
+                  gr_complex* h);
+
+    //! Takes the values decided for the data carriers of that symbol.
+    void learn(const gr_complex* x);
+
+    //! The phase that those decisions added to \p h.
+    gr_complex last_turn() const { return d_turn; }
+
+    //! What the model left unexplained in a bin of that symbol, after learn().
+    gr_complex residual(int place) const
+    {
+        return (d_aligned[place] - d_fitted[place]) * d_ramp[place];
+    }
+
+    //! By how many samples the signal has slid later since the start.
+    double delay() const;
+    //! Tells it that the FFT window moved \p samples later.
+    void move_window(int samples);
+
+    //! The gains alone, over the span.
+    const std::vector<gr_complex>& gains() const { return d_gains; }
+    //! The whole channel at the last symbol, over the span.
+    void channel(gr_complex* out) const;
+    //! The mean phase step a symbol at DC.
+    double phase_rate() const;
+    //! The mean energy of a received symbol's bins, without the noise.
+    double symbol_energy() const { return d_energy.sum / d_energy.count; }
+    float noise_var() const { return d_noise.sum / d_noise.count; }
+    //! As noise_var(), but from known values only, so wrong decisions do not lower it.
+    float pilot_noise_var() const { return d_pilot_noise.sum / d_pilot_noise.count; }
+
+private:
+    struct mean {
+        double sum, count;
+    };
+    class phase_fit;
+
+    void set_drifts(double phase_rate, double slope_rate, double rate_var, double doubt);
+    gr_complex correct(const phase_fit& fit);
+    void refresh(bool choose);
+
+    const carrier_map& d_map;
+    float d_centre = 0;
+    drift_filter d_phase, d_slope;
+    int d_symbols = 0;
+    int d_moved = 0;
+    int d_choice = smoother::undecided;
+    gr_complex d_turn = 1;
+    mean d_noise{}, d_pilot_noise{}, d_energy{};
+    std::vector<gr_complex> d_gains;
+    std::vector<gr_complex> d_sums; //!< of bin * conj(x)
+    std::vector<float> d_energies;  //!< of x
+    std::vector<gr_complex> d_ramp, d_aligned, d_sent, d_fitted;
+};
+
+//! y / h, or 0 where that is not finite.
+inline gr_complex zero_forced(gr_complex y, gr_complex h)
+{
+    const gr_complex x = y * std::conj(h) / std::norm(h);
+    return std::isfinite(std::norm(x)) ? x : 0;
+}
+
+//! Zeroes NaN, Inf and whatever would overflow a sum of squares.
+inline void zero_wild_values(gr_complex* samples, std::size_t count)
+{
+    float* values = reinterpret_cast<float*>(samples);
+    for (std::size_t j = 0; j < 2 * count; ++j)
+        values[j] = std::abs(values[j]) <= 1e15f ? values[j] : 0;
+}
+
+} // namespace gr::ofdm_im
