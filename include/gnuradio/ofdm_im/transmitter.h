@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ofdm_im/frame_format.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::ofdm_im {
+
+/*!
+ * \brief Turns each PDU on the port "pdus" into one burst of samples.
+ *
+ * A PDU has 1 to 4091 bytes; any other message is logged, counted and dropped. The first
+ * sample of a burst has a \p length_tag_key tag with the burst's length, padding
+ * included, and a "tx_time" tag if the PDU's metadata has one.
+ *
+ * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
+ * and more zeros make the burst a multiple of \p pad_multiple samples.
+ */
+class OFDM_IM_API transmitter : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<transmitter>;
+
+    static sptr make(const frame_format& format,
+                     float amplitude = frame_format::default_amplitude,
+                     const std::string& length_tag_key = "packet_len",
+                     int pad_front = 0,
+                     int pad_back = 0,
+                     int pad_multiple = 1);
+
+    //! Bursts that have left the block.
+    virtual std::uint64_t packets() const = 0;
+    virtual std::uint64_t dropped() const = 0;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/item_queue.h"
+#include "blocks/sample_clock.h"
+#include "blocks/scheduling.h"
+#include "frame/deframer.h"
+#include "support/require.h"
+
+#include <gnuradio/ofdm_im/receiver.h>
+
+#include <atomic>
+
+namespace gr::ofdm_im {
+namespace {
+
+class receiver_impl : public receiver
+{
+public:
+    receiver_impl(const frame_format& format, double samp_rate)
+        : gr::block("ofdm_im_receiver",
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(0, 1, sizeof(gr_complex))),
+          d_fft_len(format.settings().fft_len), d_samp_rate(samp_rate),
+          d_deframer(format), d_clock(samp_rate)
+    {
+        require(samp_rate >= 0 && std::isfinite(samp_rate),
+                "samp_rate = ",
+                samp_rate,
+                ": must be positive, or 0 if not known");
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(d_port);
+    }
+
+    std::uint64_t packets() const override { return d_packets; }
+    std::uint64_t frames_seen() const override { return d_frames_seen; }
+    std::uint64_t header_failures() const override { return d_header_failures; }
+    std::uint64_t crc_failures() const override { return d_crc_failures; }
+
+    bool start() override
+    {
+        // lock() and unlock() keep the input's count, unless they replaced its source.
+        if (nitems_read(0) == 0 || nitems_read(0) + d_held != d_seen) {
+            d_seen = nitems_read(0);
+            d_held = 0;
+            d_deframer.restart(d_seen);
+            d_clock = sample_clock(d_samp_rate);
+        }
+        const bool plotted = detail()->noutputs() > 0;
+        d_deframer.set_equalized(plotted ? &d_equalized.items() : nullptr);
+        if (!plotted)
+            d_equalized.clear();
+        return true;
+    }
+
+    // The scheduler ends a sink without a last call once its input is used up. So the
+    // last sample seen stays in the buffer, until the end of the stream has been handled.
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = !d_equalized.empty()                     ? 0
+                      : d_held && !input_ends_within(*this, 1) ? 2
+                                                               : 1;
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        return work_or_stop(d_logger, [&] {
+            if (d_equalized.empty())
+                receive(static_cast<const gr_complex*>(inputs[0]),
+                        std::min(ninput_items[0], 1 << 16));
+            return outputs.empty()
+                       ? 0
+                       : int(d_equalized.pop(static_cast<gr_complex*>(outputs[0]),
+                                             noutput_items));
+        });
+    }
+
+private:
+    void receive(const gr_complex* in, int count)
+    {
+        get_tags_in_window(d_tags, 0, d_held, count);
+        std::stable_sort(
+            d_tags.begin(), d_tags.end(), [](const tag_t& a, const tag_t& b) {
+                return a.offset < b.offset;
+            });
+        for (const tag_t& tag : d_tags)
+            d_clock.note(tag);
+        d_clock.forget_before(d_deframer.oldest());
+
+        d_deframer.push(in + d_held, count - d_held);
+        d_seen = nitems_read(0) + count;
+        d_held = !input_ends_within(*this, count);
+        if (!d_held)
+            d_deframer.flush();
+        consume_each(count - d_held);
+
+        const deframer::counters& counts = d_deframer.counts();
+        d_frames_seen = counts.frames_seen;
+        d_header_failures = counts.header_failures;
+        d_crc_failures = counts.crc_failures;
+        for (const packet& p : d_deframer.take_packets()) {
+            ++d_packets;
+            message_port_pub(
+                d_port,
+                pmt::cons(metadata(p), pmt::init_u8vector(p.payload.size(), p.payload)));
+        }
+    }
+
+    pmt::pmt_t metadata(const packet& p) const
+    {
+        pmt::pmt_t dict = pmt::make_dict();
+        const auto add = [&](const char* key, const pmt::pmt_t& value) {
+            dict = pmt::dict_add(dict, pmt::intern(key), value);
+        };
+        add("channel", pmt::init_c32vector(p.channel.size(), p.channel));
+        const sample_clock::mark clock = d_clock.at(p.position);
+        if (clock.time)
+            add("rx_time", clock.time->to_pmt());
+        if (clock.rate > 0)
+            add("cfo_hz", pmt::from_double(p.cfo_carriers * clock.rate / d_fft_len));
+        add("cfo_carriers", pmt::from_double(p.cfo_carriers));
+        add("snr_db", pmt::from_double(p.snr_db));
+        add("position", pmt::from_long(p.position));
+        add("number", pmt::from_long(p.number));
+        return dict;
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("pdus");
+    const int d_fft_len;
+    const double d_samp_rate;
+    deframer d_deframer;
+    sample_clock d_clock;
+    item_queue<gr_complex> d_equalized;
+    std::vector<tag_t> d_tags;
+    std::uint64_t d_seen = 0; //!< samples given to the deframer
+    int d_held = 0;           //!< how many of them are not consumed: 0 or 1
+    std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
+                               d_crc_failures = 0;
+};
+
+} // namespace
+
+receiver::sptr receiver::make(const frame_format& format, double samp_rate)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate);
+}
+
+} // namespace gr::ofdm_im

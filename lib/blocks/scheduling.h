@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// What the blocks need from GNU Radio's scheduler that gr::block does not offer.
+
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::ofdm_im {
+
+//! Whether an input's source has finished, with no more than \p items still unread.
+inline bool input_ends_within(const gr::block& block, int items)
+{
+    const block_detail_sptr detail = block.detail();
+    for (int port = 0; port < detail->ninputs(); ++port) {
+        const buffer_reader_sptr reader = detail->input(port);
+        gr::thread::scoped_lock guard(*reader->mutex());
+        if (reader->done() && reader->items_available() <= items)
+            return true;
+    }
+    return false;
+}
+
+/*!
+ * Runs a block's work, and ends the flowgraph with a logged error if it throws. The
+ * scheduler would only end that block's thread, and leave its neighbours waiting.
+ */
+template <class Work>
+int work_or_stop(const logger_ptr& logger, Work work)
+{
+    try {
+        return work();
+    } catch (const std::exception& error) {
+        logger->error("{:s}", error.what());
+        return gr::block::WORK_DONE;
+    }
+}
+
+} // namespace gr::ofdm_im

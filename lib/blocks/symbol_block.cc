@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/symbol_block.h"
+
+#include "blocks/scheduling.h"
+#include "frame/framing.h"
+#include "support/require.h"
+
+namespace gr::ofdm_im {
+namespace {
+
+constexpr std::uint64_t endless = std::uint64_t(1) << 62;
+constexpr std::uint64_t max_packet_items = std::uint64_t(1) << 40;
+constexpr size_t max_buffer_items = 1 << 23;
+
+std::optional<std::uint64_t> count_in(const std::vector<tag_t>& tags,
+                                      const pmt::pmt_t& key)
+{
+    for (const tag_t& tag : tags) {
+        if (!pmt::eqv(tag.key, key))
+            continue;
+        const bool is_count = pmt::is_uint64(tag.value) || (pmt::is_integer(tag.value) &&
+                                                            pmt::to_long(tag.value) >= 0);
+        const std::uint64_t count = is_count ? pmt::to_uint64(tag.value) : 0;
+        if (count < 1 || count > max_packet_items)
+            refuse("the tag '",
+                   key,
+                   "' on item ",
+                   tag.offset,
+                   " holds ",
+                   tag.value,
+                   ": must be a whole number from 1 to 2^40");
+        return count;
+    }
+    return std::nullopt;
+}
+
+} // namespace
+
+symbol_block::symbol_block(const scheme& s,
+                           bool maps,
+                           int item_bits,
+                           const std::string& length_tag_key)
+    : d_scheme(s), d_maps(maps), d_item_bits(item_bits),
+      d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key))
+{
+    set_tag_propagation_policy(TPP_DONT);
+    const std::uint64_t carriers = std::uint64_t(s.carriers()) * item_bits,
+                        bits = s.bits_per_symbol();
+    set_relative_rate(maps ? carriers : bits, maps ? bits : carriers);
+    if (d_length_key) {
+        // Stock tagged-stream blocks need a whole packet in half of their input buffer.
+        const size_t symbols = divide_up(8 * max_body_bytes, bits);
+        const size_t items = maps ? symbols * s.carriers() : symbols * bits / item_bits;
+        set_min_output_buffer(0, std::min(2 * items + 2, max_buffer_items));
+    }
+}
+
+bool symbol_block::start()
+{
+    // lock() and unlock() keep the buffers and their counts. A fresh start does not.
+    if (nitems_read(0) == 0) {
+        clear();
+        d_segment.reset();
+    }
+    return true;
+}
+
+void symbol_block::forecast(int, gr_vector_int& required)
+{
+    const bool must_pad =
+        !d_length_key && has_part_symbol() && input_ends_within(*this, 0);
+    std::fill(required.begin(), required.end(), has_output() || must_pad ? 0 : 1);
+}
+
+int symbol_block::general_work(int noutput_items,
+                               gr_vector_int& ninput_items,
+                               gr_vector_const_void_star& inputs,
+                               gr_vector_void_star& outputs)
+{
+    const size_t count =
+        *std::min_element(ninput_items.begin(), ninput_items.begin() + inputs.size());
+    return work_or_stop(d_logger, [&] {
+        return convert(noutput_items, count, inputs, static_cast<char*>(outputs[0]));
+    });
+}
+
+int symbol_block::convert(size_t room,
+                          size_t count,
+                          const gr_vector_const_void_star& inputs,
+                          char* out)
+{
+    const std::uint64_t read = nitems_read(0), written = nitems_written(0);
+    const size_t item_size = output_signature()->sizeof_stream_item(0);
+    if (!d_length_key && !d_segment)
+        d_segment = { read, written, endless, endless };
+    if (count == 0 && !d_length_key && !has_output() && input_ends_within(*this, 0))
+        pad(std::nullopt);
+
+    size_t taken = 0, given = 0;
+    while (given < room) {
+        if (!d_segment) {
+            // A bad packet ends the flowgraph, so first let the good ones before it out.
+            if (taken == count || (given > 0 && !starts_packet(read + taken)))
+                break;
+            open_packet(read + taken, written + given);
+        }
+        const std::uint64_t in_left =
+            d_segment->first_in + d_segment->items_in - (read + taken);
+        const std::uint64_t out_left =
+            d_segment->first_out + d_segment->items_out - (written + given);
+        const size_t space = std::min<std::uint64_t>(room - given, out_left);
+        if (has_output() && space > 0) {
+            given += give(out + given * item_size, space);
+        } else if (in_left > 0 && taken < count) {
+            const size_t offered = std::min<std::uint64_t>(count - taken, in_left);
+            // What is left of a packet that has all its output is padding.
+            const size_t used = space ? take(inputs, taken, offered, space) : offered;
+            move_tags(read + taken, read + taken + used);
+            taken += used;
+            if (used == in_left)
+                pad(d_segment->items_in);
+        } else if (in_left > 0) {
+            break;
+        }
+        if (written + given == d_segment->first_out + d_segment->items_out) {
+            clear();
+            if (read + taken == d_segment->first_in + d_segment->items_in)
+                d_segment.reset();
+        }
+    }
+    consume_each(taken);
+    return given;
+}
+
+symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,
+                                                     std::uint64_t written)
+{
+    get_tags_in_range(d_tags, 0, read, read + 1);
+    const auto length = count_in(d_tags, d_length_key);
+    if (!length)
+        refuse("item ",
+               read,
+               " starts a packet but has no '",
+               d_length_key,
+               "' tag: check length_tag_key");
+    const std::uint64_t carriers = d_scheme.carriers(),
+                        symbol_bits = d_scheme.bits_per_symbol();
+    if (d_maps)
+        return { read,
+                 written,
+                 *length,
+                 divide_up(*length * d_item_bits, symbol_bits) * carriers };
+
+    require(*length % carriers == 0,
+            "the packet at item ",
+            read,
+            " has ",
+            *length,
+            " carriers: must be a multiple of the scheme's ",
+            carriers);
+    const std::uint64_t held = *length / carriers * symbol_bits,
+                        bits = count_in(d_tags, bits_tag_key()).value_or(held);
+    require(bits <= held,
+            "the packet at item ",
+            read,
+            " claims ",
+            bits,
+            " bits but holds ",
+            held,
+            ": both ends need the same scheme");
+    return {
+        read, written, *length, std::min(divide_up(bits, d_item_bits), held / d_item_bits)
+    };
+}
+
+bool symbol_block::starts_packet(std::uint64_t read)
+{
+    try {
+        read_packet_tags(read, 0);
+        return true;
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
+}
+
+void symbol_block::open_packet(std::uint64_t read, std::uint64_t written)
+{
+    d_segment = read_packet_tags(read, written);
+    if (d_segment->items_out > 0)
+        add_item_tag(0, written, d_length_key, pmt::from_long(d_segment->items_out));
+    if (d_maps)
+        add_item_tag(0,
+                     written,
+                     bits_tag_key(),
+                     pmt::from_long(d_segment->items_in * d_item_bits));
+}
+
+void symbol_block::move_tags(std::uint64_t from, std::uint64_t to)
+{
+    const std::uint64_t carriers = d_scheme.carriers(),
+                        symbol_bits = d_scheme.bits_per_symbol();
+    get_tags_in_range(d_tags, 0, from, to);
+    for (tag_t& tag : d_tags) {
+        if (d_length_key &&
+            (pmt::eqv(tag.key, d_length_key) || pmt::eqv(tag.key, bits_tag_key())))
+            continue;
+        const std::uint64_t item = tag.offset - d_segment->first_in;
+        const std::uint64_t moved = d_maps ? item * d_item_bits / symbol_bits * carriers
+                                           : item / carriers * symbol_bits / d_item_bits;
+        tag.offset =
+            d_segment->first_out +
+            std::min(moved, std::max<std::uint64_t>(d_segment->items_out, 1) - 1);
+        add_item_tag(0, tag);
+    }
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/item_queue.h"
+#include "blocks/scheduling.h"
+#include "blocks/timestamp.h"
+#include "frame/modulator.h"
+#include "support/require.h"
+
+#include <gnuradio/ofdm_im/transmitter.h>
+
+#include <atomic>
+#include <deque>
+
+namespace gr::ofdm_im {
+namespace {
+
+constexpr int max_padding = 1 << 24;
+
+class transmitter_impl : public transmitter
+{
+public:
+    transmitter_impl(const frame_format& format,
+                     float amplitude,
+                     const std::string& length_tag_key,
+                     int pad_front,
+                     int pad_back,
+                     int pad_multiple)
+        : gr::sync_block("ofdm_im_transmitter",
+                         io_signature::make(0, 0, 0),
+                         io_signature::make(1, 1, sizeof(gr_complex))),
+          d_format(format), d_modulator(format, amplitude),
+          d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
+          d_pad_front(pad_front), d_pad_back(pad_back), d_pad_multiple(pad_multiple)
+    {
+        require_range("pad_front", pad_front, 0, max_padding);
+        require_range("pad_back", pad_back, 0, max_padding);
+        require_range("pad_multiple", pad_multiple, 1, max_padding);
+        message_port_register_in(d_port);
+        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
+        // Room for several bursts spares the scheduler a round for each.
+        set_min_output_buffer(0, 1 << 16);
+    }
+
+    std::uint64_t packets() const override { return d_packets; }
+    std::uint64_t dropped() const override { return d_dropped; }
+
+    bool start() override
+    {
+        // After stop() and start() the buffers are new, so a cut burst goes out whole.
+        if (nitems_written(0) == 0)
+            d_burst.rewind();
+        return true;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star&,
+             gr_vector_void_star& outputs) override
+    {
+        // A PDU sent just before its source finished may not have been handled yet, and
+        // returning 0 now would end the block.
+        while (const pmt::pmt_t message = delete_head_nowait(d_port))
+            accept(message);
+        return work_or_stop(d_logger, [&] {
+            return send(static_cast<gr_complex*>(outputs[0]), noutput_items);
+        });
+    }
+
+private:
+    struct request {
+        pmt::pmt_t bytes;
+        std::optional<timestamp> time;
+    };
+
+    void accept(const pmt::pmt_t& message)
+    {
+        try {
+            require(pmt::is_pair(message) && pmt::is_dict(pmt::car(message)) &&
+                        pmt::is_u8vector(pmt::cdr(message)),
+                    "it is not a pair of a metadata dictionary and a byte vector");
+            d_format.frame_samples(
+                pmt::length(pmt::cdr(message))); // throws on a bad size
+            const pmt::pmt_t time =
+                pmt::dict_ref(pmt::car(message), d_time_key, pmt::PMT_NIL);
+            const auto parsed = timestamp::from_pmt(time);
+            require(parsed || pmt::is_null(time),
+                    "its tx_time is neither seconds nor (whole seconds, fraction)");
+            d_queue.push_back({ pmt::cdr(message), parsed });
+        } catch (const std::exception& error) {
+            ++d_dropped;
+            d_logger->warn("dropped a PDU: {:s}", error.what());
+        }
+    }
+
+    int send(gr_complex* out, size_t room)
+    {
+        size_t written = 0;
+        while (written < room && !(d_burst.empty() && d_queue.empty())) {
+            if (d_burst.empty())
+                make_burst();
+            if (d_burst.untouched()) {
+                const std::uint64_t offset = nitems_written(0) + written;
+                if (d_length_key)
+                    add_item_tag(
+                        0, offset, d_length_key, pmt::from_long(d_burst.items().size()));
+                if (d_time)
+                    add_item_tag(0, offset, d_time_key, d_time->to_pmt());
+            }
+            written += d_burst.pop(out + written, room - written);
+            d_packets += d_burst.empty();
+        }
+        return written;
+    }
+
+    void make_burst()
+    {
+        const request next = std::move(d_queue.front());
+        d_queue.pop_front();
+        size_t size;
+        const uint8_t* payload = pmt::u8vector_elements(next.bytes, size);
+        const size_t length = d_pad_front + d_format.frame_samples(size) + d_pad_back;
+        d_burst.items().resize(divide_up(length, d_pad_multiple) * d_pad_multiple);
+        d_modulator.modulate(
+            payload, size, d_packets % 4096, d_burst.items().data() + d_pad_front);
+        d_time = next.time;
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("pdus");
+    const pmt::pmt_t d_time_key = pmt::intern("tx_time");
+    const frame_format d_format;
+    modulator d_modulator;
+    const pmt::pmt_t d_length_key;
+    const size_t d_pad_front, d_pad_back, d_pad_multiple;
+    std::deque<request> d_queue;
+    item_queue<gr_complex> d_burst;
+    std::optional<timestamp> d_time; //!< of d_burst
+    std::atomic<std::uint64_t> d_packets = 0, d_dropped = 0;
+};
+
+} // namespace
+
+transmitter::sptr transmitter::make(const frame_format& format,
+                                    float amplitude,
+                                    const std::string& length_tag_key,
+                                    int pad_front,
+                                    int pad_back,
+                                    int pad_multiple)
+{
+    return gnuradio::make_block_sptr<transmitter_impl>(
+        format, amplitude, length_tag_key, pad_front, pad_back, pad_multiple);
+}
+
+} // namespace gr::ofdm_im
