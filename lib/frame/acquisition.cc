@@ -11,7 +11,9 @@ namespace gr::ofdm_im {
 namespace {
 
 //! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
-constexpr double least_score = 23;
+constexpr double least_score = 22;
+//! The same for the quick test that comes first.
+constexpr float least_agreement = 2;
 constexpr size_t shifts_scored = 3;
 
 //! The Chernoff exponent for \p share of white noise's energy to fall in \p expected of
@@ -29,8 +31,8 @@ double surprise(double share, double expected)
 
 acquisition::acquisition(const frame_layout& layout)
     : d_layout(layout), d_reader(layout.fft_len), d_ifft(layout.fft_len),
-      d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
-      d_profile(2 * layout.fft_len)
+      d_word_products(layout.carriers.span), d_whitening(layout.carriers.span),
+      d_hann(layout.carriers.span), d_profile(2 * layout.fft_len)
 {
     const carrier_map& carriers = layout.carriers;
     for (int w = 0; w < 2; ++w) {
@@ -41,6 +43,8 @@ acquisition::acquisition(const frame_layout& layout)
         const float energy = std::norm(layout.sync[0][c]) + std::norm(layout.sync[1][c]);
         if (!carriers.used[c])
             continue;
+        d_word_products[c] = layout.sync[1][c] * std::conj(layout.sync[0][c]);
+        d_word_energy += std::norm(d_word_products[c]);
         d_whitening[c] = 1 / std::sqrt(energy);
         d_hann[c] = (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
         d_hann_noise += d_hann[c] * d_hann[c] * energy;
@@ -72,83 +76,98 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
                     d_bins[w].data());
 
     fit best{ least_score, 0 };
-    std::optional<int> best_shift;
-    for (const int shift : likely_shifts())
-        if (const fit result = score(shift); result.score > best.score) {
+    std::optional<guess> best_offset;
+    for (const guess& offset : likely_shifts())
+        if (const fit result = score(offset); result.score > best.score) {
             best = result;
-            best_shift = shift;
+            best_offset = offset;
         }
-    if (!best_shift)
+    if (!best_offset)
         return std::nullopt;
 
-    const auto [strongest, window] = place_window(*best_shift, best.noise_var);
+    const auto [strongest, window] = place_window(*best_offset, best.noise_var);
     const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
     coarse.origin += window;
-    coarse.cfo_carriers += *best_shift;
+    coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
     return sighting{ position, coarse };
 }
 
-gr_complex acquisition::turn_between_words(int shift) const
-{
-    return phasor(-two_pi * (shift * d_layout.cp_len % d_layout.fft_len) /
-                  d_layout.fft_len);
-}
-
 // Whatever the channel, it is the same under both words.
-std::vector<int> acquisition::likely_shifts()
+std::vector<acquisition::guess> acquisition::likely_shifts()
 {
     const int fft_len = d_layout.fft_len, most = std::max(6, fft_len / 64 * 2);
     const carrier_map& carriers = d_layout.carriers;
-    gr_complex *expected = d_words[0].data(), *seen = d_words[1].data();
-    scratch<gr_complex> products(fft_len);
-    volk_32fc_x2_multiply_conjugate_32fc(
-        products, d_bins[1].data(), d_bins[0].data(), fft_len);
-    volk_32fc_x2_multiply_conjugate_32fc(
-        expected, d_layout.sync[1].data(), d_layout.sync[0].data(), carriers.span);
+    scratch<gr_complex> products(fft_len), seen(carriers.span);
+    multiply_conjugate(d_bins[1].data(), d_bins[0].data(), fft_len, products);
+    gr_complex energy;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, products, products, fft_len);
+    // What noise gives on average, for |sum|^2 below.
+    const float chance = energy.real() / fft_len * d_word_energy;
 
-    std::vector<std::pair<float, int>> ranking;
-    ranking.reserve(most + 1);
+    std::vector<guess> guesses;
     for (int shift = -most; shift <= most; shift += 2) {
         gr_complex sum;
         carriers.gather(products, shift, seen);
-        volk_32fc_x2_conjugate_dot_prod_32fc(&sum, seen, expected, carriers.span);
-        const float agreement = (sum * turn_between_words(shift)).real();
-        ranking.emplace_back(std::isfinite(agreement) ? -agreement : 0, shift);
+        volk_32fc_x2_conjugate_dot_prod_32fc(
+            &sum, seen, d_word_products.data(), carriers.span);
+        if (!(std::norm(sum) > least_agreement * chance))
+            continue;
+        // A shift turns the second word by a known angle. The rest is the trigger's
+        // error.
+        const float size = std::sqrt(std::norm(sum));
+        const gr_complex rest = sum * phasor(-two_pi * shift * d_layout.cp_len / fft_len);
+        if (rest.real() > -0.3f * size)
+            guesses.push_back(
+                { shift,
+                  size,
+                  std::conj(sum) / size,
+                  std::arg(rest) * fft_len / (two_pi * d_layout.symbol_len) });
     }
-    std::partial_sort(ranking.begin(), ranking.begin() + shifts_scored, ranking.end());
-    std::vector<int> shifts(shifts_scored);
-    for (size_t j = 0; j < shifts_scored; ++j)
-        shifts[j] = ranking[j].second;
-    return shifts;
+    std::sort(guesses.begin(), guesses.end(), [](const guess& a, const guess& b) {
+        return a.agreement > b.agreement;
+    });
+    while (guesses.size() > shifts_scored ||
+           (!guesses.empty() && guesses.back().agreement < guesses[0].agreement / 2))
+        guesses.pop_back();
+    return guesses;
 }
 
-float acquisition::match(int shift, const std::vector<float>& taper)
+acquisition::energy_spread acquisition::match(const guess& offset,
+                                              const std::vector<float>& taper)
 {
     const carrier_map& carriers = d_layout.carriers;
     for (int w = 0; w < 2; ++w)
-        carriers.gather(d_bins[w].data(), shift, d_words[w].data());
-    const gr_complex turn = turn_between_words(shift);
+        carriers.gather(d_bins[w].data(), offset.shift, d_words[w].data());
+    const gr_complex turn = offset.turn;
     const gr_complex *first = d_words[0].data(), *second = d_words[1].data();
     gr_complex* matched = d_ifft.input();
     for (int c = 0; c < carriers.span; ++c)
         matched[c] = (first[c] * std::conj(d_layout.sync[0][c]) +
                       second[c] * turn * std::conj(d_layout.sync[1][c])) *
                      taper[c];
-    float energy = 0;
-#pragma omp simd reduction(+ : energy)
-    for (int c = 0; c < carriers.span; ++c)
-        energy += (std::norm(first[c]) + std::norm(second[c])) * carriers.used[c];
+    float sum = 0, squares = 0;
+#pragma omp simd reduction(+ : sum, squares)
+    for (int c = 0; c < carriers.span; ++c) {
+        const float energy =
+            (std::norm(first[c]) + std::norm(second[c])) * carriers.used[c];
+        sum += energy;
+        squares += energy * energy;
+    }
 
     const gr_complex* taps = d_ifft.run();
     for (int d = 0; d < d_layout.fft_len; ++d)
         d_profile[d] = d_profile[d + d_layout.fft_len] = std::norm(taps[d]);
-    return energy;
+    return { sum, sum * sum / squares };
 }
 
-acquisition::fit acquisition::score(int shift)
+acquisition::fit acquisition::score(const guess& offset)
 {
     const int fft_len = d_layout.fft_len, used = d_layout.carriers.used_count;
-    const double energy = match(shift, d_whitening), values = 2 * used;
+    const auto [energy, carriers] = match(offset, d_whitening);
+    // Noise has two values on each carrier, and looks spread over two thirds of them. A
+    // tone or a sparse payload has far fewer, so its chance matches are less of a
+    // surprise.
+    const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
     fit best{ 0, 0 };
     for (const int width : { 1, 4, std::max(4, d_layout.cp_len) }) {
         float sum = std::accumulate(d_profile.data(), d_profile.data() + width, 0.0f),
@@ -157,8 +176,8 @@ acquisition::fit acquisition::score(int shift)
             most = std::max(most, sum += d_profile[d + width] - d_profile[d]);
         // One tap is a projection on 1 dimension. A window spans about this many.
         const double dimensions = width == 1 ? 1 : 1 + double(width) * used / fft_len;
-        const double share = most / (energy * (width == 1 ? used : fft_len));
-        const double result = values * surprise(share, dimensions / values);
+        const double share = double(most) / (energy * (width == 1 ? used : fft_len));
+        const double result = independent * surprise(share, dimensions / values);
         if (result > best.score)
             best = { result,
                      float(energy * std::max(0.0, 1 - share) / (values - dimensions)) };
@@ -168,10 +187,10 @@ acquisition::fit acquisition::score(int shift)
 
 // Returns the delay of the strongest path, and the best move of the FFT window. A window
 // moved by m is free of other symbols for the delays from m to m + cp_len.
-std::pair<int, int> acquisition::place_window(int shift, float noise_var)
+std::pair<int, int> acquisition::place_window(const guess& offset, float noise_var)
 {
     const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
-    match(shift, d_hann);
+    match(offset, d_hann);
     const int peak =
         std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
     const float floor =

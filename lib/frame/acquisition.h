@@ -33,25 +33,39 @@ public:
     int history() const { return d_layout.fft_len / 2 + d_layout.cp_len; }
 
 private:
+    struct energy_spread {
+        float energy;
+        float carriers; //!< how many equal ones would be as uneven
+    };
+
     struct fit {
         double score;
         float noise_var;
     };
 
-    std::vector<int> likely_shifts();
-    gr_complex turn_between_words(int shift) const;
-    //! Matches the bins to the sync words, and fills d_profile. Returns their energy.
-    float match(int shift, const std::vector<float>& taper);
-    fit score(int shift);
-    std::pair<int, int> place_window(int shift, float noise_var);
+    //! A carrier offset to add to the trigger's.
+    struct guess {
+        int shift;
+        float agreement;
+        gr_complex turn; //!< aligns the second word with the first
+        double rest_carriers;
+    };
+
+    std::vector<guess> likely_shifts();
+    //! Matches the bins to the sync words, and fills d_profile.
+    energy_spread match(const guess& offset, const std::vector<float>& taper);
+    fit score(const guess& offset);
+    std::pair<int, int> place_window(const guess& offset, float noise_var);
 
     const frame_layout& d_layout;
     symbol_reader d_reader;
     transform<false> d_ifft;
     std::vector<gr_complex> d_bins[2];
-    std::vector<gr_complex> d_words[2]; //!< the span of each, at one shift
-    std::vector<float> d_whitening;     //!< leaves noise white
-    std::vector<float> d_hann;          //!< gives the channel, with low sidelobes
+    std::vector<gr_complex> d_words[2];      //!< the span of each, at one shift
+    std::vector<gr_complex> d_word_products; //!< word 2 * conj(word 1)
+    float d_word_energy = 0;
+    std::vector<float> d_whitening; //!< leaves noise white
+    std::vector<float> d_hann;      //!< gives the channel, with low sidelobes
     float d_hann_noise = 0;
     std::vector<float> d_profile; //!< power by delay, twice over so that windows wrap
 };

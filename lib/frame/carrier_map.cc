@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/carrier_map.h"
 
+#include "frame/kernels.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -85,7 +86,7 @@ carrier_map::carrier_map(const scheme& payload,
     all.insert(all.end(), pilots.begin(), pilots.end());
     lowest = *std::min_element(all.begin(), all.end());
     span = *std::max_element(all.begin(), all.end()) - lowest + 1;
-    used.resize(span);
+    used.resize(whole_vectors(span));
     for (auto* carriers : { &data, &pilots })
         for (int& c : *carriers) {
             require(used[c - lowest] == 0,
@@ -94,7 +95,7 @@ carrier_map::carrier_map(const scheme& payload,
                     " appears twice in occupied_carriers and pilot_carriers");
             used[c -= lowest] = 1;
         }
-    smoothing = smoother(used);
+    smoothing = smoother(used, span);
 }
 
 void carrier_map::gather(const gr_complex* bins, int shift, gr_complex* out) const

@@ -36,7 +36,7 @@ struct carrier_map {
     std::vector<int> data;   //!< places
     std::vector<int> pilots; //!< places
     std::vector<point_list> pilot_symbols;
-    std::vector<float> used; //!< 1 or 0 for each place
+    std::vector<float> used; //!< 1 or 0 for each place, in whole vectors
     int used_count;
     smoother smoothing;
 };

@@ -98,29 +98,22 @@ void deframer::open_frame(const trigger& candidate)
     d_last_opened = frame->position;
     if (d_waiting.size() == max_waiting) {
         ++d_counts.crc_failures;
-        d_waiting.erase(std::min_element(
-            d_waiting.begin(), d_waiting.end(), [](const auto& a, const auto& b) {
-                return a.start.position < b.start.position;
-            }));
+        // The oldest may be a long frame with false headers in it, and the newest a good
+        // one after cut-off frames.
+        d_waiting.erase(d_waiting.begin() + 1);
     }
     const std::int64_t frame_end = d_decoder.nominal_end(start, *header);
-    wait_for({ std::move(start), *header, frame_end, false });
-}
-
-void deframer::wait_for(waiting_frame frame)
-{
-    const auto later =
-        std::find_if(d_waiting.begin(), d_waiting.end(), [&](const auto& other) {
-            return other.end > frame.end;
-        });
-    d_waiting.insert(later, std::move(frame));
+    d_waiting.push_back({ std::move(start), *header, frame_end, false });
 }
 
 void deframer::finish_frames(std::int64_t until)
 {
-    while (!d_waiting.empty() && d_waiting.front().end <= until) {
-        waiting_frame frame = std::move(d_waiting.front());
-        d_waiting.erase(d_waiting.begin());
+    const auto by_end = [](const auto& a, const auto& b) { return a.end < b.end; };
+    for (;;) {
+        const auto next = std::min_element(d_waiting.begin(), d_waiting.end(), by_end);
+        if (next == d_waiting.end() || next->end > until)
+            return;
+        waiting_frame& frame = *next;
         auto result = d_decoder.read_payload(view(),
                                              frame.start,
                                              frame.header,
@@ -132,10 +125,11 @@ void deframer::finish_frames(std::int64_t until)
             // A slow clock stretched the frame: try again when the rest is here.
             frame.end = result.end_wanted + 1;
             frame.extended = true;
-            wait_for(std::move(frame));
+            continue;
         } else {
             ++d_counts.crc_failures;
         }
+        d_waiting.erase(next);
     }
 }
 

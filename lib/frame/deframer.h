@@ -54,7 +54,6 @@ private:
     void search();
     void open_frame(const trigger& candidate);
     void finish_frames(std::int64_t until);
-    void wait_for(waiting_frame frame);
 
     std::shared_ptr<const frame_layout> d_layout;
     detector d_detector;
@@ -67,7 +66,7 @@ private:
     std::int64_t d_first = 0;    //!< the position of d_samples[0]
     std::int64_t d_searched = 0; //!< the next place for a trigger
     std::optional<std::int64_t> d_last_opened;
-    std::vector<waiting_frame> d_waiting; //!< by their ends
+    std::vector<waiting_frame> d_waiting; //!< oldest first
     std::vector<packet> d_packets;
     std::vector<gr_complex>* d_equalized = nullptr;
     counters d_counts;

@@ -16,8 +16,9 @@ struct trigger {
  * Finds the two equal halves of sync word 1 (Schmidl and Cox).
  *
  * The metric is a correlation coefficient with the mean removed, so neither level nor DC
- * moves it. Its threshold is low: noise passes about once in a thousand samples, and
- * acquisition sorts those out. Results do not depend on how the stream is cut.
+ * moves it. Its threshold is low, and lower for coded frames, which work in more noise.
+ * Acquisition sorts out the noise that passes. Results do not depend on how the stream is
+ * cut.
  */
 class detector
 {

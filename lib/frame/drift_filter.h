@@ -32,7 +32,7 @@ public:
     double correct(double error, double variance)
     {
         // An error far past the model's is a jump: follow it, and spare the rate.
-        if (error * error > 12 * (d_vv + variance))
+        if (error * error > 36 * (d_vv + variance))
             d_vv += error * error;
         const double value_gain = d_vv / (d_vv + variance),
                      rate_gain = d_vr / (d_vv + variance);

@@ -71,8 +71,11 @@ private:
     void equalize_symbol(gr_complex* bins, const point_list& pilot_row)
     {
         const size_t carriers = d_map.data.size();
-        scratch<gr_complex> y(carriers), h(carriers), x(carriers);
-        d_tracker.equalize(bins, pilot_row, y, h);
+        scratch<gr_complex> y(carriers), h(carriers), x(carriers), span(d_map.span);
+        std::fill(std::copy_n(bins, d_map.span, span.data()),
+                  span + whole_vectors(d_map.span),
+                  0);
+        d_tracker.equalize(span, pilot_row, y, h);
         d_scheme.decide(y, h, 1, x);
         d_tracker.learn(x);
         for (size_t j = 0; j < carriers; ++j)

@@ -3,11 +3,13 @@
 
 #include "support/scratch.h"
 
+#include <utility>
+
 namespace gr::ofdm_im {
 
 frame_decoder::frame_decoder(const frame_layout& layout)
     : d_layout(layout), d_coder(layout), d_reader(layout.fft_len),
-      d_tracker(layout.carriers), d_bins(layout.carriers.span)
+      d_tracker(layout.carriers), d_bins(whole_vectors(layout.carriers.span))
 {
 }
 
@@ -39,7 +41,7 @@ frame_decoder::begin(sample_view samples, const preamble& start, std::int64_t li
     d_dc_signature.assign(d_bins.data() + d_dc_place,
                           d_bins.data() +
                               std::clamp(centre + reach + 1, 0, carriers.span));
-    return { samples, start.fine.origin + d_layout.symbol_len, limit, 0, 0 };
+    return { samples, start.fine.origin + d_layout.symbol_len, limit, 0, 0, 1 };
 }
 
 void frame_decoder::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
@@ -136,8 +138,10 @@ std::vector<uint8_t> frame_decoder::read_body(pass& walk,
             if (s == 0)
                 level = payload_level(y, h);
             // GNU Radio leaves the rest of a plain frame's last symbol empty.
-            if (s + 1 == symbols && payload.index_bits() == 0 && !d_layout.coded)
-                break;
+            const bool unfilled =
+                s + 1 == symbols && payload.index_bits() == 0 && !d_layout.coded;
+            if (unfilled || s % walk.learning_period != 0)
+                continue;
             if (believed.empty())
                 payload.decide(y, h, 1, x);
             else
@@ -145,9 +149,7 @@ std::vector<uint8_t> frame_decoder::read_body(pass& walk,
             for (size_t c = 0; level != 1 && c < carriers; ++c)
                 x[c] *= level;
             learn(x);
-            const gr_complex turn = d_tracker.last_turn();
-            for (size_t c = 0; c < carriers; ++c)
-                h[c] *= turn;
+            scale(h, d_tracker.last_turn(), carriers);
         }
         if (d_layout.coded)
             payload.llr(ys, hs, count, 1, soft + first * symbol_bits);
@@ -168,23 +170,24 @@ frame_decoder::outcome frame_decoder::read_payload(sample_view samples,
                                                    std::int64_t limit,
                                                    std::vector<gr_complex>* equalized)
 {
-    const pass from_start = begin(samples, start, limit);
-    pass walk = from_start;
-    const std::vector<uint8_t> body = read_body(walk, header, {}, equalized);
     packet result;
-    result.payload = body;
-    if (!unseal(result.payload)) {
-        // The first symbols were decided on the sync words alone. Go again with the
-        // channel that the whole frame showed, and with the bits as the code corrected
-        // them.
+    std::vector<uint8_t> body;
+    const auto attempt = [&](pass& walk, const std::vector<uint8_t>& believed) {
+        result.payload = body =
+            read_body(walk, header, believed, std::exchange(equalized, nullptr));
+        return unseal(result.payload);
+    };
+
+    // Most frames need few decisions. Those that fail get all of them, and then a pass
+    // with the channel that the whole frame showed, and the bits as the code corrected
+    // them.
+    pass walk = begin(samples, start, limit);
+    const pass from_start = walk;
+    walk.learning_period = 4;
+    if (!attempt(walk, {}) && !attempt(walk = begin(samples, start, limit), {})) {
         d_tracker.rewind();
-        walk = from_start;
-        result.payload =
-            read_body(walk,
-                      header,
-                      d_layout.coded ? d_coder.encode_body(body) : std::vector<uint8_t>(),
-                      nullptr);
-        if (!unseal(result.payload))
+        if (!attempt(walk = from_start,
+                     d_layout.coded ? d_coder.encode_body(body) : std::vector<uint8_t>()))
             return { std::nullopt, walk.end_wanted };
     }
     result.number = header.number;
@@ -207,13 +210,12 @@ void frame_decoder::describe(const preamble& start, packet& result) const
     const double step =
         two_pi * (start.position + d_layout.cp_len - start.fine.origin) / fft_len;
     result.channel.resize(fft_len);
-    gr_complex* on_span = &result.channel[fft_len / 2 + carriers.lowest];
-    write_ramp(phasor(step * carriers.lowest) / (start.fine.gain * fft_len),
-               step,
-               carriers.span,
-               on_span);
-    for (int c = 0; c < carriers.span; ++c)
-        on_span[c] *= d_tracker.gains()[c];
+    scratch<gr_complex> gains(carriers.span);
+    write_ramp(step * carriers.lowest, step, carriers.span, gains);
+    multiply(gains, d_tracker.gains().data(), carriers.span, gains);
+    scale(gains, 1 / (start.fine.gain * fft_len), carriers.span);
+    std::copy_n(
+        gains.data(), carriers.span, &result.channel[fft_len / 2 + carriers.lowest]);
 }
 
 } // namespace gr::ofdm_im

@@ -41,6 +41,7 @@ private:
         std::int64_t limit;
         std::int64_t end_wanted;
         size_t symbol;
+        size_t learning_period; //!< in symbols; pilots alone track the others
     };
 
     pass begin(sample_view samples, const preamble& start, std::int64_t limit);

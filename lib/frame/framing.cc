@@ -4,6 +4,8 @@
 #include <gnuradio/digital/crc.h>
 #include <gnuradio/digital/lfsr.h>
 
+#include <algorithm>
+
 namespace gr::ofdm_im {
 namespace {
 
@@ -19,6 +21,12 @@ std::vector<uint8_t> first_period(unsigned seed, int bits_per_entry)
         for (int b = 0; b < bits_per_entry; ++b)
             entry |= shift_register.next_bit() << b;
     return entries;
+}
+
+const std::vector<uint8_t>& scrambler_period()
+{
+    static const std::vector<uint8_t> bytes = first_period(0x7f, 8);
+    return bytes;
 }
 
 size_t in_first_period(size_t position)
@@ -44,8 +52,14 @@ std::uint32_t crc32(const uint8_t* bytes, size_t size)
 
 void scramble(std::vector<uint8_t>& body)
 {
-    for (size_t j = 0; j < body.size(); ++j)
-        body[j] ^= scrambler_byte(j);
+    const std::vector<uint8_t>& bytes = scrambler_period();
+    body[0] ^= bytes[0];
+    for (size_t first = 1; first < body.size(); first += period)
+        std::transform(&body[first],
+                       &body[first] + std::min(period, body.size() - first),
+                       &bytes[1],
+                       &body[first],
+                       std::bit_xor<>());
 }
 
 } // namespace
@@ -74,8 +88,7 @@ uint8_t header_mask(size_t position)
 
 uint8_t scrambler_byte(size_t position)
 {
-    static const std::vector<uint8_t> bytes = first_period(0x7f, 8);
-    return bytes[in_first_period(position)];
+    return scrambler_period()[in_first_period(position)];
 }
 
 std::vector<uint8_t> seal(const uint8_t* payload, size_t size)

@@ -3,30 +3,30 @@
 
 #include <gnuradio/gr_complex.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace gr::ofdm_im {
 
 constexpr double two_pi = 2 * M_PI;
 
-//! exp(j angle), accurate for angles of any size that a frame reaches.
-inline gr_complex phasor(double angle)
+//! The same direction as an angle from -pi to pi, which a float holds well.
+inline float wrapped(double angle)
 {
-    return std::polar(1.0f,
-                      float(std::abs(angle) < 8 ? angle : std::remainder(angle, two_pi)));
+    // Adding and subtracting this rounds to a whole number, faster than std::remainder.
+    constexpr double rounder = 0x1.8p52;
+    return angle - two_pi * (angle * (1 / two_pi) + rounder - rounder);
 }
 
-//! out[j] = first * exp(j * step * j). Doubling keeps the rounding error small.
-inline void write_ramp(gr_complex first, double step, int count, gr_complex* out)
+//! exp(j angle)
+inline gr_complex phasor(double angle) { return std::polar(1.0f, wrapped(angle)); }
+
+//! std::arg, with a short cut for the small angles of a loop that is locked.
+inline float angle(gr_complex z)
 {
-    out[0] = first;
-    gr_complexd turn = std::polar(1.0, step);
-    for (int done = 1; done < count; done *= 2, turn *= turn) {
-        const gr_complex factor(turn);
-        for (int j = 0; j < std::min(done, count - done); ++j)
-            out[done + j] = out[j] * factor;
-    }
+    if (!(std::abs(z.imag()) < 0.25f * z.real()))
+        return std::arg(z);
+    const float t = z.imag() / z.real();
+    return t * (1 - t * t * (1 / 3.0f - t * t / 5));
 }
 
 } // namespace gr::ofdm_im

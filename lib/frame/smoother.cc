@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/smoother.h"
 
+#include "frame/kernels.h"
 #include "frame/phasor.h"
-#include "support/bits.h"
 #include "support/scratch.h"
 
+#include <volk/volk.h>
+
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -47,10 +50,6 @@ weights wiener(unsigned present, double spread)
     return w;
 }
 
-//! Filters run over blocks of this many carriers, whose sums stay in registers.
-constexpr int block = 8;
-int whole_blocks(int span) { return divide_up(span, block) * block; }
-
 } // namespace
 
 //! An estimate with its mean delay taken out, so that real filters apply.
@@ -58,52 +57,24 @@ class smoother::centred
 {
 public:
     centred(const gr_complex* raw, int span)
-        : d_span(span), d_size(whole_blocks(span)), d_ramp(span),
+        : d_span(span), d_size(whole_vectors(span)), d_ramp(d_size),
           d_in(d_size + 2 * reach), d_out(d_size)
     {
-        gr_complex turn = 0;
-        for (int c = 1; c < span; ++c)
-            turn += raw[c] * std::conj(raw[c - 1]);
-        write_ramp(1, std::arg(turn), span, d_ramp);
+        gr_complex turn;
+        volk_32fc_x2_conjugate_dot_prod_32fc(&turn, raw + 1, raw, span - 1);
+        write_ramp(0, std::arg(turn), span, d_ramp);
         std::fill_n(d_in.data(), d_size + 2 * reach, 0);
-        for (int c = 0; c < span; ++c)
-            d_in[reach + c] = raw[c] * std::conj(d_ramp[c]);
+        std::copy_n(raw, span, d_in + reach);
+        multiply_conjugate(d_in + reach, d_ramp, span, d_in + reach);
     }
 
-    void filter(const std::vector<float>& coefficients)
+    //! Returns the energy that it removed.
+    float filter(const std::vector<float>& coefficients)
     {
-        const float* in = reinterpret_cast<const float*>(d_in.data());
-        const float* w = coefficients.data();
-        for (int first = 0; first < 2 * d_size; first += 2 * block) {
-            float sums[2 * block] = {};
-            for (int tap = 0; tap < taps; ++tap, w += 2 * block)
-#pragma omp simd
-                for (int j = 0; j < 2 * block; ++j)
-                    sums[j] += w[j] * in[first + 2 * tap + j];
-            std::copy_n(sums, 2 * block, reinterpret_cast<float*>(d_out.data()) + first);
-        }
+        return filter_varying(d_in, coefficients.data(), taps, d_span, d_out);
     }
 
-    //! The energy that the last filter removed.
-    float removed() const
-    {
-        float sum = 0;
-        for (int c = 0; c < d_span; ++c)
-            sum += std::norm(d_in[reach + c] - d_out[c]);
-        return sum;
-    }
-
-    void restore(gr_complex* out) const
-    {
-        for (int c = 0; c < d_span; ++c)
-            out[c] = d_out[c] * d_ramp[c];
-    }
-
-    //! Where a filter keeps the weight of a neighbour. It is there twice, for I and Q.
-    static size_t place(int carrier, int tap)
-    {
-        return 2 * ((carrier / block * taps + tap) * block + carrier % block);
-    }
+    void restore(gr_complex* out) const { multiply(d_out, d_ramp, d_span, out); }
 
 private:
     int d_span;
@@ -111,11 +82,16 @@ private:
     scratch<gr_complex> d_ramp, d_in, d_out;
 };
 
-smoother::smoother(const std::vector<float>& used) : d_span(used.size()), d_used(used)
+size_t smoother::place(int carrier, int tap) const
+{
+    return 2 * (tap * whole_vectors(d_span) + carrier);
+}
+
+smoother::smoother(const std::vector<float>& used, int span) : d_span(span), d_used(used)
 {
     for (const double spread : spreads) {
         std::vector<float>& filter =
-            d_filters.emplace_back(2 * taps * whole_blocks(d_span));
+            d_filters.emplace_back(2 * taps * whole_vectors(d_span));
         std::map<unsigned, weights> solved;
         for (int c = 0; c < d_span; ++c) {
             if (!used[c])
@@ -128,7 +104,7 @@ smoother::smoother(const std::vector<float>& used) : d_span(used.size()), d_used
             if (!solved.count(present))
                 solved[present] = wiener(present, spread);
             for (int tap = 0; tap < taps; ++tap)
-                std::fill_n(&filter[centred::place(c, tap)], 2, solved[present][tap]);
+                std::fill_n(&filter[place(c, tap)], 2, solved[present][tap]);
         }
     }
 }
@@ -144,11 +120,9 @@ int smoother::smooth(const gr_complex* raw,
         choice = unfiltered;
         float least = 0;
         for (int f = 0; f < unfiltered; ++f) {
-            estimate.filter(d_filters[f]);
-            float risk = estimate.removed(); // less that of the raw estimate
+            float risk = estimate.filter(d_filters[f]); // less that of the raw estimate
             for (int c = 0; c < d_span; ++c)
-                risk -= 2 * (d_used[c] - d_filters[f][centred::place(c, reach)]) *
-                        variance[c];
+                risk -= 2 * (d_used[c] - d_filters[f][place(c, reach)]) * variance[c];
             if (risk < least) {
                 least = risk;
                 choice = f;
@@ -156,7 +130,7 @@ int smoother::smooth(const gr_complex* raw,
         }
     }
     if (choice == unfiltered) {
-        std::copy_n(raw, d_span, out);
+        std::fill(std::copy_n(raw, d_span, out), out + whole_vectors(d_span), 0);
     } else {
         estimate.filter(d_filters[choice]);
         estimate.restore(out);
@@ -167,11 +141,10 @@ int smoother::smooth(const gr_complex* raw,
 float smoother::roughness(const gr_complex* raw) const
 {
     centred estimate(raw, d_span);
-    estimate.filter(d_filters.back());
     float share = 0;
     for (int c = 0; c < d_span; ++c)
-        share += d_used[c] - d_filters.back()[centred::place(c, reach)];
-    return estimate.removed() / share;
+        share += d_used[c] - d_filters.back()[place(c, reach)];
+    return estimate.filter(d_filters.back()) / share;
 }
 
 } // namespace gr::ofdm_im

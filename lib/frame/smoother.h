@@ -23,9 +23,10 @@ public:
 
     smoother() = default;
     //! \p used is 1 or 0 for each carrier of the span.
-    explicit smoother(const std::vector<float>& used);
+    smoother(const std::vector<float>& used, int span);
 
     //! \p variance is that of each raw value. Returns the choice, to use again.
+    //! \p out has room for whole vectors.
     int smooth(const gr_complex* raw,
                const float* variance,
                int choice,
@@ -36,6 +37,8 @@ public:
 
 private:
     class centred;
+    //! Where a filter keeps the weight of a neighbour. It is there twice, for I and Q.
+    std::size_t place(int carrier, int tap) const;
 
     int d_span = 0;
     std::vector<std::vector<float>> d_filters;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frame/carrier_map.h"
+#include "frame/kernels.h"
 #include "frame/phasor.h"
 #include "frame/sample_view.h"
 #include "frame/transform.h"
@@ -28,7 +29,8 @@ public:
     void tune(const tuning& settings)
     {
         d_tuning = settings;
-        write_ramp(settings.gain, step(), d_fft_len, d_ramp.data());
+        write_ramp(0, step(), d_fft_len, d_ramp.data());
+        scale(d_ramp.data(), settings.gain, d_fft_len);
     }
 
     void set_dc(gr_complex dc) { d_tuning.dc = dc; }
@@ -37,11 +39,13 @@ public:
     //! The bins of the FFT window at \p position, valid until the next call.
     const gr_complex* read(sample_view samples, std::int64_t position)
     {
-        const gr_complex *in = samples.at(position), turn = d_turn = turn_at(position),
-                         dc = d_tuning.dc;
-        gr_complex* out = d_fft.input();
-        for (int j = 0; j < d_fft_len; ++j)
-            out[j] = (in[j] - dc) * d_ramp[j] * turn;
+        d_turn = turn_at(position);
+        derotate(samples.at(position),
+                 d_tuning.dc,
+                 d_ramp.data(),
+                 d_turn,
+                 d_fft_len,
+                 d_fft.input());
         return d_fft.run();
     }
 

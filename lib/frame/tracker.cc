@@ -19,29 +19,10 @@ constexpr double square(double x) { return x * x; }
 
 } // namespace
 
-//! A least-squares fit of a phase and a slope to the products bin * conj(expected).
-class tracker::phase_fit
-{
-public:
-    void add(gr_complex bin, gr_complex expected, float offset)
-    {
-        const gr_complex product = bin * std::conj(expected);
-        const float w = std::norm(expected);
-        sum += product;
-        moment += product * offset;
-        weight += w;
-        weight_moment += w * offset;
-        weight_inertia += w * offset * offset;
-    }
-
-    gr_complex sum = 0, moment = 0;
-    float weight = 0, weight_moment = 0, weight_inertia = 0;
-};
-
 tracker::tracker(const carrier_map& carriers)
-    : d_map(carriers), d_gains(carriers.span), d_sums(carriers.span),
-      d_energies(carriers.span), d_ramp(carriers.span), d_aligned(carriers.span),
-      d_sent(carriers.span), d_fitted(carriers.span)
+    : d_map(carriers), d_gains(whole_vectors(carriers.span)), d_sums(d_gains),
+      d_energies(d_gains.size(), 1), d_ramp(d_gains), d_aligned(d_gains), d_sent(d_gains),
+      d_errors(d_gains)
 {
 }
 
@@ -97,14 +78,13 @@ void tracker::equalize(const gr_complex* bins,
                        gr_complex* y,
                        gr_complex* h)
 {
-    if (d_symbols > 0 &&
-        (d_symbols % refresh_period == 0 || d_symbols == 1 || d_symbols == 3))
+    if (d_symbols > 0 && (d_symbols % refresh_period == 0 || d_symbols == 2))
         refresh(d_symbols == refresh_period || d_symbols % 64 == 0);
     ++d_symbols;
     d_phase.advance();
     d_slope.advance();
 
-    phase_fit fit;
+    phase_fit fit{};
     for (size_t j = 0; j < pilot_row.size(); ++j) {
         const int c = d_map.pilots[j];
         const float offset = c - d_centre;
@@ -112,16 +92,15 @@ void tracker::equalize(const gr_complex* bins,
                 d_gains[c] * pilot_row[j] *
                     phasor(d_phase.value + d_slope.value * offset),
                 offset);
-        d_sent[c] = pilot_row[j];
     }
     correct(fit);
+    d_pilot_row = &pilot_row;
 
-    write_ramp(phasor(d_phase.value - d_slope.value * d_centre),
+    write_ramp(d_phase.value - d_slope.value * d_centre,
                d_slope.value,
                d_map.span,
                d_ramp.data());
-    for (int c = 0; c < d_map.span; ++c)
-        d_aligned[c] = bins[c] * std::conj(d_ramp[c]);
+    multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
     for (const int c : d_map.data) {
         *y++ = d_aligned[c];
         *h++ = d_gains[c];
@@ -130,28 +109,29 @@ void tracker::equalize(const gr_complex* bins,
 
 void tracker::learn(const gr_complex* x)
 {
-    phase_fit fit;
-    for (const int c : d_map.data) {
-        d_sent[c] = *x++;
-        fit.add(d_aligned[c], d_gains[c] * d_sent[c], c - d_centre);
-    }
-    const gr_complex turn = d_turn = correct(fit);
-
-    for (int c = 0; c < d_map.span; ++c) {
-        const gr_complex sent = d_sent[c] * turn;
-        d_fitted[c] = d_gains[c] * sent;
-        d_sums[c] += d_aligned[c] * std::conj(sent);
-        d_energies[c] += std::norm(sent);
-    }
-    float error = 0, pilot_error = 0, energy = 0;
-#pragma omp simd reduction(+ : error, energy)
-    for (int c = 0; c < d_map.span; ++c) {
-        error += std::norm(d_aligned[c] - d_fitted[c]) * d_map.used[c];
-        energy += std::norm(d_fitted[c]);
-    }
-    d_energy = { d_energy.sum + energy, d_energy.count + 1 };
+    // The pilots have moved the phase already, so they join only after the fit.
     for (const int c : d_map.pilots)
-        pilot_error += std::norm(d_aligned[c] - d_fitted[c]);
+        d_sent[c] = 0;
+    for (const int c : d_map.data)
+        d_sent[c] = *x++;
+    d_turn = correct(
+        fit_phase(d_aligned.data(), d_gains.data(), d_sent.data(), d_map.span, d_centre));
+    for (size_t j = 0; j < d_map.pilots.size(); ++j)
+        d_sent[d_map.pilots[j]] = (*d_pilot_row)[j];
+
+    const auto [error, energy] = accumulate_gains(d_aligned.data(),
+                                                  d_gains.data(),
+                                                  d_sent.data(),
+                                                  d_turn,
+                                                  d_map.used.data(),
+                                                  d_map.span,
+                                                  d_sums.data(),
+                                                  d_energies.data(),
+                                                  d_errors.data());
+    float pilot_error = 0;
+    for (const int c : d_map.pilots)
+        pilot_error += std::norm(d_errors[c]);
+    d_energy = { d_energy.sum + energy, d_energy.count + 1 };
     d_noise = { d_noise.sum + error, d_noise.count + d_map.used_count };
     d_pilot_noise = { d_pilot_noise.sum + pilot_error,
                       d_pilot_noise.count + d_map.pilots.size() };
@@ -166,7 +146,7 @@ gr_complex tracker::correct(const phase_fit& fit)
     const double variance = noise_var() / 2;
     const float middle = fit.weight_moment / fit.weight;
     const float inertia = fit.weight_inertia - middle * fit.weight_moment;
-    const double phase = std::arg(fit.sum);
+    const double phase = angle(fit.sum);
     double tilt = 0;
     if (inertia > fit.weight) {
         const double slope =
@@ -174,7 +154,8 @@ gr_complex tracker::correct(const phase_fit& fit)
             (size * inertia);
         tilt = d_slope.correct(slope, variance / inertia);
     }
-    return phasor(d_phase.correct(phase - tilt * middle, variance / fit.weight));
+    return phasor(
+        d_phase.correct(phase - tilt * middle, variance / std::min(fit.weight, size)));
 }
 
 void tracker::refresh(bool choose)
@@ -209,10 +190,8 @@ void tracker::move_window(int samples)
 
 void tracker::channel(gr_complex* out) const
 {
-    write_ramp(
-        phasor(d_phase.value - d_slope.value * d_centre), d_slope.value, d_map.span, out);
     for (int c = 0; c < d_map.span; ++c)
-        out[c] *= d_gains[c];
+        out[c] = d_gains[c] * phasor(d_phase.value + d_slope.value * (c - d_centre));
 }
 
 double tracker::phase_rate() const

@@ -3,6 +3,7 @@
 
 #include "frame/carrier_map.h"
 #include "frame/drift_filter.h"
+#include "frame/kernels.h"
 
 #include <cmath>
 
@@ -32,9 +33,9 @@ public:
     void rewind();
 
     /*!
-     * Takes the span of the next symbol. Writes its data carriers to \p y, with phase and
-     * slope removed, and their gains to \p h. Follow it with learn(), unless the data
-     * cannot be trusted.
+     * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
+     * y, with phase and slope removed, and their gains to \p h. Follow it with learn(),
+     * unless the data cannot be trusted.
      */
     void equalize(const gr_complex* bins,
                   const point_list& pilot_row,
@@ -48,10 +49,7 @@ public:
     gr_complex last_turn() const { return d_turn; }
 
     //! What the model left unexplained in a bin of that symbol, after learn().
-    gr_complex residual(int place) const
-    {
-        return (d_aligned[place] - d_fitted[place]) * d_ramp[place];
-    }
+    gr_complex residual(int place) const { return d_errors[place] * d_ramp[place]; }
 
     //! By how many samples the signal has slid later since the start.
     double delay() const;
@@ -74,7 +72,6 @@ private:
     struct mean {
         double sum, count;
     };
-    class phase_fit;
 
     void set_drifts(double phase_rate, double slope_rate, double rate_var, double doubt);
     gr_complex correct(const phase_fit& fit);
@@ -91,7 +88,8 @@ private:
     std::vector<gr_complex> d_gains;
     std::vector<gr_complex> d_sums; //!< of bin * conj(x)
     std::vector<float> d_energies;  //!< of x
-    std::vector<gr_complex> d_ramp, d_aligned, d_sent, d_fitted;
+    std::vector<gr_complex> d_ramp, d_aligned, d_sent, d_errors;
+    const point_list* d_pilot_row = nullptr;
 };
 
 //! y / h, or 0 where that is not finite.
@@ -99,14 +97,6 @@ inline gr_complex zero_forced(gr_complex y, gr_complex h)
 {
     const gr_complex x = y * std::conj(h) / std::norm(h);
     return std::isfinite(std::norm(x)) ? x : 0;
-}
-
-//! Zeroes NaN, Inf and whatever would overflow a sum of squares.
-inline void zero_wild_values(gr_complex* samples, std::size_t count)
-{
-    float* values = reinterpret_cast<float*>(samples);
-    for (std::size_t j = 0; j < 2 * count; ++j)
-        values[j] = std::abs(values[j]) <= 1e15f ? values[j] : 0;
 }
 
 } // namespace gr::ofdm_im

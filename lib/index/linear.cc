@@ -53,9 +53,9 @@ bool apply(const run& r,
            word* x_out)
 {
     const exact_divisor by(r.whole);
-    const word kept = r.kept, skipped = r.skipped;
+    const word kept = r.kept, skipped = r.skipped, raise = word(2) << (63 - by.shift);
     const auto shifted = [&](word low, word high) {
-        return word((wide(high) << 64 | low) >> (by.shift & 63));
+        return low >> by.shift | high * raise;
     };
 
     word borrow = 0, kept_carry = 0, skipped_carry = 0, kept_low = 0, skipped_low = 0;
@@ -193,7 +193,7 @@ selector::sptr make_linear(int n, int k)
         return make_linear_word(n, k);
     // Jumping from one active carrier to the next beats the walk when they are far apart.
     const long few = std::min(k, n - k);
-    if (few * few <= n && few * 32 <= n)
+    if (few * few <= 4 * n && few * 12 <= n)
         return make_linear_sparse(n, k);
     return std::make_shared<linear_selector>(n, k);
 }

@@ -9,7 +9,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/detect_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "modem/lanes-inl.h"
+#include "modem/score-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
@@ -17,12 +17,7 @@ namespace {
 
 HWY_INLINE matched load_matched(const gr_complex* y, const gr_complex* h, size_t at)
 {
-    floats y_re, y_im, h_re, h_im;
-    load_complex(y + at, y_re, y_im);
-    if (!h)
-        return { y_re, y_im, hn::Set(df, 1) };
-    load_complex(h + at, h_re, h_im);
-    return match(y_re, y_im, h_re, h_im);
+    return h ? match(load(y + at), load(h + at)) : match(load(y + at));
 }
 
 //! Calls work(first carrier, matched) for each vector, padding the last one with zeros.

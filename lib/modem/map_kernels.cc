@@ -8,7 +8,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/map_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "modem/lanes-inl.h"
+#include "support/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {

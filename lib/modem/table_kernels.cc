@@ -8,25 +8,30 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/table_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "modem/lanes-inl.h"
+#include "modem/score-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-// The searches are written once over a "sizes" type. The commonest subblocks get sizes
-// that are constants, so that their loops unroll.
-template <int N, int K, int IndexBits, int Axes>
+// The searches are written once over a "sizes" type. The commonest subblock, (4,2) with
+// the paper's mapping, gets constants, so that its loops unroll and it stays in
+// registers.
+constexpr int paper_rows[4][2] = { { 0, 1 }, { 0, 2 }, { 1, 2 }, { 0, 3 } };
+
+template <int Axes>
 struct fixed_sizes {
-    explicit fixed_sizes(const arrangement_table&) {}
     static bool fits(const arrangement_table& t)
     {
         const engine& e = t.source;
-        return e.n == N && t.slots.size() == K && e.index_bits == IndexBits &&
-               e.modes.size() == 1 && e.modes[0].sign_axes == Axes;
+        bool same = e.n == n && t.slots.size() == slots && e.index_bits == index_bits &&
+                    e.modes.size() == 1 && e.modes[0].sign_axes == Axes;
+        for (size_t j = 0; same && j < t.options.size(); ++j)
+            same = t.option_cells[t.options[j]] == paper_rows[j / slots][j % slots];
+        return same;
     }
-    static constexpr int n = N, slots = K, index_bits = IndexBits, modes = 1;
-    static constexpr int bits = IndexBits + K * Axes, point_bits = Axes, axes = Axes;
+    static constexpr int n = 4, slots = 2, index_bits = 2, modes = 1;
+    static constexpr int bits = index_bits + slots * Axes, point_bits = Axes, axes = Axes;
 };
 
 struct any_sizes {
@@ -42,10 +47,10 @@ struct any_sizes {
 template <class Work>
 void with_sizes(const arrangement_table& t, Work work)
 {
-    if (fixed_sizes<4, 2, 2, 2>::fits(t))
-        work(fixed_sizes<4, 2, 2, 2>(t));
-    else if (fixed_sizes<4, 2, 2, 1>::fits(t))
-        work(fixed_sizes<4, 2, 2, 1>(t));
+    if (fixed_sizes<2>::fits(t))
+        work(fixed_sizes<2>());
+    else if (fixed_sizes<1>::fits(t))
+        work(fixed_sizes<1>());
     else
         work(any_sizes(t));
 }
@@ -127,12 +132,10 @@ HWY_INLINE void score_cells(const Sizes& size,
     if (h) {
         load_fields(size, h + at * size.n, count, gains);
         score_all([&](int f) HWY_ATTR {
-            return match(samples[f], samples[f + 1], gains[f], gains[f + 1]);
+            return match({ samples[f], samples[f + 1] }, { gains[f], gains[f + 1] });
         });
     } else {
-        score_all([&](int f) HWY_ATTR {
-            return matched{ samples[f], samples[f + 1], hn::Set(df, 1) };
-        });
+        score_all([&](int f) HWY_ATTR { return match({ samples[f], samples[f + 1] }); });
     }
 }
 
@@ -167,7 +170,8 @@ void hard(const Sizes size,
     for (int r = 0; r < 1 << size.index_bits; ++r) {
         index_codes[r] = reverse_bits(r, size.index_bits);
         for (int j = 0; j < size.slots; ++j) {
-            cells[r][j] = t.option_cells[t.options[r * size.slots + j]];
+            cells[r][j] = Sizes::axes ? paper_rows[r][j]
+                                      : t.option_cells[t.options[r * size.slots + j]];
             shifts[j] =
                 Sizes::axes ? size.index_bits + j * Sizes::axes : t.slots[j].first_bit;
         }

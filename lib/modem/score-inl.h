@@ -1,80 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Helpers that the kernels share. Highway compiles this once for each target.
+// Scores carriers against a mode. Highway compiles this once for each target.
 
-#if defined(OFDM_IM_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef OFDM_IM_LANES_INL_H
-#undef OFDM_IM_LANES_INL_H
+#if defined(OFDM_IM_SCORE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef OFDM_IM_SCORE_INL_H
+#undef OFDM_IM_SCORE_INL_H
 #else
-#define OFDM_IM_LANES_INL_H
+#define OFDM_IM_SCORE_INL_H
 #endif
 
 #include "modem/engine.h"
-
-#include <hwy/highway.h>
+#include "support/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::ScalableTag<float> df;
-constexpr hn::ScalableTag<std::int32_t> di;
-constexpr size_t lanes = hn::MaxLanes(df);
-using floats = hn::Vec<hn::ScalableTag<float>>;
-using ints = hn::Vec<hn::ScalableTag<std::int32_t>>;
-
-#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2
-HWY_INLINE word deposit(word bits, word mask) { return _pdep_u64(bits, mask); }
-HWY_INLINE word extract(word bits, word mask) { return _pext_u64(bits, mask); }
-#else
-//! Spreads the low bits of \p bits over the set bits of \p mask.
-HWY_INLINE word deposit(word bits, word mask)
-{
-    word result = 0;
-    for (; mask; mask &= mask - 1, bits >>= 1)
-        result |= mask & -mask & -(bits & 1);
-    return result;
-}
-
-//! The inverse of deposit().
-HWY_INLINE word extract(word bits, word mask)
-{
-    word result = 0;
-    for (int at = 0; mask; mask &= mask - 1, ++at)
-        result |= word((bits & mask & -mask) != 0) << at;
-    return result;
-}
-#endif
-
-//! The even and the odd lanes of two vectors in a row.
-HWY_INLINE void unzip(floats first, floats second, floats& even, floats& odd)
-{
-#if HWY_TARGET == HWY_SCALAR
-    even = first;
-    odd = second;
-#else
-    even = hn::ConcatEven(df, second, first);
-    odd = hn::ConcatOdd(df, second, first);
-#endif
-}
-
-HWY_INLINE void load_complex(const gr_complex* samples, floats& re, floats& im)
-{
-    const float* at = reinterpret_cast<const float*>(samples);
-    unzip(hn::LoadU(df, at), hn::LoadU(df, at + lanes), re, im);
-}
 
 //! What detection needs of a carrier: y h* and |h|^2.
 struct matched {
     floats re, im, power;
 };
 
-HWY_INLINE matched match(floats y_re, floats y_im, floats h_re, floats h_im)
+HWY_INLINE matched match(const complexes& y, const complexes& h)
 {
-    return { hn::MulAdd(y_re, h_re, hn::Mul(y_im, h_im)),
-             hn::NegMulAdd(y_re, h_im, hn::Mul(y_im, h_re)),
-             hn::MulAdd(h_re, h_re, hn::Mul(h_im, h_im)) };
+    const complexes z = times_conjugate(y, h);
+    return { z.re, z.im, norm(h) };
 }
+
+//! With a gain of 1.
+HWY_INLINE matched match(const complexes& y) { return { y.re, y.im, hn::Set(df, 1) }; }
 
 //! NaN becomes 0, and the rest stays within max_soft.
 HWY_INLINE floats tame(floats v)

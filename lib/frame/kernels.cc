@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/kernels.h"
+
+#include "frame/phasor.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "frame/kernels.cc"
+#include <hwy/foreach_target.h>
+#include "support/lanes-inl.h"
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdm_im::HWY_NAMESPACE {
+
+void write_ramp(double first, double step, size_t count, gr_complex* out)
+{
+    const floats start = hn::Set(df, wrapped(first));
+    for (size_t c = 0; c < whole_vectors(count); c += lanes) {
+        // Sin() and Cos() need a bounded angle.
+        floats angles = hn::MulAdd(hn::Iota(df, c), hn::Set(df, step), start);
+        angles = hn::IfThenElseZero(hn::Lt(hn::Abs(angles), hn::Set(df, 39000)), angles);
+        store({ hn::Cos(df, angles), hn::Sin(df, angles) }, out + c);
+    }
+}
+
+void scale(gr_complex* values, gr_complex factor, size_t count)
+{
+    for (size_t c = 0; c < whole_vectors(count); c += lanes)
+        store(times(load(values + c), broadcast(factor)), values + c);
+}
+
+void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
+{
+    for (size_t c = 0; c < whole_vectors(count); c += lanes)
+        store(times(load(a + c), load(b + c)), out + c);
+}
+
+void multiply_conjugate(const gr_complex* a,
+                        const gr_complex* b,
+                        size_t count,
+                        gr_complex* out)
+{
+    for (size_t c = 0; c < whole_vectors(count); c += lanes)
+        store(times_conjugate(load(a + c), load(b + c)), out + c);
+}
+
+void derotate(const gr_complex* in,
+              gr_complex dc,
+              const gr_complex* ramp,
+              gr_complex turn,
+              size_t count,
+              gr_complex* out)
+{
+    for (size_t c = 0; c < whole_vectors(count); c += lanes)
+        store(times(times(minus(load(in + c), broadcast(dc)), load(ramp + c)),
+                    broadcast(turn)),
+              out + c);
+}
+
+void zero_wild_values(gr_complex* samples, size_t count)
+{
+    // The compiler vectorises this for each target.
+    float* values = reinterpret_cast<float*>(samples);
+    for (size_t j = 0; j < 2 * count; ++j)
+        values[j] = std::abs(values[j]) <= 1e15f ? values[j] : 0;
+}
+
+float filter_varying(const gr_complex* samples,
+                     const float* weights,
+                     int taps,
+                     size_t count,
+                     gr_complex* out)
+{
+    const float* in = reinterpret_cast<const float*>(samples);
+    const size_t size = 2 * whole_vectors(count);
+    floats removed = hn::Zero(df);
+    for (size_t j = 0; j < size; j += lanes) {
+        floats sum = hn::Zero(df);
+        for (int t = 0; t < taps; ++t)
+            sum = hn::MulAdd(hn::LoadU(df, in + j + 2 * t),
+                             hn::LoadU(df, weights + t * size + j),
+                             sum);
+        hn::StoreU(sum, df, reinterpret_cast<float*>(out) + j);
+        const floats change = hn::Sub(hn::LoadU(df, in + j + taps / 2 * 2), sum);
+        removed = hn::MulAdd(change, change, removed);
+    }
+    return total(removed);
+}
+
+phase_fit fit_phase(const gr_complex* bins,
+                    const gr_complex* gains,
+                    const gr_complex* sent,
+                    size_t count,
+                    float centre)
+{
+    floats sums[7];
+    std::fill_n(sums, 7, hn::Zero(df));
+    for (size_t c = 0; c < whole_vectors(count); c += lanes) {
+        const complexes expected = times(load(gains + c), load(sent + c)),
+                        product = times_conjugate(load(bins + c), expected);
+        const floats offset = hn::Sub(hn::Iota(df, c), hn::Set(df, centre)),
+                     weight = norm(expected), moment = hn::Mul(weight, offset);
+        const floats terms[] = { product.re,
+                                 product.im,
+                                 hn::Mul(product.re, offset),
+                                 hn::Mul(product.im, offset),
+                                 weight,
+                                 moment,
+                                 hn::Mul(moment, offset) };
+        for (int j = 0; j < 7; ++j)
+            sums[j] = hn::Add(sums[j], terms[j]);
+    }
+    return { { total(sums[0]), total(sums[1]) },
+             { total(sums[2]), total(sums[3]) },
+             total(sums[4]),
+             total(sums[5]),
+             total(sums[6]) };
+}
+
+std::pair<float, float> accumulate_gains(const gr_complex* bins,
+                                         const gr_complex* gains,
+                                         const gr_complex* sent,
+                                         gr_complex turn,
+                                         const float* used,
+                                         size_t count,
+                                         gr_complex* sums,
+                                         float* energies,
+                                         gr_complex* errors)
+{
+    floats error_energy = hn::Zero(df), energy = hn::Zero(df);
+    for (size_t c = 0; c < whole_vectors(count); c += lanes) {
+        const complexes bin = load(bins + c), x = times(load(sent + c), broadcast(turn));
+        const complexes fitted = times(load(gains + c), x), error = minus(bin, fitted);
+        store(plus(load(sums + c), times_conjugate(bin, x)), sums + c);
+        hn::StoreU(hn::Add(hn::LoadU(df, energies + c), norm(x)), df, energies + c);
+        store(error, errors + c);
+        error_energy = hn::MulAdd(norm(error), hn::LoadU(df, used + c), error_energy);
+        energy = hn::Add(energy, norm(fitted));
+    }
+    return { total(error_energy), total(energy) };
+}
+
+} // namespace gr::ofdm_im::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdm_im {
+
+HWY_EXPORT(write_ramp);
+HWY_EXPORT(scale);
+HWY_EXPORT(multiply);
+HWY_EXPORT(multiply_conjugate);
+HWY_EXPORT(derotate);
+HWY_EXPORT(zero_wild_values);
+HWY_EXPORT(filter_varying);
+HWY_EXPORT(fit_phase);
+HWY_EXPORT(accumulate_gains);
+
+void write_ramp(double first, double step, size_t count, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(write_ramp)(first, step, count, out);
+}
+
+void scale(gr_complex* values, gr_complex factor, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(scale)(values, factor, count);
+}
+
+void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply)(a, b, count, out);
+}
+
+void multiply_conjugate(const gr_complex* a,
+                        const gr_complex* b,
+                        size_t count,
+                        gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_conjugate)(a, b, count, out);
+}
+
+void derotate(const gr_complex* in,
+              gr_complex dc,
+              const gr_complex* ramp,
+              gr_complex turn,
+              size_t count,
+              gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
+}
+
+void zero_wild_values(gr_complex* samples, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(zero_wild_values)(samples, count);
+}
+
+float filter_varying(
+    const gr_complex* in, const float* weights, int taps, size_t count, gr_complex* out)
+{
+    return HWY_DYNAMIC_DISPATCH(filter_varying)(in, weights, taps, count, out);
+}
+
+phase_fit fit_phase(const gr_complex* bins,
+                    const gr_complex* gains,
+                    const gr_complex* sent,
+                    size_t count,
+                    float centre)
+{
+    return HWY_DYNAMIC_DISPATCH(fit_phase)(bins, gains, sent, count, centre);
+}
+
+std::pair<float, float> accumulate_gains(const gr_complex* bins,
+                                         const gr_complex* gains,
+                                         const gr_complex* sent,
+                                         gr_complex turn,
+                                         const float* used,
+                                         size_t count,
+                                         gr_complex* sums,
+                                         float* energies,
+                                         gr_complex* errors)
+{
+    return HWY_DYNAMIC_DISPATCH(accumulate_gains)(
+        bins, gains, sent, turn, used, count, sums, energies, errors);
+}
+
+} // namespace gr::ofdm_im
+#endif

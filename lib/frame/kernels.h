@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The receiver's vector kernels. Each picks its target at run time. Unless one says
+// otherwise, it works on whole_vectors(count) items of every array, which a scratch array
+// always has room for.
+
+#include "support/bits.h"
+
+#include <gnuradio/gr_complex.h>
+
+#include <utility>
+
+namespace gr::ofdm_im {
+
+constexpr size_t whole_vectors(size_t count) { return divide_up(count, 16) * 16; }
+
+//! out[j] = exp(i (first + step * j))
+void write_ramp(double first, double step, size_t count, gr_complex* out);
+
+void scale(gr_complex* values, gr_complex factor, size_t count);
+void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out);
+void multiply_conjugate(const gr_complex* a,
+                        const gr_complex* b,
+                        size_t count,
+                        gr_complex* out);
+
+//! out = (in - dc) * ramp * turn
+void derotate(const gr_complex* in,
+              gr_complex dc,
+              const gr_complex* ramp,
+              gr_complex turn,
+              size_t count,
+              gr_complex* out);
+
+//! Zeroes NaN, Inf and whatever would overflow a sum of squares, in exactly \p count.
+void zero_wild_values(gr_complex* samples, size_t count);
+
+/*!
+ * out[c] = the sum over t of in[c + t] * weight t of carrier c. The weights are laid out
+ * as [t][c][I, Q]. Returns the energy of the change from in[c + taps / 2].
+ */
+float filter_varying(
+    const gr_complex* in, const float* weights, int taps, size_t count, gr_complex* out);
+
+//! The sums for a least-squares fit of a phase and a slope to bin * conj(expected).
+struct phase_fit {
+    gr_complex sum, moment;
+    float weight, weight_moment, weight_inertia;
+
+    void add(gr_complex bin, gr_complex expected, float offset)
+    {
+        const gr_complex product = bin * std::conj(expected);
+        const float w = std::norm(expected);
+        sum += product;
+        moment += product * offset;
+        weight += w;
+        weight_moment += w * offset;
+        weight_inertia += w * offset * offset;
+    }
+};
+
+//! add(bins[c], gains[c] * sent[c], c - centre) for each c.
+phase_fit fit_phase(const gr_complex* bins,
+                    const gr_complex* gains,
+                    const gr_complex* sent,
+                    size_t count,
+                    float centre);
+
+/*!
+ * With x = sent * turn: adds bins * conj(x) to \p sums and |x|^2 to \p energies, and
+ * writes bins - gains * x to \p errors. Returns the energy of the errors on the \p used
+ * carriers, and that of gains * x.
+ */
+std::pair<float, float> accumulate_gains(const gr_complex* bins,
+                                         const gr_complex* gains,
+                                         const gr_complex* sent,
+                                         gr_complex turn,
+                                         const float* used,
+                                         size_t count,
+                                         gr_complex* sums,
+                                         float* energies,
+                                         gr_complex* errors);
+
+} // namespace gr::ofdm_im
