@@ -28,6 +28,7 @@ public:
                 ": must be positive, or 0 if not known");
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_port);
+        ask_for_large_input_buffer();
     }
 
     std::uint64_t packets() const override { return d_packets; }
@@ -35,19 +36,22 @@ public:
     std::uint64_t header_failures() const override { return d_header_failures; }
     std::uint64_t crc_failures() const override { return d_crc_failures; }
 
+    bool stop() override
+    {
+        ask_for_large_input_buffer();
+        return true;
+    }
+
     bool start() override
     {
-        // lock() and unlock() keep the input's count, unless they replaced its source.
-        if (nitems_read(0) == 0 || nitems_read(0) + d_held != d_seen) {
-            d_seen = nitems_read(0);
-            d_held = 0;
-            d_deframer.restart(d_seen);
-            d_clock = sample_clock(d_samp_rate);
-        }
-        const bool plotted = detail()->noutputs() > 0;
-        d_deframer.set_equalized(plotted ? &d_equalized.items() : nullptr);
-        if (!plotted)
-            d_equalized.clear();
+        set_relative_rate(1, 1);
+        // Every start counts samples from 0 with empty buffers, also after unlock().
+        d_held = 0;
+        d_deframer.restart(0);
+        d_clock = sample_clock(d_samp_rate);
+        d_equalized.clear();
+        d_deframer.set_equalized(detail()->noutputs() > 0 ? &d_equalized.items()
+                                                          : nullptr);
         return true;
     }
 
@@ -77,6 +81,10 @@ public:
     }
 
 private:
+    // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
+    // faster. The scheduler sizes the buffer by this rate, before start() takes it back.
+    void ask_for_large_input_buffer() { set_relative_rate(1, 1 << 16); }
+
     void receive(const gr_complex* in, int count)
     {
         get_tags_in_window(d_tags, 0, d_held, count);
@@ -89,7 +97,6 @@ private:
         d_clock.forget_before(d_deframer.oldest());
 
         d_deframer.push(in + d_held, count - d_held);
-        d_seen = nitems_read(0) + count;
         d_held = !input_ends_within(*this, count);
         if (!d_held)
             d_deframer.flush();
@@ -133,8 +140,7 @@ private:
     sample_clock d_clock;
     item_queue<gr_complex> d_equalized;
     std::vector<tag_t> d_tags;
-    std::uint64_t d_seen = 0; //!< samples given to the deframer
-    int d_held = 0;           //!< how many of them are not consumed: 0 or 1
+    int d_held = 0; //!< samples that were seen but not consumed: 0 or 1
     std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
                                d_crc_failures = 0;
 };

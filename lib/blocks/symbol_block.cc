@@ -5,6 +5,8 @@
 #include "frame/framing.h"
 #include "support/require.h"
 
+#include <utility>
+
 namespace gr::ofdm_im {
 namespace {
 
@@ -57,11 +59,11 @@ symbol_block::symbol_block(const scheme& s,
 
 bool symbol_block::start()
 {
-    // lock() and unlock() keep the buffers and their counts. A fresh start does not.
-    if (nitems_read(0) == 0) {
-        clear();
-        d_segment.reset();
-    }
+    // Every start has empty buffers, also after unlock(), but a source goes on from where
+    // it stopped, which may be inside a packet.
+    clear();
+    d_segment.reset();
+    d_seeking = std::exchange(d_started, true) && d_length_key;
     return true;
 }
 
@@ -96,7 +98,7 @@ int symbol_block::convert(size_t room,
     if (count == 0 && !d_length_key && !has_output() && input_ends_within(*this, 0))
         pad(std::nullopt);
 
-    size_t taken = 0, given = 0;
+    size_t taken = d_seeking ? seek_packet(count) : 0, given = 0;
     while (given < room) {
         if (!d_segment) {
             // A bad packet ends the flowgraph, so first let the good ones before it out.
@@ -130,6 +132,15 @@ int symbol_block::convert(size_t room,
     }
     consume_each(taken);
     return given;
+}
+
+size_t symbol_block::seek_packet(size_t count)
+{
+    get_tags_in_window(d_tags, 0, 0, count, d_length_key);
+    d_seeking = d_tags.empty();
+    for (const tag_t& tag : d_tags)
+        count = std::min<size_t>(count, tag.offset - nitems_read(0));
+    return count;
 }
 
 symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,

@@ -63,6 +63,8 @@ private:
                 size_t count,
                 const gr_vector_const_void_star& inputs,
                 char* out);
+    //! The items before the next length tag, among \p count.
+    size_t seek_packet(size_t count);
     segment read_packet_tags(std::uint64_t read, std::uint64_t written);
     bool starts_packet(std::uint64_t read);
     void open_packet(std::uint64_t read, std::uint64_t written);
@@ -72,6 +74,8 @@ private:
     const std::uint64_t d_item_bits;
     const pmt::pmt_t d_length_key; //!< null for a continuous stream
     std::optional<segment> d_segment;
+    bool d_started = false;
+    bool d_seeking = false;
     std::vector<tag_t> d_tags;
 };
 

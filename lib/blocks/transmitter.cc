@@ -45,9 +45,9 @@ public:
 
     bool start() override
     {
-        // After stop() and start() the buffers are new, so a cut burst goes out whole.
-        if (nitems_written(0) == 0)
-            d_burst.rewind();
+        // Every start has empty buffers, also after unlock(), so a cut burst goes out
+        // whole.
+        d_burst.rewind();
         return true;
     }
 
