@@ -30,7 +30,7 @@ class OFDM_IM_API frame_format
 public:
     static constexpr int version = 1;
     static constexpr int max_payload = 4091;
-    static constexpr float default_amplitude = 0.2f;
+    static constexpr double default_amplitude = 0.2;
 
     //! What is not set gets the default for the FFT size.
     struct config {

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+add_library(gnuradio-ofdm_im SHARED
+    support/simd.cc
+    index/arithmetic.cc
+    index/checked.cc
+    index/combinadic.cc
+    index/equiprobable.cc
+    index/hamming.cc
+    index/linear.cc
+    index/linear_sparse.cc
+    index/linear_word.cc
+    index/pascal.cc
+    index/selector.cc
+    index/table.cc
+    modem/constellation.cc
+    modem/default_modes.cc
+    modem/detect_kernels.cc
+    modem/family.cc
+    modem/map_kernels.cc
+    modem/pattern_detector.cc
+    modem/pattern_engine.cc
+    modem/permutation_engine.cc
+    modem/scheme.cc
+    modem/table_engine.cc
+    modem/table_kernels.cc
+    frame/acquisition.cc
+    frame/carrier_map.cc
+    frame/conv_code.cc
+    frame/defaults.cc
+    frame/deframer.cc
+    frame/detector.cc
+    frame/equalizer.cc
+    frame/frame_coder.cc
+    frame/frame_decoder.cc
+    frame/frame_format.cc
+    frame/framing.cc
+    frame/kernels.cc
+    frame/modulator.cc
+    frame/preamble.cc
+    frame/smoother.cc
+    frame/tracker.cc
+    blocks/demapper_cb.cc
+    blocks/mapper_bc.cc
+    blocks/packet_header.cc
+    blocks/receiver.cc
+    blocks/soft_demapper_cf.cc
+    blocks/symbol_block.cc
+    blocks/transmitter.cc)
+add_library(gnuradio::gnuradio-ofdm_im ALIAS gnuradio-ofdm_im)
+
+# What code that includes the private headers needs: the library and its bindings.
+add_library(ofdm_im_private INTERFACE)
+target_include_directories(ofdm_im_private INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ofdm_im_private
+    INTERFACE gnuradio::gnuradio-fec gnuradio::gnuradio-fft hwy::hwy PkgConfig::GMP)
+
+target_include_directories(gnuradio-ofdm_im PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-ofdm_im
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
+    PRIVATE $<BUILD_INTERFACE:ofdm_im_private>)
+target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
+# The kernels keep vectors in arrays, which the length-agnostic targets do not allow.
+target_compile_definitions(gnuradio-ofdm_im PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Complex products as four multiplications, and "omp simd" without an OpenMP runtime.
+target_compile_options(gnuradio-ofdm_im PRIVATE
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno -fno-trapping-math
+    -fopenmp-simd)
+
+install(TARGETS gnuradio-ofdm_im EXPORT ofdm_im LIBRARY DESTINATION ${OFDM_IM_LIBRARY_DIR})
+set_target_properties(gnuradio-ofdm_im PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+if(NOT SKBUILD)
+    set_target_properties(gnuradio-ofdm_im PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    include(CMakePackageConfigHelpers)
+    write_basic_package_version_file(gnuradio-ofdm_imConfigVersion.cmake
+                                     COMPATIBILITY AnyNewerVersion)
+    set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-ofdm_im)
+    install(EXPORT ofdm_im FILE gnuradio-ofdm_imTargets.cmake NAMESPACE gnuradio::
+            DESTINATION ${config_dir})
+    install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-ofdm_imConfig.cmake
+                  ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-ofdm_imConfigVersion.cmake
+            DESTINATION ${config_dir})
+    install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endif()
