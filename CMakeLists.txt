@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-ofdm_im VERSION 1.0.0 LANGUAGES CXX C)
+
+option(OFDM_IM_BENCHMARKS "Build the C++ benchmarks" OFF)
+option(OFDM_IM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(OFDM_IM_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
+# digital needs blocks, fft, filter and analog named too.
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
+find_package(hwy 1.0.3 CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx gmp)
+
+include(GNUInstallDirs)
+include(cmake/Python.cmake)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${OFDM_IM_WERROR}>:-Werror>)
+if(OFDM_IM_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+    add_compile_options(${sanitizers} -fno-sanitize-recover=all -O1 -g1)
+    add_link_options(${sanitizers})
+endif()
+
+add_subdirectory(lib)
+add_subdirectory(python/ofdm_im)
+if(OFDM_IM_BENCHMARKS)
+    add_subdirectory(benchmarks)
+endif()
+
+install(DIRECTORY grc/ DESTINATION ${OFDM_IM_DATA_DIR}/gnuradio/grc/blocks)
+install(DIRECTORY examples/ DESTINATION ${OFDM_IM_DATA_DIR}/gnuradio/examples/ofdm_im
+        PATTERN __pycache__ EXCLUDE)
+
+if(NOT SKBUILD)
+    add_custom_target(uninstall
+        COMMAND ${CMAKE_COMMAND} -DMANIFEST=${CMAKE_BINARY_DIR}/install_manifest.txt
+                -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+endif()

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Finds GNU Radio's Python and pybind11, and sets where things are installed.
+
+# find_package(Gnuradio) has set PYTHON_EXECUTABLE to the Python it was built for.
+function(ask_python python variable code)
+    execute_process(COMMAND ${python} -c "import sys, sysconfig; print(${code})"
+                    OUTPUT_VARIABLE answer OUTPUT_STRIP_TRAILING_WHITESPACE
+                    RESULT_VARIABLE failed)
+    if(failed)
+        message(FATAL_ERROR "${python} does not run")
+    endif()
+    set(${variable} "${answer}" PARENT_SCOPE)
+endfunction()
+
+ask_python(${PYTHON_EXECUTABLE} OFDM_IM_EXTENSION_SUFFIX "sysconfig.get_config_var('EXT_SUFFIX')")
+
+if(SKBUILD)
+    ask_python(${PYTHON_EXECUTABLE} wanted "sys.base_prefix, sys.version_info[:2]")
+    ask_python(${Python_EXECUTABLE} found "sys.base_prefix, sys.version_info[:2]")
+    if(NOT found STREQUAL wanted)
+        message(FATAL_ERROR
+            "GNU Radio imports only in ${PYTHON_EXECUTABLE}, and pip runs in "
+            "${Python_EXECUTABLE}. Install into an environment made by\n"
+            "  ${PYTHON_EXECUTABLE} -m venv --system-site-packages .venv")
+    endif()
+    set(OFDM_IM_PYTHON_DIR .)
+    set(OFDM_IM_LIBRARY_DIR gnuradio/ofdm_im)
+    set(OFDM_IM_DATA_DIR ${SKBUILD_DATA_DIR}/share)
+else()
+    # The prefix's own entry on Python's path if it has one, such as Debian's
+    # /usr/local/lib/python3.11/dist-packages. Otherwise the layout of ~/.local.
+    set(ENV{OFDM_IM_LIB} "${CMAKE_INSTALL_PREFIX}/lib")
+    ask_python(${PYTHON_EXECUTABLE} site "next(\
+(p[len(lib) - 3:] for lib in [__import__('os').environ['OFDM_IM_LIB']] \
+for p in __import__('site').getsitepackages() if p.startswith(lib)), \
+'lib/python%d.%d/site-packages' % sys.version_info[:2])")
+    set(OFDM_IM_PYTHON_DIR ${site})
+    set(OFDM_IM_LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
+    set(OFDM_IM_DATA_DIR ${CMAKE_INSTALL_DATADIR})
+endif()
+
+# Another pybind11 cannot see GNU Radio's classes: "unknown base type" at import.
+find_program(GNURADIO_CONFIG_INFO gnuradio-config-info
+             HINTS ${Gnuradio_DIR}/../../../bin ${Gnuradio_DIR}/../../../../bin REQUIRED)
+execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind
+                OUTPUT_VARIABLE GNURADIO_PYBIND OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT GNURADIO_PYBIND MATCHES "^([0-9]+)\\.([0-9]+)\\.[0-9]+")
+    message(FATAL_ERROR "'gnuradio-config-info --pybind' names no version: '${GNURADIO_PYBIND}'")
+endif()
+set(OFDM_IM_PYBIND_DEFINITIONS
+    GNURADIO_PYBIND_MAJOR=${CMAKE_MATCH_1} GNURADIO_PYBIND_MINOR=${CMAKE_MATCH_2})
+set(PYBIND11_NOPYTHON ON)
+find_package(pybind11 ${CMAKE_MATCH_0} EXACT CONFIG QUIET)
+if(NOT pybind11_FOUND)
+    message(FATAL_ERROR
+        "GNU Radio was built with pybind11 ${GNURADIO_PYBIND}, which was not found. Install "
+        "it (on Debian: apt install pybind11-dev), or set -Dpybind11_DIR to its CMake folder.")
+endif()

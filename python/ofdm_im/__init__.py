@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""OFDM with index modulation (OFDM-IM) for GNU Radio.
+
+The names in ``__all__`` are the public interface. docs/reference.md describes them.
+"""
+
+from ._frame import frame_format, packet
+from ._index import rank, unrank
+from ._lab.sweep import ber, ber_point
+from ._native import (
+    demapper_cb,
+    equalizer,
+    mapper_bc,
+    packet_header,
+    receiver,
+    soft_demapper_cf,
+    transmitter,
+)
+from ._native import version as __version__
+from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+
+__all__ = [
+    "__version__",
+    "ber",
+    "ber_point",
+    "demapper_cb",
+    "dual_mode_scheme",
+    "equalizer",
+    "frame_format",
+    "mapper_bc",
+    "multi_mode_scheme",
+    "packet",
+    "packet_header",
+    "rank",
+    "receiver",
+    "scheme",
+    "soft_demapper_cf",
+    "transmitter",
+    "unrank",
+]

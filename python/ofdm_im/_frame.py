@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet link's frame format, for NumPy callers and for the blocks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native, _scheme
+from ._values import Immutable, Points, Samples, integer, integers, points, samples, shown
+
+
+@dataclass(frozen=True, eq=False)
+class packet:
+    """A payload that passed its CRC, with what the receiver measured on its frame."""
+
+    payload: bytes
+    #: From the header. It wraps at 4096.
+    number: int
+    #: The frame's first sample, by its strongest path.
+    position: int
+    #: The frame's mean power over the noise power in the whole band.
+    snr_db: float
+    #: The carrier offset, in carrier spacings.
+    cfo_carriers: float
+    #: fft_len gains with DC in the middle, and 0 on unused carriers.
+    channel: Samples = field(repr=False)
+
+
+class frame_format(Immutable, _native.frame_format):
+    """The frame around an OFDM-IM payload: sync words, header, pilots and coding.
+
+    Every argument is an attribute too, with its default filled in and in the form that
+    the stock OFDM blocks take. Carriers are numbered with DC at 0.
+
+    Args:
+        scheme: The payload's. It must have as many carriers as there are occupied ones.
+        fft_len: A multiple of 32, from 64 to 4096.
+        cp_len: The cyclic prefix, up to fft_len / 2.
+        occupied_carriers: The data carriers. By default three quarters of fft_len.
+        pilot_carriers: By default a sixteenth of fft_len.
+        pilot_symbols: A row for each symbol from the header on, repeated as needed.
+        sync_word1: fft_len values with DC in the middle, on every second carrier.
+        sync_word2: The same, on every data and pilot carrier.
+        fec: "none", or "conv" for the rate-1/2 convolutional code.
+    """
+
+    scheme: _scheme.scheme
+    fft_len: int
+    cp_len: int
+    occupied_carriers: tuple[tuple[int, ...]]
+    pilot_carriers: tuple[tuple[int, ...]]
+    pilot_symbols: tuple[Points, ...]
+    sync_word1: Points
+    sync_word2: Points
+    fec: str
+
+    def __init__(
+        self,
+        scheme: _scheme.scheme,
+        fft_len: int = 64,
+        cp_len: int = 16,
+        occupied_carriers: Iterable[Any] | None = None,
+        pilot_carriers: Iterable[Any] | None = None,
+        pilot_symbols: Iterable[Any] | None = None,
+        sync_word1: ArrayLike | None = None,
+        sync_word2: ArrayLike | None = None,
+        fec: str | None = "none",
+    ) -> None:
+        if not isinstance(scheme, _scheme.scheme):
+            raise ValueError(f"scheme = {shown(scheme)}: must be an ofdm_im.scheme")
+        arguments: dict[str, Any] = {
+            "scheme": scheme,
+            "fft_len": integer("fft_len", fft_len),
+            "cp_len": integer("cp_len", cp_len),
+            "occupied_carriers": _carriers("occupied_carriers", occupied_carriers),
+            "pilot_carriers": _carriers("pilot_carriers", pilot_carriers),
+            "pilot_symbols": _pilot_rows(pilot_symbols),
+            "sync_word1": None
+            if sync_word1 is None
+            else points("sync_word1", sync_word1),
+            "sync_word2": None
+            if sync_word2 is None
+            else points("sync_word2", sync_word2),
+            "fec": str(fec or "none"),
+        }
+        _native.frame_format.__init__(self, *arguments.values())
+        occupied, pilots, rows, first, second = self._complete_settings()
+        self._freeze(_arguments=arguments, **arguments)
+        self._freeze(
+            occupied_carriers=(tuple(occupied),),
+            pilot_carriers=(tuple(pilots),),
+            pilot_symbols=tuple(map(tuple, rows)),
+            sync_word1=tuple(first),
+            sync_word2=tuple(second),
+        )
+
+    def frame_samples(self, payload_bytes: int) -> int:
+        """The length of the frame for a payload of this size."""
+        return self._frame_samples(
+            integer("payload_bytes", payload_bytes, 1, _native.max_payload)
+        )
+
+    def modulate(
+        self, payload: Any, number: int = 0, amplitude: float = _native.default_amplitude
+    ) -> Samples:
+        """1 to 4,091 bytes -> the complex64 samples of one burst.
+
+        ``amplitude`` is its RMS level. A burst whose I or Q would pass 1 is scaled down.
+        """
+        try:
+            view = memoryview(payload)
+        except TypeError:
+            view = None
+        if view is None or view.itemsize != 1:
+            raise ValueError(f"payload = {shown(payload)}: must be bytes")
+        return self._modulate(
+            view.tobytes(), integer("number", number, 0) % 4096, amplitude
+        )
+
+    def demodulate(self, samples: ArrayLike) -> list[packet]:
+        """Every intact packet in a recording."""
+        return [packet(*fields) for fields in self._demodulate(_flat(samples))]
+
+
+def _flat(values: ArrayLike) -> Samples:
+    array = samples("samples", values)
+    if array.ndim != 1:
+        raise ValueError(f"samples has the shape {array.shape}: must be flat")
+    return array
+
+
+def _rows(name: str, values: Any) -> list[Any]:
+    """Takes one flat list, or the stock blocks' list of lists."""
+    if not isinstance(values, Iterable):
+        raise ValueError(f"{name} = {shown(values)}: must be a list")
+    values = list(values)
+    return values if values and isinstance(values[0], Iterable) else [values]
+
+
+def _carriers(name: str, values: Any) -> tuple[int, ...] | None:
+    if values is None:
+        return None
+    sets = _rows(name, values)
+    if len(sets) > 1:
+        raise ValueError(f"{name} has {len(sets)} sets: give one, used in every symbol")
+    return integers(name, sets[0])
+
+
+def _pilot_rows(values: Any) -> tuple[Points, ...] | None:
+    if values is None:
+        return None
+    return tuple(points("pilot_symbols", row) for row in _rows("pilot_symbols", values))

@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One batch of simulated packets, on the code that the blocks run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._scheme import scheme
+from .._values import Bits, Samples
+from .statistics import Tally
+
+CHANNELS = ("awgn", "rayleigh", "multipath")
+
+# Small enough to stay in the cache.
+_CARRIERS_AT_ONCE = 1 << 15
+
+
+@dataclass(frozen=True)
+class Tallies:
+    bits: Tally
+    index_bits: Tally
+    symbol_bits: Tally
+    symbols: Tally
+    packets: Tally
+
+    def __add__(self, other: "Tallies") -> "Tallies":
+        return Tallies(
+            *(
+                a + b
+                for a, b in zip(vars(self).values(), vars(other).values(), strict=True)
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Trial:
+    scheme: scheme
+    snr_db: float
+    channel: str
+    taps: int
+    channel_error: float
+    fec: str
+    decoding: str
+    packet_bytes: int
+    seed: int
+
+    @property
+    def symbols(self) -> int:
+        """In a packet."""
+        bits, width = 8 * self.packet_bytes, self.scheme.bits_per_symbol
+        return -(
+            -(bits if self.fec == "none" else _native.conv_air_bits(bits, width)) // width
+        )
+
+    @property
+    def noise_var(self) -> float:
+        s = self.scheme
+        power = 1 if s._arguments.get("boost", True) else s.k / s.n
+        return float(power * 10 ** (-self.snr_db / 10))
+
+    def run(self, job: int) -> Tallies:
+        """Jobs grow with their number, and depend on nothing but it and the trial."""
+        snr_key = int(np.float64(self.snr_db + 0.0).view(np.uint64))
+        random = np.random.Generator(np.random.SFC64([self.seed, snr_key, job]))
+        packets = max(1, _CARRIERS_AT_ONCE // (self.symbols * self.scheme.carriers))
+        total = self._batch(random, packets)
+        for _ in range(min(job, 31)):
+            total += self._batch(random, packets)
+        return total
+
+    def _batch(self, random: np.random.Generator, packets: int) -> Tallies:
+        s, data_bits = self.scheme, 8 * self.packet_bytes
+        if self.fec == "none":
+            data = sent = _random_bits(random, packets, self.symbols * s.bits_per_symbol)
+        else:
+            data = _random_bits(random, packets, data_bits)
+            sent = _native.conv_encode(data, s.bits_per_symbol)
+        y, known = self._receive(random, s._map(sent).reshape(packets, self.symbols, -1))
+
+        decided = s._demap(y, known).reshape(packets, -1)
+        wrong = wrong_data = decided ^ sent
+        if self.fec != "none":
+            if self.decoding == "soft":
+                soft = s._llr(y, known, self.noise_var).reshape(packets, -1)
+            else:
+                soft = decided.astype(np.float32) - np.float32(0.5)
+            wrong_data = _native.conv_decode(soft, data_bits, s.bits_per_symbol) ^ data
+        return self._count(wrong, wrong_data)
+
+    def _receive(
+        self, random: np.random.Generator, x: Samples
+    ) -> tuple[Samples, Samples | None]:
+        """The received carriers, and the gains that the receiver believes in."""
+        y = _gaussian(random, x.shape, self.noise_var)
+        gains = self._gains(random, x.shape)
+        y += x if gains is None else x * gains
+        if self.channel_error:
+            shape = x.shape if gains is None else gains.shape
+            error = _gaussian(random, shape, self.channel_error * self.noise_var)
+            gains = error + (1 if gains is None else gains)
+        if gains is None:
+            return y, None
+        return y, np.ascontiguousarray(np.broadcast_to(gains, x.shape), np.complex64)
+
+    def _gains(
+        self, random: np.random.Generator, shape: tuple[int, ...]
+    ) -> Samples | None:
+        if self.channel == "awgn":
+            return None
+        if self.channel == "rayleigh":
+            # The noise is circular, so a gain's phase changes nothing and is not drawn.
+            power = random.standard_exponential(shape, np.float32)
+            return np.asarray(np.sqrt(power), np.complex64)
+        taps = _gaussian(random, (shape[0], 1, self.taps), 1 / self.taps)
+        turns = np.outer(np.arange(self.taps), np.arange(shape[2]) / shape[2])
+        gains: Samples = np.einsum(
+            "pst,tc->psc", taps, np.exp(-2j * np.pi * turns)
+        ).astype(np.complex64)
+        return gains
+
+    def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
+        s = self.scheme
+        packets, width = wrong.shape
+        at = np.flatnonzero(wrong.view(bool))
+        on_index = at % (s.bits_per_symbol // s.subblocks) < s.index_bits
+        index_bits = self.symbols * s.subblocks * s.index_bits
+        symbol = at // s.bits_per_symbol
+        wrong_symbols = symbol[np.diff(symbol, prepend=-1) > 0]
+
+        def tally(positions: NDArray[np.intp], stride: int, trials: int) -> Tally:
+            return Tally.of(np.bincount(positions // stride, minlength=packets), trials)
+
+        data_width = wrong_data.shape[1]
+        data_at = at if wrong_data is wrong else np.flatnonzero(wrong_data.view(bool))
+        failed = wrong_data[:, : 8 * self.packet_bytes].view(bool).any(axis=1)
+        return Tallies(
+            bits=tally(data_at, data_width, data_width),
+            index_bits=tally(at[on_index], width, index_bits),
+            symbol_bits=tally(at[~on_index], width, width - index_bits),
+            symbols=tally(wrong_symbols, self.symbols, self.symbols),
+            packets=Tally.of(failed.astype(np.int64), 1),
+        )
+
+
+def _random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:
+    packed = random.bit_generator.random_raw(-(-rows * width // 64)).view(np.uint8)
+    return np.unpackbits(packed, count=rows * width).reshape(rows, width)
+
+
+def _gaussian(
+    random: np.random.Generator, shape: tuple[int, ...], variance: float
+) -> Samples:
+    values = random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
+    values *= np.float32(math.sqrt(variance / 2))
+    return values.view(np.complex64)

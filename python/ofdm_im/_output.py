@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes files so that a failure never spoils what was there before."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+
+def is_stream(path: Path) -> bool:
+    """A pipe or a device, which must be written to and not replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def check_writable(path: Path) -> None:
+    """Fails now, not after the work is done."""
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder: name a file")
+    if not path.resolve().parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
+        raise ValueError(f"cannot write {path}: permission denied")
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts a file's name on errors that have none, such as a full disk."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and (
+            error.filename is None or str(error.filename).endswith(".tmp")
+        ):
+            raise OSError(error.errno, error.strerror, str(path)) from error
+        raise
+
+
+class Draft:
+    """A hidden file beside its target, which it replaces when it is whole."""
+
+    def __init__(self, target: Path) -> None:
+        check_writable(target)
+        self._target = target
+        folder = (
+            Path(tempfile.gettempdir()) if is_stream(target) else target.resolve().parent
+        )
+        self.path = folder / f".ofdm-im-{secrets.token_hex(6)}.tmp"
+        self.file: BinaryIO = self.path.open("x+b")
+
+    def sync(self) -> None:
+        self.file.flush()
+        os.fsync(self.file.fileno())
+
+    def commit(self, target: Path | None = None) -> None:
+        target = target or self._target
+        self.sync()
+        if is_stream(target):
+            self.file.seek(0)
+            with target.open("wb") as stream:
+                shutil.copyfileobj(self.file, stream)
+            return
+        if target.exists():
+            shutil.copymode(target, self.path)
+        self.path.replace(target.resolve())
+
+    def close(self) -> None:
+        """Removes the draft, unless it was committed."""
+        self.path.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            self.file.close()
+
+
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """A file that becomes ``target`` if the block ends well."""
+    with naming(target):
+        if is_stream(target):
+            with target.open("wb") as stream:
+                yield stream
+            return
+        with contextlib.closing(Draft(target)) as draft:
+            yield draft.file
+            draft.commit()

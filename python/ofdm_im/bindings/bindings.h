@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+static_assert(PYBIND11_VERSION_MAJOR == GNURADIO_PYBIND_MAJOR &&
+                  PYBIND11_VERSION_MINOR == GNURADIO_PYBIND_MINOR,
+              "these pybind11 headers are not GNU Radio's: remove the other copy from "
+              "the include path, such as /usr/local/include");
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace gr::ofdm_im {
+
+template <class T>
+using array = py::array_t<T, py::array::c_style>;
+
+//! Runs \p work without the GIL.
+template <class Work>
+auto unlocked(Work work)
+{
+    py::gil_scoped_release release;
+    return work();
+}
+
+void bind_selector(py::module& m);
+void bind_scheme(py::module& m);
+void bind_frame(py::module& m);
+void bind_blocks(py::module& m);
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/ofdm_im/demapper_cb.h>
+#include <gnuradio/ofdm_im/equalizer.h>
+#include <gnuradio/ofdm_im/mapper_bc.h>
+#include <gnuradio/ofdm_im/packet_header.h>
+#include <gnuradio/ofdm_im/receiver.h>
+#include <gnuradio/ofdm_im/soft_demapper_cf.h>
+#include <gnuradio/ofdm_im/transmitter.h>
+
+namespace gr::ofdm_im {
+namespace {
+
+template <class Block, class... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block>
+void bind_byte_block(py::module& m, const char* name, const char* doc)
+{
+    block_class<Block>(m, name, doc)
+        .def(py::init(&Block::make),
+             "scheme"_a,
+             "packed"_a = true,
+             "length_tag_key"_a = "",
+             "endianness"_a = GR_LSB_FIRST);
+}
+
+} // namespace
+
+void bind_blocks(py::module& m)
+{
+    bind_byte_block<mapper_bc>(
+        m,
+        "mapper_bc",
+        "Maps bytes to the carriers of OFDM-IM symbols, as a scalar stream.");
+    bind_byte_block<demapper_cb>(
+        m,
+        "demapper_cb",
+        "Detects OFDM-IM symbols. The optional input 1 has the channel gains.");
+
+    block_class<soft_demapper_cf>(
+        m,
+        "soft_demapper_cf",
+        "Gives ln P(1) / P(0) for each bit. The optional input 1 has the channel gains.")
+        .def(py::init(&soft_demapper_cf::make),
+             "scheme"_a,
+             "noise_var"_a,
+             "length_tag_key"_a = "")
+        .def("noise_var", &soft_demapper_cf::noise_var)
+        .def("set_noise_var", &soft_demapper_cf::set_noise_var, "noise_var"_a);
+
+    py::class_<equalizer, digital::ofdm_equalizer_base, equalizer::sptr>(
+        m, "equalizer", "An OFDM-IM equaliser for digital.ofdm_frame_equalizer_vcvc.")
+        .def(py::init(&equalizer::make),
+             "scheme"_a,
+             "fft_len"_a,
+             "occupied_carriers"_a,
+             "pilot_carriers"_a,
+             "pilot_symbols"_a,
+             "symbols_skipped"_a = 1,
+             "soft"_a = false);
+
+    py::class_<packet_header, digital::packet_header_ofdm, packet_header::sptr>(
+        m, "packet_header", "The stock OFDM header, for an OFDM-IM payload.")
+        .def(py::init(&packet_header::make),
+             "scheme"_a,
+             "length_tag_key"_a = "packet_len",
+             "frame_length_tag_key"_a = "frame_len",
+             "number_tag_key"_a = "packet_num",
+             "scramble"_a = true);
+
+    block_class<transmitter, gr::sync_block>(
+        m, "transmitter", "Turns each PDU on the port 'pdus' into one burst of samples.")
+        .def(py::init(&transmitter::make),
+             "frame_format"_a,
+             "amplitude"_a = frame_format::default_amplitude,
+             "length_tag_key"_a = "packet_len",
+             "pad_front"_a = 0,
+             "pad_back"_a = 0,
+             "pad_multiple"_a = 1)
+        .def("packets", &transmitter::packets)
+        .def("dropped", &transmitter::dropped);
+
+    block_class<receiver>(
+        m, "receiver", "Finds frames, and sends each intact payload to the port 'pdus'.")
+        .def(py::init(&receiver::make), "frame_format"_a, "samp_rate"_a = 0.0)
+        .def("packets", &receiver::packets)
+        .def("frames_seen", &receiver::frames_seen)
+        .def("header_failures", &receiver::header_failures)
+        .def("crc_failures", &receiver::crc_failures);
+}
+
+} // namespace gr::ofdm_im
