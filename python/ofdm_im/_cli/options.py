@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Flags and kinds of value that several commands share."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from .._output import is_stream
+from .._recordings.paths import pair_of
+from .._transfer.radio import Radio
+
+_MAX_STEPS = 10000
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    def real(text: str) -> float:
+        if not low <= float(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text} is not from {low:g} to {high:g}")
+        return float(text)
+
+    return real
+
+
+def series(text: str) -> list[float]:
+    """Numbers and FIRST:LAST:STEP ranges, with commas between. A STEP of x2 doubles."""
+    values: list[float] = []
+    for part in text.split(","):
+        first, *rest = part.split(":")
+        last, step = [*rest, "1"][:2] if rest else (first, "1")
+        start, end, by = float(first), float(last), float(step.removeprefix("x"))
+        doubles = step.startswith("x")
+        rising = by > 1 and start > 0 if doubles else by > 0
+        if len(rest) > 2 or not (
+            rising and start <= end and math.isfinite(end - start + by)
+        ):
+            raise argparse.ArgumentTypeError(f"{part} is not a rising FIRST:LAST:STEP")
+        steps = math.log(end / start, by) if doubles else (end - start) / by
+        if steps > _MAX_STEPS:
+            raise argparse.ArgumentTypeError(f"{part} has more than {_MAX_STEPS} steps")
+        for j in range(int(steps + 1e-9) + 1):
+            values.append(round(start * by**j if doubles else start + by * j, 9))
+    return list(dict.fromkeys(values))
+
+
+def add_result_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the results to a .csv or .json file",
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw them in a .png, .svg or .pdf file"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, help="of all random numbers (default 0)"
+    )
+
+
+def add_medium_arguments(parser: argparse.ArgumentParser) -> None:
+    """A recording's format, or a radio."""
+    parser.add_argument(
+        "--format",
+        help="sample format: cf32, sc16, cs8, cu8 or a SigMF datatype (default: "
+        "by the file)",
+    )
+    group = parser.add_argument_group("radio, in place of a recording")
+    drivers = group.add_mutually_exclusive_group()
+    drivers.add_argument("--uhd", metavar="ARGS", help="a USRP, such as type=b200")
+    drivers.add_argument(
+        "--soapy", metavar="ARGS", help="a SoapySDR device, such as driver=hackrf"
+    )
+    group.add_argument(
+        "--freq-hz", "--freq", type=number(0, 1e12), help="centre frequency"
+    )
+    group.add_argument(
+        "--samp-rate",
+        "--rate",
+        type=number(1, 1e12),
+        default=1e6,
+        help="samples a second (default 1e6)",
+    )
+    group.add_argument(
+        "--gain-db", "--gain", type=number(-200, 200), help="default: the driver's"
+    )
+    group.add_argument("--antenna", help="default: the driver's")
+
+
+def radio_from(args: argparse.Namespace) -> Radio | None:
+    """None if the medium is a recording."""
+    driver = (
+        "uhd" if args.uhd is not None else "soapy" if args.soapy is not None else None
+    )
+    if (driver is None) == (args.recording is None):
+        raise ValueError(
+            "give a RECORDING, or a radio with --uhd or --soapy, but not both"
+        )
+    if driver is None:
+        parts = args.recording, *(pair_of(args.recording) or ())
+        if args.file.resolve() in (path.resolve() for path in parts):
+            raise ValueError(f"{args.file} is both the file and the recording")
+        return None
+    if args.freq_hz is None:
+        raise ValueError("a radio needs --freq-hz")
+    return Radio(
+        driver,
+        vars(args)[driver],
+        args.freq_hz,
+        args.samp_rate,
+        args.gain_db,
+        args.antenna,
+    )
+
+
+def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """The first column is aligned left, and the others right."""
+    lines = [head, *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for first, *rest in lines:
+        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
+        print(first.ljust(widths[0]), *cells, sep="  ")
+
+
+def frame_counts(receiver: Any) -> str:
+    return (
+        f"{receiver.frames_seen()} frames seen, {receiver.header_failures()} header "
+        f"failures, {receiver.crc_failures()} CRC failures"
+    )
+
+
+def report(output: Path | None, message: str) -> None:
+    """Prints a result, but not into the pipe that the output may be."""
+    print(message, file=sys.stderr if output and is_stream(output) else sys.stdout)

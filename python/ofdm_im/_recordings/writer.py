@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes a recording a piece at a time. Its files appear only when it is whole."""
+
+import contextlib
+import hashlib
+import io
+import tarfile
+import tempfile
+import time
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, Any
+
+from .._output import Draft, naming, replacing
+from .._values import Samples
+from . import metadata
+from .datatype import Datatype
+from .metadata import PAIR, Metadata
+from .paths import is_archive, pair_of, raw_datatype
+
+
+def datatype_for(path: Path, sample_format: str | None) -> Datatype:
+    if is_archive(path) or pair_of(path):
+        metadata.library()
+        return Datatype.named(sample_format or "cf32")
+    return raw_datatype(path, sample_format)
+
+
+def write_recording(
+    path: Path, described: Metadata, pieces: Iterable[Samples], full_scale: float | None
+) -> None:
+    """A sample of 1 is stored as ``full_scale``, by default the datatype's largest."""
+    datatype = described.datatype
+    scale = datatype.full_scale if full_scale is None else full_scale
+    most = 1e15 if datatype.component.kind == "f" else datatype.full_scale
+    if not 0 < scale <= most:
+        raise ValueError(
+            f"full_scale = {scale:g}: must be above 0, and at most {most:g} for "
+            f"{datatype.name}"
+        )
+    data = (datatype.encode(piece, scale) for piece in pieces)
+    if is_archive(path):
+        _write_archive(path, described, data)
+    elif pair := pair_of(path):
+        # Both files are on the disk before either replaces an old one.
+        with naming(path), contextlib.closing(Draft(pair[0])) as meta:
+            with replacing(pair[1]) as file:
+                meta.file.write(metadata.dumps(described, _copy(data, file)))
+                meta.sync()
+            meta.commit()
+    else:
+        with replacing(path) as file:
+            file.writelines(data)
+
+
+def _copy(data: Iterable[bytes], file: IO[bytes]) -> str:
+    digest = hashlib.sha512()
+    for piece in data:
+        digest.update(piece)
+        file.write(piece)
+    return digest.hexdigest()
+
+
+def _write_archive(path: Path, described: Metadata, data: Iterable[bytes]) -> None:
+    stem, _, packing = path.name.lower().rpartition(".sigmf")
+    stem = path.name[: len(stem)] or "recording"
+    meta_name, data_name = (f"{stem}/{stem}{ending}" for ending in PAIR)
+    with replacing(path) as file:
+        if packing == ".zip":
+            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zipped:
+                with zipped.open(data_name, "w", force_zip64=True) as member:
+                    digest = _copy(data, member)
+                zipped.writestr(meta_name, metadata.dumps(described, digest))
+            return
+        # A tar header needs the size before the data.
+        mode: Any = f"w:{packing[1:]}"
+        with (
+            tempfile.TemporaryFile(dir=path.resolve().parent) as spool,
+            tarfile.open(fileobj=file, mode=mode, format=tarfile.PAX_FORMAT) as tar,
+        ):
+            meta = io.BytesIO(metadata.dumps(described, _copy(data, spool)))
+            for name, content in (meta_name, meta), (data_name, spool):
+                entry = tarfile.TarInfo(name)
+                entry.size, entry.mtime = content.seek(0, io.SEEK_END), int(time.time())
+                content.seek(0)
+                tar.addfile(entry, content)
