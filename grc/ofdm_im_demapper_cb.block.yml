@@ -1,0 +1,56 @@
+id: ofdm_im_demapper_cb
+label: OFDM-IM Demapper
+category: '[OFDM-IM]'
+flags: [python]
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(48, 24)
+- id: packed
+  label: Bytes
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Packed, Unpacked]
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+- id: endianness
+  label: Bit Order
+  dtype: enum
+  options: [gr.GR_LSB_FIRST, gr.GR_MSB_FIRST]
+  option_labels: [LSB first, MSB first]
+  hide: ${ 'part' if packed else 'all' }
+
+inputs:
+- label: in
+  dtype: complex
+- label: channel
+  dtype: complex
+  optional: true
+
+outputs:
+- dtype: byte
+
+asserts:
+- ${ scheme.bits_per_symbol > 0 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: ofdm_im.demapper_cb(${scheme}, ${packed}, ${length_tag_key}, ${endianness})
+
+documentation: |-
+  Finds the most likely OFDM-IM symbols. It takes the place of Constellation Decoder and Repack Bits.
+
+  Input: a stream of carriers, as the OFDM Serializer gives, at the mapper's level.
+  Channel (optional): the gain of each carrier, if the input is not equalised.
+  Output: bytes, with eight bits each or one.
+
+  Scheme: the ID of a scheme block.
+  Length Tag Key: empty for a continuous stream. Otherwise each packet comes out with its original length.
+
+file_format: 1

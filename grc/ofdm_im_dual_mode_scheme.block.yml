@@ -1,0 +1,61 @@
+id: ofdm_im_dual_mode_scheme
+label: OFDM-IM Dual-Mode Scheme
+category: '[OFDM-IM]'
+flags: [show_id, python]
+
+parameters:
+- id: n
+  label: Carriers (n)
+  dtype: int
+  default: 4
+- id: k
+  label: In First Mode (k)
+  dtype: int
+  default: 2
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '"qpsk"'
+  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16qam"']
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM]
+- id: subblocks
+  label: Subblocks
+  dtype: int
+  default: 12
+- id: interleave
+  label: Interleave
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: selector
+  label: Selector
+  dtype: raw
+  default: '"linear"'
+  options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
+  option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]
+  hide: part
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: None
+  hide: part
+
+value: ${ ofdm_im.dual_mode_scheme(n, k, constellation, subblocks, interleave, selector, modes) }
+
+asserts:
+- ${ 1 <= k <= n }
+- ${ 1 <= n * subblocks <= 65536 }
+- ${ modes is None or len(modes) == 2 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.dual_mode_scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${modes})
+
+documentation: |-
+  Dual-mode OFDM-IM (Mao et al., 2017): k carriers of a subblock use one constellation, and the other n - k a second. It works wherever an OFDM-IM Scheme does.
+
+  Constellation: picks the default pair of modes.
+  Own Modes: two lists of points that share none, in place of that pair.
+  The other parameters are those of OFDM-IM Scheme.
+
+file_format: 1

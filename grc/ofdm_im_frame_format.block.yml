@@ -1,0 +1,71 @@
+id: ofdm_im_frame_format
+label: OFDM-IM Frame Format
+category: '[OFDM-IM]'
+flags: [show_id, python]
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(48, 24)
+- id: fft_len
+  label: FFT Length
+  dtype: int
+  default: 64
+- id: cp_len
+  label: Prefix Length
+  dtype: int
+  default: 16
+- id: fec
+  label: Coding
+  dtype: raw
+  default: '"none"'
+  options: ['"none"', '"conv"']
+  option_labels: ['None', Convolutional 1/2]
+- id: occupied_carriers
+  label: Occupied Carriers
+  dtype: raw
+  default: None
+  hide: part
+- id: pilot_carriers
+  label: Pilot Carriers
+  dtype: raw
+  default: None
+  hide: part
+- id: pilot_symbols
+  label: Pilot Symbols
+  dtype: raw
+  default: None
+  hide: part
+- id: sync_word1
+  label: Sync Word 1
+  dtype: raw
+  default: None
+  hide: part
+- id: sync_word2
+  label: Sync Word 2
+  dtype: raw
+  default: None
+  hide: part
+
+value: ${ ofdm_im.frame_format(scheme, fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols, sync_word1, sync_word2, fec) }
+
+asserts:
+- ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
+- ${ 0 <= cp_len <= fft_len // 2 }
+- ${ occupied_carriers is not None or pilot_carriers is not None or scheme.carriers == 3 * fft_len // 4 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec})
+
+documentation: |-
+  The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.
+
+  Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64.
+  Coding: the rate-1/2, K = 7 code, with interleaving and soft decoding.
+  Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter.
+
+  The stock OFDM blocks can take their settings from it: ID.occupied_carriers, ID.pilot_carriers, ID.pilot_symbols, ID.sync_word1 and ID.sync_word2.
+
+file_format: 1

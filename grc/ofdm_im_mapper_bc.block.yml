@@ -1,0 +1,51 @@
+id: ofdm_im_mapper_bc
+label: OFDM-IM Mapper
+category: '[OFDM-IM]'
+flags: [python]
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(48, 24)
+- id: packed
+  label: Bytes
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Packed, Unpacked]
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+- id: endianness
+  label: Bit Order
+  dtype: enum
+  options: [gr.GR_LSB_FIRST, gr.GR_MSB_FIRST]
+  option_labels: [LSB first, MSB first]
+  hide: ${ 'part' if packed else 'all' }
+
+inputs:
+- dtype: byte
+
+outputs:
+- dtype: complex
+
+asserts:
+- ${ scheme.bits_per_symbol > 0 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: ofdm_im.mapper_bc(${scheme}, ${packed}, ${length_tag_key}, ${endianness})
+
+documentation: |-
+  Maps bits to the carriers of OFDM-IM symbols. It takes the place of Repack Bits and Chunks to Symbols.
+
+  Input: bytes, with eight bits each or one.
+  Output: a stream of carriers, as the OFDM Carrier Allocator takes.
+
+  Scheme: the ID of a scheme block.
+  Length Tag Key: empty for a continuous stream. Otherwise each packet is padded to whole symbols.
+
+file_format: 1

@@ -1,0 +1,56 @@
+id: ofdm_im_multi_mode_scheme
+label: OFDM-IM Multi-Mode Scheme
+category: '[OFDM-IM]'
+flags: [show_id, python]
+
+parameters:
+- id: n
+  label: Carriers (n)
+  dtype: int
+  default: 4
+- id: order
+  label: Points a Mode
+  dtype: int
+  default: 2
+- id: partition
+  label: Partition
+  dtype: raw
+  default: '"psk"'
+  options: ['"psk"', '"qam"']
+  option_labels: [PSK, QAM]
+- id: subblocks
+  label: Subblocks
+  dtype: int
+  default: 12
+- id: interleave
+  label: Interleave
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: modes
+  label: Own Modes
+  dtype: raw
+  default: None
+  hide: part
+
+value: ${ ofdm_im.multi_mode_scheme(n, order, partition, subblocks, interleave, modes) }
+
+asserts:
+- ${ 2 <= n <= 16 }
+- ${ order in (2, 4, 8, 16, 32, 64, 128, 256) }
+- ${ 1 <= n * subblocks <= 65536 }
+- ${ modes is None or len(modes) == n }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.multi_mode_scheme(${n}, ${order}, ${partition}, ${subblocks}, ${interleave}, ${modes})
+
+documentation: |-
+  Multiple-mode OFDM-IM (Wen et al., 2017): the n carriers of a subblock take a permutation of n constellations, which carries floor(log2 n!) bits. It works wherever an OFDM-IM Scheme does.
+
+  Carriers (n): 2 to 16. Soft bits and coding need 8 or less.
+  Points a Mode, Partition: the default modes are cut from one PSK or QAM constellation.
+  Own Modes: n lists of points, of one size, that share none.
+  The other parameters are those of OFDM-IM Scheme.
+
+file_format: 1

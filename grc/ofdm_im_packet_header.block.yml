@@ -1,0 +1,46 @@
+id: ofdm_im_packet_header
+label: OFDM-IM Packet Header
+category: '[OFDM-IM]/Stock Chain'
+flags: [show_id, python]
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(48, 24)
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: packet_len
+- id: frame_length_tag_key
+  label: Frame Length Tag Key
+  dtype: string
+  default: frame_len
+  hide: part
+- id: number_tag_key
+  label: Number Tag Key
+  dtype: string
+  default: packet_num
+  hide: part
+- id: scramble
+  label: Scramble
+  dtype: bool
+  default: 'True'
+  hide: part
+
+value: ${ ofdm_im.packet_header(scheme, length_tag_key, frame_length_tag_key, number_tag_key, scramble) }
+
+asserts:
+- ${ scheme.carriers >= 32 }
+- ${ len(length_tag_key) > 0 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.packet_header(${scheme}, ${length_tag_key}, ${frame_length_tag_key}, ${number_tag_key}, ${scramble})
+
+documentation: |-
+  A header object for the Packet Header Generator and Packet Header Parser blocks: enter ID.base() there.
+
+  It is the stock OFDM header, one BPSK symbol, but it works out a frame's length from the scheme's bits, and tells the OFDM-IM Demapper where a packet ends. Packets have 1 to 4095 bytes.
+
+file_format: 1

@@ -1,0 +1,65 @@
+id: ofdm_im_scheme
+label: OFDM-IM Scheme
+category: '[OFDM-IM]'
+flags: [show_id, python]
+
+parameters:
+- id: n
+  label: Carriers (n)
+  dtype: int
+  default: 48
+- id: k
+  label: Active (k)
+  dtype: int
+  default: 24
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '"bpsk"'
+  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM]
+- id: subblocks
+  label: Subblocks
+  dtype: int
+  default: 1
+- id: interleave
+  label: Interleave
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: selector
+  label: Selector
+  dtype: raw
+  default: '"linear"'
+  options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
+  option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]
+  hide: part
+- id: boost
+  label: Boost
+  dtype: bool
+  default: 'True'
+  hide: part
+
+value: ${ ofdm_im.scheme(n, k, constellation, subblocks, interleave, selector, boost) }
+
+asserts:
+- ${ 1 <= k <= n }
+- ${ 1 <= n * subblocks <= 65536 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${boost})
+
+documentation: |-
+  OFDM with index modulation: k of the n carriers in each subblock are on, and their choice carries bits too. Give this block's ID to the other OFDM-IM blocks.
+
+  Carriers (n), Active (k): of one subblock. k = n is plain OFDM.
+  Constellation: a name, a Constellation Object's ID or a list of points. It is scaled to unit energy.
+  Subblocks: in a symbol, which has n * subblocks carriers. The default frame needs 48.
+  Interleave: spread each subblock over the band, against fading.
+  Selector: how index bits become carriers. Linear is the paper's mapping, and Arithmetic is faster for thousands of carriers. A table such as [[0,1],[1,2],[2,3],[0,3]] works too.
+  Boost: raise the active carriers by sqrt(n/k), for the mean power of plain OFDM.
+
+  One large subblock carries the most bits, and suits packets with a CRC. Small subblocks suit channel coding.
+
+file_format: 1

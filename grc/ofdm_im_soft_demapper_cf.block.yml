@@ -1,0 +1,52 @@
+id: ofdm_im_soft_demapper_cf
+label: OFDM-IM Soft Demapper
+category: '[OFDM-IM]'
+flags: [python]
+
+parameters:
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(4, 2, "qpsk", 12)
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: 0.1
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- label: in
+  dtype: complex
+- label: channel
+  dtype: complex
+  optional: true
+
+outputs:
+- dtype: float
+
+asserts:
+- ${ scheme.bits_per_symbol > 0 }
+- ${ noise_var > 0 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: ofdm_im.soft_demapper_cf(${scheme}, ${noise_var}, ${length_tag_key})
+  callbacks:
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Gives a soft value for each bit: ln P(1)/P(0), so positive means 1, as the FEC decoders expect.
+
+  Input: a stream of carriers, at the mapper's level.
+  Channel (optional): the gain of each carrier, if the input is not equalised.
+  Output: one float a bit. The values are exact max-log ones up to 16 index bits a subblock.
+
+  Scheme: the ID of a scheme block.
+  Noise Variance: of one complex sample.
+  Length Tag Key: empty for a continuous stream.
+
+file_format: 1
