@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Frames and the channels that they go through."""
+
+import numpy as np
+from gnuradio import ofdm_im
+from model import gaussian
+
+DEFAULT = ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+MULTIPATH = [1, 0, 0.4j, 0, 0, -0.2]
+
+
+def payloads(rng, count, size=200):
+    return [rng.bytes(size) for _ in range(count)]
+
+
+def stream(f, sent, gap=0):
+    """Each frame has ``gap`` zeros before it."""
+    return np.concatenate(
+        [np.pad(f.modulate(p, n), (gap, 0)) for n, p in enumerate(sent)]
+    )
+
+
+def channel(rng, x, snr_db=None, cfo_carriers=0.0, taps=(1,), ppm=0, fft_len=64):
+    """The SNR is that of the frames, at the default amplitude, after the taps."""
+    y = np.convolve(x, np.divide(taps, np.linalg.norm(taps)))
+    if ppm:
+        y = resample(y, 1 + ppm * 1e-6)
+    y = y * np.exp(2j * np.pi * cfo_carriers / fft_len * np.arange(len(y)))
+    if snr_db is not None:
+        y = y + gaussian(rng, len(y), 0.04 / 10 ** (snr_db / 10))
+    return y.astype(np.complex64)
+
+
+def resample(x, step):
+    """Samples at the times 0, step, 2 step, ... with a windowed sinc."""
+    times = np.arange(0, len(x), step)
+    whole, padded = times.astype(int), np.pad(x, 24)
+    y = np.zeros(len(times), complex)
+    for j in range(-23, 25):
+        distance = times - whole - j
+        y += (
+            padded[whole + j + 24]
+            * np.sinc(distance)
+            * np.cos(np.pi * distance / 48) ** 2
+        )
+    return y
+
+
+def received(f, samples):
+    return [p.payload for p in f.demodulate(samples)]
