@@ -1,0 +1,240 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter and the receiver in flowgraphs."""
+
+import time
+
+import air
+import flow
+import numpy as np
+import pmt
+import pytest
+from air import DEFAULT
+from gnuradio import blocks, gr, ofdm_im
+from gnuradio.ofdm_im._transfer.flowgraph import post, post_done
+
+
+def uhd_time(seconds, fraction):
+    return pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
+
+
+def link(f, *between, **options):
+    top, inbox = gr.top_block(), flow.Inbox()
+    transmitter, receiver = ofdm_im.transmitter(f, **options), ofdm_im.receiver(f)
+    top.connect(transmitter, *between, receiver)
+    top.msg_connect(receiver, "pdus", inbox, "pdus")
+    return top, transmitter, inbox
+
+
+@pytest.mark.parametrize("most", [None, 61])
+def test_each_burst_has_one_tag_that_counts_its_samples(rng, most):
+    sent = [rng.bytes(size) for size in (1, 4091, 200)]
+    transmitter = ofdm_im.transmitter(
+        DEFAULT, 0.1, "burst", pad_front=10, pad_back=5, pad_multiple=1000
+    )
+    sink = flow.transmit(transmitter, sent, most)
+    samples, tags = np.array(sink.data()), flow.tags_of(sink, "burst")
+    assert len(sink.tags()) == transmitter.packets() == 3
+    assert [at for at, _ in tags] + [len(samples)] == list(
+        np.cumsum([0] + [n for _, n in tags])
+    )
+    for number, (at, length) in enumerate(tags):
+        frame = DEFAULT.modulate(sent[number], number, 0.1)
+        assert length % 1000 == 0
+        assert 15 <= length - len(frame) < 1015
+        assert np.array_equal(
+            samples[at : at + length], np.pad(frame, (10, length - len(frame) - 10))
+        )
+
+
+def test_a_lone_packet_goes_through_while_the_flowgraph_runs():
+    top, transmitter, inbox = link(DEFAULT)
+    top.start()
+    for count in 1, 2:
+        post(transmitter, flow.pdu(b"alone"))
+        flow.wait_for(lambda: len(inbox.payloads) == count)  # noqa: B023
+    top.stop()
+    top.wait()
+    assert inbox.payloads == [b"alone"] * 2
+
+
+def test_tx_time_is_the_tuple_that_gr_uhd_reads():
+    times = [
+        uhd_time(2**40, 0.25),
+        pmt.cons(pmt.from_long(3), pmt.from_double(1.5)),
+        pmt.from_double(7.75),
+    ]
+    sink = flow.transmit(
+        ofdm_im.transmitter(DEFAULT), [*(flow.pdu(b"x", tx_time=t) for t in times), b"x"]
+    )
+    assert flow.tags_of(sink, "tx_time") == [
+        (0, (2**40, 0.25)),
+        (320, (4, 0.5)),
+        (640, (7, 0.75)),
+    ]
+    assert all(
+        pmt.is_uint64(pmt.tuple_ref(t.value, 0))
+        for t in sink.tags()
+        if str(t.key) == "tx_time"
+    )
+
+
+def test_bad_pdus_are_logged_counted_and_dropped(capfd):
+    vector = pmt.init_u8vector(1, [1])
+    bad = [
+        b"",
+        bytes(4092),
+        pmt.intern("text"),
+        vector,
+        pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1.0])),
+        pmt.cons(pmt.from_long(1), vector),
+        flow.pdu(b"x", tx_time=pmt.intern("soon")),
+        flow.pdu(b"x", tx_time=pmt.from_double(float("nan"))),
+        flow.pdu(b"x", tx_time=pmt.from_double(-1)),
+    ]
+    transmitter = ofdm_im.transmitter(DEFAULT)
+    sink = flow.transmit(transmitter, [m for message in bad for m in (message, b"good")])
+    assert air.received(DEFAULT, sink.data()) == [b"good"] * len(bad)
+    assert (
+        transmitter.dropped()
+        == "".join(capfd.readouterr()).count("dropped a PDU")
+        == len(bad)
+    )
+
+
+@pytest.mark.parametrize("most", [None, 1, 333])
+def test_the_block_equals_demodulate_and_the_last_packet_arrives(rng, most):
+    sent = air.payloads(rng, 10, 50)
+    y = air.channel(rng, air.stream(DEFAULT, sent), 20, 0.3)
+    inbox, receiver = flow.receive(DEFAULT, y, most=most)
+    assert inbox.payloads == sent
+    assert (receiver.packets(), receiver.frames_seen()) == (10, 10)
+    for metadata, packet in zip(inbox.metadata, DEFAULT.demodulate(y), strict=True):
+        assert np.array_equal(metadata.pop("channel"), packet.channel)
+        assert metadata == {
+            key: getattr(packet, key)
+            for key in ("number", "position", "snr_db", "cfo_carriers")
+        }
+
+
+def test_a_stream_that_ends_just_short_is_flushed():
+    f = ofdm_im.frame_format(ofdm_im.scheme(48, 48))
+    assert flow.receive(f, f.modulate(b"nearly whole")[:-11])[0].payloads == [
+        b"nearly whole"
+    ]
+
+
+def test_rx_time_and_hertz_follow_the_sources_tags(rng):
+    y = air.channel(rng, air.stream(DEFAULT, [b"a", b"b", b"c"], 680), 30, 0.5)
+    tags = [
+        flow.tag(0, "rx_rate", 1000.0),
+        flow.tag(0, "rx_time", uhd_time(10, 0.5)),
+        flow.tag(2100, "rx_time", uhd_time(2**40, 0)),
+    ]
+    metadata = flow.receive(DEFAULT, y, tags)[0].metadata
+    assert [m["rx_time"][0] for m in metadata] == [11, 12, 2**40]
+    assert [m["rx_time"][1] for m in metadata] == pytest.approx([0.18, 0.18, 0.58])
+    assert metadata[0]["cfo_hz"] == pytest.approx(0.5 * 1000 / 64, rel=0.02)
+
+    metadata = flow.receive(DEFAULT, y, [flow.tag(0, "rx_time", "noon")], samp_rate=2000)[
+        0
+    ].metadata
+    assert metadata[0]["cfo_hz"] == pytest.approx(0.5 * 2000 / 64, rel=0.02)
+    assert "rx_time" not in metadata[0]
+
+
+def test_counters_tell_the_failures_apart(rng):
+    good, bad_header, bad_body, cut = (DEFAULT.modulate(rng.bytes(100)) for _ in range(4))
+    bad_header[160:240] *= -1
+    bad_header[160:240] = np.roll(bad_header[160:240], 9)
+    bad_body[400:480] = 0
+    _, receiver = flow.receive(
+        DEFAULT, np.concatenate([bad_header, good, bad_body, good, cut[:500]])
+    )
+    counts = (
+        receiver.frames_seen(),
+        receiver.header_failures(),
+        receiver.crc_failures(),
+        receiver.packets(),
+    )
+    assert counts == (5, 1, 2, 2)
+
+
+def test_the_optional_output_has_the_equalised_carriers(rng):
+    sent = air.payloads(rng, 3, 4091)
+    y = air.channel(rng, air.stream(DEFAULT, sent, 50), 40, 2.2, air.MULTIPATH)
+    carriers = np.array(flow.run(flow.source(y), ofdm_im.receiver(DEFAULT)).data())
+    assert len(carriers) == 3 * 482 * 48
+    assert (
+        abs(carriers - DEFAULT.scheme.map(DEFAULT.scheme.demap(carriers)).ravel()).max()
+        < 0.2
+    )
+
+
+@pytest.mark.parametrize(("fft_len", "fec"), [(64, "conv"), (4096, "none")])
+def test_the_largest_packet_at_the_lowest_rate_needs_no_tuning(rng, fft_len, fec):
+    f = ofdm_im.frame_format(
+        ofdm_im.scheme(3 * fft_len // 4, 1), fft_len, fft_len // 4, fec=fec
+    )
+    top, transmitter, inbox = link(f)
+    sent = rng.bytes(4091)
+    post(transmitter, flow.pdu(sent))
+    post_done(transmitter)
+    top.run()
+    inbox.drain()
+    assert inbox.payloads == [sent]
+
+
+def test_idle_input_gives_no_packets_and_no_log(rng, capfd):
+    n = np.arange(200_000)
+    idle = [0 * n, 0 * n + 0.5, np.exp(0.3j * n), np.exp(2j * np.pi * 3 * n / 64) + 1]
+    y = np.concatenate([*idle, *(air.channel(rng, x, 10) for x in idle)]).astype(complex)
+    assert flow.receive(DEFAULT, y)[1].frames_seen() == 0
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_link_carries_on_after_lock_and_unlock(rng):
+    before, after = air.payloads(rng, 100), air.payloads(rng, 20)
+    top, transmitter, inbox = link(DEFAULT, blocks.throttle(8, 1e6))
+    top.start(1001)
+    for payload in before:
+        post(transmitter, flow.pdu(payload))
+    for _ in range(5):
+        time.sleep(0.01)
+        top.lock()  # GNU Radio drops what is in its buffers
+        top.unlock()
+    for payload in after:
+        post(transmitter, flow.pdu(payload))
+    flow.wait_for(lambda: inbox.payloads[-20:] == after)
+    top.stop()
+    top.wait()
+    assert set(inbox.payloads[:-20]) <= set(before)
+
+
+def test_stop_and_start(rng):
+    top, transmitter, inbox = link(DEFAULT)
+    for turn in range(3):
+        top.start()
+        post(transmitter, flow.pdu(bytes([turn])))
+        flow.wait_for(lambda: len(inbox.payloads) > turn)  # noqa: B023
+        top.stop()
+        top.wait()
+    assert inbox.payloads == [b"\0", b"\1", b"\2"]
+    assert [(m["number"], m["position"]) for m in inbox.metadata] == [
+        (0, 0),
+        (1, 0),
+        (2, 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: ofdm_im.transmitter(DEFAULT, 0), "amplitude = 0"),
+        (lambda: ofdm_im.transmitter(DEFAULT, pad_front=-1), "pad_front"),
+        (lambda: ofdm_im.transmitter(DEFAULT, pad_multiple=0), "pad_multiple"),
+        (lambda: ofdm_im.receiver(DEFAULT, -1), "samp_rate"),
+    ],
+)
+def test_bad_values_name_their_cause(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hostile and random input for the receiver. "-m slow" tries many more seeds."""
+
+import air
+import model
+import numpy as np
+import pytest
+from gnuradio.ofdm_im import _native, frame_format, scheme
+
+FORMATS = [
+    air.DEFAULT,
+    frame_format(scheme(4, 2, "16qam", 12, True), cp_len=0, fec="conv"),
+    frame_format(scheme(72, 3, selector="arithmetic"), 96, 48),
+    frame_format(scheme(33, 33, "qpsk"), 128, 5, range(30, 63), []),
+]
+SEEDS = [
+    *range(8),
+    *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 400)),
+]
+
+
+def junk(rng, f):
+    size = int(rng.integers(1, 3000))
+    frame = f.modulate(rng.bytes(int(rng.integers(1, 200))))
+    symbol = f.fft_len + f.cp_len
+    match rng.integers(6):
+        case 0:  # any bit pattern, NaN and Inf too
+            return np.frombuffer(rng.bytes(8 * size), np.complex64)
+        case 1:
+            return model.gaussian(rng, size, 10 ** rng.uniform(-80, 30))
+        case 2:
+            return np.resize(
+                model.gaussian(rng, rng.choice([1, f.fft_len // 2, 7])), size
+            )
+        case 3:  # a header that claims another length, before a body that it does not fit
+            return np.concatenate(
+                [
+                    f.modulate(bytes(int(rng.integers(1, 4092))))[: 3 * symbol],
+                    frame[3 * symbol :],
+                ]
+            )
+        case 4:
+            frame[2 * symbol : 3 * symbol] = model.gaussian(rng, symbol, 0.04)
+            return frame
+    frame[rng.integers(len(frame), size=20)] = rng.choice(
+        [np.nan, np.inf, 9e14, 1e-40, 3e38], 20
+    )
+    return frame[: int(rng.integers(len(frame) - symbol))]
+
+
+@pytest.mark.parametrize("f", FORMATS, ids=range(len(FORMATS)))
+@pytest.mark.parametrize("seed", SEEDS)
+def test_junk_costs_no_clean_frame(f, seed):
+    rng = np.random.default_rng(seed)
+    receiver, sent, got = _native.deframer(f), [], []
+    for _ in range(30):
+        for _ in range(rng.integers(4)):
+            got += receiver.push(junk(rng, f).astype(np.complex64))
+        sent.append(b"clean" + rng.bytes(int(rng.integers(50))))
+        got += receiver.push(np.pad(f.modulate(sent[-1]), 2 * f.fft_len))
+    got += receiver.flush()
+    assert [p[0] for p in got if p[0].startswith(b"clean")] == sent
+
+
+def test_a_flood_of_headers_that_claim_the_longest_frame(rng):
+    head = air.DEFAULT.modulate(bytes(4091))[:240]
+    receiver = _native.deframer(air.DEFAULT)
+    assert not receiver.push(np.tile(head, 3000))
+    assert len(receiver.push(air.DEFAULT.modulate(b"still here"))) == 1
