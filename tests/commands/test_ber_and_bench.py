@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import math
+import signal
+from pathlib import Path
+
+import flow
+import numpy as np
+import pytest
+import shell
+from gnuradio import ofdm_im
+from gnuradio.ofdm_im._lab import analysis
+
+QUICK = "--errors 20 --max-bits 1e5"
+
+
+def test_ber_gives_the_functions_numbers_in_every_form(cli):
+    line = (
+        "ber --constellation qpsk --subblocks 12 --channel rayleigh --snr-db "
+        f"5,10:20:10 --seed 4 {QUICK}"
+    )
+    out = cli(f"{line} --output a.json --plot a.png").out
+    cli(f"{line} --output a.csv --plot a.svg")
+    points = ofdm_im.ber(
+        ofdm_im.scheme(4, 2, "qpsk", 12),
+        [5, 10, 20],
+        channel="rayleigh",
+        seed=4,
+        errors=20,
+        max_bits=1e5,
+    )
+    document = json.loads(Path("a.json").read_text())
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    assert [ofdm_im.ber_point(**fields) for fields in document["points"]] == points
+    assert [(row["scheme"], float(row["ber"])) for row in rows] == [
+        (p.scheme, p.ber) for p in points
+    ]
+    assert [p.scheme for p in points] == ["IM (4,2) QPSK"] * 3 + ["OFDM QPSK"] * 3
+    assert (document["seed"], rows[0]["seed"], document["format_version"]) == (4, "4", 1)
+    assert "seed 4" in out
+    assert document["snr_definition"] in out
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_several_schemes_and_labels_that_stay_text(cli):
+    schemes = ["n=4,label='=1+1, $x^^'", "family=dual,n=4,interleave", "family=multi,n=4"]
+    cli(
+        f"ber --subblocks 12 --snr-db 3 {QUICK} --output a.csv --plot a.png",
+        *(f"--scheme={s}" for s in schemes),
+    )
+    labels = [
+        row["scheme"] for row in csv.DictReader(Path("a.csv").read_text().splitlines())
+    ]
+    assert labels == [
+        "'=1+1, $x^^",
+        "dual-mode (4,2) QPSK interleaved",
+        "multi-mode n=4 2 points PSK",
+        "OFDM BPSK",
+        "OFDM QPSK",
+    ]
+
+
+def test_an_interrupted_run_keeps_its_finished_points(cli):
+    line = "ber --snr-db 0,1,60 --max-bits 1e15 --output a.json --plot a.png"
+    process = shell.start(*shell.OFDM_IM, *line.split())
+    try:
+        flow.wait_for(
+            lambda: (
+                Path("a.json").exists() and Path("a.json").read_text().count("ebn0") == 2
+            )
+        )
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[0].count("IM (48,24)") == 2
+    finally:
+        process.kill()
+    assert [p["snr_db"] for p in json.loads(Path("a.json").read_text())["points"]] == [
+        0,
+        1,
+    ]
+    assert Path("a.png").exists()
+
+
+def test_bench_reports_what_the_paper_does(cli):
+    printed = cli(
+        "bench --selectors linear,pascal --sizes 48,62,4096 --output a.json --plot a.png"
+    )
+    assert "skipped" in printed.err
+    assert printed.out.count("growth exponent") == 6
+    points = json.loads(Path("a.json").read_text())["points"]
+    assert {(p["selector"], p["n"], p["bits"]) for p in points if p["n"] < 99} == {
+        ("linear", 48, 68),
+        ("linear", 62, 89),
+        ("pascal", 48, 68),
+        ("pascal", 62, 89),
+        ("ofdm", 48, 48),
+        ("ofdm", 62, 62),
+    }
+    assert len(points) == 16
+    for p in points:
+        assert p["throughput_mbps"] == pytest.approx(p["bits"] / p["time_us"])
+        assert p["kappa_us"] == pytest.approx(1.5 / p["throughput_mbps"])
+    assert Path("a.png").exists()
+
+
+def test_sampling_goes_on_until_the_error_is_below_5_percent(monkeypatch, rng):
+    monkeypatch.setattr(
+        analysis, "_seconds", lambda call, repeats=1: rng.uniform(0.001, 0.003)
+    )
+    samples = analysis._sample(None)
+    assert 80 < len(samples) < 200
+    assert 1.96 * np.std(samples) / math.sqrt(len(samples)) < 0.05 * np.mean(samples)
+
+
+def test_the_growth_exponent_ignores_small_sizes():
+    timings = [
+        analysis.Timing("map", "x", n, n, 1, max(64, n * n), 0, 1, 1, 10)
+        for n in (2, 4, 8, 16, 32)
+    ]
+    assert analysis.with_exponents(timings)[0].exponent == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("ber --output a.txt", ".csv or .json"),
+        ("ber --output absent/a.csv", "no folder"),
+        ("ber --plot a.gif", ".png"),
+        ("ber --scheme m=4", "--m=4"),
+        ("ber --snr-db 5:1", "rising"),
+        ("ber --snr-db 0:1e9:1", "steps"),
+        ("ber --snr-db nan", "rising"),
+        ("bench --sizes 65537", "65536"),
+        ("bench --selectors best", "best"),
+    ],
+)
+def test_bad_flags_are_refused_at_once(cli, line, cause):
+    assert cause in cli(line, status=2).err.splitlines()[-1]

@@ -1,0 +1,223 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ofdm-im tx and rx, with recordings as people have them."""
+
+import json
+import os
+import tarfile
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+
+ODD = "--subblocks 12 --constellation qpsk --interleave --cp-len 8 --fec conv"
+DATATYPES = ["ci8", "cu8"] + [
+    f"c{t}_{e}" for t in ("f32", "f64", "i32", "i16", "u32", "u16") for e in ("le", "be")
+]
+
+
+def received():
+    return Path("got").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "stored"),
+    [
+        ("a.cf32", "<f4"),
+        ("a.cfile", "<f4"),
+        ("A.FC32", "<f4"),
+        ("a.sc16", "<i2"),
+        ("a.Cs16", "<i2"),
+        ("a.cs8", "i1"),
+        ("a.cu8", "u1"),
+    ],
+)
+def test_raw_files(cli, sent, name, stored):
+    cli("tx sent reference.cf32")
+    cli("tx sent", name)
+    values = np.fromfile(name, stored) - (128.0 if stored == "u1" else 0)
+    scale = {"<f4": 1, "<i2": 32767}.get(stored, 127)
+    np.testing.assert_allclose(
+        values, np.fromfile("reference.cf32", "<f4") * scale, atol=0.51 * (scale > 1)
+    )
+    cli("rx", name, "got")
+    assert received() == sent
+
+
+def test_format_flag_and_a_12_bit_level(cli, sent):
+    cli("tx sent a.bin --format sc16 --full-scale 2047 --constellation 64qam")
+    assert 500 < abs(np.fromfile("a.bin", "<i2")).max() <= 2047
+    assert "--format" in cli("rx a.bin got", status=2).err
+    cli("rx a.bin got --format SC16 --constellation 64qam")
+    assert received() == sent
+
+
+@pytest.mark.parametrize("datatype", DATATYPES)
+def test_every_sigmf_datatype_agrees_with_the_library(cli, sent, datatype):
+    cli(f"tx sent reference.cf32 {ODD}")
+    cli(f"tx sent a.sigmf-meta --format {datatype} {ODD}")
+    recording = sigmf.fromfile("a.sigmf-meta")  # it checks the hash
+    recording.validate()
+    np.testing.assert_allclose(
+        recording.read_samples(), np.fromfile("reference.cf32", np.complex64), atol=0.015
+    )
+    for name in "a.sigmf-meta", "a.sigmf-data", "a":
+        cli("rx", name, "got")
+        assert received() == sent
+        Path("got").unlink()
+
+
+@pytest.mark.parametrize("name", ["a.sigmf", "a.b.sigmf.gz", "a.sigmf.xz", "a.sigmf.zip"])
+def test_archives_go_both_ways_with_the_library(cli, sent, name):
+    cli(f"tx sent {name} {ODD} --freq-hz 915e6 --samp-rate 2e6")
+    theirs = sigmf.fromarchive(name)
+    assert (theirs.sample_rate, theirs.get_capture_info(0)["core:frequency"]) == (
+        2e6,
+        915e6,
+    )
+    cli("rx", name, "got")
+    assert received() == sent
+
+    cli(f"tx sent pair.sigmf-data {ODD}")
+    sigmf.fromfile("pair").archive(f"their-{name}")
+    cli("rx", f"their-{name}", "again")
+    assert Path("again").read_bytes() == sent
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--n 4 --subblocks 12 --table rows",
+        "--family multi --subblocks 6 --order 4 --partition qam",
+        "--family dual --fft-len 256",
+    ],
+)
+def test_the_metadata_has_every_setting(cli, sent, flags):
+    Path("rows").write_text("0 1\n1 2\n2 3\n0 3\n")
+    cli(f"tx sent a.sigmf {flags}")
+    Path("rows").unlink()
+    cli("rx a.sigmf got")
+    assert received() == sent
+    cli("rx a.sigmf other --cp-len 0", status=1)  # a flag overrides it
+
+
+def edit_metadata(change, encode=str.encode):
+    document = json.loads(Path("a.sigmf-meta").read_text())
+    change(document)
+    Path("a.sigmf-meta").write_bytes(
+        encode(json.dumps(document, indent=2, ensure_ascii=False))
+    )
+
+
+def untidy(document):
+    info = dict(reversed(document.pop("global").items()))
+    info["ofdm_im:settings"]["from_the_future"] = 1
+    document.pop("annotations")
+    document.update(
+        {"lab:notes": "x", "global": {"core:author": "Jürgen", "x:y": [1], **info}}
+    )
+
+
+@pytest.mark.parametrize(
+    "encode",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.encode("utf-16-le"),
+        lambda text: text.encode("cp1252"),
+    ],
+)
+@pytest.mark.parametrize("packed", [False, True])
+def test_metadata_as_people_save_it(cli, sent, encode, packed):
+    cli(f"tx sent a.sigmf-meta {ODD}")
+    edit_metadata(untidy, encode)
+    with tarfile.open("a.sigmf", "w") as tar:
+        tar.add("a.sigmf-data")
+        tar.add("sent", "._a.sigmf-meta")
+        tar.add("a.sigmf-meta")
+    cli("rx", "a.sigmf" if packed else "a.sigmf-meta", "got")
+    assert received() == sent
+
+
+def test_a_dataset_with_another_name_and_headers(cli, sent):
+    cli("tx sent a.sigmf-meta")
+    data = Path("a.sigmf-data").read_bytes()
+    Path("a.sigmf-data").unlink()
+    Path("capture.dat").write_bytes(b"abc" + data[:8000] + b"12345" + data[8000:] + b"z")
+
+    def change(document):
+        document["global"].update(
+            {"core:dataset": "capture.dat", "core:trailing_bytes": 1}
+        )
+        document["captures"] = [
+            {"core:sample_start": at, "core:header_bytes": n}
+            for at, n in [(0, 3), (1000, 5)]
+        ]
+
+    edit_metadata(change)
+    assert not cli("rx a.sigmf-meta got").err
+    assert received() == sent
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"core:datatype": "rf32_le"}, "is real"),
+        ({"core:datatype": 7}, "unknown"),
+        ({"core:num_channels": 2}, "2 channels"),
+        ({"ofdm_im:air_format": 2}, "newer"),
+        ({"ofdm_im:settings": []}, "must be an object"),
+        ({"ofdm_im:settings": {"n": "many"}}, "n = 'many'"),
+        ({"ofdm_im:settings": {"boost": "no"}}, "true or false"),
+        ({"ofdm_im:settings": {"selector": "/etc/passwd"}}, "must be one of"),
+        ({"core:dataset": "../../elsewhere"}, "ofdm-im: elsewhere: No such file"),
+    ],
+)
+def test_bad_metadata_names_the_cause(cli, sent, fields, cause):
+    cli("tx sent a.sigmf-meta")
+    edit_metadata(lambda document: document["global"].update(fields))
+    (message,) = cli("rx a.sigmf-meta got", status=2).err.splitlines()
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.sigmf-meta", b'{"global": {,', "not valid JSON"),
+        ("a.sigmf-meta", b"[]", '"global"'),
+        ("a.sigmf-meta", b'{"global": {}}', "core:datatype is missing"),
+        ("a.sigmf-meta", b"[" * 100_000, "recursion"),
+        ("a.sigmf-data", b"", "a.sigmf-meta: No such file"),
+        ("a.sigmf", b"not a tar file", "not a whole SigMF archive"),
+        ("a.sigmf.zip", b"not a zip file", "not a whole SigMF archive"),
+    ],
+    ids=range(7),
+)
+def test_a_broken_recording_names_the_cause(cli, name, content, cause):
+    Path(name).write_bytes(content)
+    (message,) = cli("rx", name, "got", status=2).err.splitlines()
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("name", "data"), [("a.sc16", "a.sc16"), ("a.sigmf-meta", "a.sigmf-data")]
+)
+def test_a_trailing_part_of_a_sample_is_ignored_with_a_warning(cli, sent, name, data):
+    cli("tx sent", name)
+    with Path(data).open("ab") as file:
+        file.write(b"abc")
+    assert "warning" in cli("rx", name, "got").err
+    assert received() == sent
+
+
+def test_pipes_are_written_and_read_not_replaced(cli, sent):
+    os.mkfifo("pipe")
+    taken = []
+    reader = threading.Thread(target=lambda: taken.append(Path("pipe").read_bytes()))
+    reader.start()
+    assert not cli("tx sent pipe --format cs8").out
+    reader.join()
+    threading.Thread(target=Path("pipe").write_bytes, args=taken).start()
+    cli("rx pipe got --format cs8")
+    assert received() == sent

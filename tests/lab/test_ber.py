@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The lab against theory."""
+
+import itertools
+import math
+
+import model
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from gnuradio import ofdm_im
+from gnuradio.ofdm_im import ber, scheme
+from gnuradio.ofdm_im._lab import statistics, sweep
+
+SMALL = scheme(4, 2, "qpsk", 12)
+
+
+def agrees(point, expected, name="ber"):
+    """Within twice the 95% interval, which is tight."""
+    value, low, high = (getattr(point, name + end) for end in ("", "_low", "_high"))
+    return abs(value - expected) < high - low < 0.25 * expected
+
+
+def rayleigh(snr):
+    return (1 - math.sqrt(snr / (1 + snr))) / 2
+
+
+@pytest.mark.parametrize(("name", "bits"), [("bpsk", 1), ("qpsk", 2)])
+@pytest.mark.parametrize("channel", ["awgn", "rayleigh", "multipath"])
+def test_plain_ofdm_has_the_closed_forms(name, bits, channel):
+    for point in ber(
+        scheme(48, 48, name), [3, 7], channel=channel, packet_bytes=24, errors=5000
+    ):
+        ebn0 = 10 ** (point.snr_db / 10) / bits
+        assert point.ebn0_db == pytest.approx(10 * math.log10(ebn0))
+        p = model.q(math.sqrt(2 * ebn0)) if channel == "awgn" else rayleigh(ebn0)
+        assert agrees(point, p)
+        assert (point.symbol_ber, point.index_ber) == (point.ber, None)
+        if channel != "multipath" and (bits == 1 or channel == "awgn"):
+            assert agrees(point, 1 - (1 - p) ** (48 * bits), "ser")
+            assert agrees(point, 1 - (1 - p) ** 192, "per")
+
+
+def test_a_noisy_channel_estimate_has_the_closed_form():
+    (point,) = ber(scheme(48, 48), 10, channel="rayleigh", channel_error=1, errors=2000)
+    assert agrees(point, (1 - 1 / 1.1) / 2)
+
+
+@pytest.mark.parametrize(("channel", "snr_db"), [("awgn", 10), ("rayleigh", 35)])
+def test_4_2_meets_the_union_bound_at_high_snr(channel, snr_db):
+    labels = np.array(list(itertools.product((0, 1), repeat=4)))
+    x, noise_var = model.classic(4, 2).map(labels), 10 ** (-snr_db / 10)
+    angles = (np.arange(200) + 0.5) * np.pi / 400
+    wrong = np.zeros(4)
+    for a, b in itertools.permutations(range(16), 2):
+        d = abs(x[a] - x[b]) ** 2 / (4 * noise_var)
+        faded = np.prod(1 / (1 + d[:, None] / np.sin(angles) ** 2), axis=0).mean() / 2
+        wrong += (
+            (model.q(math.sqrt(2 * d.sum())) if channel == "awgn" else faded)
+            * (labels[a] != labels[b])
+            / 16
+        )
+    (point,) = ber(
+        scheme(4, 2, subblocks=12),
+        snr_db,
+        channel=channel,
+        errors=1000,
+        max_bits=3e8,
+        plain=False,
+    )
+    assert point.ber_low < wrong.mean() < 1.2 * point.ber_high
+    assert (point.index_ber + point.symbol_ber) / 2 == pytest.approx(point.ber)
+    assert (point.index_ber < point.symbol_ber / 20) == (channel == "rayleigh")
+
+
+def test_the_snr_is_of_the_real_power():
+    boosted, plain = ber([SMALL, scheme(4, 2, "qpsk", 12, boost=False)], 8, plain=False)
+    assert boosted.bit_errors == pytest.approx(plain.bit_errors, abs=5)
+    assert plain.scheme == "IM (4,2) QPSK #2"
+
+
+def test_soft_decoding_gains_over_hard():
+    options = dict(channel="rayleigh", fec="conv", plain=False)
+    (soft,), (hard,) = (
+        ber(SMALL, 6.5, max_bits=5e6, **options),
+        ber(SMALL, 8, decoding="hard", **options),
+    )
+    assert soft.ber < 1e-4 < hard.ber_low
+    assert soft.rate == 0.75
+
+
+def test_it_stops_on_errors_or_on_bits():
+    noisy, clean = ber(SMALL, [0, 40], errors=50, max_bits=1e6, plain=False)
+    assert 50 <= noisy.packet_errors < 200
+    assert 1e6 <= clean.bits < 2e6
+    assert clean.ber == clean.ber_low == 0 < clean.ber_high
+
+
+def test_the_intervals_cover_the_truth_though_errors_come_in_bursts():
+    s = scheme(48)
+    (truth,) = ber(s, 7.5, errors=20000, plain=False, seed=1000)
+    points = [
+        ber(s, 7.5, errors=30, plain=False, seed=seed, workers=1)[0]
+        for seed in range(200)
+    ]
+    assert 178 <= sum(p.ber_low <= truth.ber <= p.ber_high for p in points) <= 198
+
+
+@pytest.mark.parametrize(("count", "t"), [(3, 4.303), (10, 2.262), (31, 2.042)])
+def test_students_t(count, t):
+    samples = np.arange(count)
+    assert statistics.half_width(samples) == pytest.approx(
+        t * samples.std(ddof=1) / count**0.5, rel=0.01
+    )
+
+
+def test_results_depend_on_the_seed_alone():
+    def simulate(**options):
+        schemes = {"a": SMALL, "b": ofdm_im.dual_mode_scheme(4, subblocks=12)}
+        return ber(schemes, [10, 20], channel="multipath", errors=200, **options)
+
+    alone = simulate(workers=1)
+    assert simulate() == simulate(workers=5) == alone != simulate(seed=1)
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        assert simulate(scheduler=cluster.scheduler_address) == alone
+        with Client(cluster) as client:
+            assert simulate(scheduler=client) == alone
+
+
+def test_ctrl_c_returns_the_finished_points(monkeypatch):
+    tally = sweep.Sweep._tally
+
+    def interrupted(self, trial, *rest):
+        if trial.snr_db == 2:
+            raise KeyboardInterrupt
+        return tally(self, trial, *rest)
+
+    monkeypatch.setattr(sweep.Sweep, "_tally", interrupted)
+    with pytest.warns(UserWarning, match="after 2 points"):
+        assert [p.snr_db for p in ber(SMALL, range(5))] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (dict(schemes=[]), "schemes"),
+        (dict(schemes=[48]), "schemes"),
+        (dict(snr_db=[]), "snr_db"),
+        (dict(snr_db=math.nan), "snr_db"),
+        (dict(channel="rician"), "awgn"),
+        (dict(fec="ldpc"), "conv"),
+        (dict(channel_error=-1), "channel_error"),
+        (dict(errors=0), "errors"),
+        (dict(seed=-1), "seed"),
+        (dict(workers=0), "workers"),
+        (dict(schemes=ofdm_im.multi_mode_scheme(9), fec="conv"), "8 or less"),
+    ],
+)
+def test_bad_values_name_their_cause(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        ber(**{"schemes": SMALL, "snr_db": 5, **options})
