@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the benchmarks: ./run bench [NAME ...]."""
+
+import argparse
+import os
+import subprocess
+from pathlib import Path
+
+import lab
+import link_loss
+import link_speed
+
+COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits")
+IN_PYTHON = {"link_loss": link_loss.main, "link_speed": link_speed.main, "lab": lab.main}
+
+
+def main() -> None:
+    names = [*COMPILED, *IN_PYTHON]
+    parser = argparse.ArgumentParser("./run bench")
+    parser.add_argument("folder", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(names))
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(names):
+        parser.error(f"{', '.join(unknown)}: choose from {', '.join(names)}")
+
+    one_core = {max(os.sched_getaffinity(0))}
+    for name in args.names or names:
+        print(f"\n== {name}", flush=True)
+        if name in IN_PYTHON:
+            IN_PYTHON[name]()
+        else:
+            subprocess.run(
+                [args.folder / name],
+                check=True,
+                preexec_fn=lambda: os.sched_setaffinity(0, one_core),
+            )
+
+
+if __name__ == "__main__":
+    main()
