@@ -22,7 +22,8 @@ pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx gmp)
 include(GNUInstallDirs)
 include(cmake/Python.cmake)
 
-add_compile_options(-Wall -Wextra $<$<BOOL:${OFDM_IM_WERROR}>:-Werror>)
+# -Wno-psabi drops a note about GCC 4.4.
+add_compile_options(-Wall -Wextra -Wno-psabi $<$<BOOL:${OFDM_IM_WERROR}>:-Werror>)
 if(OFDM_IM_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
     add_compile_options(${sanitizers} -fno-sanitize-recover=all -O1 -g1)

@@ -22,8 +22,9 @@ def check_plot(path: Path | None) -> None:
 
 
 def plot_ber(path: Path, points: Sequence[ber_point], title: str) -> None:
-    figure = _figure(10, 4.6)
-    left, right = figure.subplots(1, 2, sharex=True)
+    figure = _figure(10, 5.4)
+    panels = figure.subplot_mosaic("ab;cc", gridspec_kw={"height_ratios": [4, 1]})
+    left, right, below = (panels[name] for name in "abc")
     curves = itertools.groupby(points, lambda p: (p.scheme, p.rate))
     lines, labels = [], []
     for number, ((label, rate), curve) in enumerate(curves):
@@ -45,7 +46,8 @@ def plot_ber(path: Path, points: Sequence[ber_point], title: str) -> None:
     for axes, name in (left, "Bit error rate"), (right, "Packet error rate"):
         axes.set(yscale="log", xlabel="SNR (dB)", ylabel=name)
         axes.grid(alpha=0.3)
-    left.legend(lines, labels, fontsize="small", loc="lower left")
+    below.axis("off")
+    below.legend(lines, labels, fontsize="small", loc="center", ncol=2, frameon=False)
     figure.suptitle(textwrap.fill(title, 110))
     figure.supxlabel(f"SNR: {SNR_DEFINITION}. Bands: 95% confidence.", fontsize="small")
     _save(figure, path)
@@ -75,7 +77,7 @@ def plot_timings(path: Path, timings: Sequence[Timing]) -> None:
         )
         times.legend(fontsize="small")
     for axes in grid.flat:
-        axes.set(xscale=scale, yscale=scale)
+        axes.set(xscale=scale, yscale="log")
         axes.grid(alpha=0.3)
     for axes in grid[1]:
         axes.set_xlabel("Carriers N")

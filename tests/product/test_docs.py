@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the examples in the README and the docs."""
+
+import re
+import shlex
+import shutil
+import sys
+
+import pytest
+import shell
+import yaml
+from gnuradio import ofdm_im
+from gnuradio.ofdm_im._cli import main, make_parser
+
+PAGES = [shell.ROOT / "README.md", *sorted(shell.ROOT.glob("docs/*.md"))]
+TEXT = "\n".join(page.read_text() for page in PAGES)
+
+
+def examples(language):
+    pattern = rf"(<!-- slow -->\n)?```{language}\n(.*?)```"
+    return [
+        pytest.param(code, bool(slow), id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, (slow, code) in enumerate(re.findall(pattern, page.read_text(), re.S))
+        if language == "python" or re.search("^ofdm-im", code, re.M)
+    ]
+
+
+@pytest.mark.parametrize(("code", "slow"), examples("python"))
+def test_python(code, slow):
+    assert not shell.run(sys.executable, "-c", code).stderr
+
+
+@pytest.mark.parametrize(("code", "slow"), examples("sh"))
+def test_commands(code, slow, tmp_path, monkeypatch):
+    """Slow commands and those for radios are only parsed."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(shell.ROOT / "README.md", tmp_path)
+    for name, value in re.findall(r'^(\w+)="(.*?)"', code, re.M | re.S):
+        code = code.replace(f"${name}", " ".join(value.split()))
+    for line in re.findall("^ofdm-im (.*)", code.replace("\\\n", ""), re.M):
+        args = make_parser().parse_args(shlex.split(line))
+        if not (slow or "--uhd" in line or "--soapy" in line):
+            assert main(shlex.split(line)) == 0, args
+
+
+def test_every_flag_and_public_name_is_documented():
+    commands = make_parser()._subparsers._group_actions[0].choices.values()
+    flags = {
+        action.option_strings[0]
+        for c in commands
+        for action in c._actions[1:]
+        if action.option_strings
+    }
+    names = [name for name in ofdm_im.__all__ if name != "__version__"]
+    assert [word for word in [*flags, *names] if word not in TEXT] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+            ]
+
+
+def test_the_manifest_has_this_version():
+    assert (
+        yaml.safe_load((shell.ROOT / "MANIFEST.yml").read_text())["version"]
+        == ofdm_im.__version__
+    )
