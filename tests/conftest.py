@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
+
 import numpy as np
 import pytest
 from gnuradio import gr
@@ -10,6 +12,9 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 gr.logging().set_default_level(gr.log_levels.warn)
+
+if "libasan" in os.getenv("LD_PRELOAD", ""):
+    assert "build/sanitize" in _native.__file__, "the sanitizer would check nothing"
 
 
 @pytest.fixture

@@ -23,6 +23,15 @@ inline bool input_ends_within(const gr::block& block, int items)
     return false;
 }
 
+//! Call it in start(). GNU Radio 3.10.5 notes a buffer's size as its maximum, and on the
+//! next start a maximum makes it ignore the minimum.
+inline void keep_min_output_buffer(gr::block& block)
+{
+    if (block.min_output_buffer(0) > 0 &&
+        block.max_output_buffer(0) >= block.min_output_buffer(0))
+        block.set_max_output_buffer(0, -1);
+}
+
 /*!
  * Runs a block's work, and ends the flowgraph with a logged error if it throws. The
  * scheduler would only end that block's thread, and leave its neighbours waiting.

@@ -63,6 +63,7 @@ bool symbol_block::start()
     // it stopped, which may be inside a packet.
     clear();
     d_segment.reset();
+    keep_min_output_buffer(*this);
     d_seeking = std::exchange(d_started, true) && d_length_key;
     return true;
 }

@@ -48,6 +48,7 @@ public:
         // Every start has empty buffers, also after unlock(), so a cut burst goes out
         // whole.
         d_burst.rewind();
+        keep_min_output_buffer(*this);
         return true;
     }
 

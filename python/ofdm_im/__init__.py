@@ -4,9 +4,7 @@
 The names in ``__all__`` are the public interface. docs/reference.md describes them.
 """
 
-from ._frame import frame_format, packet
-from ._index import rank, unrank
-from ._lab.sweep import ber, ber_point
+# First, so that a missing extension is reported by its name.
 from ._native import (
     demapper_cb,
     equalizer,
@@ -17,6 +15,11 @@ from ._native import (
     transmitter,
 )
 from ._native import version as __version__
+
+# isort: split
+from ._frame import frame_format, packet
+from ._index import rank, unrank
+from ._lab.sweep import ber, ber_point
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 
 __all__ = [

@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from flow import TAG
-from gnuradio import blocks, digital, gr
+from gnuradio import blocks, digital, gr, pdu
 from gnuradio.ofdm_im import demapper_cb, mapper_bc, scheme, soft_demapper_cf
 
 SCHEMES = [
@@ -189,3 +189,13 @@ def test_a_flowgraph_is_in_step_again_after_unlock_and_after_a_restart(key):
         assert packet * 5 in bytes(sink.data())
     top.stop()
     top.wait()
+
+
+def test_the_largest_packet_fits_a_stock_block_after_a_restart_too():
+    source, top = flow.packet_source([bytes(4095)]), gr.top_block()
+    stock = pdu.tagged_stream_to_pdu(gr.types.complex_t, TAG)
+    top.connect(source, mapper_bc(scheme(48), True, TAG), stock)
+    for _ in range(2):
+        source.rewind()
+        top.run()
+        assert stock.nitems_read(0) == 482 * 48

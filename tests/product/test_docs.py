@@ -68,8 +68,6 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_manifest_has_this_version():
-    assert (
-        yaml.safe_load((shell.ROOT / "MANIFEST.yml").read_text())["version"]
-        == ofdm_im.__version__
-    )
+def test_the_manifest_reads_as_gnu_radios_index_reads_it():
+    fields = yaml.safe_load((shell.ROOT / "MANIFEST.md").read_text().split("---")[0])
+    assert {"title", "brief", "tags", "author", "gr_supported_version"} <= set(fields)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every way to install, each from a copy of the checkout that is then removed.
 
-The first two are in the quick run. "-m slow" adds the others.
+CMake and the wheel are in the quick run. "-m slow" adds the others.
 """
 
 import shutil
@@ -42,11 +42,6 @@ def source(tmp_path):
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(shell.ROOT / name, copy / name)
     return copy
-
-
-def cached(source):
-    """Lets ccache, where ./run has set it up, see the copy as the checkout."""
-    return {"CCACHE_BASEDIR": source, "CCACHE_NOHASHDIR": 1}
 
 
 def check_installed(command, prefix, folder, env=None):
@@ -99,7 +94,7 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
     )
     assert "pybind11-dev" in refusal.stderr
     run(*configure, "-DCMAKE_IGNORE_PATH=")
-    run("cmake", "--build", build, env=cached(source))
+    run("cmake", "--build", build)
     run("cmake", "--install", build)
     hidden = source.rename(tmp_path / "gone")
 
@@ -173,7 +168,6 @@ def test_pip_install(source, tmp_path, route):
             "-o",
             dist,
             source,
-            env=cached(source),
         )
         (target,) = dist.iterdir()
     # An eager upgrade would bring NumPy 2, if nothing held NumPy in place.
