@@ -33,7 +33,9 @@ def normal_form(selector: Any) -> Any:
     if hasattr(selector, "unrank") and hasattr(selector, "rank"):
         return selector
     if isinstance(selector, Iterable):
-        return tuple(integers("a pattern table row", row) for row in selector)
+        return tuple(
+            tuple(sorted(integers("a pattern table row", row))) for row in selector
+        )
     raise ValueError(
         f"selector = {shown(selector)}: must be a name, a table of patterns, "
         "or an object "

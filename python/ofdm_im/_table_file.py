@@ -8,12 +8,14 @@ from ._text import read_text
 
 _GAPS = r"""\s"'\[\]{}()\u200b\ufeff"""
 _NUMBER = re.compile(r"[+-]?\d{1,9}(\.\d*)?(e[+-]?0*\d)?", re.IGNORECASE)
+# Excel's first line, and comments, but not a spreadsheet's errors such as #N/A.
+_SKIPPED = re.compile(r"(?m)^sep=.|(%|#(?!N/A|[A-Z/0]+[!?]))[^\r\n]*")
 _LABEL_COLUMNS = {"x", "value", "bits", "index", "label", "row", "id", "rank"}
 
 
 def read_table(path: Path) -> tuple[tuple[int, ...], ...]:
     with path.open("rb") as file:
-        text = re.sub(r"(?m)^sep=.|[#%][^\r\n]*", "", read_text(file, path))
+        text = re.sub(_SKIPPED, "", read_text(file, path))
     bracketed = re.match(r"\s*[\[{(]\s*[\[{(]", text)
     rows: list[tuple[int, ...]] = []
     columns = 0
@@ -37,6 +39,8 @@ def read_table(path: Path) -> tuple[tuple[int, ...], ...]:
 
 def _header_columns(line: str, place: str) -> int:
     names = [name for cell in re.split("[,;|\t]", line) if (name := cell.strip(" \"'"))]
+    if any(_NUMBER.fullmatch(name) for name in names):
+        raise ValueError(f"{place}: {names[0][:20]!r} is not a carrier number")
     if len(names) > 1 and names[0].lower() in _LABEL_COLUMNS:
         raise ValueError(
             f"{place}: remove the column {names[0]!r}. A row holds only "

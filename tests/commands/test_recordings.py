@@ -112,7 +112,7 @@ def edit_metadata(change, encode=str.encode):
 
 def untidy(document):
     info = dict(reversed(document.pop("global").items()))
-    info["ofdm_im:settings"]["from_the_future"] = 1
+    info["ofdm_im:settings"].update(from_the_future=1, fft_len=64.0)
     document.pop("annotations")
     document.update(
         {"lab:notes": "x", "global": {"core:author": "Jürgen", "x:y": [1], **info}}

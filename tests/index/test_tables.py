@@ -79,6 +79,8 @@ def test_table_files_as_people_save_them(tmp_path, content):
     [
         ("", "no rows"),
         ("0,1\n1,two\n", "line 2: 'two'"),
+        ("c1,c2\nNaN,1\n1,2\n", "line 2: 'NaN'"),
+        ("#DIV/0!,1\n1,2\n", "line 1: '#DIV/0!'"),
         ("0,1.5\n1,2\n", "line 1: '1.5'"),
         ("value,c1,c2\n0,1,2\n1,2,3\n", "remove the column"),
         (",c1,c2\n0,1,2\n1,2,3\n", "line 2 has 3 .* header has 2"),

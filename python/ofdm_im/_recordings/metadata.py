@@ -65,7 +65,7 @@ def load(file: BinaryIO, name: object) -> Metadata:
     sigmf = library()
     text = read_text(file, name)
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_float=_number)
         if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
             raise ValueError('it has no "global" object')
         with warnings.catch_warnings():
@@ -110,8 +110,11 @@ def _interpret(file: Any) -> Metadata:
     )
 
 
+def _number(text: str) -> float:
+    """Some programs write 64 as 64.0."""
+    return int(value) if (value := float(text)).is_integer() else value
+
+
 def _count(fields: dict[str, Any], key: str, default: int = 0) -> int:
     value = fields.get(key)
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
     return default if value is None else integer(key, value, 0, 2**63)
