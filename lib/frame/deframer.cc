@@ -86,8 +86,8 @@ void deframer::open_frame(const trigger& candidate)
 {
     const auto frame = d_acquisition.test(view(), candidate);
     if (!frame || (d_last_opened &&
-                   std::abs(frame->position - *d_last_opened) <= d_layout->symbol_len))
-        return;
+                   std::abs(frame->position - *d_last_opened) <= d_layout->fft_len / 2))
+        return; // not a frame, or the last one again by another path
     ++d_counts.frames_seen;
     preamble start = d_decoder.measure(view(), *frame);
     const auto header = d_decoder.read_header(view(), start);

@@ -34,6 +34,15 @@ void write_sign_samples(const layout& shape,
                         size_t count,
                         gr_complex* out);
 
+//! Maps by look-up: each run of \p bits bits picks a row of \p n samples in \p subblocks.
+void copy_subblocks(const gr_complex* subblocks,
+                    int n,
+                    int bits,
+                    const uint8_t* bytes,
+                    size_t position,
+                    size_t count,
+                    gr_complex* out);
+
 //! The gain and the label of each carrier's best point.
 void score_points(const mode& m,
                   const gr_complex* y,

@@ -99,6 +99,43 @@ void write_signs(const layout shape,
     }
 }
 
+//! \p N is n as a constant, or 0.
+template <int N>
+void copy_rows(const gr_complex* subblocks,
+               int any_n,
+               int bits,
+               const uint8_t* bytes,
+               size_t position,
+               size_t count,
+               gr_complex* out)
+{
+    const size_t n = N ? N : any_n;
+    const word mask = low_bits(bits);
+    const auto copy = [&](word code) HWY_ATTR {
+        if constexpr (N > 0) {
+            const hn::CappedTag<float, 2 * N> d;
+            for (size_t j = 0; j < 2 * N; j += hn::Lanes(d))
+                hn::StoreU(hn::LoadU(d,
+                                     reinterpret_cast<const float*>(subblocks +
+                                                                    (code & mask) * N) +
+                                         j),
+                           d,
+                           reinterpret_cast<float*>(out) + j);
+        } else {
+            std::copy_n(subblocks + (code & mask) * n, n, out);
+        }
+        out += n;
+    };
+    for (; count >= 4; count -= 4, position += 4 * bits) {
+        word codes = peek57(bytes, position);
+#pragma GCC unroll 4
+        for (int j = 0; j < 4; ++j, codes >>= bits)
+            copy(codes);
+    }
+    for (; count > 0; --count, position += bits)
+        copy(peek57(bytes, position));
+}
+
 } // namespace
 
 void write_sign_samples(const layout& shape,
@@ -114,6 +151,21 @@ void write_sign_samples(const layout& shape,
          : write_signs<1>)(shape, m.amplitude, bytes, position, patterns, count, out);
 }
 
+void copy_subblocks(const gr_complex* subblocks,
+                    int n,
+                    int bits,
+                    const uint8_t* bytes,
+                    size_t position,
+                    size_t count,
+                    gr_complex* out)
+{
+    const auto copy = n == 2   ? copy_rows<2>
+                      : n == 4 ? copy_rows<4>
+                      : n == 8 ? copy_rows<8>
+                               : copy_rows<0>;
+    copy(subblocks, n, bits, bytes, position, count, out);
+}
+
 } // namespace gr::ofdm_im::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -123,6 +175,7 @@ namespace gr::ofdm_im {
 HWY_EXPORT(reverse_words);
 HWY_EXPORT(read_values);
 HWY_EXPORT(write_sign_samples);
+HWY_EXPORT(copy_subblocks);
 
 void reverse_words(word* words, size_t count)
 {
@@ -148,6 +201,17 @@ void write_sign_samples(const layout& shape,
 {
     HWY_DYNAMIC_DISPATCH(write_sign_samples)
     (shape, m, bytes, position, patterns, count, out);
+}
+
+void copy_subblocks(const gr_complex* subblocks,
+                    int n,
+                    int bits,
+                    const uint8_t* bytes,
+                    size_t position,
+                    size_t count,
+                    gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(copy_subblocks)(subblocks, n, bits, bytes, position, count, out);
 }
 
 } // namespace gr::ofdm_im

@@ -3,6 +3,7 @@
 // small subblocks the fastest mapping and detection.
 
 #include "index/selectors.h"
+#include "modem/kernels.h"
 #include "modem/table_kernels.h"
 #include "support/scratch.h"
 

@@ -166,8 +166,9 @@ void hard(const Sizes size,
           std::int32_t* codes)
 {
     // The sizes that search_hard() allows.
+    const int rows = 1 << size.index_bits;
     int cells[16][8], index_codes[16], shifts[8];
-    for (int r = 0; r < 1 << size.index_bits; ++r) {
+    for (int r = 0; r < rows; ++r) {
         index_codes[r] = reverse_bits(r, size.index_bits);
         for (int j = 0; j < size.slots; ++j) {
             cells[r][j] = Sizes::axes ? paper_rows[r][j]
@@ -191,7 +192,7 @@ void hard(const Sizes size,
         floats best = hn::Zero(df);
         ints chosen = hn::Zero(di);
 #pragma GCC unroll 4
-        for (int r = 0; r < 1 << size.index_bits; ++r) {
+        for (int r = 0; r < rows; ++r) {
             floats sum = hn::Zero(df);
             ints code = hn::Set(di, index_codes[r]);
             for (int j = 0; j < size.slots; ++j) {
@@ -217,6 +218,7 @@ void soft(const Sizes size,
           float* out)
 {
     const int cells = size.modes * size.n, options = t.option_cells.size();
+    const int rows = 1 << size.index_bits;
     const int* const cell_of = t.option_cells.data();
     scratch<floats> memory(cells * (1 + size.point_bits) + options + size.bits);
     floats* HWY_RESTRICT gain = memory;
@@ -247,7 +249,7 @@ void soft(const Sizes size,
         std::fill_n(best, options, none);
         const std::uint16_t* row = t.options.data();
 #pragma GCC unroll 4
-        for (int r = 0; r < 1 << size.index_bits; ++r, row += size.slots) {
+        for (int r = 0; r < rows; ++r, row += size.slots) {
             floats sum = gain[cell_of[row[0]]];
             for (int j = 1; j < size.slots; ++j)
                 sum = hn::Add(sum, gain[cell_of[row[j]]]);
@@ -276,43 +278,6 @@ void soft(const Sizes size,
     }
 }
 
-//! \p N is n as a constant, or 0.
-template <int N>
-void copy_rows(const gr_complex* subblocks,
-               int any_n,
-               int bits,
-               const uint8_t* bytes,
-               size_t position,
-               size_t count,
-               gr_complex* out)
-{
-    const size_t n = N ? N : any_n;
-    const word mask = low_bits(bits);
-    const auto copy = [&](word code) HWY_ATTR {
-        if constexpr (N > 0) {
-            const hn::CappedTag<float, 2 * N> d;
-            for (size_t j = 0; j < 2 * N; j += hn::Lanes(d))
-                hn::StoreU(hn::LoadU(d,
-                                     reinterpret_cast<const float*>(subblocks +
-                                                                    (code & mask) * N) +
-                                         j),
-                           d,
-                           reinterpret_cast<float*>(out) + j);
-        } else {
-            std::copy_n(subblocks + (code & mask) * n, n, out);
-        }
-        out += n;
-    };
-    for (; count >= 4; count -= 4, position += 4 * bits) {
-        word codes = peek57(bytes, position);
-#pragma GCC unroll 4
-        for (int j = 0; j < 4; ++j, codes >>= bits)
-            copy(codes);
-    }
-    for (; count > 0; --count, position += bits)
-        copy(peek57(bytes, position));
-}
-
 } // namespace
 
 void search_hard(const arrangement_table& table,
@@ -339,21 +304,6 @@ void search_soft(const arrangement_table& table,
                [&](auto size) HWY_ATTR { soft(size, table, y, h, count, scale, out); });
 }
 
-void copy_subblocks(const gr_complex* subblocks,
-                    int n,
-                    int bits,
-                    const uint8_t* bytes,
-                    size_t position,
-                    size_t count,
-                    gr_complex* out)
-{
-    const auto copy = n == 2   ? copy_rows<2>
-                      : n == 4 ? copy_rows<4>
-                      : n == 8 ? copy_rows<8>
-                               : copy_rows<0>;
-    copy(subblocks, n, bits, bytes, position, count, out);
-}
-
 } // namespace gr::ofdm_im::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -362,7 +312,6 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(search_hard);
 HWY_EXPORT(search_soft);
-HWY_EXPORT(copy_subblocks);
 
 void search_hard(const arrangement_table& table,
                  const gr_complex* y,
@@ -382,17 +331,6 @@ void search_soft(const arrangement_table& table,
                  float* out)
 {
     HWY_DYNAMIC_DISPATCH(search_soft)(table, y, h, count, scale, out);
-}
-
-void copy_subblocks(const gr_complex* subblocks,
-                    int n,
-                    int bits,
-                    const uint8_t* bytes,
-                    size_t position,
-                    size_t count,
-                    gr_complex* out)
-{
-    HWY_DYNAMIC_DISPATCH(copy_subblocks)(subblocks, n, bits, bytes, position, count, out);
 }
 
 } // namespace gr::ofdm_im

@@ -44,14 +44,4 @@ void search_soft(const arrangement_table& table,
                  float scale,
                  float* out);
 
-//! Copies row (next \p bits bits) of \p subblocks, which has \p n samples a row, \p count
-//! times.
-void copy_subblocks(const gr_complex* subblocks,
-                    int n,
-                    int bits,
-                    const uint8_t* bytes,
-                    size_t position,
-                    size_t count,
-                    gr_complex* out);
-
 } // namespace gr::ofdm_im

@@ -63,6 +63,11 @@ class scheme(Immutable, _native.scheme):
         _native.scheme.__init__(self, made)
         self._freeze(_arguments={"n": made.n, **arguments})
 
+    @property
+    def _mean_power(self) -> float:
+        """Of a carrier, empty ones too."""
+        return 1 if self._arguments.get("boost", True) else self.k / self.n
+
     def map(self, bits: ArrayLike) -> Samples:
         """Zeros and ones -> complex64 of shape (symbols, carriers)."""
         array = np.asarray(bits)

@@ -11,7 +11,7 @@ from .._lab import analysis, plots, results
 from .._lab.analysis import Timing
 from .._progress import progress
 from .._values import integer
-from . import options
+from . import options, printing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,7 +79,7 @@ def _report(args: argparse.Namespace, timings: list[Timing]) -> None:
     for direction, group in itertools.groupby(timings, lambda t: t.direction):
         rows = list(group)
         print(f"\n{direction.capitalize()}per, k = N/2, BPSK, {target}")
-        options.print_table(
+        printing.print_table(
             [
                 "selector",
                 "N",

@@ -9,7 +9,7 @@ from .._lab import plots, results
 from .._lab.sweep import SNR_DEFINITION, Sweep, ber, ber_point
 from .._lab.trial import CHANNELS
 from .._scheme import scheme
-from . import options, settings
+from . import options, printing, settings
 
 # The flags for these arguments of ber() have their names and defaults.
 _SWEEP = {
@@ -112,7 +112,7 @@ def _print_points(points: list[ber_point]) -> None:
     def rate(value: float | None) -> str:
         return "-" if value is None else f"{value:.2e}"
 
-    options.print_table(
+    printing.print_table(
         [
             "scheme",
             "SNR dB",

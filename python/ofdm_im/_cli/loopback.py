@@ -29,7 +29,7 @@ from .._transfer.flowgraph import (
 )
 from .._transfer.reassembly import Reassembly
 from .._values import integer
-from . import options, settings
+from . import options, printing, settings
 
 
 def _taps(text: str) -> list[complex]:
@@ -101,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _channel(args: argparse.Namespace, f: frame_format) -> Any:
     pilots, s = len(f.pilot_carriers[0]), f.scheme
-    data = s.carriers * (1 if s._arguments.get("boost", True) else s.k / s.n)
+    data = s.carriers * s._mean_power
     power = _native.default_amplitude**2 * (data + pilots) / (s.carriers + pilots)
     return channels.channel_model(
         noise_voltage=math.sqrt(power / 10 ** (args.snr_db / 10)),
@@ -151,4 +151,4 @@ def _run_flowgraph(
         post_done(entry)
         wait_for_end(top)
     sink.drain()
-    return "" if args.stock_blocks else f" ({options.frame_counts(receiver)})"
+    return "" if args.stock_blocks else f" ({printing.frame_counts(receiver)})"

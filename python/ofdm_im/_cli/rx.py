@@ -16,7 +16,7 @@ from .._recordings.reader import read_recording
 from .._transfer.flowgraph import PORT, PduSink, running
 from .._transfer.radio import Radio
 from .._transfer.reassembly import Reassembly
-from . import options, settings
+from . import options, printing, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +50,11 @@ def run(args: argparse.Namespace) -> int:
             if file.packets and not file.intact:
                 _report_loss(file)
             raise
-        options.report(args.file, f"received {file.packets} packets ({counts})")
+        printing.report(args.file, f"received {file.packets} packets ({counts})")
         if not file.intact:
             _report_loss(file)
             return 1
-        options.report(args.file, f"{args.file} is intact: {file.size} bytes")
+        printing.report(args.file, f"{args.file} is intact: {file.size} bytes")
         return 0
 
 
@@ -77,7 +77,7 @@ def _from_recording(args: argparse.Namespace, file: Reassembly) -> str:
                 advance(len(samples))
         for payload, *_ in receiver.flush():
             file.add(payload)
-    return options.frame_counts(receiver)
+    return printing.frame_counts(receiver)
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> str:
@@ -95,4 +95,4 @@ def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> str
             advance((count := sink.count) - shown)
             shown = count
     sink.drain()
-    return options.frame_counts(receiver)
+    return printing.frame_counts(receiver)

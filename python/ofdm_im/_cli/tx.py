@@ -15,7 +15,7 @@ from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
 from .._transfer.chunks import Sender, sending
 from .._values import Samples, integer
-from . import options, settings
+from . import options, printing, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
                     datatype, settings.of_format(f), args.samp_rate, args.freq_hz
                 )
                 write_recording(args.recording, described, bursts, args.full_scale)
-        options.report(
+        printing.report(
             args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
         )
     return 0

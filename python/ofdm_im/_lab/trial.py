@@ -57,9 +57,7 @@ class Trial:
 
     @property
     def noise_var(self) -> float:
-        s = self.scheme
-        power = 1 if s._arguments.get("boost", True) else s.k / s.n
-        return float(power * 10 ** (-self.snr_db / 10))
+        return float(self.scheme._mean_power * 10 ** (-self.snr_db / 10))
 
     def run(self, job: int) -> Tallies:
         """Jobs grow with their number, and depend on nothing but it and the trial."""
