@@ -49,7 +49,7 @@ def test_format_flag_and_a_12_bit_level(cli, sent):
     cli("tx sent a.bin --format sc16 --full-scale 2047 --constellation 64qam")
     assert 500 < abs(np.fromfile("a.bin", "<i2")).max() <= 2047
     assert "--format" in cli("rx a.bin got", status=2).err
-    cli("rx a.bin got --format SC16 --constellation 64qam")
+    cli("rx a.bin --format SC16 got --constellation 64qam")
     assert received() == sent
 
 

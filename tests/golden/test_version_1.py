@@ -11,7 +11,7 @@ import pytest
 import shell
 import yaml
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._cli import main, make_parser
+from gnuradio.ofdm_im._cli import command_parser, main
 from gnuradio.ofdm_im._recordings.reader import read_recording
 
 V1 = Path(__file__).parent / "v1"
@@ -70,12 +70,7 @@ def test_python_signatures_only_grow(name, parameters):
 
 
 def flags_of(command):
-    return sorted(
-        make_parser()
-        ._subparsers._group_actions[0]
-        .choices[command]
-        ._option_string_actions
-    )
+    return sorted(command_parser(command)._option_string_actions)
 
 
 @pytest.mark.parametrize(("command", "flags"), FROZEN["commands"].items())

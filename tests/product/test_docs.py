@@ -10,7 +10,7 @@ import pytest
 import shell
 import yaml
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._cli import main, make_parser
+from gnuradio.ofdm_im._cli import COMMANDS, command_parser, main, parse
 
 PAGES = [shell.ROOT / "README.md", *sorted(shell.ROOT.glob("docs/*.md"))]
 TEXT = "\n".join(page.read_text() for page in PAGES)
@@ -39,13 +39,13 @@ def test_commands(code, slow, tmp_path, monkeypatch):
     for name, value in re.findall(r'^(\w+)="(.*?)"', code, re.M | re.S):
         code = code.replace(f"${name}", " ".join(value.split()))
     for line in re.findall("^ofdm-im (.*)", code.replace("\\\n", ""), re.M):
-        args = make_parser().parse_args(shlex.split(line))
+        args = parse(shlex.split(line))
         if not (slow or "--uhd" in line or "--soapy" in line):
             assert main(shlex.split(line)) == 0, args
 
 
 def test_every_flag_and_public_name_is_documented():
-    commands = make_parser()._subparsers._group_actions[0].choices.values()
+    commands = map(command_parser, COMMANDS)
     flags = {
         action.option_strings[0]
         for c in commands

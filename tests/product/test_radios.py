@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio paths, against stand-in devices only. No real driver is ever loaded."""
 
+import signal
 import sys
 from pathlib import Path
 
@@ -107,6 +108,25 @@ def test_a_missing_radio_is_one_line(radio, command):
     (message,) = radio.command(command, "file", status=2).stderr.splitlines()
     assert "no stand-in is attached" in message
     assert Path("file").read_bytes() == b"old"
+
+
+def test_ctrl_c_ends_tx_and_rx_keeps_what_came(radio):
+    Path("sent").write_bytes(bytes(50_000_000))
+    radio.air.touch()
+    for command, at_work in (
+        (["tx", "sent"], lambda: radio.air.stat().st_size > 1 << 20),
+        (["rx", "got"], lambda: any(Path().glob(".*.tmp"))),
+    ):
+        process = shell.start(
+            *radio.python, COMMAND, *command, *radio.flags, env=radio.env
+        )
+        try:
+            flow.wait_for(at_work)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=10)[1].endswith("ofdm-im: interrupted\n")
+        finally:
+            process.kill()
+    assert [path.name for path in Path().glob("*got*")] == ["got.partial"]
 
 
 def test_the_examples_talk_to_each_other(radio, compiled):

@@ -22,26 +22,31 @@ COMMANDS = {
 }
 
 
-def make_parser() -> argparse.ArgumentParser:
+def command_parser(name: str) -> argparse.ArgumentParser:
     # Without abbreviations, a new flag can never break an old command line.
+    about = COMMANDS[name].__doc__
     parser = argparse.ArgumentParser(
-        "ofdm-im",
-        description="OFDM with index modulation for GNU Radio.",
-        allow_abbrev=False,
+        f"ofdm-im {name}", description=about, allow_abbrev=False
     )
+    COMMANDS[name].add_arguments(parser)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    about = "OFDM with index modulation for GNU Radio."
+    parser = argparse.ArgumentParser("ofdm-im", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=_native.version)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
-        about = module.__doc__
-        module.add_arguments(
-            commands.add_parser(name, help=about, description=about, allow_abbrev=False)
-        )
-    return parser
+        commands.add_parser(name, help=module.__doc__)
+    # A subparser would not take flags between the two file names.
+    args = parser.parse_args(argv[:1])
+    return command_parser(args.command).parse_intermixed_args(argv[1:], args)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0, or 1 if a file did not arrive whole, or 2 on any other error."""
-    args = make_parser().parse_args(argv)
+    args = parse(sys.argv[1:] if argv is None else argv)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
