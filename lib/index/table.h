@@ -10,7 +10,7 @@
 namespace gr::ofdm_im {
 
 //! A selector that looks its patterns up.
-class table_selector : public selector
+class OFDM_IM_API table_selector : public selector
 {
 public:
     //! \p patterns holds the masks of the values 0, 1, ... in turn. All must differ.

@@ -50,11 +50,10 @@ def rank(indices: Any, n: int, selector: Selector = "linear") -> Any:
     """
     n = integer("n", n, 1, _native.max_carriers)
     carriers = _as_carriers(indices)
-    form = normal_form(selector)
-    chosen = native_selector(form, n, carriers.shape[-1])
+    chosen = native_selector(normal_form(selector), n, carriers.shape[-1])
     patterns = _to_patterns(carriers.reshape(-1, chosen.k), n, chosen.words)
     words = _guarded(chosen).rank_words(patterns)
-    if isinstance(form, tuple) or form in ("equiprobable", "hamming"):
+    if chosen.is_table:
         absent = (chosen.unrank_words(words) != patterns).any(axis=1)
         if absent.any():
             pattern = carriers.reshape(-1, chosen.k)[absent.argmax()].tolist()

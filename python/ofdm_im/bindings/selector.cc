@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "index/selectors.h"
+#include "index/table.h"
 #include "support/require.h"
 
 #include <cstring>
@@ -67,6 +68,12 @@ std::shared_ptr<selector> held(const selector::sptr& s)
     return std::const_pointer_cast<selector>(s);
 }
 
+template <class Kind>
+bool is_a(const selector& s)
+{
+    return dynamic_cast<const Kind*>(&s) != nullptr;
+}
+
 template <void (selector::*Batch)(const word*, word*, size_t) const>
 array<word> run_batch(const selector& s, const array<word>& in)
 {
@@ -86,11 +93,8 @@ void bind_selector(py::module& m)
         .def_property_readonly("k", &selector::k)
         .def_property_readonly("index_bits", &selector::index_bits)
         .def_property_readonly("words", &selector::words)
-        .def_property_readonly("ordered",
-                               [](const selector& s) {
-                                   return dynamic_cast<const ordered_selector*>(&s) !=
-                                          nullptr;
-                               })
+        .def_property_readonly("ordered", &is_a<ordered_selector>)
+        .def_property_readonly("is_table", &is_a<table_selector>)
         .def("unrank_words", &run_batch<&selector::unrank_batch>)
         .def("rank_words", &run_batch<&selector::rank_batch>);
 
