@@ -74,7 +74,7 @@ private:
             bit_writer out(d_bits.bytes(), d_bits.end());
             for (size_t j = 0, at = items.value_or(0) * d_bits.item_bits(); j < missing;
                  ++j, ++at)
-                out.put(items ? scrambler_byte(at / 8) >> at % 8 & 1 : 0, 1);
+                out.put(items ? scrambler_bit(at) : 0, 1);
         }
         d_bits.add(missing);
     }

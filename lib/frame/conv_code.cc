@@ -88,11 +88,11 @@ void conv_code::encode_symbols(const uint8_t* bits,
                                size_t symbol_bits,
                                uint8_t* coded)
 {
-    const size_t symbols = divide_up(coded_bits(count), symbol_bits);
+    const size_t symbols = coded_symbols(count, symbol_bits);
     scratch<uint8_t> plain(symbols * symbol_bits);
     encode(bits, count, plain);
     for (size_t j = coded_bits(count); j < symbols * symbol_bits; ++j)
-        plain[j] = scrambler_byte(j / 8) >> j % 8 & 1;
+        plain[j] = scrambler_bit(j);
     interleave(symbols, symbol_bits, [&](size_t bit, size_t place) {
         coded[place] = plain[bit];
     });
@@ -103,7 +103,7 @@ void conv_code::decode_symbols(const float* soft,
                                size_t symbol_bits,
                                uint8_t* bits)
 {
-    const size_t symbols = divide_up(coded_bits(count), symbol_bits);
+    const size_t symbols = coded_symbols(count, symbol_bits);
     scratch<float> plain(symbols * symbol_bits);
     interleave(symbols, symbol_bits, [&](size_t bit, size_t place) {
         plain[bit] = soft[place];

@@ -22,6 +22,12 @@ public:
 
     static constexpr size_t coded_bits(size_t bits) { return 2 * (bits + 6); }
 
+    //! The OFDM symbols that \p bits bits fill once they are coded.
+    static constexpr size_t coded_symbols(size_t bits, size_t symbol_bits)
+    {
+        return divide_up(coded_bits(bits), symbol_bits);
+    }
+
     //! Writes coded_bits(count) bits.
     void encode(const uint8_t* bits, size_t count, uint8_t* coded);
 

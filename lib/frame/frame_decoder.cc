@@ -20,8 +20,13 @@ preamble frame_decoder::measure(sample_view samples, const sighting& frame)
 
 std::int64_t frame_decoder::nominal_end(const preamble& start, header_fields header) const
 {
-    const std::int64_t last =
-        1 + d_layout.header_symbols + d_layout.payload_symbols(header.body_bytes);
+    return window_end(start, d_layout.payload_symbols(header.body_bytes));
+}
+
+//! Where the FFT window ends after the header and \p payload_symbols more symbols.
+std::int64_t frame_decoder::window_end(const preamble& start, int payload_symbols) const
+{
+    const std::int64_t last = 1 + d_layout.header_symbols + payload_symbols;
     return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
 }
 
@@ -79,10 +84,7 @@ std::optional<header_fields> frame_decoder::read_header(sample_view samples,
     const int carriers = d_layout.header.carriers();
     scratch<gr_complex> y(carriers), h(carriers), x(carriers);
     scratch<float> soft(d_layout.header_symbols * carriers);
-    const std::int64_t end = start.fine.origin +
-                             (1 + d_layout.header_symbols) * d_layout.symbol_len +
-                             d_layout.fft_len;
-    pass walk = begin(samples, start, end);
+    pass walk = begin(samples, start, window_end(start, 0));
     for (int s = 0; s < d_layout.header_symbols; ++s) {
         next_symbol(walk, y, h);
         d_layout.header.decide(y, h, 1, x);

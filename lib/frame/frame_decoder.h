@@ -44,6 +44,7 @@ private:
         size_t learning_period; //!< in symbols; pilots alone track the others
     };
 
+    std::int64_t window_end(const preamble& start, int payload_symbols) const;
     pass begin(sample_view samples, const preamble& start, std::int64_t limit);
     void next_symbol(pass& walk, gr_complex* y, gr_complex* h);
     void learn(const gr_complex* x);

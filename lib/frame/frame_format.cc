@@ -118,8 +118,9 @@ frame_layout::frame_layout(const scheme& payload, const frame_format::config& co
 
 int frame_layout::payload_symbols(int body_bytes) const
 {
-    return divide_up(coded ? conv_code::coded_bits(8 * body_bytes) : 8 * body_bytes,
-                     payload.bits_per_symbol());
+    const size_t bits = 8 * body_bytes, symbol_bits = payload.bits_per_symbol();
+    return coded ? conv_code::coded_symbols(bits, symbol_bits)
+                 : divide_up(bits, symbol_bits);
 }
 
 frame_format::frame_format(const ofdm_im::scheme& payload)

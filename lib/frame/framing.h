@@ -35,6 +35,12 @@ uint8_t header_mask(size_t position);
 //! where constant bits would make a peak or look like a preamble.
 uint8_t scrambler_byte(size_t position);
 
+//! The same sequence by the bit.
+inline uint8_t scrambler_bit(size_t position)
+{
+    return scrambler_byte(position / 8) >> position % 8 & 1;
+}
+
 //! The payload with its CRC, scrambled.
 std::vector<uint8_t> seal(const uint8_t* payload, size_t size);
 

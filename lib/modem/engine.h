@@ -55,6 +55,10 @@ public:
     const int index_bits;
     const int bits; //!< of a subblock
     const std::vector<mode> modes;
+
+protected:
+    //! Room for the carriers of \p count subblocks in whole vectors.
+    size_t padded(size_t count) const { return divide_up(count * n, 64) * 64; }
 };
 
 //! k carriers take modes[0]. The rest take modes[1], or are empty if there is none.

@@ -143,9 +143,6 @@ public:
     }
 
 private:
-    //! Room for the carriers of \p count subblocks in whole vectors.
-    size_t padded(size_t count) const { return divide_up(count * n, 64) * 64; }
-
     //! Calls visit(carrier, mode) in the order of the symbol bits.
     template <class Visit>
     void for_each_cell(const word* pattern, Visit visit) const

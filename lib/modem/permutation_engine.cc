@@ -72,7 +72,7 @@ public:
                uint8_t* bytes,
                size_t position) const override
     {
-        const size_t stride = divide_up(count * n, 64) * 64;
+        const size_t stride = padded(count);
         scratch<float> gains(n * stride);
         scratch<std::int32_t> labels(n * stride);
         for (int m = 0; m < n; ++m)

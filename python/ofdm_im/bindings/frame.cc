@@ -94,7 +94,7 @@ void bind_format(py::module& m)
 
 size_t air_bits(size_t bits, size_t symbol_bits)
 {
-    return divide_up(conv_code::coded_bits(bits), symbol_bits) * symbol_bits;
+    return conv_code::coded_symbols(bits, symbol_bits) * symbol_bits;
 }
 
 //! The link's code on a packet in each row, for simulations.
