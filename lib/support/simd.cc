@@ -3,6 +3,8 @@
 
 #include "support/require.h"
 
+#include <cstdint>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/simd.cc"
 #include <hwy/foreach_target.h>
