@@ -1,51 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_library(gnuradio-ofdm_im SHARED
-    support/simd.cc
-    index/arithmetic.cc
-    index/checked.cc
-    index/combinadic.cc
-    index/equiprobable.cc
-    index/hamming.cc
-    index/linear.cc
-    index/linear_sparse.cc
-    index/linear_word.cc
-    index/pascal.cc
-    index/selector.cc
-    index/table.cc
-    modem/constellation.cc
-    modem/default_modes.cc
-    modem/detect_kernels.cc
-    modem/family.cc
-    modem/map_kernels.cc
-    modem/pattern_detector.cc
-    modem/pattern_engine.cc
-    modem/permutation_engine.cc
-    modem/scheme.cc
-    modem/table_engine.cc
-    modem/table_kernels.cc
-    frame/acquisition.cc
-    frame/carrier_map.cc
-    frame/conv_code.cc
-    frame/defaults.cc
-    frame/deframer.cc
-    frame/detector.cc
-    frame/equalizer.cc
-    frame/frame_coder.cc
-    frame/frame_decoder.cc
-    frame/frame_format.cc
-    frame/framing.cc
-    frame/kernels.cc
-    frame/modulator.cc
-    frame/preamble.cc
-    frame/smoother.cc
-    frame/tracker.cc
-    blocks/demapper_cb.cc
-    blocks/mapper_bc.cc
-    blocks/packet_header.cc
-    blocks/receiver.cc
-    blocks/soft_demapper_cf.cc
-    blocks/symbol_block.cc
-    blocks/transmitter.cc)
+file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+add_library(gnuradio-ofdm_im SHARED ${sources})
 add_library(gnuradio::gnuradio-ofdm_im ALIAS gnuradio-ofdm_im)
 
 # What code that includes the private headers needs: the library and its bindings.

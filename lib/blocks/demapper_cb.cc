@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/bit_queue.h"
-#include "blocks/detector_block.h"
+#include "blocks/demapper_block.h"
 
 #include <gnuradio/ofdm_im/demapper_cb.h>
 
 namespace gr::ofdm_im {
 namespace {
 
-class demapper_impl : public demapper_cb, public detector_block
+class demapper_impl : public demapper_cb, public demapper_block
 {
 public:
     demapper_impl(const scheme& s,
@@ -17,7 +17,7 @@ public:
         : gr::block("ofdm_im_demapper_cb",
                     io_signature::make(1, 2, sizeof(gr_complex)),
                     io_signature::make(1, 1, 1)),
-          detector_block(s, packed ? 8 : 1, length_tag_key), d_bits(packed, endianness)
+          demapper_block(s, packed ? 8 : 1, length_tag_key), d_bits(packed, endianness)
     {
     }
 
@@ -38,7 +38,7 @@ private:
 
     void clear() override
     {
-        detector_block::clear();
+        demapper_block::clear();
         d_bits.clear();
     }
 

@@ -2,7 +2,7 @@
 #include "blocks/item_queue.h"
 #include "blocks/sample_clock.h"
 #include "blocks/scheduling.h"
-#include "frame/deframer.h"
+#include "receiver/deframer.h"
 #include "support/require.h"
 
 #include <gnuradio/ofdm_im/receiver.h>

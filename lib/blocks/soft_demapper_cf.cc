@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/detector_block.h"
+#include "blocks/demapper_block.h"
 #include "blocks/item_queue.h"
 
 #include <gnuradio/ofdm_im/soft_demapper_cf.h>
@@ -9,14 +9,14 @@
 namespace gr::ofdm_im {
 namespace {
 
-class soft_demapper_impl : public soft_demapper_cf, public detector_block
+class soft_demapper_impl : public soft_demapper_cf, public demapper_block
 {
 public:
     soft_demapper_impl(const scheme& s, const std::string& length_tag_key)
         : gr::block("ofdm_im_soft_demapper_cf",
                     io_signature::make(1, 2, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(float))),
-          detector_block(s, 1, length_tag_key)
+          demapper_block(s, 1, length_tag_key)
     {
     }
 
@@ -43,7 +43,7 @@ private:
 
     void clear() override
     {
-        detector_block::clear();
+        demapper_block::clear();
         d_soft.clear();
     }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/carrier_map.h"
 
-#include "frame/kernels.h"
+#include "receiver/kernels.h"
 #include "support/require.h"
 
 #include <algorithm>

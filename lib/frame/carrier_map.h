@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/smoother.h"
+#include "receiver/smoother.h"
 
 #include <gnuradio/ofdm_im/scheme.h>
 

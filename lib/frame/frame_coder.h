@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/conv_code.h"
+#include "code/conv_code.h"
 #include "frame/framing.h"
-#include "frame/layout.h"
+#include "frame/frame_layout.h"
 
 namespace gr::ofdm_im {
 

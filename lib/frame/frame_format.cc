@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/conv_code.h"
+#include "code/conv_code.h"
 #include "frame/defaults.h"
-#include "frame/deframer.h"
+#include "receiver/deframer.h"
 #include "frame/framing.h"
 #include "frame/modulator.h"
 #include "support/require.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frame/frame_coder.h"
-#include "frame/transform.h"
+#include "support/transform.h"
 
 namespace gr::ofdm_im {
 

@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_library(_native MODULE
-    bindings/blocks.cc
-    bindings/frame.cc
-    bindings/module.cc
-    bindings/scheme.cc
-    bindings/selector.cc)
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
+add_library(_native MODULE ${sources})
 target_link_libraries(_native PRIVATE gnuradio-ofdm_im ofdm_im_private pybind11::headers)
 target_include_directories(_native SYSTEM PRIVATE ${PYTHON_INCLUDE_DIRS})
 target_compile_definitions(_native PRIVATE

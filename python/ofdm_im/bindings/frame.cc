@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "frame/deframer.h"
+#include "receiver/deframer.h"
 #include "support/require.h"
 
 namespace gr::ofdm_im {

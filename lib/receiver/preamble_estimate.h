@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/acquisition.h"
+#include "receiver/acquisition.h"
 
 namespace gr::ofdm_im {
 

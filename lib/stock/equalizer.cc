@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/tracker.h"
+#include "receiver/tracker.h"
 #include "support/require.h"
 #include "support/scratch.h"
 

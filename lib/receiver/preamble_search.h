@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/layout.h"
-#include "frame/sample_view.h"
+#include "frame/frame_layout.h"
+#include "receiver/sample_view.h"
 
 namespace gr::ofdm_im {
 
@@ -20,10 +20,10 @@ struct trigger {
  * Acquisition sorts out the noise that passes. Results do not depend on how the stream is
  * cut.
  */
-class detector
+class preamble_search
 {
 public:
-    explicit detector(const frame_layout& layout);
+    explicit preamble_search(const frame_layout& layout);
 
     //! Triggers lie on multiples of this.
     int step() const { return d_step; }

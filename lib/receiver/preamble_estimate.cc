@@ -2,7 +2,7 @@
 // On each carrier the two sync words give two values and the channel is one unknown. The
 // mix of them in which the channel cancels holds only DC leakage and noise.
 
-#include "frame/preamble.h"
+#include "receiver/preamble_estimate.h"
 
 #include "support/scratch.h"
 

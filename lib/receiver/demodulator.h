@@ -2,16 +2,16 @@
 #pragma once
 
 #include "frame/frame_coder.h"
-#include "frame/preamble.h"
-#include "frame/tracker.h"
+#include "receiver/preamble_estimate.h"
+#include "receiver/tracker.h"
 
 namespace gr::ofdm_im {
 
 //! Demodulates the header and the payload of a frame that has been found.
-class frame_decoder
+class demodulator
 {
 public:
-    explicit frame_decoder(const frame_layout& layout);
+    explicit demodulator(const frame_layout& layout);
 
     preamble measure(sample_view samples, const sighting& frame);
 

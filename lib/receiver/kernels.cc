@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/kernels.h"
+#include "receiver/kernels.h"
 
-#include "frame/phasor.h"
+#include "support/phasor.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "frame/kernels.cc"
+#define HWY_TARGET_INCLUDE "receiver/kernels.cc"
 #include <hwy/foreach_target.h>
 #include "support/lanes-inl.h"
 #include <hwy/contrib/math/math-inl.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/conv_code.h"
+#include "code/conv_code.h"
 
 #include "frame/framing.h"
 #include "support/require.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/frame_decoder.h"
+#include "receiver/demodulator.h"
 
 #include "support/scratch.h"
 
@@ -7,31 +7,31 @@
 
 namespace gr::ofdm_im {
 
-frame_decoder::frame_decoder(const frame_layout& layout)
+demodulator::demodulator(const frame_layout& layout)
     : d_layout(layout), d_coder(layout), d_reader(layout.fft_len),
       d_tracker(layout.carriers), d_bins(whole_vectors(layout.carriers.span))
 {
 }
 
-preamble frame_decoder::measure(sample_view samples, const sighting& frame)
+preamble demodulator::measure(sample_view samples, const sighting& frame)
 {
     return measure_preamble(d_layout, d_reader, samples, frame);
 }
 
-std::int64_t frame_decoder::nominal_end(const preamble& start, header_fields header) const
+std::int64_t demodulator::nominal_end(const preamble& start, header_fields header) const
 {
     return window_end(start, d_layout.payload_symbols(header.body_bytes));
 }
 
 //! Where the FFT window ends after the header and \p payload_symbols more symbols.
-std::int64_t frame_decoder::window_end(const preamble& start, int payload_symbols) const
+std::int64_t demodulator::window_end(const preamble& start, int payload_symbols) const
 {
     const std::int64_t last = 1 + d_layout.header_symbols + payload_symbols;
     return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
 }
 
-frame_decoder::pass
-frame_decoder::begin(sample_view samples, const preamble& start, std::int64_t limit)
+demodulator::pass
+demodulator::begin(sample_view samples, const preamble& start, std::int64_t limit)
 {
     const carrier_map& carriers = d_layout.carriers;
     d_reader.tune(start.fine);
@@ -49,7 +49,7 @@ frame_decoder::begin(sample_view samples, const preamble& start, std::int64_t li
     return { samples, start.fine.origin + d_layout.symbol_len, limit, 0, 0, 1 };
 }
 
-void frame_decoder::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
+void demodulator::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
 {
     // The window follows the sample clock, a whole sample at a time.
     const double delay = d_tracker.delay();
@@ -63,7 +63,7 @@ void frame_decoder::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
     d_tracker.equalize(d_bins.data(), d_layout.carriers.pilot_row(walk.symbol++), y, h);
 }
 
-void frame_decoder::learn(const gr_complex* x)
+void demodulator::learn(const gr_complex* x)
 {
     d_tracker.learn(x);
     gr_complex sum = 0;
@@ -78,7 +78,7 @@ void frame_decoder::learn(const gr_complex* x)
     d_reader.set_dc(d_dc.value(d_tracker.noise_var()));
 }
 
-std::optional<header_fields> frame_decoder::read_header(sample_view samples,
+std::optional<header_fields> demodulator::read_header(sample_view samples,
                                                         const preamble& start)
 {
     const int carriers = d_layout.header.carriers();
@@ -97,7 +97,7 @@ std::optional<header_fields> frame_decoder::read_header(sample_view samples,
 }
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
-float frame_decoder::payload_level(const gr_complex* y, const gr_complex* h) const
+float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
 {
     const scheme& payload = d_layout.payload;
     if (d_layout.coded || payload.index_bits() > 0 ||
@@ -112,7 +112,7 @@ float frame_decoder::payload_level(const gr_complex* y, const gr_complex* h) con
 }
 
 // \p believed, if not empty, holds the bits to track by in place of fresh decisions.
-std::vector<uint8_t> frame_decoder::read_body(pass& walk,
+std::vector<uint8_t> demodulator::read_body(pass& walk,
                                               header_fields header,
                                               const std::vector<uint8_t>& believed,
                                               std::vector<gr_complex>* equalized)
@@ -166,7 +166,7 @@ std::vector<uint8_t> frame_decoder::read_body(pass& walk,
     return body;
 }
 
-frame_decoder::outcome frame_decoder::read_payload(sample_view samples,
+demodulator::outcome demodulator::read_payload(sample_view samples,
                                                    const preamble& start,
                                                    header_fields header,
                                                    std::int64_t limit,
@@ -197,7 +197,7 @@ frame_decoder::outcome frame_decoder::read_payload(sample_view samples,
     return { std::move(result), walk.end_wanted };
 }
 
-void frame_decoder::describe(const preamble& start, packet& result) const
+void demodulator::describe(const preamble& start, packet& result) const
 {
     const carrier_map& carriers = d_layout.carriers;
     const int fft_len = d_layout.fft_len;

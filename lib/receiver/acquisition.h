@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/detector.h"
-#include "frame/symbol_reader.h"
+#include "receiver/preamble_search.h"
+#include "receiver/symbol_reader.h"
 
 namespace gr::ofdm_im {
 

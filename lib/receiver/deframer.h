@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/frame_decoder.h"
+#include "receiver/demodulator.h"
 
 namespace gr::ofdm_im {
 
@@ -56,9 +56,9 @@ private:
     void finish_frames(std::int64_t until);
 
     std::shared_ptr<const frame_layout> d_layout;
-    detector d_detector;
+    preamble_search d_search;
     acquisition d_acquisition;
-    frame_decoder d_decoder;
+    demodulator d_demodulator;
     int d_history;
     int d_lookahead;
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/deframer.h"
+#include "receiver/deframer.h"
 
 #include <utility>
 
@@ -15,9 +15,9 @@ constexpr size_t max_waiting = 4;
 } // namespace
 
 deframer::deframer(const frame_format& format)
-    : d_layout(format.d_layout), d_detector(*d_layout), d_acquisition(*d_layout),
-      d_decoder(*d_layout),
-      d_history(std::max(d_detector.history(), d_acquisition.history())),
+    : d_layout(format.d_layout), d_search(*d_layout), d_acquisition(*d_layout),
+      d_demodulator(*d_layout),
+      d_history(std::max(d_search.history(), d_acquisition.history())),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
                   d_layout->fft_len / 2)
 {
@@ -71,10 +71,10 @@ std::int64_t deframer::oldest() const
 void deframer::search()
 {
     if (const std::int64_t spare = end() - d_lookahead - d_searched; spare >= 0) {
-        const int places = spare / d_detector.step() + 1;
+        const int places = spare / d_search.step() + 1;
         const std::int64_t first =
-            std::exchange(d_searched, d_searched + places * d_detector.step());
-        for (const trigger& candidate : d_detector.scan(view(), first, places)) {
+            std::exchange(d_searched, d_searched + places * d_search.step());
+        for (const trigger& candidate : d_search.scan(view(), first, places)) {
             finish_frames(candidate.position + d_lookahead);
             open_frame(candidate);
         }
@@ -89,8 +89,8 @@ void deframer::open_frame(const trigger& candidate)
                    std::abs(frame->position - *d_last_opened) <= d_layout->fft_len / 2))
         return; // not a frame, or the last one again by another path
     ++d_counts.frames_seen;
-    preamble start = d_decoder.measure(view(), *frame);
-    const auto header = d_decoder.read_header(view(), start);
+    preamble start = d_demodulator.measure(view(), *frame);
+    const auto header = d_demodulator.read_header(view(), start);
     if (!header) {
         ++d_counts.header_failures;
         return;
@@ -102,7 +102,7 @@ void deframer::open_frame(const trigger& candidate)
         // one after cut-off frames.
         d_waiting.erase(d_waiting.begin() + 1);
     }
-    const std::int64_t frame_end = d_decoder.nominal_end(start, *header);
+    const std::int64_t frame_end = d_demodulator.nominal_end(start, *header);
     d_waiting.push_back({ std::move(start), *header, frame_end, false });
 }
 
@@ -114,7 +114,7 @@ void deframer::finish_frames(std::int64_t until)
         if (next == d_waiting.end() || next->end > until)
             return;
         waiting_frame& frame = *next;
-        auto result = d_decoder.read_payload(view(),
+        auto result = d_demodulator.read_payload(view(),
                                              frame.start,
                                              frame.header,
                                              frame.end,

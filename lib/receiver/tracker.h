@@ -2,8 +2,8 @@
 #pragma once
 
 #include "frame/carrier_map.h"
-#include "frame/drift_filter.h"
-#include "frame/kernels.h"
+#include "receiver/drift_filter.h"
+#include "receiver/kernels.h"
 
 #include <cmath>
 

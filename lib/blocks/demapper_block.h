@@ -6,10 +6,10 @@
 namespace gr::ofdm_im {
 
 //! Gathers a demapper's carriers and channel gains into whole symbols.
-class detector_block : public symbol_block
+class demapper_block : public symbol_block
 {
 protected:
-    detector_block(const scheme& s, int item_bits, const std::string& length_tag_key)
+    demapper_block(const scheme& s, int item_bits, const std::string& length_tag_key)
         : symbol_block(s, false, item_bits, length_tag_key), d_item_bits(item_bits)
     {
     }
@@ -48,7 +48,7 @@ private:
         if (d_y.size() == carriers) {
             detect(
                 d_y.data(), d_channel.size() == carriers ? d_channel.data() : nullptr, 1);
-            detector_block::clear();
+            demapper_block::clear();
         }
         return count;
     }

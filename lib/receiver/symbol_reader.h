@@ -2,10 +2,10 @@
 #pragma once
 
 #include "frame/carrier_map.h"
-#include "frame/kernels.h"
-#include "frame/phasor.h"
-#include "frame/sample_view.h"
-#include "frame/transform.h"
+#include "receiver/kernels.h"
+#include "support/phasor.h"
+#include "receiver/sample_view.h"
+#include "support/transform.h"
 
 namespace gr::ofdm_im {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/tracker.h"
+#include "receiver/tracker.h"
 
-#include "frame/phasor.h"
+#include "support/phasor.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {

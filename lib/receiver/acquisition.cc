@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/acquisition.h"
+#include "receiver/acquisition.h"
 
 #include "support/scratch.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/detector.h"
+#include "receiver/preamble_search.h"
 
-#include "frame/kernels.h"
+#include "receiver/kernels.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "frame/detector.cc"
+#define HWY_TARGET_INCLUDE "receiver/preamble_search.cc"
 #include <hwy/foreach_target.h>
 #include "support/lanes-inl.h"
 
@@ -120,7 +120,7 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(correlate);
 
-detector::detector(const frame_layout& layout)
+preamble_search::preamble_search(const frame_layout& layout)
     : d_step(layout.fft_len / 16), d_window(lag + layout.cp_len / d_step),
       d_threshold(std::max((layout.coded ? 2.5f : 6) / (d_window * d_step), 0.01f)),
       d_half_sign(layout.half_sign)
@@ -128,7 +128,7 @@ detector::detector(const frame_layout& layout)
 }
 
 std::vector<trigger>
-detector::scan(sample_view samples, std::int64_t first, int count) const
+preamble_search::scan(sample_view samples, std::int64_t first, int count) const
 {
     const int places = count + 2 * radius;
     scratch<gr_complex> coefficients(places);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/smoother.h"
+#include "receiver/smoother.h"
 
-#include "frame/kernels.h"
-#include "frame/phasor.h"
+#include "receiver/kernels.h"
+#include "support/phasor.h"
 #include "support/scratch.h"
 
 #include <volk/volk.h>
