@@ -5,6 +5,8 @@ target_link_libraries(_native PRIVATE gnuradio-ofdm_im ofdm_im_private pybind11:
 target_include_directories(_native SYSTEM PRIVATE ${PYTHON_INCLUDE_DIRS})
 target_compile_definitions(_native PRIVATE
     OFDM_IM_VERSION="${PROJECT_VERSION}" ${OFDM_IM_PYBIND_DEFINITIONS})
+# The bindings do no work of their own, and this halves the time to compile them.
+target_compile_options(_native PRIVATE -O1)
 
 # The extension finds the library by a relative path, so no ldconfig is needed.
 set(package_dir ${OFDM_IM_PYTHON_DIR}/gnuradio/ofdm_im)
