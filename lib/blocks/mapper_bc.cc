@@ -2,7 +2,7 @@
 #include "blocks/bit_queue.h"
 #include "blocks/item_queue.h"
 #include "blocks/symbol_block.h"
-#include "frame/framing.h"
+#include "code/scrambler.h"
 
 #include <gnuradio/ofdm_im/mapper_bc.h>
 

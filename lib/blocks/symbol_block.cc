@@ -2,7 +2,8 @@
 #include "blocks/symbol_block.h"
 
 #include "blocks/scheduling.h"
-#include "frame/framing.h"
+#include "code/crc.h"
+#include "stock/bits_tag.h"
 #include "support/require.h"
 
 #include <utility>

@@ -8,9 +8,6 @@
 
 namespace gr::ofdm_im {
 
-//! The tag that holds a packet's bits before padding.
-inline pmt::pmt_t bits_tag_key() { return pmt::intern("ofdm_im_bits"); }
-
 /*!
  * The packets, tags and end of stream of a block that works in whole OFDM symbols.
  *

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/conv_code.h"
 
-#include "frame/framing.h"
+#include "code/crc.h"
+#include "code/scrambler.h"
 #include "support/require.h"
 #include "support/scratch.h"
 

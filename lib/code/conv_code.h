@@ -3,11 +3,14 @@
 
 #include "support/bits.h"
 
-#include <gnuradio/fec/generic_decoder.h>
-#include <gnuradio/fec/generic_encoder.h>
 #include <gnuradio/ofdm_im/api.h>
 
-#include <vector>
+#include <memory>
+
+namespace gr::fec {
+class generic_encoder;
+class generic_decoder;
+} // namespace gr::fec
 
 namespace gr::ofdm_im {
 
@@ -43,8 +46,8 @@ public:
     decode_symbols(const float* soft, size_t count, size_t symbol_bits, uint8_t* bits);
 
 private:
-    fec::generic_encoder::sptr d_encoder;
-    fec::generic_decoder::sptr d_decoder;
+    std::shared_ptr<fec::generic_encoder> d_encoder;
+    std::shared_ptr<fec::generic_decoder> d_decoder;
 };
 
 } // namespace gr::ofdm_im

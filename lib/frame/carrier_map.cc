@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/carrier_map.h"
 
-#include "receiver/kernels.h"
+#include "support/bits.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -95,7 +95,6 @@ carrier_map::carrier_map(const scheme& payload,
                     " appears twice in occupied_carriers and pilot_carriers");
             used[c -= lowest] = 1;
         }
-    smoothing = smoother(used, span);
 }
 
 void carrier_map::gather(const gr_complex* bins, int shift, gr_complex* out) const

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/smoother.h"
-
 #include <gnuradio/ofdm_im/scheme.h>
 
 namespace gr::ofdm_im {
@@ -38,7 +36,6 @@ struct carrier_map {
     std::vector<point_list> pilot_symbols;
     std::vector<float> used; //!< 1 or 0 for each place, in whole vectors
     int used_count;
-    smoother smoothing;
 };
 
 //! Carriers in the stock blocks' numbering, where fft_len - 1 is -1 too, as signed

@@ -31,7 +31,8 @@ void limit_peak(gr_complex* samples, size_t count)
 modulator::modulator(const frame_format& format, float amplitude)
     : d_layout(format.d_layout),
       d_scale(amplitude / std::sqrt(float(d_layout->carriers.used_count))),
-      d_coder(*d_layout), d_ifft(d_layout->fft_len), d_preamble(2 * d_layout->symbol_len)
+      d_header(*d_layout), d_body(*d_layout), d_ifft(d_layout->fft_len),
+      d_preamble(2 * d_layout->symbol_len)
 {
     require(amplitude > 0 && amplitude <= 1,
             "amplitude = ",
@@ -56,12 +57,12 @@ void modulator::modulate(const uint8_t* payload, size_t size, int number, gr_com
     const frame_layout& layout = *d_layout;
     const int body_bytes = size + crc_bytes;
     gr_complex* next = std::copy(d_preamble.begin(), d_preamble.end(), out);
-    next = write_symbols(d_coder.header_carriers({ body_bytes, number & 0xFFF }).data(),
+    next = write_symbols(d_header.encode({ body_bytes, number & 0xFFF }).data(),
                          layout.header_symbols,
                          0,
                          next);
 
-    const std::vector<uint8_t> bits = d_coder.encode_body(seal(payload, size));
+    const std::vector<uint8_t> bits = d_body.encode(d_body.seal(payload, size));
     const size_t symbols = layout.payload_symbols(body_bytes);
     const size_t chunk = std::max(1, 4096 / layout.payload.carriers());
     scratch<gr_complex> data(chunk * layout.payload.carriers());

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/frame_coder.h"
+#include "frame/body.h"
+#include "frame/header.h"
 #include "support/transform.h"
 
 namespace gr::ofdm_im {
@@ -25,7 +26,8 @@ private:
 
     std::shared_ptr<const frame_layout> d_layout;
     float d_scale;
-    frame_coder d_coder;
+    header_coder d_header;
+    body_coder d_body;
     transform<false> d_ifft;
     std::vector<int> d_data_bins;
     std::vector<gr_complex> d_preamble;

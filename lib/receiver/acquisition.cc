@@ -5,6 +5,7 @@
 
 #include <volk/volk.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::ofdm_im {

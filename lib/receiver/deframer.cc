@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/deframer.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -115,10 +116,10 @@ void deframer::finish_frames(std::int64_t until)
             return;
         waiting_frame& frame = *next;
         auto result = d_demodulator.read_payload(view(),
-                                             frame.start,
-                                             frame.header,
-                                             frame.end,
-                                             frame.extended ? nullptr : d_equalized);
+                                                 frame.start,
+                                                 frame.header,
+                                                 frame.end,
+                                                 frame.extended ? nullptr : d_equalized);
         if (result.intact) {
             d_packets.push_back(std::move(*result.intact));
         } else if (result.end_wanted > frame.end && !frame.extended) {

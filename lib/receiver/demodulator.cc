@@ -3,12 +3,13 @@
 
 #include "support/scratch.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::ofdm_im {
 
 demodulator::demodulator(const frame_layout& layout)
-    : d_layout(layout), d_coder(layout), d_reader(layout.fft_len),
+    : d_layout(layout), d_header(layout), d_body(layout), d_reader(layout.fft_len),
       d_tracker(layout.carriers), d_bins(whole_vectors(layout.carriers.span))
 {
 }
@@ -79,7 +80,7 @@ void demodulator::learn(const gr_complex* x)
 }
 
 std::optional<header_fields> demodulator::read_header(sample_view samples,
-                                                        const preamble& start)
+                                                      const preamble& start)
 {
     const int carriers = d_layout.header.carriers();
     scratch<gr_complex> y(carriers), h(carriers), x(carriers);
@@ -93,7 +94,7 @@ std::optional<header_fields> demodulator::read_header(sample_view samples,
             soft[s * carriers + c] =
                 (y[c] * std::conj(h[c] * d_tracker.last_turn())).real();
     }
-    return d_coder.decode_header(soft);
+    return d_header.decode(soft);
 }
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
@@ -113,9 +114,9 @@ float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
 
 // \p believed, if not empty, holds the bits to track by in place of fresh decisions.
 std::vector<uint8_t> demodulator::read_body(pass& walk,
-                                              header_fields header,
-                                              const std::vector<uint8_t>& believed,
-                                              std::vector<gr_complex>* equalized)
+                                            header_fields header,
+                                            const std::vector<uint8_t>& believed,
+                                            std::vector<gr_complex>* equalized)
 {
     const scheme& payload = d_layout.payload;
     const size_t carriers = payload.carriers(), symbol_bits = payload.bits_per_symbol();
@@ -125,7 +126,7 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
     scratch<float> soft(d_layout.coded ? symbols * symbol_bits : 0);
     std::vector<uint8_t> body(divide_up(symbols * symbol_bits, 8));
 
-    const std::vector<gr_complex> known = d_coder.header_carriers(header);
+    const std::vector<gr_complex> known = d_header.encode(header);
     for (int s = 0; s < d_layout.header_symbols; ++s) {
         next_symbol(walk, ys, hs);
         learn(&known[s * carriers]);
@@ -161,23 +162,23 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
             equalized->push_back(zero_forced(ys[j], hs[j] * level));
     }
     if (d_layout.coded)
-        return d_coder.decode_body(soft, header.body_bytes);
+        return d_body.decode(soft, header.body_bytes);
     body.resize(header.body_bytes);
     return body;
 }
 
 demodulator::outcome demodulator::read_payload(sample_view samples,
-                                                   const preamble& start,
-                                                   header_fields header,
-                                                   std::int64_t limit,
-                                                   std::vector<gr_complex>* equalized)
+                                               const preamble& start,
+                                               header_fields header,
+                                               std::int64_t limit,
+                                               std::vector<gr_complex>* equalized)
 {
     packet result;
     std::vector<uint8_t> body;
     const auto attempt = [&](pass& walk, const std::vector<uint8_t>& believed) {
         result.payload = body =
             read_body(walk, header, believed, std::exchange(equalized, nullptr));
-        return unseal(result.payload);
+        return d_body.unseal(result.payload);
     };
 
     // Most frames need few decisions. Those that fail get all of them, and then a pass
@@ -189,7 +190,7 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
     if (!attempt(walk, {}) && !attempt(walk = begin(samples, start, limit), {})) {
         d_tracker.rewind();
         if (!attempt(walk = from_start,
-                     d_layout.coded ? d_coder.encode_body(body) : std::vector<uint8_t>()))
+                     d_layout.coded ? d_body.encode(body) : std::vector<uint8_t>()))
             return { std::nullopt, walk.end_wanted };
     }
     result.number = header.number;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/frame_coder.h"
+#include "frame/body.h"
+#include "frame/header.h"
 #include "receiver/preamble_estimate.h"
 #include "receiver/tracker.h"
 
@@ -56,7 +57,8 @@ private:
     void describe(const preamble& start, packet& result) const;
 
     const frame_layout& d_layout;
-    frame_coder d_coder;
+    header_coder d_header;
+    body_coder d_body;
     symbol_reader d_reader;
     tracker d_tracker;
     std::vector<gr_complex> d_bins;

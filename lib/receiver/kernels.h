@@ -13,8 +13,6 @@
 
 namespace gr::ofdm_im {
 
-constexpr size_t whole_vectors(size_t count) { return divide_up(count, 16) * 16; }
-
 //! out[j] = exp(i (first + step * j))
 void write_ramp(double first, double step, size_t count, gr_complex* out);
 

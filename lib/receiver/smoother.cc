@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <mutex>
 
 namespace gr::ofdm_im {
 namespace {
@@ -107,6 +108,16 @@ smoother::smoother(const std::vector<float>& used, int span) : d_span(span), d_u
                 std::fill_n(&filter[place(c, tap)], 2, solved[present][tap]);
         }
     }
+}
+
+std::shared_ptr<const smoother> smoother::shared(const std::vector<float>& used, int span)
+{
+    static std::mutex mutex;
+    static std::shared_ptr<const smoother> last;
+    std::lock_guard lock(mutex);
+    if (!last || last->d_used != used)
+        last = std::make_shared<smoother>(used, span);
+    return last;
 }
 
 int smoother::smooth(const gr_complex* raw,

@@ -3,6 +3,7 @@
 
 #include <gnuradio/gr_complex.h>
 
+#include <memory>
 #include <vector>
 
 namespace gr::ofdm_im {
@@ -21,9 +22,12 @@ public:
     //! As a choice: pick a filter now.
     static constexpr int undecided = -1;
 
-    smoother() = default;
     //! \p used is 1 or 0 for each carrier of the span.
     smoother(const std::vector<float>& used, int span);
+
+    //! The same, but the last one made is kept: designing it outlasts a short recording.
+    static std::shared_ptr<const smoother> shared(const std::vector<float>& used,
+                                                  int span);
 
     //! \p variance is that of each raw value. Returns the choice, to use again.
     //! \p out has room for whole vectors.

@@ -20,7 +20,8 @@ constexpr double square(double x) { return x * x; }
 } // namespace
 
 tracker::tracker(const carrier_map& carriers)
-    : d_map(carriers), d_gains(whole_vectors(carriers.span)), d_sums(d_gains),
+    : d_map(carriers), d_smoother(smoother::shared(carriers.used, carriers.span)),
+      d_gains(whole_vectors(carriers.span)), d_sums(d_gains),
       d_energies(d_gains.size(), 1), d_ramp(d_gains), d_aligned(d_gains), d_sent(d_gains),
       d_errors(d_gains)
 {
@@ -167,7 +168,7 @@ void tracker::refresh(bool choose)
         raw[c] = d_sums[c] / d_energies[c];
         variance[c] = noise / d_energies[c];
     }
-    d_choice = d_map.smoothing.smooth(
+    d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
     if (d_symbols < 2 * refresh_period)
         return;

@@ -4,6 +4,7 @@
 #include "frame/carrier_map.h"
 #include "receiver/drift_filter.h"
 #include "receiver/kernels.h"
+#include "receiver/smoother.h"
 
 #include <cmath>
 
@@ -28,6 +29,9 @@ public:
      */
     void
     start(const gr_complex* raw, const float* energy, float noise_var, double rate_var);
+
+    //! The variance of a raw estimate, for a start that knows no other.
+    float roughness(const gr_complex* raw) const { return d_smoother->roughness(raw); }
 
     //! Starts the same frame again, with all that the last pass learned.
     void rewind();
@@ -78,6 +82,7 @@ private:
     void refresh(bool choose);
 
     const carrier_map& d_map;
+    std::shared_ptr<const smoother> d_smoother;
     float d_centre = 0;
     drift_filter d_phase, d_slope;
     int d_symbols = 0;

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/symbol_block.h"
-#include "frame/framing.h"
+#include "code/crc.h"
+#include "frame/header.h"
+#include "stock/bits_tag.h"
 #include "support/require.h"
 
+#include <gnuradio/logger.h>
 #include <gnuradio/ofdm_im/packet_header.h>
+
+#include <algorithm>
 
 namespace gr::ofdm_im {
 

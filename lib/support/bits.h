@@ -17,6 +17,9 @@ using std::uint8_t;
 
 constexpr size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 
+//! Rounds up to whole vectors of floats, on any target.
+constexpr size_t whole_vectors(size_t count) { return divide_up(count, 16) * 16; }
+
 //! A word with its low \p count bits set, for a count from 0 to 64.
 constexpr word low_bits(int count)
 {
