@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
+from .._radio.radio import Radio
 from .._recordings.paths import pair_of
-from .._transfer.radio import Radio
 
 _MAX_STEPS = 10000
 

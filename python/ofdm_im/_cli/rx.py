@@ -12,9 +12,10 @@ from gnuradio import gr
 
 from .. import _native
 from .._progress import progress
+from .._radio.radio import Radio
 from .._recordings.reader import read_recording
+from .._settings import make_format
 from .._transfer.flowgraph import PORT, PduSink, running
-from .._transfer.radio import Radio
 from .._transfer.reassembly import Reassembly
 from . import options, printing, settings
 
@@ -66,9 +67,7 @@ def _from_recording(args: argparse.Namespace, file: Reassembly) -> str:
     with read_recording(args.recording, args.format) as recording:
         if args.file.resolve() == recording.path.resolve():
             raise ValueError(f"{args.file} is the recording's core:dataset")
-        f = settings.make_format(
-            {**recording.metadata.settings, **settings.from_flags(args)}
-        )
+        f = make_format({**recording.metadata.settings, **settings.from_flags(args)})
         receiver = _native.deframer(f)
         with progress(recording.sample_count, "sample") as advance:
             for samples in recording.pieces():
@@ -81,7 +80,7 @@ def _from_recording(args: argparse.Namespace, file: Reassembly) -> str:
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> str:
-    receiver = _native.receiver(settings.make_format(settings.from_flags(args)))
+    receiver = _native.receiver(make_format(settings.from_flags(args)))
     sink = PduSink(lambda _, payload: file.add(payload))
     top = gr.top_block()
     source = radio.source()

@@ -3,18 +3,14 @@
 
 import argparse
 import contextlib
-from collections.abc import Generator
 from pathlib import Path
 
-import numpy as np
-
 from .. import _native
-from .._frame import frame_format
-from .._progress import progress
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
-from .._transfer.chunks import Sender, sending
-from .._values import Samples, integer
+from .._settings import make_format, of_format
+from .._transfer.bursts import BurstShape, bursts_of
+from .._transfer.chunks import sending
 from . import options, printing, settings
 
 
@@ -63,34 +59,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     radio = options.radio_from(args)
-    f = settings.make_format(settings.from_flags(args))
-    for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
-        integer(name, vars(args)[name], least, 1 << 24)
+    f = make_format(settings.from_flags(args))
+    shape = BurstShape(args.amplitude, args.pad_front, args.pad_back, args.pad_multiple)
     with sending(args.file, args.packet_bytes, args.repeat) as packets:
-        with contextlib.closing(_bursts(args, f, packets)) as bursts:
+        with contextlib.closing(bursts_of(f, shape, packets)) as bursts:
             if radio:
                 radio.send(bursts)
             else:
                 datatype = datatype_for(args.recording, args.format)
-                described = Metadata(
-                    datatype, settings.of_format(f), args.samp_rate, args.freq_hz
-                )
+                described = Metadata(datatype, of_format(f), args.samp_rate, args.freq_hz)
                 write_recording(args.recording, described, bursts, args.full_scale)
         printing.report(
             args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
         )
     return 0
-
-
-def _bursts(
-    args: argparse.Namespace, f: frame_format, packets: Sender
-) -> Generator[Samples, None, None]:
-    with progress(len(packets), "packet") as advance:
-        for number, payload in enumerate(packets):
-            frame = f.modulate(payload, number % 4096, args.amplitude)
-            end = args.pad_front + len(frame)
-            size = end + args.pad_back
-            burst = np.zeros(size + -size % args.pad_multiple, np.complex64)
-            burst[args.pad_front : end] = frame
-            yield burst
-            advance(1)

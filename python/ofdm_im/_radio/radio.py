@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from .._transfer.flowgraph import LENGTH_TAG, BurstSource, running, wait_for_end
 from .._values import Samples
-from .flowgraph import LENGTH_TAG, BurstSource, running, wait_for_end
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file's packets as bursts of samples."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._frame import frame_format
+from .._progress import progress
+from .._values import Samples, integer
+from .chunks import Sender
+
+
+@dataclass(frozen=True)
+class BurstShape:
+    """The transmitter block's arguments of these names."""
+
+    amplitude: float
+    pad_front: int
+    pad_back: int
+    pad_multiple: int
+
+    def __post_init__(self) -> None:
+        for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
+            integer(name, getattr(self, name), least, 1 << 24)
+
+
+def bursts_of(
+    f: frame_format, shape: BurstShape, packets: Sender
+) -> Generator[Samples, None, None]:
+    with progress(len(packets), "packet") as advance:
+        for number, payload in enumerate(packets):
+            frame = f.modulate(payload, number % 4096, shape.amplitude)
+            end = shape.pad_front + len(frame)
+            size = end + shape.pad_back
+            burst = np.zeros(size + -size % shape.pad_multiple, np.complex64)
+            burst[shape.pad_front : end] = frame
+            yield burst
+            advance(1)
