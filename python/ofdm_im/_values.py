@@ -3,7 +3,7 @@
 
 import operator
 import reprlib
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,13 @@ def shown(value: object) -> str:
 
 
 def whole(name: str, value: Any) -> int:
+    """Takes 24.0 for 24, unless the float is too large to be exact."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        if abs(float(value)) > 2 ** (np.finfo(type(value)).nmant + 1):
+            raise ValueError(
+                f"{name} = {value}: a float this large is not exact, so give an int"
+            )
+        return int(value)
     try:
         return operator.index(value)
     except TypeError:
@@ -44,10 +51,25 @@ def integers(name: str, values: Any) -> tuple[int, ...]:
         ) from None
 
 
+def flag(name: str, value: Any) -> bool:
+    """Python's truth, but for text that would count as True without saying so."""
+    if isinstance(value, str) and value.lower() not in ("", "true", "yes", "on", "1"):
+        raise ValueError(
+            f"{name} = {shown(value)} is text, and any text counts as True: "
+            "write True or False without quotes"
+        )
+    try:
+        return bool(value)
+    except ValueError:
+        raise ValueError(f"{name} = {shown(value)}: must be True or False") from None
+
+
 def choice(name: str, value: Any, allowed: tuple[str, ...]) -> str:
-    if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"{name} = {shown(value)}: must be one of {', '.join(allowed)}")
-    return value
+    """The entry of ``allowed`` that ``value`` spells, in any letter case."""
+    for entry in allowed:
+        if isinstance(value, str) and value.strip().lower() == entry.lower():
+            return entry
+    raise ValueError(f"{name} = {shown(value)}: must be one of {', '.join(allowed)}")
 
 
 def samples(name: str, values: ArrayLike) -> Samples:
@@ -72,6 +94,8 @@ class Immutable:
     """Compares, pickles and prints as the arguments in ``_arguments``, given in order."""
 
     _arguments: dict[str, Any]
+    #: Defaults that ``repr`` leaves out, as it does None.
+    _unprinted: ClassVar[dict[str, Any]] = {}
 
     def _freeze(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)
@@ -96,6 +120,6 @@ class Immutable:
         listed = ", ".join(
             f"{name}={shown(value) if isinstance(value, tuple) else repr(value)}"
             for name, value in self._arguments.items()
-            if value is not None
+            if value is not None and (name, value) not in self._unprinted.items()
         )
         return f"{type(self).__name__}({listed})"
