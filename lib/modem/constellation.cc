@@ -49,29 +49,31 @@ point_list psk_points(int order, double phase)
 
 point_list scheme::points(const std::string& name)
 {
+    if (name == "none")
+        return { 1.0f };
     if (name == "bpsk")
         return { -1.0f, 1.0f };
-    if (name == "8psk")
-        return psk_points(8, 0);
+    for (const int order : { 8, 16, 32, 64 })
+        if (name == text(order, "psk"))
+            return psk_points(order, 0);
     for (const int levels : { 2, 4, 8, 16 })
         if (name == (levels == 2 ? "qpsk" : text(levels * levels, "qam")))
             return qam_points(levels);
-    refuse(
-        "constellation = '",
-        name,
-        "': must be one of bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, or a list of points");
+    refuse("constellation = '",
+           name,
+           "': must be one of bpsk, qpsk, 8psk, 16psk, 32psk, 64psk, 16qam, 64qam, "
+           "256qam, none, or a list of points");
 }
 
 void check_modes(const char* name, const std::vector<point_list>& modes)
 {
     std::set<std::pair<float, float>> seen;
     for (const point_list& points : modes) {
-        require(is_power_of_two(points.size()) && points.size() >= 2 &&
-                    points.size() <= 1 << max_point_bits,
+        require(is_power_of_two(points.size()) && points.size() <= 1 << max_point_bits,
                 name,
                 " has ",
                 points.size(),
-                " points: must be a power of two from 2 to ",
+                " points: must be a power of two from 1 to ",
                 1 << max_point_bits);
         for (const gr_complex point : points) {
             require(std::isfinite(point.real()) && std::isfinite(point.imag()),

@@ -100,7 +100,7 @@ HWY_INLINE floats bit_margins(const mode& m, const matched& z, floats* margins)
             best[b][0] = best[b][1] = hn::Set(df, hwy::LowestValue<float>());
         for (size_t j = 0; j < part.terms.size(); ++j) {
             const floats gain = gain_of(part.terms[j], z);
-            for (int b = 0; b < part.bits; ++b)
+            for (int b = 0; b == 0 || b < part.bits; ++b) // one point has no bits
                 best[b][j >> b & 1] = hn::Max(best[b][j >> b & 1], gain);
         }
         for (int b = 0; b < part.bits; ++b)
