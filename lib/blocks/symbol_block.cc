@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbol_block.h"
 
+#include "blocks/length_tags.h"
 #include "blocks/scheduling.h"
 #include "code/crc.h"
 #include "stock/bits_tag.h"
@@ -12,30 +13,7 @@ namespace gr::ofdm_im {
 namespace {
 
 constexpr std::uint64_t endless = std::uint64_t(1) << 62;
-constexpr std::uint64_t max_packet_items = std::uint64_t(1) << 40;
 constexpr size_t max_buffer_items = 1 << 23;
-
-std::optional<std::uint64_t> count_in(const std::vector<tag_t>& tags,
-                                      const pmt::pmt_t& key)
-{
-    for (const tag_t& tag : tags) {
-        if (!pmt::eqv(tag.key, key))
-            continue;
-        const bool is_count = pmt::is_uint64(tag.value) || (pmt::is_integer(tag.value) &&
-                                                            pmt::to_long(tag.value) >= 0);
-        const std::uint64_t count = is_count ? pmt::to_uint64(tag.value) : 0;
-        if (count < 1 || count > max_packet_items)
-            refuse("the tag '",
-                   key,
-                   "' on item ",
-                   tag.offset,
-                   " holds ",
-                   tag.value,
-                   ": must be a whole number from 1 to 2^40");
-        return count;
-    }
-    return std::nullopt;
-}
 
 } // namespace
 
@@ -140,38 +118,29 @@ size_t symbol_block::seek_packet(size_t count)
 {
     get_tags_in_window(d_tags, 0, 0, count, d_length_key);
     d_seeking = d_tags.empty();
-    for (const tag_t& tag : d_tags)
-        count = std::min<size_t>(count, tag.offset - nitems_read(0));
-    return count;
+    return first_offset(d_tags, nitems_read(0) + count) - nitems_read(0);
 }
 
 symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,
                                                      std::uint64_t written)
 {
     get_tags_in_range(d_tags, 0, read, read + 1);
-    const auto length = count_in(d_tags, d_length_key);
-    if (!length)
-        refuse("item ",
-               read,
-               " starts a packet but has no '",
-               d_length_key,
-               "' tag: check length_tag_key");
+    const std::uint64_t length = packet_length(d_tags, d_length_key, read);
     const std::uint64_t carriers = d_scheme.carriers(),
                         symbol_bits = d_scheme.bits_per_symbol();
     if (d_maps)
-        return { read,
-                 written,
-                 *length,
-                 divide_up(*length * d_item_bits, symbol_bits) * carriers };
+        return {
+            read, written, length, divide_up(length * d_item_bits, symbol_bits) * carriers
+        };
 
-    require(*length % carriers == 0,
+    require(length % carriers == 0,
             "the packet at item ",
             read,
             " has ",
-            *length,
+            length,
             " carriers: must be a multiple of the scheme's ",
             carriers);
-    const std::uint64_t held = *length / carriers * symbol_bits,
+    const std::uint64_t held = length / carriers * symbol_bits,
                         bits = count_in(d_tags, bits_tag_key()).value_or(held);
     require(bits <= held,
             "the packet at item ",
@@ -182,7 +151,7 @@ symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,
             held,
             ": both ends need the same scheme");
     return {
-        read, written, *length, std::min(divide_up(bits, d_item_bits), held / d_item_bits)
+        read, written, length, std::min(divide_up(bits, d_item_bits), held / d_item_bits)
     };
 }
 
