@@ -31,7 +31,7 @@ def unrank(x: Any, n: int, k: int, selector: Selector = "linear") -> Any:
 
     A whole number gives a list. An array of any shape gives one of shape (..., k).
     """
-    chosen = native_selector(normal_form(selector), n, whole("k", k))
+    chosen = native_selector(normal_form(selector, n, k), n, whole("k", k))
     count = _comb(chosen.n, chosen.k) if chosen.ordered else 1 << chosen.index_bits
     values = x if isinstance(x, np.ndarray) else np.array(x, dtype=object)
     patterns = _guarded(chosen).unrank_words(
@@ -50,7 +50,8 @@ def rank(indices: Any, n: int, selector: Selector = "linear") -> Any:
     """
     n = integer("n", n, 1, _native.max_carriers)
     carriers = _as_carriers(indices)
-    chosen = native_selector(normal_form(selector), n, carriers.shape[-1])
+    k = carriers.shape[-1]
+    chosen = native_selector(normal_form(selector, n, k), n, k)
     patterns = _to_patterns(carriers.reshape(-1, chosen.k), n, chosen.words)
     words = _guarded(chosen).rank_words(patterns)
     if chosen.is_table:

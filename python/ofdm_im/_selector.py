@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from . import _native
-from ._table_file import read_table
-from ._values import integer, integers, shown, whole
+from . import _native, _tables
+from ._values import integer, shown, whole
 
 
 class Algorithm(Protocol):
@@ -24,22 +23,33 @@ class Algorithm(Protocol):
 Selector = str | os.PathLike[str] | Sequence[Iterable[int]] | Algorithm | _native.selector
 
 
-def normal_form(selector: Any) -> Any:
-    """A name, a tuple of rows or an algorithm: nothing that a file could change."""
-    if isinstance(selector, os.PathLike):
-        return read_table(Path(selector))
-    if isinstance(selector, str | _native.selector):
+def normal_form(selector: Any, n: Any = None, k: Any = None) -> Any:
+    """A name, a tuple of rows or an algorithm: nothing that a file could change.
+
+    ``n`` and ``k``, where they are known, help to tell what a table means.
+    """
+    if isinstance(selector, str) and not selector.lstrip().startswith(("[", "{")):
+        if "." in selector or "/" in selector:
+            raise ValueError(
+                f"selector = {shown(selector)} is not a name: give a table's file as a "
+                "pathlib.Path, or with --table"
+            )
+        return selector.strip().lower()
+    if isinstance(selector, _native.selector):
         return selector
     if hasattr(selector, "unrank") and hasattr(selector, "rank"):
         return selector
+    n = None if n is None else integer("n", n, 1, _native.max_carriers)
+    k = None if k is None else whole("k", k)
+    if isinstance(selector, os.PathLike):
+        return _tables.from_file(Path(selector), n, k)
+    if isinstance(selector, str):
+        return _tables.from_text(selector, "selector", n, k)
     if isinstance(selector, Iterable):
-        return tuple(
-            tuple(sorted(integers("a pattern table row", row))) for row in selector
-        )
+        return _tables.from_values(selector, n, k)
     raise ValueError(
-        f"selector = {shown(selector)}: must be a name, a table of patterns, "
-        "or an object "
-        "with rank and unrank"
+        f"selector = {shown(selector)}: must be a name, a table of patterns, or an "
+        "object with rank and unrank"
     )
 
 

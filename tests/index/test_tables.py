@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Users' tables, in memory and in files, and the selectors that build one."""
+"""Users' tables, in memory, and the selectors that build one."""
 
 import itertools
 
@@ -45,53 +45,31 @@ def test_a_bad_table_is_refused(rows, cause):
         ofdm_im.scheme(4, 2, selector=rows)
 
 
-CLEAN = "0,1\n1,2\n2,3\n0,3\n"
-
-
 @pytest.mark.parametrize(
-    "content",
+    "rows",
     [
-        CLEAN.encode(),
-        CLEAN.encode("utf-8-sig"),
-        CLEAN.encode("utf-16"),
-        CLEAN.encode("utf-16-be"),
-        CLEAN.replace("\n", "\r\n").encode(),
-        CLEAN.replace("\n", "\r").encode(),
-        CLEAN.replace(",", ";").encode(),
-        CLEAN.replace(",", "\t").replace("\n", ",,\n\n").encode(),
-        b"sep=;\nTr\xe4ger 1;Tr\xe4ger 2\n" + CLEAN.encode(),
-        b'"c1","c2"\n"0","1"\n"1","2"\n"2","3"\n"0","3"',
-        b"# Basar\n0.0 1.0\n1.0 2.0 % second\n2.0 3.0\n0.0 3.0\n",
-        b"0.000000000000000000e+00 1.000000000000000000e+00\n1 2\n2 3\n0 3\n",
-        b"[[0, 1], [1, 2],\n [2, 3], [0, 3]]",
-        b"[\n [\n  0,\n  1\n ],\n [1, 2], [2, 3], [0, 3]\n]",
-        b"{0,1} {1,2} {2,3} {0,3}",
+        np.array(BASAR, float),
+        [[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1], [1, 0, 0, 1]],
+        np.array([[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1], [1, 0, 0, 1]], bool),
+        {"00": [0, 1], "01": [1, 2], "11": [0, 3], "10": [2, 3]},
+        {3: [0, 3], 0: [0, 1], 1: [1, 2], 2: [2, 3]},
+        "[0 1; 1 2; 2 3; 0 3]",
     ],
 )
-def test_table_files_as_people_save_them(tmp_path, content):
-    path = tmp_path / "table.csv"
-    path.write_bytes(content)
-    assert ofdm_im.scheme(4, selector=path) == ofdm_im.scheme(4, selector=BASAR)
+def test_a_programs_table_may_take_other_forms(rows):
+    assert ofdm_im.scheme(4, selector=rows) == ofdm_im.scheme(4, selector=BASAR)
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("", "no rows"),
-        ("0,1\n1,two\n", "line 2: 'two'"),
-        ("c1,c2\nNaN,1\n1,2\n", "line 2: 'NaN'"),
-        ("#DIV/0!,1\n1,2\n", "line 1: '#DIV/0!'"),
-        ("0,1.5\n1,2\n", "line 1: '1.5'"),
-        ("value,c1,c2\n0,1,2\n1,2,3\n", "remove the column"),
-        (",c1,c2\n0,1,2\n1,2,3\n", "line 2 has 3 .* header has 2"),
-        ("1,2\n2,3\n3,4\n1,4\n", "carrier 4: must be from 0 to 3"),
-    ],
-)
-def test_a_bad_table_file_names_the_cause(tmp_path, content, cause):
-    path = tmp_path / "table.csv"
-    path.write_text(content)
-    with pytest.raises(ValueError, match=cause):
-        ofdm_im.scheme(4, selector=path)
+def test_a_table_that_can_only_count_from_1_does():
+    with pytest.warns(UserWarning, match="counts from 1"):
+        assert table(4, 2, np.array(BASAR) + 1) == BASAR
+
+
+def test_a_name_takes_any_letter_case_and_is_not_a_file():
+    assert ofdm_im.scheme(8, selector="Hamming") == ofdm_im.scheme(8, selector="hamming")
+    assert ofdm_im.unrank(5, 4, 2, "LINEAR") == [2, 3]
+    with pytest.raises(ValueError, match=r"pathlib\.Path"):
+        ofdm_im.scheme(4, selector="table.csv")
 
 
 @pytest.mark.parametrize(
