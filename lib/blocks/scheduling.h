@@ -33,6 +33,23 @@ inline void keep_min_output_buffer(gr::block& block)
 }
 
 /*!
+ * Ends any stock Header/Payload Demux that feeds a block. Others end once their output is
+ * full and its reader has gone. The demux stops short of full, with less room than a
+ * header takes, and then waits for ever.
+ */
+inline void end_demux_before(const gr::block& block)
+{
+    const block_detail_sptr detail = block.detail();
+    for (int port = 0; port < detail->ninputs(); ++port) {
+        const block_sptr source = detail->input(port)->buffer()->link();
+        if (source->name() == "header_payload_demux")
+            source->detail()->set_done(true);
+        else
+            end_demux_before(*source);
+    }
+}
+
+/*!
  * Runs a block's work, and ends the flowgraph with a logged error if it throws. The
  * scheduler would only end that block's thread, and leave its neighbours waiting.
  */

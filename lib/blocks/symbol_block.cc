@@ -61,9 +61,12 @@ int symbol_block::general_work(int noutput_items,
 {
     const size_t count =
         *std::min_element(ninput_items.begin(), ninput_items.begin() + inputs.size());
-    return work_or_stop(d_logger, [&] {
+    const int result = work_or_stop(d_logger, [&] {
         return convert(noutput_items, count, inputs, static_cast<char*>(outputs[0]));
     });
+    if (result == WORK_DONE)
+        end_demux_before(*this);
+    return result;
 }
 
 int symbol_block::convert(size_t room,
