@@ -24,11 +24,6 @@ include(cmake/Python.cmake)
 
 # -Wno-psabi drops a note about GCC 4.4.
 add_compile_options(-Wall -Wextra -Wno-psabi $<$<BOOL:${OFDM_IM_WERROR}>:-Werror>)
-if(OFDM_IM_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
-    add_compile_options(${sanitizers} -fno-sanitize-recover=all -O1 -g1)
-    add_link_options(${sanitizers})
-endif()
 
 add_subdirectory(lib)
 add_subdirectory(python/ofdm_im)

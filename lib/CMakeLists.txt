@@ -17,8 +17,26 @@ target_link_libraries(gnuradio-ofdm_im
     PRIVATE $<BUILD_INTERFACE:ofdm_im_private>)
 target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
 # The kernels keep vectors in arrays, which the length-agnostic targets do not allow.
-target_compile_definitions(gnuradio-ofdm_im PRIVATE
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
+    # These add only instructions that the kernels do not use, and time to the build.
+    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16")
+endif()
+
+# The library alone, so that the compiler cache has the bindings from the ordinary build.
+if(OFDM_IM_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+    target_compile_options(gnuradio-ofdm_im PRIVATE
+        ${sanitizers} -fno-sanitize-recover=all -O1 -g1)
+    target_link_options(gnuradio-ofdm_im PUBLIC ${sanitizers})
+    # One target for each lane count that can run here.
+    string(APPEND disabled "|HWY_SSSE3")
+    file(STRINGS /proc/cpuinfo avx512 REGEX avx512f LIMIT_COUNT 1)
+    if(NOT avx512)
+        string(APPEND disabled "|HWY_AVX3")
+    endif()
+endif()
+target_compile_definitions(gnuradio-ofdm_im PRIVATE "HWY_DISABLED_TARGETS=(${disabled})")
 # Complex products as four multiplications, and "omp simd" without an OpenMP runtime.
 target_compile_options(gnuradio-ofdm_im PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno -fno-trapping-math

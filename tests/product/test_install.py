@@ -4,6 +4,7 @@
 CMake and the wheel are in the quick run. "-m slow" adds the others.
 """
 
+import os
 import shutil
 import sys
 
@@ -19,6 +20,8 @@ CLEAN = {
     "GRC_BLOCKS_PATH": None,
     "PYTHONDONTWRITEBYTECODE": None,
 }
+# As ./run builds, so that the compiler cache has every object.
+WERROR = f"OFDM_IM_WERROR={os.getenv('CI', 'OFF')}"
 
 
 def run(*command, env=None, **options):
@@ -26,8 +29,9 @@ def run(*command, env=None, **options):
 
 
 @pytest.fixture
-def source(tmp_path):
+def source(tmp_path, monkeypatch):
     copy = tmp_path / "a copy"
+    monkeypatch.setenv("CCACHE_BASEDIR", str(copy))
     names = run(
         "git",
         "ls-files",
@@ -84,6 +88,7 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
         source,
         "-B",
         build,
+        f"-D{WERROR}",
         f"-DCMAKE_INSTALL_PREFIX={prefix}",
         f"-DCMAKE_PREFIX_PATH={tmp_path}/newer/pybind11",
     ]
@@ -165,6 +170,7 @@ def test_pip_install(source, tmp_path, route):
             "build",
             f"--{route}",
             "-Cbuild-dir=build/wheel",
+            f"-Ccmake.define.{WERROR}",
             "-o",
             dist,
             source,
