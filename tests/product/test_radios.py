@@ -1,8 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The radio paths, against stand-in devices only. No real driver is ever loaded."""
+"""The radio paths: real gr-soapy, gr-uhd and libuhd, on a stand-in device.
 
+No real driver is loaded. libuhd's finders broadcast, so every process here runs in a new
+network namespace, where no interface is up.
+"""
+
+import os
 import signal
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import air
@@ -11,144 +18,291 @@ import numpy as np
 import pytest
 import shell
 
-STANDIN = Path(__file__).parent / "standin"
 COMMAND = Path(sys.executable).with_name("ofdm-im")
+NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
+LIME, HACKRF = "queue=4194304", f"buffer=131072,queue={19 * 131072}"
+KINDS = ["usrp", "soapy"]
 
 
 @pytest.fixture(scope="session")
-def soapy_only_standin(tmp_path_factory):
+def only_standin(tmp_path_factory):
     """SoapySDR finds the system's drivers under its root, so that is an empty folder."""
     plugins = tmp_path_factory.mktemp("plugins")
-    source = STANDIN / "soapy_driver.cc"
-    shell.run(
-        "g++",
-        "-std=c++17",
-        "-shared",
-        "-fPIC",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        source,
-        "-lSoapySDR",
-        "-o",
-        plugins / "standin.so",
-    )
+    source = Path(__file__).parent / "standin/soapy_driver.cc"
+    flags = "-std=c++17 -shared -fPIC -pthread -Wall -Wextra -Werror".split()  # noqa: SIM905
+    shell.run("g++", *flags, source, "-lSoapySDR", "-o", plugins / "standin.so")
+    bridges = list(Path("/usr/lib").glob("*/uhd/modules/libsoapySupport.so"))
+    assert bridges, "install uhd-soapysdr"
+    assert shell.run(*NO_NETWORK, "cat", "/proc/net/route").stdout.count("\n") <= 1
     return {
         "SOAPY_SDR_PLUGIN_PATH": plugins,
         "SOAPY_SDR_ROOT": tmp_path_factory.mktemp("root"),
+        "UHD_MODULE_PATH": bridges[0],
     }
 
 
 class Radio:
-    def __init__(self, kind, folder, env):
-        self.air, self.env = folder / "air", {**env, "STANDIN_AIR": folder / "air"}
-        self.python = [sys.executable, STANDIN / "with_uhd.py"]
-        self.flags = [
-            "--uhd=" if kind == "usrp" else "--soapy=driver=standin",
-            "--freq-hz=915e6",
-            "--gain-db=10",
-        ]
-        self.kind, self.example_flags = kind, ["--driver=standin"] * (kind == "soapy")
+    """A stand-in with these ``settings``, and a folder in which its commands run."""
 
-    def command(self, *arguments, status=0):
-        return shell.run(
-            *self.python, COMMAND, *arguments, *self.flags, env=self.env, status=status
-        )
+    def __init__(self, kind, settings, folder, env):
+        self.kind, self.folder, self.air = kind, folder, folder / "air"
+        self.env = {**env, "STANDIN_AIR": self.air, "STANDIN": settings}
+        self.air.touch()
+        device = "--uhd=type=soapy," if kind == "usrp" else "--soapy="
+        self.flags = [f"{device}driver=standin", "--freq-hz=915M", "--gain-db=10"]
+
+    def start(self, *command):
+        return shell.start(*NO_NETWORK, *command, env=self.env, cwd=self.folder)
+
+    def python(self, script):
+        env = {**self.env, "PYTHONPATH": shell.ROOT / "tests"}
+        return shell.run(*NO_NETWORK, sys.executable, "-c", script, env=env)
+
+    def command(self, line, status=0):
+        name, *rest = line.split()
+        command = *NO_NETWORK, COMMAND, name, *self.flags, *rest
+        return shell.run(*command, env=self.env, cwd=self.folder, status=status)
 
     def example(self, script, until):
-        process = shell.start(*self.python, script, *self.example_flags, env=self.env)
+        device = "--args=type=soapy," if self.kind == "usrp" else "--"
+        process = self.start(sys.executable, script, f"{device}driver=standin")
         try:
             flow.wait_for(lambda: process.poll() is not None or until())
         finally:
             process.kill()
         assert until(), process.communicate()
 
-    def bursts(self):
-        log = Path(f"{self.air}.bursts")
-        return list(map(int, log.read_text().split())) if log.exists() else []
+    def told(self, what):
+        lines = map(str.split, Path(f"{self.air}.log").read_text().splitlines())
+        return [float(value) for name, value in lines if name == what]
+
+    def samples(self):
+        return np.fromfile(self.air, np.complex64)
+
+    def packets(self):
+        return air.DEFAULT.demodulate(self.samples())
 
 
-@pytest.fixture(params=["usrp", "soapy"])
-def radio(request, tmp_path, monkeypatch, soapy_only_standin):
-    monkeypatch.chdir(tmp_path)
-    return Radio(request.param, tmp_path, soapy_only_standin)
+@pytest.fixture
+def data(rng):
+    return rng.bytes(100_000)
 
 
-def test_a_file_from_radio_to_radio(radio, rng):
-    data = rng.bytes(100_000)
-    Path("sent").write_bytes(data)
-    radio.command("tx", "sent", "--pad-multiple=512")
-    x = np.fromfile(radio.air, np.complex64)
-    assert [p.position % 512 for p in air.DEFAULT.demodulate(x)] == [64] * 104
+@pytest.fixture
+def attach(tmp_path_factory, only_standin, data):
+    """Makes a radio, whose folder has ``data`` in the file "sent"."""
+    made = []
+
+    def make(kind, settings=""):
+        made.append(Radio(kind, settings, tmp_path_factory.mktemp(kind), only_standin))
+        (made[-1].folder / "sent").write_bytes(data)
+        return made[-1]
+
+    yield make
+    for radio in made:
+        radio.air.unlink(missing_ok=True)
+
+
+@pytest.fixture(params=KINDS)
+def radio(request, attach):
+    return attach(request.param)
+
+
+def put_file_on_air(radio):
+    command = *shell.OFDM_IM, "tx", "sent", "air", "--format=cf32"
+    shell.run(*command, cwd=radio.folder)
+
+
+def test_a_file_from_radio_to_radio(radio, rng, data):
+    done = radio.command("tx sent --pad-multiple=512 --samp-rate=4M --gain-db=10.5")
+    assert done.stdout.startswith(
+        "the radio is at 915 MHz and 4 MS/s, gain 10 dB, antenna TX/RX\n"
+    )
+    assert not done.stderr
+    x, packets = radio.samples(), radio.packets()
+    assert [p.position % 512 for p in packets] == [64] * 104
     if radio.kind == "usrp":
-        assert (len(radio.bursts()), sum(radio.bursts())) == (104, len(x))
+        starts = np.cumsum([0, *radio.told("burst")[:103]])
+        assert [p.position - 64 for p in packets] == list(starts)
+    assert radio.told("closed")
 
-    (air.channel(rng, x, 25, 2.3, air.MULTIPATH) / 50 + 0.002).tofile(radio.air)
-    radio.command("rx", "got")
-    assert Path("got").read_bytes() == data
-
-    x[:500_000].tofile(radio.air)
-    assert "missing" in radio.command("rx", "half", "--duration-s=1", status=1).stderr
-    assert Path("half.partial").exists()
-
-
-@pytest.mark.parametrize("command", ["tx", "rx"])
-def test_a_missing_radio_is_one_line(radio, command):
-    Path("file").write_bytes(b"old")
-    radio.air.touch()
-    (message,) = [
-        line
-        for line in radio.command(
-            command, "file", "--samp-rate=1.23e6", status=2
-        ).stderr.splitlines()
-        if "ofdm-im" in line
-    ]
-    assert "runs at 1200000" in message
-    radio.env["STANDIN_AIR"] = None
-    (message,) = radio.command(command, "file", status=2).stderr.splitlines()
-    assert "no stand-in is attached" in message
-    assert Path("file").read_bytes() == b"old"
+    y = air.channel(rng, x[:1_100_000], 25, 2.3, air.MULTIPATH)
+    (y / 50 + 0.002).tofile(radio.air)
+    assert not radio.command("rx got --samp-rate=4M").stderr
+    assert (radio.folder / "got").read_bytes() == data
+    assert radio.told("agc") == [0]
 
 
-def test_ctrl_c_ends_tx_and_rx_keeps_what_came(radio):
-    Path("sent").write_bytes(bytes(50_000_000))
-    radio.air.touch()
+def test_rx_ends_after_its_duration_and_warns_of_no_gain(attach):
+    radio = attach("soapy")
+    put_file_on_air(radio)
+    radio.flags.pop()
+    said = radio.command("rx got --samp-rate=4M --duration-s=0.1", status=1).stderr
+    assert "no --gain-db" in said
+    assert "are missing" in said
+    assert (radio.folder / "got.partial").exists()
+    assert radio.told("agc") == [1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "rate"),
+    [
+        ("soapy", LIME, "2M"),
+        pytest.param("soapy", HACKRF, "2M", marks=pytest.mark.slow),
+        pytest.param("soapy", LIME, "200k", marks=pytest.mark.slow),
+        pytest.param("soapy", f"{HACKRF},delay=2", "2M", marks=pytest.mark.slow),
+        pytest.param("usrp", LIME, "1M", marks=pytest.mark.slow),
+    ],
+)
+def test_the_end_of_the_file_gets_out_of_a_long_queue(attach, kind, settings, rate):
+    radio = attach(kind, settings)
+    assert not radio.command(f"tx sent --samp-rate={rate}").stderr
+    assert len(radio.packets()) == 104
+
+
+REFUSALS = [
+    ("", "tx sent --freq-hz=433.9", "from 24 MHz to 3 GHz. For megahertz, write 433.9M"),
+    ("", "rx sent --gain-db=61", "from 0 to 60 dB"),
+    ("", "tx sent --samp-rate=1.23e6", "runs at 1200000"),
+    ("fault=deaf", "tx sent", "tuned to 100 MHz, not 915 MHz"),
+    ("lowest=0", "tx sent --freq-hz=433.9", "write 433.9M"),
+    ("", "rx sent --freq-hz=5.8G", "to 3 GHz"),
+    (None, "tx sent", "no stand-in is attached"),
+    (None, "rx sent", "no stand-in is attached"),
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "line", "cause"),
+    [
+        pytest.param(kind, *case, marks=[pytest.mark.slow] * (j % 4 != i))
+        for i, kind in enumerate(KINDS)
+        for j, case in enumerate(REFUSALS)
+        # libuhd's bridge to SoapySDR makes up the difference in a pretended mixer.
+        if (kind, case[0]) != ("usrp", "fault=deaf")
+    ],
+)
+def test_a_refusal_is_one_line_and_sends_nothing(
+    attach, data, kind, settings, line, cause
+):
+    radio = attach(kind, settings)
+    if settings is None:
+        radio.env["STANDIN_AIR"] = None
+    (message,) = radio.command(line, status=2).stderr.splitlines()
+    assert cause in message
+    assert not len(radio.samples())
+    assert (radio.folder / "sent").read_bytes() == data
+
+
+CAUSES = {
+    "setup": "the stream is busy",
+    "throw": "the cable came out",
+    "abort": "its driver crashed",
+    "hang": "it stopped",
+    "stall": "it stopped",
+    "error": "",
+}
+QUICK_FAULTS = [
+    ("soapy", "tx", "setup"),
+    ("usrp", "tx", "throw"),
+    ("soapy", "tx", "hang"),
+    ("usrp", "rx", "stall"),
+    ("soapy", "rx", "throw"),
+    ("soapy", "rx", "abort"),
+]
+ALL_FAULTS = [(k, c, fault) for k in KINDS for c in ("tx", "rx") for fault in CAUSES]
+
+
+@pytest.mark.parametrize(
+    "cases", [QUICK_FAULTS, pytest.param(ALL_FAULTS, marks=pytest.mark.slow)], ids=len
+)
+def test_a_fault_ends_the_command_with_one_line(attach, data, cases):
+    """The cases mostly wait, so they run side by side."""
+
+    def check(radio, command, fault):
+        got = radio.folder / "got.partial"
+        if command == "rx":
+            put_file_on_air(radio)
+        started = time.monotonic()
+        done = radio.command("tx sent" if command == "tx" else "rx got", status=2)
+        assert time.monotonic() - started < 60  # a hang lasts 100 s
+        *kept, message = done.stderr.splitlines()
+        assert "' failed: " in message
+        assert CAUSES[fault] in message
+        assert "sent" not in done.stdout
+        assert len(kept) == got.exists() == (command == "rx" and fault != "setup")
+        if kept:  # a crash loses the samples on their way
+            count = 1 if fault == "abort" else 30
+            assert got.read_bytes()[: 970 * count] == data[: 970 * count]
+
+    jobs = [(attach(k, f"fault={f},after=300000"), c, f) for k, c, f in cases]
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda job: check(*job), jobs))
+
+
+@pytest.mark.parametrize(
+    ("kind", "command", "fault"),
+    [
+        ("usrp", "tx", "late"),
+        ("soapy", "rx", "gaps"),
+        pytest.param("soapy", "tx", "gaps", marks=pytest.mark.slow),
+        pytest.param("usrp", "rx", "gaps", marks=pytest.mark.slow),
+    ],
+)
+def test_overflows_and_underflows_are_counted(attach, kind, command, fault):
+    radio = attach(kind, f"fault={fault},after=100000")
+    if command == "rx":
+        put_file_on_air(radio)
+    (message,) = radio.command(f"{command} sent --samp-rate=2M").stderr.splitlines()
+    assert f"reported 3 {'under' if command == 'tx' else 'over'}flows" in message
+
+
+@pytest.mark.parametrize(
+    ("kind", "sign"), [("usrp", signal.SIGINT), ("soapy", signal.SIGTERM)]
+)
+def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
+    radio = attach(kind)
+    (radio.folder / "sent").write_bytes(bytes(5_000_000))
     for command, at_work in (
         (["tx", "sent"], lambda: radio.air.stat().st_size > 1 << 20),
-        (["rx", "got"], lambda: any(Path().glob(".*.tmp"))),
+        (["rx", "got"], lambda: any(radio.folder.glob(".*.tmp"))),
     ):
-        process = shell.start(
-            *radio.python, COMMAND, *command, *radio.flags, env=radio.env
-        )
+        process = radio.start(COMMAND, *command, *radio.flags)
         try:
             flow.wait_for(at_work)
-            process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=10)[1].endswith("ofdm-im: interrupted\n")
+            process.send_signal(sign)
+            assert process.communicate(timeout=20)[1].endswith("ofdm-im: interrupted\n")
         finally:
             process.kill()
-    assert [path.name for path in Path().glob("*got*")] == ["got.partial"]
+        assert radio.told("closed")
+    assert [path.name for path in radio.folder.glob("*got*")] == ["got.partial"]
 
 
 def test_the_examples_talk_to_each_other(radio, compiled):
-    line, got = b"Hello, OFDM-IM!\n", Path("received.bin")
-    radio.air.touch()
-    radio.example(
-        compiled / f"{radio.kind}_tx.py",
-        lambda: len(air.DEFAULT.demodulate(np.fromfile(radio.air, np.complex64))) > 3,
-    )
+    line, got = b"Hello, OFDM-IM!\n", radio.folder / "received.bin"
+    radio.example(compiled / f"{radio.kind}_tx.py", lambda: len(radio.packets()) > 3)
+    assert 0 not in radio.told("bandwidth")
     radio.example(
         compiled / f"{radio.kind}_rx.py",
         lambda: got.exists() and got.read_bytes().startswith(3 * line),
     )
+    assert 0 not in radio.told("bandwidth")
 
 
-def test_rx_time_from_gr_soapy(tmp_path, soapy_only_standin):
-    np.pad(air.DEFAULT.modulate(b"timed"), (100_000, 0)).tofile(tmp_path / "air")
-    script = """
+UHD = """uhd.usrp_{}("type=soapy,driver=standin", uhd.stream_args("fc32", channels=[0])"""
+SOURCES = {
+    "usrp": UHD.format("source") + ")",
+    "soapy": 'soapy.source("driver=standin", "fc32", 1, "", "", [""], [""])',
+}
+
+
+def test_rx_time_is_the_radios(radio):
+    np.pad(air.DEFAULT.modulate(b"timed"), (100_000, 0)).tofile(radio.air)
+    script = f"""
 import air, flow
-from gnuradio import gr, ofdm_im, soapy
+from gnuradio import gr, ofdm_im, soapy, uhd
 top, inbox, receiver = gr.top_block(), flow.Inbox(), ofdm_im.receiver(air.DEFAULT)
-top.connect(soapy.source("driver=standin", "fc32", 1, "", "", [""], [""]), receiver)
+top.connect({SOURCES[radio.kind]}, receiver)
 top.msg_connect(receiver, "pdus", inbox, "pdus")
 top.start()
 flow.wait_for(lambda: inbox.payloads)
@@ -156,8 +310,4 @@ top.stop()
 top.wait()
 print("%d %.6f" % inbox.metadata[0]["rx_time"])
 """
-    env = {**soapy_only_standin, "STANDIN_AIR": tmp_path / "air"}
-    assert (
-        shell.run(sys.executable, "-c", script, env=env, cwd=shell.ROOT / "tests").stdout
-        == "5 0.350000\n"
-    )
+    assert radio.python(script).stdout.endswith("5 0.350000\n")

@@ -6,19 +6,27 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-from .._radio.radio import Radio
+from .._radio.device import Radio
 from .._recordings.paths import pair_of
+from .._units import from_prefixed
 
 _MAX_STEPS = 10000
 
 
-def number(low: float, high: float) -> Callable[[str], float]:
+def number(
+    low: float, high: float, read: Callable[[str], float] = float
+) -> Callable[[str], float]:
     def real(text: str) -> float:
-        if not low <= float(text) <= high:
+        if not low <= read(text) <= high:
             raise argparse.ArgumentTypeError(f"{text} is not from {low:g} to {high:g}")
-        return float(text)
+        return read(text)
 
     return real
+
+
+def hertz(low: float) -> Callable[[str], float]:
+    """A frequency or a rate, which may end in k, M or G."""
+    return number(low, 1e12, from_prefixed)
 
 
 def series(text: str) -> list[float]:
@@ -71,12 +79,12 @@ def add_medium_arguments(parser: argparse.ArgumentParser) -> None:
         "--soapy", metavar="ARGS", help="a SoapySDR device, such as driver=hackrf"
     )
     group.add_argument(
-        "--freq-hz", "--freq", type=number(0, 1e12), help="centre frequency"
+        "--freq-hz", "--freq", type=hertz(0), help="centre frequency, such as 433.92M"
     )
     group.add_argument(
         "--samp-rate",
         "--rate",
-        type=number(1, 1e12),
+        type=hertz(1),
         default=1e6,
         help="samples a second (default 1e6)",
     )

@@ -2,11 +2,14 @@
 """What several commands print."""
 
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from .._output import is_stream
+from .._radio.device import Radio
+from .._units import with_prefix
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -27,4 +30,28 @@ def frame_counts(receiver: Any) -> str:
 
 def report(output: Path | None, message: str) -> None:
     """Prints a result, but not into the pipe that the output may be."""
-    print(message, file=sys.stderr if output and is_stream(output) else sys.stdout)
+    file = sys.stderr if output and is_stream(output) else sys.stdout
+    print(message, file=file, flush=True)
+
+
+def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
+    antenna = f", antenna {tuned.antenna}" if tuned.antenna else ""
+    report(
+        output,
+        f"the radio is at {with_prefix(tuned.freq_hz, 'Hz')} and "
+        f"{with_prefix(tuned.samp_rate, 'S/s')}, gain {tuned.gain_db:g} dB{antenna}",
+    )
+    if asked.gain_db is None:
+        warnings.warn(
+            "there is no --gain-db, and a driver's default is often its lowest",
+            stacklevel=1,
+        )
+
+
+def warn_of_gaps(count: int, kind: str) -> None:
+    if count:
+        warnings.warn(
+            f"the radio reported {count} {kind}, each of which can cost packets: try a "
+            "lower --samp-rate",
+            stacklevel=1,
+        )

@@ -5,17 +5,14 @@ import argparse
 import contextlib
 import math
 import sys
-import time
 from pathlib import Path
-
-from gnuradio import gr
 
 from .. import _native
 from .._progress import progress
-from .._radio.radio import Radio
+from .._radio.connection import Connection
+from .._radio.device import Radio
 from .._recordings.reader import read_recording
 from .._settings import make_format
-from .._transfer.flowgraph import PORT, PduSink, running
 from .._transfer.reassembly import Reassembly
 from . import options, printing, settings
 
@@ -80,18 +77,19 @@ def _from_recording(args: argparse.Namespace, file: Reassembly) -> str:
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> str:
-    receiver = _native.receiver(make_format(settings.from_flags(args)))
-    sink = PduSink(lambda _, payload: file.add(payload))
-    top = gr.top_block()
-    source = radio.source()
-    top.connect(source, receiver)
-    top.msg_connect(receiver, PORT, sink, PORT)
-    deadline, shown = time.monotonic() + args.duration_s, 0
-    with running(top), progress(None, "packet") as advance:
-        while not file.intact and time.monotonic() < deadline:
-            time.sleep(0.05)
-            sink.check()
-            advance((count := sink.count) - shown)
-            shown = count
-    sink.drain()
+    receiver = _native.deframer(make_format(settings.from_flags(args)))
+    with contextlib.closing(Connection(radio, "listen")) as connection:
+        printing.report_tuning(args.file, radio, connection.tuned)
+        with progress(None, "packet") as advance:
+            for samples in connection.pieces(args.duration_s):
+                for payload, *_ in receiver.push(samples):
+                    file.add(payload)
+                    advance(1)
+                if file.intact:
+                    break
+        for payload, *_ in receiver.flush():
+            file.add(payload)
+    printing.warn_of_gaps(connection.gaps, "overflows")
+    if not file.intact:
+        connection.check()
     return printing.frame_counts(receiver)

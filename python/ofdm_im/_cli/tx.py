@@ -3,14 +3,18 @@
 
 import argparse
 import contextlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from .. import _native
+from .._radio.connection import Connection
+from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
 from .._settings import make_format, of_format
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
+from .._values import Samples
 from . import options, printing, settings
 
 
@@ -64,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     with sending(args.file, args.packet_bytes, args.repeat) as packets:
         with contextlib.closing(bursts_of(f, shape, packets)) as bursts:
             if radio:
-                radio.send(bursts)
+                _to_radio(radio, bursts)
             else:
                 datatype = datatype_for(args.recording, args.format)
                 described = Metadata(datatype, of_format(f), args.samp_rate, args.freq_hz)
@@ -73,3 +77,10 @@ def run(args: argparse.Namespace) -> int:
             args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
         )
     return 0
+
+
+def _to_radio(radio: Radio, bursts: Iterable[Samples]) -> None:
+    with contextlib.closing(Connection(radio, "bursts")) as connection:
+        printing.report_tuning(None, radio, connection.tuned)
+        connection.send(bursts)
+    printing.warn_of_gaps(connection.gaps, "underflows")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gets PDUs and samples into and out of a running flowgraph."""
+"""Gets PDUs into and out of a running flowgraph."""
 
 import contextlib
 import threading
@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
-
-from .._values import Samples
 
 PORT = "pdus"
 LENGTH_TAG = "packet_len"
@@ -59,33 +57,6 @@ class PduSink(gr.basic_block):
         while (pdu := self.delete_head_nowait(pmt.intern(PORT))) is not None:
             self.handle(pdu)
         self.check()
-
-    def check(self) -> None:
-        if self._error:
-            raise self._error
-
-
-class BurstSource(gr.sync_block):
-    """Plays bursts, each with its length tag. `check` raises what making them raised."""
-
-    def __init__(self, bursts: Iterator[Samples]) -> None:
-        super().__init__("burst_source", None, [np.complex64])
-        self._bursts, self._left = bursts, np.zeros(0, np.complex64)
-        self._error: Exception | None = None
-        self.set_min_output_buffer(0, 1 << 18)
-
-    def work(self, inputs: Any, outputs: list[Samples]) -> int:
-        if not len(self._left):
-            try:
-                self._left = next(self._bursts)
-            except Exception as error:
-                self._error = None if isinstance(error, StopIteration) else error
-                return -1
-            length = pmt.from_long(len(self._left))
-            self.add_item_tag(0, self.nitems_written(0), pmt.intern(LENGTH_TAG), length)
-        count = min(len(self._left), len(outputs[0]))
-        outputs[0][:count], self._left = self._left[:count], self._left[count:]
-        return count
 
     def check(self) -> None:
         if self._error:

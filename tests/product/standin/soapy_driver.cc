@@ -1,106 +1,317 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR driver with a file for an antenna. STANDIN_AIR names the file; without it
-// the radio is missing.
+// A SoapySDR driver with a file for an antenna, and the habits of real ones. It plays in
+// real time from a queue that it drops on stop, sends only full buffers, clips its
+// frequency, rounds its rate, and starts with its AGC on.
+//
+// STANDIN_AIR names the file; without it the radio is missing. What it is told goes to
+// the same name with ".log". STANDIN has its settings, as in "queue=4096,fault=stall":
+//
+//   buffer, queue   in samples: what it sends at once, and what it holds
+//   lowest          the start of its range of frequencies
+//   delay           seconds before it starts to play
+//   fault           setup (it throws), deaf (it ignores the frequency), or after `after`
+//                   samples: throw, abort, hang, stall, error, gaps (three overflows, or
+//                   underflows from writeStream), late (the same from readStreamStatus)
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <cmath>
 #include <complex>
+#include <condition_variable>
 #include <cstdlib>
+#include <deque>
 #include <fstream>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
 #include <thread>
+#include <utility>
+#include <vector>
 
 namespace {
 
 using sample = std::complex<float>;
-constexpr size_t buffer_size = 131072;
+using steady = std::chrono::steady_clock;
+using SoapySDR::Kwargs;
+using names = std::vector<std::string>;
+
+steady::duration seconds(double count)
+{
+    return std::chrono::duration_cast<steady::duration>(
+        std::chrono::duration<double>(count));
+}
+
+//! Writes buffers to a file at the pace of an antenna.
+class player
+{
+public:
+    player(const std::string& path, double rate, size_t buffers, double delay_s)
+        : d_air(path, std::ios::binary), d_most(buffers),
+          d_thread([this, rate, delay_s] { play(rate, delay_s); })
+    {
+    }
+
+    ~player()
+    {
+        std::unique_lock lock(d_mutex);
+        d_closed = true;
+        d_changed.notify_all();
+        lock.unlock();
+        d_thread.join();
+    }
+
+    bool wait_for_room(long timeout_us)
+    {
+        std::unique_lock lock(d_mutex);
+        return d_changed.wait_for(
+            lock, seconds(timeout_us * 1e-6), [this] { return d_queue.size() < d_most; });
+    }
+
+    void add(std::vector<sample> buffer)
+    {
+        std::lock_guard lock(d_mutex);
+        d_queue.push_back(std::move(buffer));
+        d_changed.notify_all();
+    }
+
+private:
+    void play(double rate, double delay_s)
+    {
+        auto due = steady::now() + seconds(delay_s);
+        std::unique_lock lock(d_mutex);
+        for (;;) {
+            if (d_queue.empty()) {
+                d_changed.wait(lock, [this] { return d_closed || !d_queue.empty(); });
+                due = std::max(due, steady::now());
+            }
+            if (!d_closed)
+                due += seconds(d_queue.front().size() / rate);
+            if (d_changed.wait_until(lock, due, [this] { return d_closed; }))
+                return;
+            const auto& buffer = d_queue.front();
+            d_air.write(reinterpret_cast<const char*>(buffer.data()),
+                        buffer.size() * sizeof(sample));
+            d_air.flush();
+            d_queue.pop_front();
+            d_changed.notify_all();
+        }
+    }
+
+    std::ofstream d_air;
+    size_t d_most;
+    std::deque<std::vector<sample>> d_queue;
+    bool d_closed = false;
+    std::mutex d_mutex;
+    std::condition_variable d_changed;
+    std::thread d_thread;
+};
 
 class standin : public SoapySDR::Device
 {
 public:
-    explicit standin(std::string path) : d_path(std::move(path)) {}
+    standin(const std::string& path, Kwargs settings)
+        : d_path(path), d_settings(std::move(settings)), d_fault(d_settings["fault"]),
+          d_buffer_size(setting("buffer", 4096)), d_log(path + ".log")
+    {
+        d_log << std::unitbuf;
+        d_log.precision(12);
+    }
 
     size_t getNumChannels(int) const override { return 1; }
+    bool hasHardwareTime(const std::string&) const override { return true; }
+    names listAntennas(int, size_t) const override { return { "TX/RX", "RX" }; }
+    std::string getAntenna(int, size_t) const override { return "TX/RX"; }
+
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
         return { { 1e5, 2e7 } };
     }
-    SoapySDR::Range getGainRange(int, size_t) const override { return { 0, 60 }; }
-    //! Like many radios, it has only some rates.
     void setSampleRate(int, size_t, double rate) override
     {
         d_rate = std::round(rate / 1e5) * 1e5;
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
-    bool hasHardwareTime(const std::string&) const override { return true; }
+    void setBandwidth(int, size_t, double hz) override { note("bandwidth", hz); }
+
+    names listFrequencies(int, size_t) const override { return { "RF" }; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string&) const override
+    {
+        return { { setting("lowest", 24e6), 3e9 } };
+    }
+    void setFrequency(int, size_t, const std::string&, double hz, const Kwargs&) override
+    {
+        if (d_fault != "deaf")
+            d_frequency = std::clamp(hz, setting("lowest", 24e6), 3e9);
+    }
+    double getFrequency(int, size_t, const std::string&) const override
+    {
+        return d_frequency;
+    }
+
+    names listGains(int, size_t) const override { return { "AMP" }; }
+    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    {
+        return { 0, 60 };
+    }
+    void setGain(int, size_t, const std::string&, double db) override
+    {
+        d_gain = std::clamp(std::floor(db), 0.0, 60.0);
+    }
+    double getGain(int, size_t, const std::string&) const override { return d_gain; }
+    bool hasGainMode(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_RX;
+    }
+    void setGainMode(int, size_t, bool automatic) override { d_agc = automatic; }
+    bool getGainMode(int, size_t) const override { return d_agc; }
 
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
                                   const std::vector<size_t>&,
-                                  const SoapySDR::Kwargs&) override
+                                  const Kwargs&) override
     {
-        d_air.open(d_path,
-                   std::ios::binary |
-                       (direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in));
+        if (d_fault == "setup")
+            throw std::runtime_error("the stream is busy");
+        note("agc", d_agc);
+        d_start = steady::now();
+        if (direction == SOAPY_SDR_RX)
+            d_heard.open(d_path, std::ios::binary);
+        else
+            d_player = std::make_unique<player>(d_path,
+                                                d_rate,
+                                                setting("queue", 1 << 17) / d_buffer_size,
+                                                setting("delay", 0));
         return reinterpret_cast<SoapySDR::Stream*>(this);
     }
 
-    //! It sends only full buffers, as HackRF and Pluto do.
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return d_buffer_size; }
+    int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
+    int deactivateStream(SoapySDR::Stream*, int, long long) override { return 0; }
+    void closeStream(SoapySDR::Stream*) override
+    {
+        d_player.reset();
+        note("closed", d_moved);
+    }
+
     int writeStream(SoapySDR::Stream*,
                     const void* const* buffers,
                     size_t offered,
-                    int&,
-                    long long,
-                    long) override
+                    int& flags,
+                    long long time_ns,
+                    long timeout_us) override
     {
+        if (const int code = fault(SOAPY_SDR_UNDERFLOW, timeout_us))
+            return code;
+        if (!d_player->wait_for_room(timeout_us))
+            return SOAPY_SDR_TIMEOUT;
+        if (d_moved == d_burst_start && (flags & SOAPY_SDR_HAS_TIME))
+            note("time", time_ns * 1e-9);
         const auto* in = static_cast<const sample*>(buffers[0]);
-        const size_t count = std::min(offered, buffer_size - d_buffer.size());
+        const size_t count = std::min(offered, d_buffer_size - d_buffer.size());
         d_buffer.insert(d_buffer.end(), in, in + count);
-        if (d_buffer.size() == buffer_size) {
-            d_air
-                .write(reinterpret_cast<char*>(d_buffer.data()),
-                       buffer_size * sizeof(sample))
-                .flush();
-            d_buffer.clear();
-        }
+        d_moved += count;
+        const bool last = count == offered && (flags & SOAPY_SDR_END_BURST);
+        if (last)
+            note("burst", d_moved - std::exchange(d_burst_start, d_moved));
+        if (last || d_buffer.size() == d_buffer_size)
+            d_player->add(std::exchange(d_buffer, {}));
         return count;
+    }
+
+    int readStreamStatus(
+        SoapySDR::Stream*, size_t&, int&, long long&, long timeout_us) override
+    {
+        if (d_fault == "late" && gap_is_due())
+            return SOAPY_SDR_UNDERFLOW;
+        std::this_thread::sleep_for(seconds(timeout_us * 1e-7));
+        return SOAPY_SDR_TIMEOUT;
     }
 
     int readStream(SoapySDR::Stream*,
                    void* const* buffers,
                    size_t room,
-                   int&,
+                   int& flags,
                    long long& time_ns,
-                   long) override
+                   long timeout_us) override
     {
-        const size_t count = std::min<size_t>(room, 4096);
+        if (timeout_us == 0) // gr-uhd empties the stream so
+            return SOAPY_SDR_TIMEOUT;
+        if (const int code = fault(SOAPY_SDR_OVERFLOW, timeout_us))
+            return code;
+        const size_t count = std::min(room, d_buffer_size);
+        std::this_thread::sleep_until(d_start + seconds((d_moved + count) / d_rate));
         std::fill_n(static_cast<sample*>(buffers[0]), count, 0);
-        if (!d_air.read(static_cast<char*>(buffers[0]), count * sizeof(sample)))
-            std::this_thread::sleep_for(std::chrono::milliseconds(2));
-        time_ns = 5'250'000'000;
+        d_heard.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
+        flags = SOAPY_SDR_HAS_TIME;
+        time_ns = 5'250'000'000 + std::llround(d_moved * 1e9 / d_rate);
+        d_moved += count;
         return count;
     }
 
 private:
+    double setting(const std::string& key, double otherwise) const
+    {
+        return d_settings.count(key) ? std::stod(d_settings.at(key)) : otherwise;
+    }
+
+    void note(const char* what, double value) { d_log << what << ' ' << value << '\n'; }
+
+    bool gap_is_due()
+    {
+        const bool due = d_gaps < 3 && d_moved >= setting("after", 0) * (d_gaps + 1);
+        d_gaps += due;
+        return due;
+    }
+
+    //! Returns the code with which the stream fails now, or 0.
+    int fault(int gap, long timeout_us)
+    {
+        if (d_fault == "gaps")
+            return gap_is_due() ? gap : 0;
+        if (d_moved < setting("after", 0))
+            return 0;
+        if (d_fault == "throw")
+            throw std::runtime_error("the cable came out");
+        if (d_fault == "abort")
+            std::_Exit(134);
+        if (d_fault == "hang")
+            std::this_thread::sleep_for(seconds(100));
+        if (d_fault != "stall" && d_fault != "error")
+            return 0;
+        std::this_thread::sleep_for(seconds(timeout_us * 1e-6));
+        return d_fault == "stall" ? SOAPY_SDR_TIMEOUT : SOAPY_SDR_STREAM_ERROR;
+    }
+
     std::string d_path;
-    std::fstream d_air;
-    double d_rate = 1e6;
+    Kwargs d_settings;
+    std::string d_fault;
+    size_t d_buffer_size;
+    std::ofstream d_log;
+    double d_rate = 1e6, d_frequency = 100e6, d_gain = 0;
+    bool d_agc = true;
+
+    steady::time_point d_start;
+    std::ifstream d_heard;
+    std::unique_ptr<player> d_player;
     std::vector<sample> d_buffer;
+    std::atomic<size_t> d_moved = 0;
+    size_t d_burst_start = 0;
+    int d_gaps = 0;
 };
 
-SoapySDR::KwargsList find(const SoapySDR::Kwargs&)
-{
-    return { { { "driver", "standin" } } };
-}
+SoapySDR::KwargsList find(const Kwargs&) { return { { { "driver", "standin" } } }; }
 
-SoapySDR::Device* make(const SoapySDR::Kwargs&)
+SoapySDR::Device* make(const Kwargs&)
 {
-    const char* path = std::getenv("STANDIN_AIR");
+    const char *path = std::getenv("STANDIN_AIR"), *settings = std::getenv("STANDIN");
     if (!path)
         throw std::runtime_error("no stand-in\nis attached");
-    return new standin(path);
+    return new standin(path, SoapySDR::KwargsFromString(settings ? settings : ""));
 }
 
 SoapySDR::Registry registration("standin", find, make, SOAPY_SDR_ABI_VERSION);

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sorts what a radio's driver and GNU Radio print."""
+
+import re
+import sys
+from collections.abc import Callable
+from typing import IO
+
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+#: gr-soapy's, with no line end.
+_MARKS = re.compile(r"(?:s[UO])*")
+_FATAL = re.compile(r"(?:ERROR thread\[.*?>\]:|what\(\):) *(.*)")
+_ERROR = re.compile(r"(?:Soapy \w+ error|caught rx error): (.*)")
+_CHATTER = re.compile(
+    r"^[UO]*(\[INFO\]|$)|:(info|debug):|(und|ov)erflows occurred|terminate called"
+    r"|Soapy sink error: TIMEOUT|AGC is not available"
+    r"|does not support the requested|^(Target|Actual) (sample rate|frequency)"
+)
+_MOST_LINES = 50
+
+
+class DriverLog:
+    """Keeps errors and counts, drops chatter, and passes each other line on once."""
+
+    def __init__(self) -> None:
+        #: The exception that ended a block, or else the stream's last error.
+        self.error: str | None = None
+        self.threw = False
+        self.underflows = 0
+
+    def follow(self, stream: IO[bytes], on_exception: Callable[[], object]) -> None:
+        shown: set[str] = set()
+        while data := stream.readline(1 << 16):
+            line = _COLOUR.sub("", data.decode(errors="replace")).rstrip()
+            rest = _MARKS.sub("", line, count=1)
+            self.underflows += line[: len(line) - len(rest)].count("U")
+            if self.threw or _CHATTER.search(rest):
+                continue
+            if found := _FATAL.search(rest):
+                self.error, self.threw = found[1], True
+                on_exception()
+            elif found := _ERROR.search(rest):
+                self.error = found[1]
+            elif rest not in shown and len(shown) < _MOST_LINES:
+                shown.add(rest)
+                print(rest, file=sys.stderr, flush=True)
