@@ -27,7 +27,7 @@ public:
         : gr::sync_block("ofdm_im_transmitter",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_format(format), d_modulator(format, amplitude),
+          d_format(format), d_modulator(format, amplitude, 0),
           d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
           d_pad_front(pad_front), d_pad_back(pad_back), d_pad_multiple(pad_multiple)
     {

@@ -18,13 +18,15 @@ std::vector<uint8_t> body_coder::seal(const uint8_t* payload, size_t size) const
     const std::uint32_t crc = crc32(payload, size);
     std::memcpy(body.data(), payload, size);
     std::memcpy(body.data() + size, &crc, crc_bytes);
-    scramble(body.data(), body.size());
+    if (d_layout.settings.scramble)
+        scramble(body.data(), body.size());
     return body;
 }
 
 bool body_coder::unseal(std::vector<uint8_t>& body) const
 {
-    scramble(body.data(), body.size());
+    if (d_layout.settings.scramble)
+        scramble(body.data(), body.size());
     const size_t size = body.size() - crc_bytes;
     const std::uint32_t crc = crc32(body.data(), size);
     const bool intact = std::memcmp(body.data() + size, &crc, crc_bytes) == 0;

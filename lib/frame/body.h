@@ -8,7 +8,7 @@
 namespace gr::ofdm_im {
 
 //! Between a payload and the bits on its symbols. The *body* lies halfway: the payload
-//! with its CRC, scrambled.
+//! with its CRC, scrambled if the format says so.
 class body_coder
 {
 public:

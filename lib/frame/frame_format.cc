@@ -67,13 +67,12 @@ size_t frame_format::frame_samples(size_t payload_bytes) const
            layout.symbol_len;
 }
 
-std::vector<gr_complex> frame_format::modulate(const uint8_t* payload,
-                                               size_t size,
-                                               int number,
-                                               float amplitude) const
+std::vector<gr_complex> frame_format::modulate(
+    const uint8_t* payload, size_t size, int number, float amplitude, int rolloff) const
 {
-    std::vector<gr_complex> samples(frame_samples(size));
-    modulator(*this, amplitude).modulate(payload, size, number, samples.data());
+    modulator sender(*this, amplitude, rolloff);
+    std::vector<gr_complex> samples(frame_samples(size) + sender.tail());
+    sender.modulate(payload, size, number, samples.data());
     return samples;
 }
 

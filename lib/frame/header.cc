@@ -24,10 +24,16 @@ word header_word(header_fields fields)
 } // namespace
 
 header_coder::header_coder(const frame_layout& layout)
-    : d_carriers(layout.header_symbols * layout.header.carriers())
+    : d_carriers(layout.header_symbols * layout.header.carriers()),
+      d_scrambled(layout.settings.scramble)
 {
     if (layout.coded)
         d_code.emplace();
+}
+
+uint8_t header_coder::mask(size_t position) const
+{
+    return d_scrambled && header_mask(position);
 }
 
 std::vector<gr_complex> header_coder::encode(header_fields fields)
@@ -42,14 +48,14 @@ std::vector<gr_complex> header_coder::encode(header_fields fields)
         const uint8_t bit = d_code            ? coded[coded_header_bit(j)]
                             : j < header_bits ? bits[j]
                                               : 0;
-        carriers[j] = 2 * (bit ^ header_mask(j)) - 1;
+        carriers[j] = 2 * (bit ^ mask(j)) - 1;
     }
     return carriers;
 }
 
 std::optional<header_fields> header_coder::decode(const float* soft)
 {
-    const auto unmasked = [&](size_t j) { return header_mask(j) ? -soft[j] : soft[j]; };
+    const auto unmasked = [&](size_t j) { return mask(j) ? -soft[j] : soft[j]; };
     uint8_t bits[header_bits];
     if (d_code) {
         float sums[coded_header_bits] = {};

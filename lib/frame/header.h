@@ -30,7 +30,10 @@ public:
     std::optional<header_fields> decode(const float* soft);
 
 private:
+    uint8_t mask(size_t position) const;
+
     size_t d_carriers;
+    bool d_scrambled;
     std::optional<conv_code> d_code;
 };
 

@@ -28,7 +28,7 @@ void limit_peak(gr_complex* samples, size_t count)
 
 } // namespace
 
-modulator::modulator(const frame_format& format, float amplitude)
+modulator::modulator(const frame_format& format, float amplitude, int rolloff)
     : d_layout(format.d_layout),
       d_scale(amplitude / std::sqrt(float(d_layout->carriers.used_count))),
       d_header(*d_layout), d_body(*d_layout), d_ifft(d_layout->fft_len),
@@ -38,6 +38,13 @@ modulator::modulator(const frame_format& format, float amplitude)
             "amplitude = ",
             amplitude,
             ": must be above 0 and at most 1");
+    require(0 <= rolloff && rolloff <= d_layout->cp_len,
+            "rolloff = ",
+            rolloff,
+            ": must be from 0 to cp_len, which is ",
+            d_layout->cp_len);
+    for (int j = 1; j < rolloff; ++j)
+        d_rise.push_back((1 - std::cos(M_PI * j / rolloff)) / 2);
     const carrier_map& carriers = d_layout->carriers;
     for (const int place : carriers.data)
         d_data_bins.push_back(carriers.bin(place));
@@ -72,7 +79,20 @@ void modulator::modulate(const uint8_t* payload, size_t size, int number, gr_com
             bits.data(), s * layout.payload.bits_per_symbol(), count, data);
         next = write_symbols(data, count, layout.header_symbols + s, next);
     }
-    limit_peak(out, next - out);
+    limit_peak(out, fade(out, next) - out);
+}
+
+// Each symbol runs on, cyclically, under the start of the next one's prefix.
+gr_complex* modulator::fade(gr_complex* begin, gr_complex* end) const
+{
+    const int fft_len = d_layout->fft_len;
+    std::fill_n(end, tail(), 0);
+    for (gr_complex* start = begin; tail() && start <= end; start += d_layout->symbol_len)
+        for (size_t j = 0; j < tail(); ++j) {
+            const gr_complex last = start == begin ? 0 : (start - fft_len)[j];
+            start[j] = start[j] * d_rise[j] + last * (1 - d_rise[j]);
+        }
+    return end + tail();
 }
 
 gr_complex* modulator::write_symbols(const gr_complex* data,

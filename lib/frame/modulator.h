@@ -11,9 +11,13 @@ namespace gr::ofdm_im {
 class modulator
 {
 public:
-    modulator(const frame_format& format, float amplitude);
+    modulator(const frame_format& format, float amplitude, int rolloff);
 
-    //! Writes format.frame_samples(size) samples. \p number is taken modulo 4096.
+    //! The samples in which the last symbol fades out.
+    size_t tail() const { return d_rise.size(); }
+
+    //! Writes format.frame_samples(size) + tail() samples. \p number is taken modulo
+    //! 4096.
     void modulate(const uint8_t* payload, size_t size, int number, gr_complex* out);
 
 private:
@@ -23,6 +27,7 @@ private:
                               size_t first_symbol,
                               gr_complex* out);
     gr_complex* write_bins(gr_complex* out);
+    gr_complex* fade(gr_complex* begin, gr_complex* end) const;
 
     std::shared_ptr<const frame_layout> d_layout;
     float d_scale;
@@ -31,6 +36,7 @@ private:
     transform<false> d_ifft;
     std::vector<int> d_data_bins;
     std::vector<gr_complex> d_preamble;
+    std::vector<float> d_rise; //!< a symbol's first samples, by the raised cosine
 };
 
 } // namespace gr::ofdm_im

@@ -8,7 +8,17 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native, _scheme
-from ._values import Immutable, Points, Samples, integer, integers, points, samples, shown
+from ._values import (
+    Immutable,
+    Points,
+    Samples,
+    flag,
+    integer,
+    integers,
+    points,
+    samples,
+    shown,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +54,7 @@ class frame_format(Immutable, _native.frame_format):
         sync_word1: fft_len values with DC in the middle, on every second carrier.
         sync_word2: The same, on every data and pilot carrier.
         fec: "none", or "conv" for the rate-1/2 convolutional code.
+        scramble: Of header and payload. False is the default of ``digital.ofdm_tx``.
     """
 
     scheme: _scheme.scheme
@@ -55,6 +66,7 @@ class frame_format(Immutable, _native.frame_format):
     sync_word1: Points
     sync_word2: Points
     fec: str
+    scramble: bool
 
     def __init__(
         self,
@@ -67,6 +79,7 @@ class frame_format(Immutable, _native.frame_format):
         sync_word1: ArrayLike | None = None,
         sync_word2: ArrayLike | None = None,
         fec: str | None = "none",
+        scramble: bool = True,
     ) -> None:
         if not isinstance(scheme, _scheme.scheme):
             raise ValueError(f"scheme = {shown(scheme)}: must be an ofdm_im.scheme")
@@ -84,6 +97,7 @@ class frame_format(Immutable, _native.frame_format):
             if sync_word2 is None
             else points("sync_word2", sync_word2),
             "fec": str(fec or "none"),
+            "scramble": flag("scramble", scramble),
         }
         _native.frame_format.__init__(self, *arguments.values())
         occupied, pilots, rows, first, second = self._complete_settings()
@@ -103,11 +117,17 @@ class frame_format(Immutable, _native.frame_format):
         )
 
     def modulate(
-        self, payload: Any, number: int = 0, amplitude: float = _native.default_amplitude
+        self,
+        payload: Any,
+        number: int = 0,
+        amplitude: float = _native.default_amplitude,
+        rolloff: int = 0,
     ) -> Samples:
         """1 to 4,091 bytes -> the complex64 samples of one burst.
 
         ``amplitude`` is its RMS level. A burst whose I or Q would pass 1 is scaled down.
+        ``rolloff``, up to cp_len, fades each symbol into the next as the stock prefixer
+        does, and makes the burst rolloff - 1 samples longer.
         """
         try:
             view = memoryview(payload)
@@ -116,7 +136,10 @@ class frame_format(Immutable, _native.frame_format):
         if view is None or view.itemsize != 1:
             raise ValueError(f"payload = {shown(payload)}: must be bytes")
         return self._modulate(
-            view.tobytes(), integer("number", number, 0) % 4096, amplitude
+            view.tobytes(),
+            integer("number", number, 0) % 4096,
+            amplitude,
+            integer("rolloff", rolloff),
         )
 
     def demodulate(self, samples: ArrayLike) -> list[packet]:

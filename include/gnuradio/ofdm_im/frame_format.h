@@ -46,6 +46,8 @@ public:
         //! The same, on every data and pilot carrier.
         std::optional<point_list> sync_word2;
         std::string fec = "none"; //!< or "conv"
+        //! Of header and payload. digital.ofdm_tx leaves it off by default.
+        bool scramble = true;
     };
 
     explicit frame_format(const ofdm_im::scheme& payload);
@@ -58,11 +60,16 @@ public:
     //! The samples in the frame of a payload of 1 to max_payload bytes.
     std::size_t frame_samples(std::size_t payload_bytes) const;
 
-    //! One burst with the RMS level \p amplitude, or less if I or Q would pass 1.
+    /*!
+     * One burst with the RMS level \p amplitude, or less if I or Q would pass 1.
+     * \p rolloff, up to cp_len, fades each symbol into the next as the stock prefixer
+     * does, and makes the burst rolloff - 1 samples longer.
+     */
     std::vector<gr_complex> modulate(const std::uint8_t* payload,
                                      std::size_t size,
                                      int number = 0,
-                                     float amplitude = default_amplitude) const;
+                                     float amplitude = default_amplitude,
+                                     int rolloff = 0) const;
 
     //! Every intact packet in a recording.
     std::vector<packet> demodulate(const gr_complex* samples, std::size_t count) const;

@@ -41,10 +41,18 @@ void bind_format(py::module& m)
                          decltype(config::pilot_symbols) pilot_symbols,
                          decltype(config::sync_word1) sync1,
                          decltype(config::sync_word2) sync2,
-                         const std::string& fec) {
-            return frame_format(
-                s,
-                { fft_len, cp_len, occupied, pilots, pilot_symbols, sync1, sync2, fec });
+                         const std::string& fec,
+                         bool scramble) {
+            return frame_format(s,
+                                { fft_len,
+                                  cp_len,
+                                  occupied,
+                                  pilots,
+                                  pilot_symbols,
+                                  sync1,
+                                  sync2,
+                                  fec,
+                                  scramble });
         }))
         .def("_complete_settings",
              [](const frame_format& f) {
@@ -60,10 +68,11 @@ void bind_format(py::module& m)
              [](const frame_format& f,
                 const std::string& payload,
                 int number,
-                float amplitude) {
+                float amplitude,
+                int rolloff) {
                  const auto* bytes = reinterpret_cast<const uint8_t*>(payload.data());
                  return to_array(unlocked([&] {
-                     return f.modulate(bytes, payload.size(), number, amplitude);
+                     return f.modulate(bytes, payload.size(), number, amplitude, rolloff);
                  }));
              })
         .def("_demodulate", [](const frame_format& f, const samples& in) {
