@@ -9,11 +9,15 @@
 
 #include <atomic>
 #include <deque>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
 constexpr int max_padding = 1 << 24;
+
+//! About what a waiting PDU takes in memory.
+std::int64_t weight_of(const pmt::pmt_t& bytes) { return pmt::length(bytes) + 128; }
 
 class transmitter_impl : public transmitter
 {
@@ -23,17 +27,24 @@ public:
                      const std::string& length_tag_key,
                      int pad_front,
                      int pad_back,
-                     int pad_multiple)
+                     int pad_multiple,
+                     int rolloff,
+                     std::int64_t max_queue_bytes)
         : gr::sync_block("ofdm_im_transmitter",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_format(format), d_modulator(format, amplitude, 0),
+          d_format(format), d_modulator(format, amplitude, rolloff),
           d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
-          d_pad_front(pad_front), d_pad_back(pad_back), d_pad_multiple(pad_multiple)
+          d_pad_front(pad_front), d_pad_back(pad_back), d_pad_multiple(pad_multiple),
+          d_max_queue_bytes(max_queue_bytes)
     {
         require_range("pad_front", pad_front, 0, max_padding);
         require_range("pad_back", pad_back, 0, max_padding);
         require_range("pad_multiple", pad_multiple, 1, max_padding);
+        require(max_queue_bytes >= 1 << 13,
+                "max_queue_bytes = ",
+                max_queue_bytes,
+                ": must be 8192 or more, to hold any one PDU");
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
         // Room for several bursts spares the scheduler a round for each.
@@ -84,11 +95,32 @@ private:
             const auto parsed = timestamp::from_pmt(time);
             require(parsed || pmt::is_null(time),
                     "its tx_time is neither seconds nor (whole seconds, fraction)");
-            d_queue.push_back({ pmt::cdr(message), parsed });
+            enqueue({ pmt::cdr(message), parsed });
         } catch (const std::exception& error) {
             ++d_dropped;
             d_logger->warn("dropped a PDU: {:s}", error.what());
         }
+    }
+
+    void enqueue(const request& next)
+    {
+        if (d_queue_bytes + weight_of(next.bytes) > d_max_queue_bytes) {
+            ++d_dropped;
+            if (!std::exchange(d_warned_of_queue, true))
+                d_logger->warn(
+                    "PDUs come faster than they are sent, and have filled "
+                    "max_queue_bytes = {:d}. dropped() counts those that find no room",
+                    d_max_queue_bytes);
+            return;
+        }
+        if (d_was_timed && !next.time && d_length_key &&
+            !std::exchange(d_warned_of_time, true))
+            d_logger->warn(
+                "a PDU has no tx_time after one that had. A USRP Sink would send it with "
+                "a stale time, as a late packet: give every PDU a tx_time, or none");
+        d_was_timed |= next.time.has_value();
+        d_queue_bytes += weight_of(next.bytes);
+        d_queue.push_back(next);
     }
 
     int send(gr_complex* out, size_t room)
@@ -115,9 +147,11 @@ private:
     {
         const request next = std::move(d_queue.front());
         d_queue.pop_front();
+        d_queue_bytes -= weight_of(next.bytes);
         size_t size;
         const uint8_t* payload = pmt::u8vector_elements(next.bytes, size);
-        const size_t length = d_pad_front + d_format.frame_samples(size) + d_pad_back;
+        const size_t length =
+            d_pad_front + d_format.frame_samples(size) + d_modulator.tail() + d_pad_back;
         d_burst.items().resize(divide_up(length, d_pad_multiple) * d_pad_multiple);
         d_modulator.modulate(
             payload, size, d_packets % 4096, d_burst.items().data() + d_pad_front);
@@ -130,7 +164,10 @@ private:
     modulator d_modulator;
     const pmt::pmt_t d_length_key;
     const size_t d_pad_front, d_pad_back, d_pad_multiple;
+    const std::int64_t d_max_queue_bytes;
     std::deque<request> d_queue;
+    std::int64_t d_queue_bytes = 0;
+    bool d_was_timed = false, d_warned_of_time = false, d_warned_of_queue = false;
     item_queue<gr_complex> d_burst;
     std::optional<timestamp> d_time; //!< of d_burst
     std::atomic<std::uint64_t> d_packets = 0, d_dropped = 0;
@@ -143,10 +180,18 @@ transmitter::sptr transmitter::make(const frame_format& format,
                                     const std::string& length_tag_key,
                                     int pad_front,
                                     int pad_back,
-                                    int pad_multiple)
+                                    int pad_multiple,
+                                    int rolloff,
+                                    std::int64_t max_queue_bytes)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(
-        format, amplitude, length_tag_key, pad_front, pad_back, pad_multiple);
+    return gnuradio::make_block_sptr<transmitter_impl>(format,
+                                                       amplitude,
+                                                       length_tag_key,
+                                                       pad_front,
+                                                       pad_back,
+                                                       pad_multiple,
+                                                       rolloff,
+                                                       max_queue_bytes);
 }
 
 } // namespace gr::ofdm_im

@@ -238,3 +238,30 @@ def test_stop_and_start(rng):
 def test_bad_values_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_transmitter_windows_its_bursts():
+    f = ofdm_im.frame_format(ofdm_im.scheme(48))
+    sink = flow.transmit(ofdm_im.transmitter(f, rolloff=6), [b"one", b"two"])
+    bursts = [f.modulate(p, n, rolloff=6) for n, p in enumerate([b"one", b"two"])]
+    np.testing.assert_array_equal(sink.data(), np.concatenate(bursts))
+    assert flow.tags_of(sink, flow.TAG)[0] == (0, f.frame_samples(3) + 5)
+
+
+def test_a_full_queue_drops_and_counts(capfd):
+    f = ofdm_im.frame_format(ofdm_im.scheme(48))
+    transmitter = ofdm_im.transmitter(f, max_queue_bytes=10 * (1000 + 128))
+    sent = [bytes([n]) * 1000 for n in range(25)]
+    sink = flow.transmit(transmitter, sent)
+    assert [p.payload for p in f.demodulate(sink.data())] == sent[:10]
+    assert (transmitter.packets(), transmitter.dropped()) == (10, 15)
+    assert "".join(capfd.readouterr()).count("max_queue_bytes") == 1
+
+
+@pytest.mark.parametrize(("times", "warnings"), [("0011", 0), ("1001", 1)])
+def test_an_untimed_pdu_after_a_timed_one_warns_once(capfd, times, warnings):
+    transmitter = ofdm_im.transmitter(ofdm_im.frame_format(ofdm_im.scheme(48)))
+    timed = flow.pdu(b"x", tx_time=pmt.from_double(1))
+    flow.transmit(transmitter, [timed if t == "1" else b"x" for t in times])
+    assert transmitter.packets() == 4
+    assert "".join(capfd.readouterr()).count("stale time") == warnings

@@ -14,19 +14,27 @@ namespace gr::ofdm_im {
  * included, and a "tx_time" tag if the PDU's metadata has one.
  *
  * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
- * and more zeros make the burst a multiple of \p pad_multiple samples.
+ * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff is that
+ * of frame_format::modulate().
+ *
+ * PDUs wait in memory until their samples are taken. Past \p max_queue_bytes, where each
+ * counts 128 bytes more than it holds, new ones are counted and dropped.
  */
 class OFDM_IM_API transmitter : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<transmitter>;
 
+    static constexpr std::int64_t default_max_queue_bytes = 1 << 30;
+
     static sptr make(const frame_format& format,
                      float amplitude = frame_format::default_amplitude,
                      const std::string& length_tag_key = "packet_len",
                      int pad_front = 0,
                      int pad_back = 0,
-                     int pad_multiple = 1);
+                     int pad_multiple = 1,
+                     int rolloff = 0,
+                     std::int64_t max_queue_bytes = default_max_queue_bytes);
 
     //! Bursts that have left the block.
     virtual std::uint64_t packets() const = 0;

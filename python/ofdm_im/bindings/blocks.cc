@@ -79,7 +79,9 @@ void bind_blocks(py::module& m)
              "length_tag_key"_a = "packet_len",
              "pad_front"_a = 0,
              "pad_back"_a = 0,
-             "pad_multiple"_a = 1)
+             "pad_multiple"_a = 1,
+             "rolloff"_a = 0,
+             "max_queue_bytes"_a = transmitter::default_max_queue_bytes)
         .def("packets", &transmitter::packets)
         .def("dropped", &transmitter::dropped);
 
