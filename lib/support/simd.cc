@@ -5,6 +5,10 @@
 
 #include <cstdint>
 
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/simd.cc"
 #include <hwy/foreach_target.h>
@@ -23,42 +27,87 @@ HWY_EXPORT(target_id);
 
 namespace {
 
-// Read once, because set_target() narrows what Highway reports.
-const std::vector<std::int64_t>& available()
+struct target {
+    std::string name;
+    std::int64_t id;
+    bool pdep;
+};
+
+//! AMD before Zen 3, and Hygon, run PDEP and PEXT in microcode, for hundreds of cycles.
+bool cpu_has_quick_pdep()
 {
-    static const auto ids = hwy::SupportedAndGeneratedTargets();
-    return ids;
+#ifdef __x86_64__
+    unsigned a = 0, b = 0, c = 0, d = 0;
+    __get_cpuid(0, &a, &b, &c, &d);
+    const bool amd = b == signature_AMD_ebx || b == 0x6F677948; // "Hygo"
+    __get_cpuid(1, &a, &b, &c, &d);
+    const unsigned family = (a >> 8 & 0xF) + (a >> 20 & 0xFF);
+    return !amd || family >= 0x19;
+#else
+    return false;
+#endif
 }
 
-std::string name_of(std::int64_t id)
+std::vector<target> find_targets()
 {
-    if (id == HWY_SCALAR || id == HWY_EMU128)
-        return "portable";
-    return id == HWY_AVX3 ? "AVX-512" : hwy::TargetName(id);
+    std::vector<target> found;
+    for (const std::int64_t id : hwy::SupportedAndGeneratedTargets()) {
+        if (id == HWY_AVX2) {
+            const bool quick = cpu_has_quick_pdep();
+            for (const bool pdep : { quick, !quick })
+                found.push_back({ pdep ? "AVX2" : "AVX2 without PDEP", id, pdep });
+        } else if (id == HWY_SCALAR || id == HWY_EMU128) {
+            found.push_back({ "portable", id, false });
+        } else {
+            const char* name = id == HWY_AVX3 ? "AVX-512" : hwy::TargetName(id);
+            found.push_back({ name, id, HWY_ARCH_X86_64 && id < HWY_AVX2 });
+        }
+    }
+    return found;
 }
+
+// Read once, because set_target() narrows what Highway reports.
+const std::vector<target>& available()
+{
+    static const auto found = find_targets();
+    return found;
+}
+
+bool use_pdep = available().front().pdep;
 
 } // namespace
 
 std::vector<std::string> targets()
 {
     std::vector<std::string> names;
-    for (const auto id : available())
-        names.push_back(name_of(id));
+    for (const target& t : available())
+        names.push_back(t.name);
     return names;
 }
 
-std::string current_target() { return name_of(HWY_DYNAMIC_DISPATCH(target_id)()); }
+std::string current_target()
+{
+    const std::int64_t id = HWY_DYNAMIC_DISPATCH(target_id)();
+    for (const target& t : available())
+        if (t.id == id && t.pdep == use_pdep)
+            return t.name;
+    return hwy::TargetName(id);
+}
 
 void set_target(const std::string& name)
 {
     std::string known;
-    for (const auto id : available()) {
-        if (name_of(id) == name)
-            return hwy::SetSupportedTargetsForTest(id);
-        known += (known.empty() ? "" : ", ") + name_of(id);
+    for (const target& t : available()) {
+        if (t.name == name) {
+            use_pdep = t.pdep;
+            return hwy::SetSupportedTargetsForTest(t.id);
+        }
+        known += (known.empty() ? "" : ", ") + t.name;
     }
     refuse("SIMD target '", name, "': this CPU runs ", known);
 }
+
+bool quick_deposit() { return use_pdep; }
 
 } // namespace gr::ofdm_im::simd
 #endif

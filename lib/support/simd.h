@@ -8,12 +8,17 @@
 
 namespace gr::ofdm_im::simd {
 
-//! The Highway targets that are built in and that this CPU runs, best first.
+//! The Highway targets that are built in and that this CPU runs, best first. AVX2 is
+//! there twice: "AVX2 without PDEP" leaves out the instructions PDEP and PEXT.
 OFDM_IM_API std::vector<std::string> targets();
 
 OFDM_IM_API std::string current_target();
 
 //! Switches all kernels to one of targets(). Call it while no other thread works.
 OFDM_IM_API void set_target(const std::string& name);
+
+//! Whether deposit() and extract() are one quick instruction each. A kernel that uses
+//! them needs another way for when they are not.
+bool quick_deposit();
 
 } // namespace gr::ofdm_im::simd
