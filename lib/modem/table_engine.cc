@@ -7,37 +7,9 @@
 #include "modem/table_kernels.h"
 #include "support/scratch.h"
 
-#include <algorithm>
 #include <mutex>
 
 namespace gr::ofdm_im {
-
-arrangement_table::arrangement_table(const engine& source)
-    : source(source), rows(size_t(1) << source.index_bits)
-{
-    for (size_t r = 0; r < rows; ++r)
-        for (const cell& c : source.arrangement(r))
-            options.push_back(c.mode * source.n + c.carrier);
-
-    // The entries are cells so far. Number those that each slot uses.
-    const size_t width = options.size() / rows;
-    int first_bit = source.index_bits;
-    for (size_t j = 0; j < width; ++j) {
-        const int first = option_cells.size(),
-                  bits = source.modes[options[j] / source.n].bits;
-        for (size_t r = 0; r < rows; ++r) {
-            std::uint16_t& entry = options[r * width + j];
-            const size_t option =
-                std::find(option_cells.begin() + first, option_cells.end(), entry) -
-                option_cells.begin();
-            if (option == option_cells.size())
-                option_cells.push_back(entry);
-            entry = option;
-        }
-        slots.push_back({ first_bit, bits, first, int(option_cells.size()) });
-        first_bit += bits;
-    }
-}
 
 namespace {
 
