@@ -37,6 +37,27 @@ bool splits_into_axes(const point_list& points, int low_bit_count)
     return true;
 }
 
+//! The least level if the points, by label, are a grid on \p axes axes. Otherwise 0.
+float grid_amplitude(const point_list& points, int axes)
+{
+    const int bits = floor_log2(points.size()), depth = bits / axes, levels = 1 << depth;
+    if (bits == 0 || bits % axes != 0 || depth > max_grid_bits)
+        return 0;
+    const float a = points[0].real() / (1 - levels);
+    const auto label = [&](int level) { return reverse_bits(gray_code(level), depth); };
+    // The outer levels of QAM are multiples of the least only to within rounding.
+    const float tolerance = depth == 1 ? 0 : 3e-7f * levels * a;
+    for (int i = 0; i < levels; ++i)
+        for (int q = 0; q < (axes == 2 ? levels : 1); ++q) {
+            const gr_complex place(2 * i + 1 - levels,
+                                   axes == 2 ? 2 * q + 1 - levels : 0);
+            if (!(std::abs(points[label(i) | label(q) << depth] - a * place) <=
+                  tolerance))
+                return 0;
+        }
+    return a;
+}
+
 } // namespace
 
 point_list psk_points(int order, double phase)
@@ -118,12 +139,12 @@ mode::mode(const point_list& numbered, double scale)
             parts[0].terms.push_back(term_of(point));
     }
 
-    const float a = points.back().real();
-    if (a > 0 && (points == point_list{ -a, a } ||
-                  points == point_list{ { -a, -a }, { a, -a }, { -a, a }, { a, a } })) {
-        sign_axes = bits;
-        amplitude = a;
-    }
+    for (const int axes : { 1, 2 })
+        if (const float a = grid_amplitude(points, axes); a > 0) {
+            grid_axes = axes;
+            amplitude = a;
+            sign_axes = bits == axes ? axes : 0;
+        }
 }
 
 } // namespace gr::ofdm_im

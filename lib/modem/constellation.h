@@ -6,6 +6,7 @@
 namespace gr::ofdm_im {
 
 constexpr int max_point_bits = 12;
+constexpr int max_grid_bits = 4; //!< on one axis
 
 //! Gray-labelled points on the unit circle, starting at the angle \p phase.
 point_list psk_points(int order, double phase);
@@ -41,9 +42,12 @@ struct mode {
     point_list points; //!< by label
     std::vector<part> parts;
 
+    //! A *grid* has the Gray-labelled levels +-amplitude, +-3 amplitude ... on the real
+    //! axis (1: BPSK and PAM) or on both (2: square QAM), up to 16 on each. Otherwise 0.
+    int grid_axes = 0;
+    float amplitude = 0;
     //! 1 for BPSK and 2 for QPSK, where bit a is the sign of axis a. Otherwise 0.
     int sign_axes = 0;
-    float amplitude = 0; //!< on each of those axes
 };
 
 } // namespace gr::ofdm_im

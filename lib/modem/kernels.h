@@ -2,8 +2,8 @@
 #pragma once
 
 // The vector kernels that work along the carriers. Each picks its target at run time.
-// A *plane* is a bit string with one bit a carrier. Every array but the samples needs
-// the slack of a scratch array.
+// A *plane* is a bit string with one bit a carrier. Every array but the samples and the
+// soft bits needs the slack of a scratch array.
 
 #include "modem/engine.h"
 
@@ -18,19 +18,76 @@ struct layout {
     size_t words;
 };
 
-//! Reads the index bits of \p count subblocks as numbers.
-void read_values(const layout& shape,
-                 const uint8_t* bytes,
-                 size_t position,
-                 size_t count,
-                 word* values);
+//! Which carriers of BPSK or QPSK are positive on each axis.
+struct sign_planes {
+    uint8_t* in_phase;
+    uint8_t* quadrature;
+};
 
-//! Writes the samples of BPSK or QPSK subblocks, from their patterns and symbol bits.
+//! An array for each mode or bit, with an entry for each carrier.
+template <class T>
+struct rows {
+    T* first;
+    size_t stride;
+
+    T* operator[](size_t row) const { return first + row * stride; }
+};
+
+// score_kernels.cc: from samples to scores.
+
+//! The gain and the label of each carrier's best point.
+void score_points(const mode& m,
+                  const gr_complex* y,
+                  const gr_complex* h,
+                  size_t carriers,
+                  float* gains,
+                  std::int32_t* labels);
+
+//! For BPSK and QPSK: the gains, the plane of the positive ones, and the signs.
+void score_signs(const mode& m,
+                 const gr_complex* y,
+                 const gr_complex* h,
+                 size_t carriers,
+                 float* gains,
+                 uint8_t* on,
+                 sign_planes signs);
+
+//! The gains, and for bit b of carrier c the soft margin at margins[b * stride + c].
+void score_margins(const mode& m,
+                   const gr_complex* y,
+                   const gr_complex* h,
+                   size_t carriers,
+                   float* gains,
+                   float* margins,
+                   size_t stride);
+
+//! Takes \p rivals from \p gains, unless it is null, and makes the plane of the positive.
+void mark_positive(float* gains, const float* rivals, size_t carriers, uint8_t* on);
+
+// sample_kernels.cc: from patterns to samples.
+
+//! Writes subblocks from their patterns and the symbol bits in a bit string.
+void write_samples(const layout& shape,
+                   const std::vector<mode>& modes,
+                   const word* patterns,
+                   const uint8_t* bytes,
+                   size_t position,
+                   size_t count,
+                   gr_complex* out);
+
+//! The same from each mode's labels.
+void write_label_samples(const layout& shape,
+                         const std::vector<mode>& modes,
+                         const word* patterns,
+                         rows<std::int32_t> labels,
+                         size_t count,
+                         gr_complex* out);
+
+//! The same for BPSK and QPSK, from their signs.
 void write_sign_samples(const layout& shape,
                         const mode& m,
-                        const uint8_t* bytes,
-                        size_t position,
                         const word* patterns,
+                        sign_planes signs,
                         size_t count,
                         gr_complex* out);
 
@@ -43,46 +100,18 @@ void copy_subblocks(const gr_complex* subblocks,
                     size_t count,
                     gr_complex* out);
 
-//! The gain and the label of each carrier's best point.
-void score_points(const mode& m,
-                  const gr_complex* y,
-                  const gr_complex* h,
-                  size_t carriers,
-                  float* gains,
-                  std::int32_t* labels);
+// bit_kernels.cc: reading and writing bits.
 
-//! For BPSK and QPSK: the gains, the plane of the positive ones, and a plane for each
-//! axis.
-void score_signs(const mode& m,
-                 const gr_complex* y,
-                 const gr_complex* h,
-                 size_t carriers,
-                 float* gains,
-                 uint8_t* on,
-                 uint8_t* in_phase,
-                 uint8_t* quadrature);
+//! pack_bits() and unpack_bits() for long strings.
+void pack_many_bits(const uint8_t* bits, size_t count, uint8_t* bytes);
+void unpack_many_bits(const uint8_t* bytes, size_t count, uint8_t* bits);
 
-//! The gains, and for bit b of carrier c the soft margin at margins[b * stride + c].
-void score_margins(const mode& m,
-                   const gr_complex* y,
-                   const gr_complex* h,
-                   size_t carriers,
-                   float* gains,
-                   float* margins,
-                   size_t stride);
-
-void mark_positive(const float* gains, size_t carriers, uint8_t* on);
-
-/*!
- * Cuts a plane into patterns. Lists in \p doubtful the subblocks whose pattern has not k
- * carriers, or whose top word is not below \p limit, and returns how many there are.
- */
-size_t cut_patterns(const layout& shape,
-                    const uint8_t* on,
-                    size_t count,
-                    word limit,
-                    word* patterns,
-                    std::uint32_t* doubtful);
+//! Reads the index bits of \p count subblocks as numbers.
+void read_values(const layout& shape,
+                 const uint8_t* bytes,
+                 size_t position,
+                 size_t count,
+                 word* values);
 
 //! Reverses the bits of each word, which readies values for put_value().
 void reverse_words(word* words, size_t count);
@@ -97,15 +126,40 @@ inline void put_value(bit_writer& out, const word* reversed, int index_bits)
         out.put(reversed[--w], 64);
 }
 
-//! Writes the bits of BPSK or QPSK subblocks, from their reversed values and the planes.
+//! The patterns that were detected in \p count subblocks, and their reversed values.
+struct detected {
+    size_t count;
+    const word* patterns;
+    const word* reversed;
+};
+
+//! Writes the bits of subblocks, from each mode's labels.
+void write_label_bits(const layout& shape,
+                      const std::vector<mode>& modes,
+                      const detected& found,
+                      rows<std::int32_t> labels,
+                      uint8_t* bytes,
+                      size_t position);
+
+//! The same for BPSK and QPSK, from their signs. It needs simd::quick_deposit().
 void write_sign_bits(const layout& shape,
                      int axes,
-                     const word* reversed,
-                     const word* patterns,
-                     const uint8_t* in_phase,
-                     const uint8_t* quadrature,
-                     size_t count,
+                     const detected& found,
+                     sign_planes signs,
                      uint8_t* bytes,
                      size_t position);
+
+/*!
+ * Writes soft bits with the hard decisions' signs, from the margins of each mode's bits
+ * in turn. No bit is surer than the pattern, whose margin is the cost of moving its
+ * weakest carrier to the best other one. That is exact if k = n.
+ */
+void write_soft_bits(const layout& shape,
+                     const std::vector<mode>& modes,
+                     const detected& found,
+                     const float* gains,
+                     rows<float> margins,
+                     float scale,
+                     float* out);
 
 } // namespace gr::ofdm_im

@@ -2,6 +2,7 @@
 #include "modem/pattern_detector.h"
 
 #include "index/selectors.h"
+#include "modem/best_carriers.h"
 #include "modem/engine.h"
 #include "support/scratch.h"
 
@@ -9,22 +10,51 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::ofdm_im {
 namespace {
 
-//! Sets in \p pattern the \p count carriers of highest gain below carrier \p end.
-void add_best(const float* gains, int end, int count, word* pattern)
+float bounded(float gain)
 {
-    scratch<int> order(end);
-    std::iota(order.data(), order + end, 0);
-    std::nth_element(order.data(), order + count, order + end, [&](int a, int b) {
-        return gains[a] > gains[b] || (gains[a] == gains[b] && a < b);
-    });
-    for (int j = 0; j < count; ++j)
-        flip_bit(pattern, order[j]);
+    return std::abs(gain) <= max_soft ? gain : gain > 0 ? max_soft : -max_soft;
 }
+
+//! The carriers that a pattern leaves off, best first.
+class spare_carriers
+{
+public:
+    struct spare {
+        float gain;
+        int carrier;
+        bool operator<(const spare& other) const { return gain < other.gain; }
+    };
+
+    spare_carriers(const float* gains, const word* pattern, int n)
+        : d_heap(n), d_end(d_heap)
+    {
+        for (int first = 0; first < n; first += 64) {
+            const word off = ~pattern[first / 64] & low_bits(n - first);
+            for_each_bit(&off, 1, [&](int c) {
+                *d_end++ = { bounded(gains[first + c]), first + c };
+            });
+        }
+        std::make_heap(d_heap.data(), d_end);
+    }
+
+    //! The best one below carrier \p c, or null. \p c must not grow from call to call.
+    const spare* best_below(int c)
+    {
+        while (d_end > d_heap && d_heap[0].carrier >= c)
+            drop_best();
+        return d_end > d_heap ? d_heap.data() : nullptr;
+    }
+
+    void drop_best() { std::pop_heap(d_heap.data(), d_end--); }
+
+private:
+    scratch<spare> d_heap;
+    spare* d_end;
+};
 
 } // namespace
 
@@ -39,102 +69,65 @@ pattern_detector::pattern_detector(selector::sptr patterns)
         flip_bit(value.data(), bit);
     d_last.resize(value.size());
     make_linear(d_selector->n(), d_selector->k())->unrank(value.data(), d_last.data());
-    for_each_bit(
-        d_last.data(), d_last.size(), [&](int c) { d_last_carriers.push_back(c); });
 }
 
-word pattern_detector::limit() const
+void pattern_detector::detect(const float* gains,
+                              const uint8_t* on,
+                              size_t count,
+                              word* patterns) const
 {
-    if (d_selector->k() == d_selector->n() || (d_last.empty() && !d_table))
-        return ~word(0);
-    return d_table ? 0 : d_last.back() + (d_last.size() == 1);
-}
-
-void pattern_detector::settle(float* gains, word* pattern) const
-{
-    const int n = d_selector->n();
-    if (d_selector->k() == n) {
-        std::fill_n(pattern, d_selector->words(), 0);
-        return complement(pattern, n, pattern);
-    }
-    for (int c = 0; c < n; ++c)
-        gains[c] = std::abs(gains[c]) <= max_soft ? gains[c]
-                   : gains[c] > 0                 ? max_soft
-                                                  : -max_soft;
-    take_best_k(gains, pattern);
-    if (d_table && !d_table->find(pattern))
-        search_table(gains, pattern);
-    if (!d_last.empty() && mpn_cmp(pattern, d_last.data(), d_last.size()) > 0)
-        search_ordered(gains, pattern);
-}
-
-void pattern_detector::take_best_k(const float* gains, word* pattern) const
-{
-    const int n = d_selector->n();
+    const int n = d_selector->n(), k = d_selector->k();
     const size_t words = d_selector->words();
-    int surplus = int(mpn_popcount(pattern, words)) - d_selector->k();
-    if (std::abs(surplus) > 8) {
-        std::fill_n(pattern, words, 0);
-        return add_best(gains, n, d_selector->k(), pattern);
+    take_best_of_each(gains, on, n, k, count, patterns);
+    if (d_table) {
+        for (size_t s = 0; s < count; ++s)
+            if (!d_table->find(patterns + s * words))
+                search_table(gains + s * n, patterns + s * words);
+    } else if (!d_last.empty()) {
+        const word top = d_last.back();
+        for (size_t s = 0; s < count; ++s, patterns += words)
+            if (patterns[words - 1] >= top && mpn_cmp(patterns, d_last.data(), words) > 0)
+                search_ordered(gains + s * n, patterns);
     }
-    // Nearly right: drop the weakest carriers, or add the strongest.
-    const float sign = surplus > 0 ? -1 : 1;
-    if (surplus < 0)
-        complement(pattern, n, pattern);
-    for (int left = std::abs(surplus); left > 0; --left) {
-        int chosen = 0;
-        float best = -INFINITY;
-        for_each_bit(pattern, words, [&](int c) {
-            chosen = sign * gains[c] > best ? c : chosen;
-            best = std::max(best, sign * gains[c]);
-        });
-        flip_bit(pattern, chosen);
-    }
-    if (surplus < 0)
-        complement(pattern, n, pattern);
 }
 
-// Let c1 < ... < ck be the last legal pattern. Every other one keeps c(i+1) ... ck and
-// takes any i carriers below ci, for some i. Two heaps keep the best i as i grows.
+// A legal pattern follows the last one from the top, until it turns off a carrier that
+// the last one has on. Below that turn it is free. So make the best pattern follow the
+// last one, carrier by carrier, and price each turn on the way. A carrier that goes off
+// is always best replaced by the best spare one below it.
 void pattern_detector::search_ordered(const float* gains, word* pattern) const
 {
-    const int k = d_selector->k();
-    scratch<float> taken(k + 1), spare(d_selector->n());
-    int taken_count = 0, spare_count = 0, seen = 0, best_i = 0;
-    double lead = 0, best_lead = 0; // over the last legal pattern
-
-    const auto promote = [&] {
-        std::pop_heap(spare.data(), spare + spare_count--);
-        lead += taken[taken_count++] = spare[spare_count];
-        std::push_heap(taken.data(), taken + taken_count, std::greater<>());
+    spare_carriers spares(gains, pattern, d_selector->n());
+    scratch<int> moves(2 * d_selector->n()); // the carriers flipped so far
+    int move_count = 0, kept_moves = 0, turn = -1, turn_to = -1;
+    double cost = 0, least_cost = INFINITY;
+    const auto move = [&](int from, int to) {
+        flip_bit(pattern, moves[move_count++] = from);
+        flip_bit(pattern, moves[move_count++] = to);
     };
-    for (int i = 1; i <= k; ++i) {
-        const int end = d_last_carriers[i - 1];
-        lead -= gains[end];
-        for (; seen < end; ++seen) {
-            float gain = gains[seen];
-            if (taken_count > 0 && gain > taken[0]) {
-                lead += double(gain) - taken[0];
-                std::pop_heap(taken.data(), taken + taken_count, std::greater<>());
-                std::swap(gain, taken[taken_count - 1]);
-                std::push_heap(taken.data(), taken + taken_count, std::greater<>());
-            }
-            spare[spare_count++] = gain;
-            std::push_heap(spare.data(), spare + spare_count);
-        }
-        while (taken_count < i && spare_count > 0)
-            promote();
-        if (taken_count == i && lead > best_lead) {
-            best_lead = lead;
-            best_i = i;
+
+    for (int c = d_selector->n() - 1; cost < least_cost; --c) {
+        // The pattern has turned by itself, or is the last one: no later turn is cheaper.
+        if (c < 0 || (test_bit(d_last.data(), c) && !test_bit(pattern, c)))
+            return;
+        const auto* spare = test_bit(pattern, c) ? spares.best_below(c) : nullptr;
+        if (!spare)
+            continue;
+        const double moved = cost + (double(bounded(gains[c])) - spare->gain);
+        if (!test_bit(d_last.data(), c)) {
+            cost = moved;
+            move(c, spare->carrier);
+            spares.drop_best();
+        } else if (moved < least_cost) {
+            least_cost = moved;
+            kept_moves = move_count;
+            turn = c;
+            turn_to = spare->carrier;
         }
     }
-
-    std::fill_n(pattern, d_last.size(), 0);
-    for (int i = best_i; i < k; ++i)
-        flip_bit(pattern, d_last_carriers[i]);
-    if (best_i > 0)
-        add_best(gains, d_last_carriers[best_i - 1], best_i, pattern);
+    while (move_count > kept_moves)
+        flip_bit(pattern, moves[--move_count]);
+    move(turn, turn_to);
 }
 
 void pattern_detector::search_table(const float* gains, word* pattern) const
@@ -142,7 +135,8 @@ void pattern_detector::search_table(const float* gains, word* pattern) const
     double best = -INFINITY;
     for (size_t r = 0; r < d_table->rows(); ++r) {
         double sum = 0;
-        for_each_bit(d_table->row(r), d_table->words(), [&](int c) { sum += gains[c]; });
+        for_each_bit(
+            d_table->row(r), d_table->words(), [&](int c) { sum += bounded(gains[c]); });
         if (sum > best) {
             best = sum;
             std::copy_n(d_table->row(r), d_table->words(), pattern);

@@ -16,22 +16,17 @@ class pattern_detector
 public:
     explicit pattern_detector(selector::sptr patterns);
 
-    //! A pattern of k carriers whose top word is below this needs no search.
-    word limit() const;
-
-    //! \p pattern comes in as the carriers of positive gain. May change NaN and Inf
-    //! gains.
-    void settle(float* gains, word* pattern) const;
+    //! \p on is the plane of the positive gains. Both need the slack of a scratch array.
+    void
+    detect(const float* gains, const uint8_t* on, size_t count, word* patterns) const;
 
 private:
-    void take_best_k(const float* gains, word* pattern) const;
     void search_ordered(const float* gains, word* pattern) const;
     void search_table(const float* gains, word* pattern) const;
 
     selector::sptr d_selector;
     const table_selector* d_table;
-    std::vector<word> d_last;         //!< an ordered selector's last legal pattern
-    std::vector<int> d_last_carriers; //!< the same, as a list
+    std::vector<word> d_last; //!< an ordered selector's last legal pattern
 };
 
 } // namespace gr::ofdm_im

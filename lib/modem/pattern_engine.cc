@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Subblocks in which a selector picks k carriers: OFDM-IM and its dual-mode form.
 
-#include "modem/kernels.h"
+#include "modem/cells.h"
 #include "modem/pattern_detector.h"
 #include "support/scratch.h"
-
-#include <algorithm>
-#include <cmath>
+#include "support/simd.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -40,20 +38,13 @@ public:
              gr_complex* out) const override
     {
         scratch<word> values(count * d_shape.words), patterns(count * d_shape.words);
-        read_values(d_shape, bytes, position, count, values);
-        d_selector->unrank_batch(values, patterns, count);
-        if (d_signs)
-            return write_sign_samples(
-                d_shape, modes[0], bytes, position, patterns, count, out);
-        std::fill_n(out, count * n, 0);
-        for (size_t s = 0; s < count; ++s, out += n) {
-            position += index_bits;
-            for_each_cell(patterns + s * d_shape.words, [&](int c, int m) {
-                out[c] =
-                    modes[m].points[peek57(bytes, position) & low_bits(modes[m].bits)];
-                position += modes[m].bits;
-            });
+        if (d_shape.k == n) {
+            fill(count, patterns);
+        } else {
+            read_values(d_shape, bytes, position, count, values);
+            d_selector->unrank_batch(values, patterns, count);
         }
+        write_samples(d_shape, modes, patterns, bytes, position, count, out);
     }
 
     void demap(const gr_complex* y,
@@ -62,20 +53,26 @@ public:
                uint8_t* bytes,
                size_t position) const override
     {
-        if (d_signs)
-            return demap_signs(y, h, count, bytes, position);
-        const size_t stride = padded(count), words = d_shape.words;
-        scratch<word> patterns(count * words), values(count * words);
-        scratch<std::int32_t> labels(modes.size() * stride);
-        detect_points(y, h, count, labels, patterns);
-        rank_reversed(patterns, values, count);
-        bit_writer out(bytes, position);
-        for (size_t s = 0; s < count; ++s) {
-            put_value(out, values + s * words, index_bits);
-            for_each_cell(patterns + s * words, [&](int c, int m) {
-                out.put(labels[m * stride + s * n + c], modes[m].bits);
+        scratch<word> values(count * d_shape.words);
+        if (d_signs && simd::quick_deposit())
+            detect_signs(y, h, count, [&](const word* patterns, sign_planes signs) {
+                write_sign_bits(d_shape,
+                                modes[0].sign_axes,
+                                rank(patterns, count, values),
+                                signs,
+                                bytes,
+                                position);
             });
-        }
+        else
+            detect_labels(
+                y, h, count, [&](const word* patterns, rows<std::int32_t> labels) {
+                    write_label_bits(d_shape,
+                                     modes,
+                                     rank(patterns, count, values),
+                                     labels,
+                                     bytes,
+                                     position);
+                });
     }
 
     void decide(const gr_complex* y,
@@ -83,54 +80,33 @@ public:
                 size_t count,
                 gr_complex* out) const override
     {
-        const size_t stride = padded(count);
-        scratch<word> patterns(count * d_shape.words);
-        scratch<std::int32_t> labels(modes.size() * stride);
-        detect_points(y, h, count, labels, patterns);
-        std::fill_n(out, count * n, 0);
-        for (size_t s = 0; s < count; ++s)
-            for_each_cell(patterns + s * d_shape.words, [&](int c, int m) {
-                out[s * n + c] = modes[m].points[labels[m * stride + s * n + c]];
+        if (d_signs)
+            detect_signs(y, h, count, [&](const word* patterns, sign_planes signs) {
+                write_sign_samples(d_shape, modes[0], patterns, signs, count, out);
             });
+        else
+            detect_labels(
+                y, h, count, [&](const word* patterns, rows<std::int32_t> labels) {
+                    write_label_samples(d_shape, modes, patterns, labels, count, out);
+                });
     }
 
-    // Signs are the hard decision's. No bit is surer than the pattern, whose margin is
-    // the cost of moving its weakest carrier to the best other one. Exact if k = n.
     void llr(const gr_complex* y,
              const gr_complex* h,
              size_t count,
              float scale,
              float* out) const override
     {
-        const size_t stride = padded(count), words = d_shape.words;
-        scratch<word> patterns(count * words), values(count * words);
-        const size_t first_planes = modes[0].bits;
-        scratch<float> gains(modes.size() * stride),
-            margins((first_planes + modes.back().bits) * stride);
+        const size_t stride = row_length(count), first_bits = modes[0].bits;
+        scratch<word> patterns(count * d_shape.words), values(count * d_shape.words);
+        scratch<float> memory((modes.size() + first_bits + modes.back().bits) * stride);
+        const rows<float> gains{ memory, stride }, margins{ gains[modes.size()], stride };
         for (size_t m = 0; m < modes.size(); ++m)
-            score_margins(modes[m],
-                          y,
-                          h,
-                          count * n,
-                          gains + m * stride,
-                          margins + m * first_planes * stride,
-                          stride);
-        detect_from_gains(gains, count, patterns);
-        d_selector->rank_batch(patterns, values, count);
-
-        for (size_t s = 0; s < count; ++s) {
-            const float sure = pattern_margin(gains + s * n, patterns + s * words);
-            const auto soft = [&](float margin) {
-                return std::clamp(
-                    std::clamp(margin, -sure, sure) * scale, -max_soft, max_soft);
-            };
-            for (int b = index_bits - 1; b >= 0; --b)
-                *out++ = soft(test_bit(values + s * words, b) ? sure : -sure);
-            for_each_cell(patterns + s * words, [&](int c, int m) {
-                for (int b = 0; b < modes[m].bits; ++b)
-                    *out++ = soft(margins[(m * first_planes + b) * stride + s * n + c]);
-            });
-        }
+            score_margins(
+                modes[m], y, h, count * n, gains[m], margins[m * first_bits], stride);
+        detect(gains, count, patterns);
+        write_soft_bits(
+            d_shape, modes, rank(patterns, count, values), gains[0], margins, scale, out);
     }
 
     std::vector<cell> arrangement(word value) const override
@@ -138,102 +114,79 @@ public:
         word pattern;
         d_selector->unrank(&value, &pattern);
         std::vector<cell> cells;
-        for_each_cell(&pattern, [&](int c, int m) { cells.push_back({ c, m }); });
+        for (int m = 0; m < int(modes.size()); ++m) {
+            next_in_mask next(&pattern, m);
+            for (int j = 0; j < cells_of_mode(d_shape, m); ++j)
+                cells.push_back({ int(next()), m });
+        }
         return cells;
     }
 
 private:
-    //! Calls visit(carrier, mode) in the order of the symbol bits.
-    template <class Visit>
-    void for_each_cell(const word* pattern, Visit visit) const
-    {
-        for_each_bit(pattern, d_shape.words, [&](int c) { visit(c, 0); });
-        for (int first = 0; modes.size() > 1 && first < n; first += 64) {
-            const word others = ~pattern[first / 64] & low_bits(n - first);
-            for_each_bit(&others, 1, [&](int c) { visit(first + c, 1); });
-        }
-    }
-
-    void detect(float* gains, const uint8_t* on, size_t count, word* patterns) const
-    {
-        scratch<std::uint32_t> doubtful(count);
-        const size_t doubts =
-            cut_patterns(d_shape, on, count, d_detector.limit(), patterns, doubtful);
-        for (size_t j = 0; j < doubts; ++j)
-            d_detector.settle(gains + size_t(doubtful[j]) * n,
-                              patterns + doubtful[j] * d_shape.words);
-    }
+    //! Rows whose distance is no multiple of a page do not evict each other from the
+    //! cache.
+    size_t row_length(size_t count) const { return padded(count) + 16; }
 
     //! Takes the gains of each mode, and leaves the first mode's lead over the second.
-    void detect_from_gains(float* gains, size_t count, word* patterns) const
+    void detect(rows<float> gains, size_t count, word* patterns) const
     {
-        const size_t stride = padded(count);
-        for (size_t c = 0; modes.size() > 1 && c < count * n; ++c)
-            gains[c] -= gains[stride + c];
-        scratch<uint8_t> on(stride / 8);
-        mark_positive(gains, count * n, on);
-        detect(gains, on, count, patterns);
+        if (d_shape.k == n)
+            return fill(count, patterns);
+        scratch<uint8_t> on(padded(count) / 8);
+        mark_positive(gains[0], modes.size() > 1 ? gains[1] : nullptr, count * n, on);
+        d_detector.detect(gains[0], on, count, patterns);
     }
 
-    void detect_points(const gr_complex* y,
-                       const gr_complex* h,
-                       size_t count,
-                       std::int32_t* labels,
-                       word* patterns) const
+    //! Calls use(patterns, labels).
+    template <class Use>
+    void
+    detect_labels(const gr_complex* y, const gr_complex* h, size_t count, Use use) const
     {
-        const size_t stride = padded(count);
-        scratch<float> gains(modes.size() * stride);
+        const size_t stride = row_length(count);
+        scratch<word> patterns(count * d_shape.words);
+        scratch<float> gain_memory(modes.size() * stride);
+        scratch<std::int32_t> label_memory(modes.size() * stride);
+        const rows<float> gains{ gain_memory, stride };
+        const rows<std::int32_t> labels{ label_memory, stride };
         for (size_t m = 0; m < modes.size(); ++m)
-            score_points(
-                modes[m], y, h, count * n, gains + m * stride, labels + m * stride);
-        detect_from_gains(gains, count, patterns);
+            score_points(modes[m], y, h, count * n, gains[m], labels[m]);
+        detect(gains, count, patterns);
+        use(patterns, labels);
     }
 
-    void demap_signs(const gr_complex* y,
-                     const gr_complex* h,
-                     size_t count,
-                     uint8_t* bytes,
-                     size_t position) const
+    //! Calls use(patterns, signs).
+    template <class Use>
+    void
+    detect_signs(const gr_complex* y, const gr_complex* h, size_t count, Use use) const
     {
-        const size_t stride = padded(count);
-        scratch<word> patterns(count * d_shape.words), values(count * d_shape.words);
-        scratch<float> gains(stride);
-        scratch<uint8_t> on(stride / 8), in_phase(stride / 8), quadrature(stride / 8);
-        score_signs(modes[0], y, h, count * n, gains, on, in_phase, quadrature);
-        detect(gains, on, count, patterns);
-        rank_reversed(patterns, values, count);
-        write_sign_bits(d_shape,
-                        modes[0].sign_axes,
-                        values,
-                        patterns,
-                        in_phase,
-                        quadrature,
-                        count,
-                        bytes,
-                        position);
+        const size_t plane = padded(count) / 8;
+        scratch<word> patterns(count * d_shape.words);
+        scratch<float> gains(padded(count));
+        scratch<uint8_t> on(3 * plane);
+        const sign_planes signs{ on + plane, on + 2 * plane };
+        score_signs(modes[0], y, h, count * n, gains, on, signs);
+        if (d_shape.k == n)
+            fill(count, patterns);
+        else
+            d_detector.detect(gains, on, count, patterns);
+        use(patterns, signs);
     }
 
-    void rank_reversed(const word* patterns, word* values, size_t count) const
+    //! The patterns of plain OFDM.
+    void fill(size_t count, word* patterns) const
     {
-        if (index_bits == 0)
-            return;
-        d_selector->rank_batch(patterns, values, count);
-        reverse_words(values, count * d_shape.words);
+        for (size_t s = 0; s < count; ++s)
+            for (int first = 0; first < n; first += 64)
+                *patterns++ = low_bits(n - first);
     }
 
-    float pattern_margin(const float* gains, const word* pattern) const
+    detected rank(const word* patterns, size_t count, word* values) const
     {
-        if (index_bits == 0)
-            return max_soft;
-        float weakest_on = max_soft, strongest_off = -max_soft;
-        for (int c = 0; c < n; ++c) {
-            const bool on = test_bit(pattern, c);
-            weakest_on = std::min(weakest_on, on ? gains[c] : max_soft);
-            strongest_off = std::max(strongest_off, on ? -max_soft : gains[c]);
+        if (index_bits > 0) {
+            d_selector->rank_batch(patterns, values, count);
+            reverse_words(values, count * d_shape.words);
         }
-        // Negative when a better pattern was illegal, which is as doubtful as a near tie.
-        const float margin = weakest_on - strongest_off;
-        return margin > 0 ? margin : -margin / 16;
+        return { count, patterns, values };
     }
 
     selector::sptr d_selector;

@@ -43,71 +43,148 @@ HWY_INLINE floats gain_of(const mode::term& t, const matched& z)
     return hn::NegMulAdd(z.power, hn::Set(df, t.energy), sum);
 }
 
-template <int Axes>
-HWY_INLINE floats sign_gain(float amplitude, const matched& z)
+//! Scores against any mode, point by point.
+class any_points
 {
-    const floats sum = Axes == 2 ? hn::Add(hn::Abs(z.re), hn::Abs(z.im)) : hn::Abs(z.re);
-    return hn::NegMulAdd(z.power,
-                         hn::Set(df, Axes * amplitude * amplitude),
-                         hn::Mul(sum, hn::Set(df, 2 * amplitude)));
-}
+public:
+    explicit any_points(const mode& m) : bits(m.bits), d_parts(m.parts) {}
 
-//! The gain of the best point, and its label. \p Axes is m.sign_axes, or 0 for any mode.
-template <int Axes>
-HWY_INLINE floats best_point(const mode& m, const matched& z, ints& label)
-{
-    if (Axes) {
-        const auto bit = [](floats axis, int value) HWY_ATTR {
-            return hn::IfThenElseZero(hn::RebindMask(di, hn::Gt(axis, hn::Zero(df))),
-                                      hn::Set(di, value));
-        };
-        label = Axes == 2 ? hn::Or(bit(z.re, 1), bit(z.im, 2)) : bit(z.re, 1);
-        return sign_gain<Axes>(m.amplitude, z);
-    }
-    floats total = hn::Zero(df);
-    label = hn::Zero(di);
-    for (const mode::part& part : m.parts) {
-        floats best = gain_of(part.terms[0], z);
-        ints chosen = hn::Zero(di);
-        for (size_t j = 1; j < part.terms.size(); ++j) {
-            const floats gain = gain_of(part.terms[j], z);
-            chosen = hn::IfThenElse(hn::RebindMask(di, hn::Gt(gain, best)),
-                                    hn::Set(di, int(j) << part.first_bit),
-                                    chosen);
-            best = hn::Max(best, gain);
+    //! The gain of the best point, and its label.
+    HWY_INLINE floats best_point(const matched& z, ints& label) const
+    {
+        floats total = hn::Zero(df);
+        label = hn::Zero(di);
+        for (const mode::part& part : d_parts) {
+            floats best = gain_of(part.terms[0], z);
+            ints chosen = hn::Zero(di);
+            for (size_t j = 1; j < part.terms.size(); ++j) {
+                const floats gain = gain_of(part.terms[j], z);
+                chosen = hn::IfThenElse(hn::RebindMask(di, hn::Gt(gain, best)),
+                                        hn::Set(di, int(j) << part.first_bit),
+                                        chosen);
+                best = hn::Max(best, gain);
+            }
+            total = hn::Add(total, best);
+            label = hn::Or(label, chosen);
         }
-        total = hn::Add(total, best);
-        label = hn::Or(label, chosen);
+        return total;
     }
-    return total;
-}
 
-//! The gain of the best point. margins[b] is the best gain with bit b set, less the best
-//! with it clear.
-template <int Axes>
-HWY_INLINE floats bit_margins(const mode& m, const matched& z, floats* margins)
-{
-    if (Axes) {
-        margins[0] = hn::Mul(z.re, hn::Set(df, 4 * m.amplitude));
-        if (Axes == 2)
-            margins[1] = hn::Mul(z.im, hn::Set(df, 4 * m.amplitude));
-        return sign_gain<Axes>(m.amplitude, z);
-    }
-    floats total = hn::Zero(df);
-    for (const mode::part& part : m.parts) {
-        floats best[max_point_bits][2];
-        for (int b = 0; b < max_point_bits && (b == 0 || b < part.bits); ++b)
-            best[b][0] = best[b][1] = hn::Set(df, hwy::LowestValue<float>());
-        for (size_t j = 0; j < part.terms.size(); ++j) {
-            const floats gain = gain_of(part.terms[j], z);
-            for (int b = 0; b == 0 || b < part.bits; ++b) // one point has no bits
-                best[b][j >> b & 1] = hn::Max(best[b][j >> b & 1], gain);
+    //! The gain of the best point. margins[b] is the best gain with bit b set, less the
+    //! best with it clear.
+    HWY_INLINE floats bit_margins(const matched& z, floats* margins) const
+    {
+        floats total = hn::Zero(df);
+        for (const mode::part& part : d_parts) {
+            floats best[max_point_bits][2];
+            for (int b = 0; b < max_point_bits && (b == 0 || b < part.bits); ++b)
+                best[b][0] = best[b][1] = hn::Set(df, hwy::LowestValue<float>());
+            for (size_t j = 0; j < part.terms.size(); ++j) {
+                const floats gain = gain_of(part.terms[j], z);
+                for (int b = 0; b == 0 || b < part.bits; ++b) // one point has no bits
+                    best[b][j >> b & 1] = hn::Max(best[b][j >> b & 1], gain);
+            }
+            for (int b = 0; b < part.bits; ++b)
+                margins[part.first_bit + b] = hn::Sub(best[b][1], best[b][0]);
+            total = hn::Add(total, hn::Max(best[0][0], best[0][1]));
         }
-        for (int b = 0; b < part.bits; ++b)
-            margins[part.first_bit + b] = hn::Sub(best[b][1], best[b][0]);
-        total = hn::Add(total, hn::Max(best[0][0], best[0][1]));
+        return total;
     }
-    return total;
+
+    const int bits;
+
+private:
+    const std::vector<mode::part>& d_parts;
+};
+
+/*!
+ * The same for a grid with \p Depth bits on each axis, in one step a bit.
+ *
+ * An axis's first bit is the sign of its part u of y h*. Gray labels are mirrored about
+ * the middle t of the positive levels, so the next bit is the sign of t |h|^2 - |u|, and
+ * so on. Each such fold adds t (2 |u| - t |h|^2) to the gain.
+ */
+template <int Axes, int Depth>
+class grid_points
+{
+public:
+    static constexpr int bits = Axes * Depth;
+
+    static bool fits(const mode& m) { return m.grid_axes == Axes && m.bits == bits; }
+    explicit grid_points(const mode& m) : d_amplitude(m.amplitude) {}
+
+    HWY_INLINE floats best_point(const matched& z, ints& label) const
+    {
+        floats u[bits], gain[bits];
+        const floats total = fold(z, u, gain);
+        label = hn::Zero(di);
+#pragma GCC unroll 8
+        for (int b = 0; b < bits; ++b) {
+            const auto set = hn::RebindMask(di, hn::Gt(u[b], hn::Zero(df)));
+            label = hn::Or(label, hn::IfThenElseZero(set, hn::Set(di, 1 << b)));
+        }
+        return total;
+    }
+
+    HWY_INLINE floats bit_margins(const matched& z, floats* margins) const
+    {
+        floats u[bits], gain[bits];
+        const floats total = fold(z, u, gain), a = hn::Set(df, d_amplitude);
+#pragma GCC unroll 8
+        for (int b = 0; b < bits; ++b) {
+            // The rival is the first level across the fold. No margin is less than that
+            // over the first level on this side, which keeps rounding from changing a
+            // sign.
+            margins[b] = hn::Mul(u[b], hn::Set(df, 4 * d_amplitude));
+            if (b % Depth == Depth - 1)
+                continue;
+            const floats loss = hn::MulAdd(z.power, a, hn::Abs(hn::Add(u[b], u[b])));
+            const floats margin =
+                hn::Max(hn::MulAdd(loss, a, gain[b]), hn::Abs(margins[b]));
+            margins[b] = hn::IfThenElseZero(hn::Ne(u[b], hn::Zero(df)),
+                                            hn::CopySignToAbs(margin, u[b]));
+        }
+        return total;
+    }
+
+private:
+    //! Bit b is the sign of u[b], and gain[b] is what the folds from there on add.
+    HWY_INLINE floats fold(const matched& z, floats* u, floats* gain) const
+    {
+#pragma GCC unroll 2
+        for (int axis = 0; axis < Axes; ++axis, u += Depth) {
+            const auto middle = [&](int j) HWY_ATTR {
+                return hn::Set(df, d_amplitude * (1 << (Depth - 1 - j)));
+            };
+            floats rest = axis ? z.im : z.re, share[Depth], sum = hn::Zero(df);
+#pragma GCC unroll 4
+            for (int j = 0; j < Depth; ++j) {
+                u[j] = rest;
+                rest = hn::MulSub(middle(j), z.power, hn::Abs(u[j]));
+                share[j] = hn::Sub(hn::Abs(u[j]), rest);
+            }
+#pragma GCC unroll 4
+            for (int j = Depth - 1; j >= 0; --j)
+                gain[axis * Depth + j] = sum = j == Depth - 1
+                                                   ? hn::Mul(middle(j), share[j])
+                                                   : hn::MulAdd(middle(j), share[j], sum);
+        }
+        return Axes == 2 ? hn::Add(gain[0], gain[bits - Depth]) : gain[0];
+    }
+
+    float d_amplitude;
+};
+
+//! Calls work(points) with the quickest of the classes above that fits \p m.
+template <int Axes = 2, int Depth = 1, class Work>
+HWY_INLINE void with_points(const mode& m, Work work)
+{
+    if constexpr (Depth > max_grid_bits)
+        work(any_points(m));
+    else if (grid_points<Axes, Depth>::fits(m))
+        work(grid_points<Axes, Depth>(m));
+    else
+        with_points<3 - Axes, Depth + (Axes == 1)>(m, work);
 }
 
 } // namespace gr::ofdm_im::HWY_NAMESPACE

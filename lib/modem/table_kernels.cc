@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/table_kernels.h"
 
+#include "index/selectors.h"
 #include "support/scratch.h"
+#include "support/simd.h"
 
 #include <algorithm>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/table_kernels.cc"
@@ -14,24 +17,21 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-// The searches are written once over a "sizes" type. The commonest subblock, (4,2) with
-// the paper's mapping, gets constants, so that its loops unroll and it stays in
-// registers.
-constexpr int paper_rows[4][2] = { { 0, 1 }, { 0, 2 }, { 1, 2 }, { 0, 3 } };
-
-template <int Axes>
+// The searches are written once over a "sizes" type. Subblocks with paper_rows and a
+// common grid get constants, so that their loops unroll and they stay in registers.
+template <int Axes, int Depth>
 struct fixed_sizes {
-    static bool fits(const arrangement_table& t)
-    {
-        const engine& e = t.source;
-        bool same = e.n == n && t.slots.size() == slots && e.index_bits == index_bits &&
-                    e.modes.size() == 1 && e.modes[0].sign_axes == Axes;
-        for (size_t j = 0; same && j < t.options.size(); ++j)
-            same = t.option_cells[t.options[j]] == paper_rows[j / slots][j % slots];
-        return same;
-    }
+    using points = grid_points<Axes, Depth>;
+    static constexpr bool fixed = true;
     static constexpr int n = 4, slots = 2, index_bits = 2, modes = 1;
-    static constexpr int bits = index_bits + slots * Axes, point_bits = Axes, axes = Axes;
+    static constexpr int point_bits = points::bits,
+                         bits = index_bits + slots * point_bits;
+
+    template <class Work>
+    static HWY_INLINE void with_mode(const mode& m, Work work)
+    {
+        work(points(m));
+    }
 };
 
 struct any_sizes {
@@ -41,17 +41,28 @@ struct any_sizes {
     {
     }
     int n, slots, index_bits, modes, bits;
-    static constexpr int point_bits = max_point_bits, axes = 0;
+    static constexpr bool fixed = false;
+    static constexpr int point_bits = max_point_bits;
+
+    template <class Work>
+    static HWY_INLINE void with_mode(const mode& m, Work work)
+    {
+        with_points(m, work);
+    }
 };
 
 template <class Work>
 void with_sizes(const arrangement_table& t, Work work)
 {
-    if (fixed_sizes<2>::fits(t))
-        work(fixed_sizes<2>());
-    else if (fixed_sizes<1>::fits(t))
-        work(fixed_sizes<1>());
-    else
+    const auto tries = [&](auto size) HWY_ATTR {
+        const bool fits =
+            t.has_paper_rows && decltype(size)::points::fits(t.source.modes[0]);
+        if (fits)
+            work(size);
+        return fits;
+    };
+    if (!tries(fixed_sizes<2, 1>()) && !tries(fixed_sizes<1, 1>()) &&
+        !tries(fixed_sizes<2, 2>()) && !tries(fixed_sizes<2, 3>()))
         work(any_sizes(t));
 }
 
@@ -80,7 +91,12 @@ load_fields(const Sizes& size, const gr_complex* samples, size_t count, floats* 
 {
     const float* in = reinterpret_cast<const float*>(samples);
     const int width = 2 * size.n;
-    if (HWY_LIKELY(count == lanes && is_power_of_two(width) && width <= max_unzipped)) {
+    if (is_power_of_two(width) && width <= max_unzipped) {
+        float padded[max_unzipped * lanes];
+        if (HWY_UNLIKELY(count < lanes)) {
+            std::fill(std::copy_n(in, count * width, padded), padded + width * lanes, 0);
+            in = padded;
+        }
         for (int f = 0; f < width; ++f)
             fields[f] = hn::LoadU(df, in + f * lanes);
         return unshuffle(fields, width, floor_log2(width));
@@ -96,10 +112,13 @@ load_fields(const Sizes& size, const gr_complex* samples, size_t count, floats* 
 //! The inverse of load_fields().
 HWY_INLINE void store_fields(floats* fields, int width, size_t count, float* out)
 {
-    if (HWY_LIKELY(count == lanes && width % 2 == 0 && width <= max_unzipped)) {
+    if (width % 2 == 0 && width <= max_unzipped) {
+        float padded[max_unzipped * lanes];
         unshuffle(fields, width, floor_log2(lanes));
         for (int f = 0; f < width; ++f)
-            hn::StoreU(fields[f], df, out + f * lanes);
+            hn::StoreU(fields[f], df, (count < lanes ? padded : out) + f * lanes);
+        if (HWY_UNLIKELY(count < lanes))
+            std::copy_n(padded, count * width, out);
         return;
     }
     for (int f = 0; f < width; ++f) {
@@ -110,7 +129,7 @@ HWY_INLINE void store_fields(floats* fields, int width, size_t count, float* out
     }
 }
 
-//! Calls score(mode, cell number, matched) for each cell of \p count subblocks.
+//! Calls score(points, cell number, matched) for each cell of \p count subblocks.
 template <class Sizes, class Score>
 HWY_INLINE void score_cells(const Sizes& size,
                             const engine& e,
@@ -120,23 +139,23 @@ HWY_INLINE void score_cells(const Sizes& size,
                             size_t count,
                             Score score)
 {
-    constexpr int most = Sizes::axes ? 8 : 128;
-    floats samples[most], gains[most];
+    constexpr int most = Sizes::fixed ? 4 : 64;
+    floats samples[2 * most], gains[2 * most];
+    matched z[most];
     load_fields(size, y + at * size.n, count, samples);
-    const auto score_all = [&](auto matched_at) HWY_ATTR {
-#pragma GCC unroll 4
-        for (int c = 0; c < size.n; ++c)
-            for (int m = 0; m < size.modes; ++m)
-                score(e.modes[m], m * size.n + c, matched_at(2 * c));
-    };
-    if (h) {
+    if (h)
         load_fields(size, h + at * size.n, count, gains);
-        score_all([&](int f) HWY_ATTR {
-            return match({ samples[f], samples[f + 1] }, { gains[f], gains[f + 1] });
-        });
-    } else {
-        score_all([&](int f) HWY_ATTR { return match({ samples[f], samples[f + 1] }); });
+#pragma GCC unroll 4
+    for (int c = 0; c < size.n; ++c) {
+        const complexes sample{ samples[2 * c], samples[2 * c + 1] };
+        z[c] = h ? match(sample, { gains[2 * c], gains[2 * c + 1] }) : match(sample);
     }
+    for (int m = 0; m < size.modes; ++m)
+        Sizes::with_mode(e.modes[m], [&](const auto& points) HWY_ATTR {
+#pragma GCC unroll 4
+            for (int c = 0; c < size.n; ++c)
+                score(points, m * size.n + c, z[c]);
+        });
 }
 
 //! Appends \p count codes of \p bits bits each.
@@ -144,7 +163,7 @@ HWY_INLINE void
 put_codes(bit_writer& out, const std::int32_t* codes, int bits, size_t count)
 {
     size_t s = 0;
-    if (bits <= 8) {
+    if (bits <= 8 && simd::quick_deposit()) {
         scratch<uint8_t> narrow(count);
         const hn::Rebind<uint8_t, hn::ScalableTag<std::int32_t>> du8;
         for (size_t j = 0; j < count; j += lanes)
@@ -153,6 +172,11 @@ put_codes(bit_writer& out, const std::int32_t* codes, int bits, size_t count)
              s += 8)
             out.put(extract(peek57(narrow, 8 * s), mask), 8 * bits);
     }
+    const auto pair = [&](size_t j) {
+        return word(codes[j]) | word(codes[j + 1]) << bits;
+    };
+    for (; bits <= 16 && s + 4 <= count; s += 4)
+        out.put(pair(s) | pair(s + 2) << 2 * bits, 4 * bits);
     for (; s < count; ++s)
         out.put(codes[s], bits);
 }
@@ -171,10 +195,10 @@ void hard(const Sizes size,
     for (int r = 0; r < rows; ++r) {
         index_codes[r] = reverse_bits(r, size.index_bits);
         for (int j = 0; j < size.slots; ++j) {
-            cells[r][j] = Sizes::axes ? paper_rows[r][j]
-                                      : t.option_cells[t.options[r * size.slots + j]];
-            shifts[j] =
-                Sizes::axes ? size.index_bits + j * Sizes::axes : t.slots[j].first_bit;
+            cells[r][j] = Sizes::fixed ? paper_rows[r][j]
+                                       : t.option_cells[t.options[r * size.slots + j]];
+            shifts[j] = Sizes::fixed ? size.index_bits + j * size.point_bits
+                                     : t.slots[j].first_bit;
         }
     }
     for (size_t s = 0; s < count; s += lanes) {
@@ -186,9 +210,8 @@ void hard(const Sizes size,
                     h,
                     s,
                     std::min(lanes, count - s),
-                    [&](const mode& m, int cell, const matched& z) HWY_ATTR {
-                        gain[cell] = best_point<Sizes::axes>(m, z, label[cell]);
-                    });
+                    [&](const auto& points, int cell, const matched& z)
+                        HWY_ATTR { gain[cell] = points.best_point(z, label[cell]); });
         floats best = hn::Zero(df);
         ints chosen = hn::Zero(di);
 #pragma GCC unroll 4
@@ -208,6 +231,119 @@ void hard(const Sizes size,
     }
 }
 
+//! The best sum of gains with each index bit, from the lowest, clear and set.
+using best_by_bit = floats[max_table_bits][2];
+
+HWY_INLINE void keep_best(floats& best, floats rival) { best = hn::Max(best, rival); }
+
+//! Finds \p by_bit, and raises \p best to the best sum with each option.
+template <class Sizes>
+HWY_INLINE void search_rows(const Sizes& size,
+                            const arrangement_table& t,
+                            const floats* HWY_RESTRICT gain,
+                            best_by_bit& by_bit,
+                            floats* HWY_RESTRICT best)
+{
+    const int* const cell_of = t.option_cells.data();
+    const std::uint16_t* row = t.options.data();
+    const int rows = 1 << size.index_bits;
+    for (int b = 0; b < size.index_bits; ++b)
+        by_bit[b][0] = by_bit[b][1] = hn::Set(df, -INFINITY);
+#pragma GCC unroll 4
+    for (int r = 0; r < rows; ++r, row += size.slots) {
+        floats sum = gain[cell_of[row[0]]];
+        for (int j = 1; j < size.slots; ++j)
+            sum = hn::Add(sum, gain[cell_of[row[j]]]);
+        for (int j = 0; j < size.slots; ++j)
+            keep_best(best[row[j]], sum);
+        for (int b = 0; b < size.index_bits; ++b)
+            keep_best(by_bit[b][r >> b & 1], sum);
+    }
+}
+
+//! Folds 2^bits sums in half again and again, for the best with each bit of their index.
+void fold_sums(floats* sums, int bits, floats (*by_bit)[2])
+{
+    for (int b = bits - 1; b >= 0; --b) {
+        floats clear = sums[0], set = sums[1 << b];
+        for (int j = 0; j < 1 << b; ++j) {
+            keep_best(clear, sums[j]);
+            keep_best(set, sums[j + (1 << b)]);
+            keep_best(sums[j], sums[j + (1 << b)]);
+        }
+        by_bit[b][0] = clear;
+        by_bit[b][1] = set;
+    }
+}
+
+//! As search_rows(), with one addition and two maxima a row.
+void search_halves(const arrangement_table& t,
+                   const floats* gain,
+                   best_by_bit& by_bit,
+                   floats* best)
+{
+    const halved_rows& halves = t.halves;
+    const size_t options = t.option_cells.size(),
+                 all = halves.outer.count + halves.inner.count;
+    const size_t block = size_t(1) << halves.block_bits, blocks = t.rows / block;
+    const floats none = hn::Set(df, -INFINITY);
+    // The sums of the halves, and then the best whole sum with each half, low bits and
+    // high bits. A range holds the best outer sum that it meets.
+    scratch<floats> sums(options + all),
+        maxima(all + block + blocks + halves.ranges.size());
+    floats *outer = sums + options, *inner = outer + halves.outer.count;
+    floats *by_outer = maxima, *by_inner = by_outer + halves.outer.count;
+    floats *by_low = maxima + all, *by_high = by_low + block,
+           *by_range = by_high + blocks;
+    std::fill(by_outer, by_range + halves.ranges.size(), none);
+
+    for (size_t o = 0; o < options; ++o)
+        sums[o] = gain[t.option_cells[o]];
+    floats* half = outer;
+    for (const auto* list : { &halves.outer, &halves.inner }) {
+        const std::uint16_t* option = list->options.data();
+        for (size_t left = list->count, width = list->width; left > 0; --left) {
+            floats sum = hn::Zero(df);
+            for (size_t j = 0; j < width; ++j)
+                sum = hn::Add(sum, sums[*option++]);
+            *half++ = sum;
+        }
+    }
+
+    size_t row = 0;
+    for (const halved_rows::stretch s : halves.stretches) {
+        const floats shared = outer[s.outer], *const own = inner + s.inner.first;
+        floats top = none, *const low = by_low + (row & (block - 1));
+#pragma GCC unroll 4
+        for (size_t j = 0; j < s.inner.count; ++j) {
+            const floats sum = hn::Add(shared, own[j]);
+            keep_best(low[j], sum);
+            keep_best(top, sum);
+        }
+        keep_best(by_high[row >> halves.block_bits], top);
+        keep_best(by_outer[s.outer], top);
+        keep_best(by_range[s.whole], shared);
+        row += s.inner.count;
+    }
+    fold_sums(by_low, halves.block_bits, by_bit);
+    fold_sums(by_high, floor_log2(blocks), by_bit + halves.block_bits);
+
+    for (const halved_rows::range r : halves.ranges) {
+        const floats shared = *by_range++;
+        for (size_t j = r.first; j < r.first + r.count; ++j)
+            keep_best(by_inner[j], hn::Add(shared, inner[j]));
+    }
+    half = by_outer;
+    for (const auto* list : { &halves.outer, &halves.inner }) {
+        const std::uint16_t* option = list->options.data();
+        for (size_t left = list->count, width = list->width; left > 0; --left) {
+            const floats sum = *half++;
+            for (size_t j = 0; j < width; ++j)
+                keep_best(best[*option++], sum);
+        }
+    }
+}
+
 template <class Sizes>
 void soft(const Sizes size,
           const arrangement_table& t,
@@ -218,7 +354,6 @@ void soft(const Sizes size,
           float* out)
 {
     const int cells = size.modes * size.n, options = t.option_cells.size();
-    const int rows = 1 << size.index_bits;
     const int* const cell_of = t.option_cells.data();
     scratch<floats> memory(cells * (1 + size.point_bits) + options + size.bits);
     floats* HWY_RESTRICT gain = memory;
@@ -238,33 +373,24 @@ void soft(const Sizes size,
                     h,
                     s,
                     here,
-                    [&](const mode& m, int cell, const matched& z) HWY_ATTR {
-                        gain[cell] = bit_margins<Sizes::axes>(
-                            m, z, margin + cell * size.point_bits);
+                    [&](const auto& points, int cell, const matched& z) HWY_ATTR {
+                        gain[cell] =
+                            points.bit_margins(z, margin + cell * size.point_bits);
                     });
 
-        floats by_bit[16][2];
-        for (int b = 0; b < size.index_bits; ++b)
-            by_bit[b][0] = by_bit[b][1] = none;
+        best_by_bit by_bit;
         std::fill_n(best, options, none);
-        const std::uint16_t* row = t.options.data();
-#pragma GCC unroll 4
-        for (int r = 0; r < rows; ++r, row += size.slots) {
-            floats sum = gain[cell_of[row[0]]];
-            for (int j = 1; j < size.slots; ++j)
-                sum = hn::Add(sum, gain[cell_of[row[j]]]);
-            for (int j = 0; j < size.slots; ++j)
-                best[row[j]] = hn::Max(best[row[j]], sum);
-            for (int b = 0; b < size.index_bits; ++b)
-                by_bit[b][r >> b & 1] = hn::Max(by_bit[b][r >> b & 1], sum);
-        }
+        if (Sizes::fixed || t.rows <= t.few_rows)
+            search_rows(size, t, gain, by_bit, best);
+        else
+            search_halves(t, gain, by_bit, best);
         for (int b = 0; b < size.index_bits; ++b)
             result[size.index_bits - 1 - b] = ratio(by_bit[b][1], by_bit[b][0]);
 
         // Forcing a bit against a cell's best point costs that bit's margin.
         for (int j = 0; j < size.slots; ++j) {
             const auto& slot = t.slots[j];
-            for (int b = 0; b < (Sizes::axes ? Sizes::axes : slot.bits); ++b) {
+            for (int b = 0; b < (Sizes::fixed ? size.point_bits : slot.bits); ++b) {
                 floats set = none, clear = none;
                 for (int o = slot.first_option; o < slot.end_option; ++o) {
                     const floats lead = margin[cell_of[o] * size.point_bits + b];
