@@ -3,6 +3,8 @@
 
 #include "blocks/symbol_block.h"
 
+#include <gnuradio/ofdm_im/scheme.h>
+
 namespace gr::ofdm_im {
 
 //! Gathers a demapper's carriers and channel gains into whole symbols.
@@ -10,7 +12,9 @@ class demapper_block : public symbol_block
 {
 protected:
     demapper_block(const scheme& s, int item_bits, const std::string& length_tag_key)
-        : symbol_block(s, false, item_bits, length_tag_key), d_item_bits(item_bits)
+        : symbol_block(
+              s.carriers(), s.bits_per_symbol(), false, item_bits, length_tag_key),
+          d_scheme(s)
     {
     }
 
@@ -24,20 +28,22 @@ protected:
         d_channel.clear();
     }
 
+    const scheme d_scheme;
+
 private:
     size_t take(const gr_vector_const_void_star& inputs,
                 size_t first,
                 size_t count,
                 size_t room) override
     {
-        const size_t carriers = d_scheme.carriers();
+        const size_t carriers = d_carriers;
         const auto* y = static_cast<const gr_complex*>(inputs[0]) + first;
         const auto* channel = inputs.size() > 1
                                   ? static_cast<const gr_complex*>(inputs[1]) + first
                                   : nullptr;
         if (d_y.empty() && count >= carriers) {
-            const size_t symbols = std::min(
-                count / carriers, room * d_item_bits / d_scheme.bits_per_symbol() + 1);
+            const size_t symbols = std::min<size_t>(
+                count / carriers, room * d_item_bits / d_symbol_bits + 1);
             detect(y, channel, symbols);
             return symbols * carriers;
         }
@@ -53,7 +59,6 @@ private:
         return count;
     }
 
-    const size_t d_item_bits;
     std::vector<gr_complex> d_y, d_channel; //!< a part symbol
 };
 

@@ -30,9 +30,9 @@ private:
         d_bits.add(bits);
     }
 
-    size_t give(void* out, size_t room) override
+    size_t give(const gr_vector_void_star& outputs, size_t first, size_t room) override
     {
-        return d_bits.pop(static_cast<uint8_t*>(out), room);
+        return d_bits.pop(static_cast<uint8_t*>(outputs[0]) + first, room);
     }
     bool has_output() const override { return d_bits.size() >= d_bits.item_bits(); }
 

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/bit_queue.h"
 #include "blocks/item_queue.h"
-#include "blocks/symbol_block.h"
-#include "code/scrambler.h"
+#include "blocks/mapper_block.h"
 
 #include <gnuradio/ofdm_im/mapper_bc.h>
 
 namespace gr::ofdm_im {
 namespace {
 
-class mapper_impl : public mapper_bc, public symbol_block
+class mapper_impl : public mapper_bc, public mapper_block
 {
 public:
     mapper_impl(const scheme& s,
@@ -19,27 +17,16 @@ public:
         : gr::block("ofdm_im_mapper_bc",
                     io_signature::make(1, 1, 1),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          symbol_block(s, true, packed ? 8 : 1, length_tag_key),
-          d_symbol_bits(s.bits_per_symbol()), d_carriers(s.carriers()),
-          d_bits(packed, endianness)
+          mapper_block(
+              s.carriers(), s.bits_per_symbol(), packed, length_tag_key, endianness),
+          d_scheme(s)
     {
     }
 
 private:
-    size_t take(const gr_vector_const_void_star& inputs,
-                size_t first,
-                size_t count,
-                size_t room) override
+    size_t give(const gr_vector_void_star& outputs, size_t first, size_t room) override
     {
-        const size_t wanted = divide_up(room, d_carriers) * d_symbol_bits - d_bits.size();
-        count = std::min(count, divide_up(wanted, d_bits.item_bits()));
-        d_bits.push(static_cast<const uint8_t*>(inputs[0]) + first, count);
-        return count;
-    }
-
-    size_t give(void* items, size_t room) override
-    {
-        auto* out = static_cast<gr_complex*>(items);
+        auto* out = static_cast<gr_complex*>(outputs[0]) + first;
         if (d_symbol.empty() && room >= d_carriers) {
             const size_t symbols =
                 std::min(room / d_carriers, d_bits.size() / d_symbol_bits);
@@ -61,33 +48,16 @@ private:
 
     bool has_output() const override
     {
-        return !d_symbol.empty() || d_bits.size() >= d_symbol_bits;
-    }
-    bool has_part_symbol() const override { return d_bits.size() % d_symbol_bits != 0; }
-
-    void pad(std::optional<std::uint64_t> items) override
-    {
-        const size_t missing =
-            (d_symbol_bits - d_bits.size() % d_symbol_bits) % d_symbol_bits;
-        d_bits.reserve(missing);
-        {
-            bit_writer out(d_bits.bytes(), d_bits.end());
-            for (size_t j = 0, at = items.value_or(0) * d_bits.item_bits(); j < missing;
-                 ++j, ++at)
-                out.put(items ? scrambler_bit(at) : 0, 1);
-        }
-        d_bits.add(missing);
+        return !d_symbol.empty() || mapper_block::has_output();
     }
 
     void clear() override
     {
-        d_bits.clear();
+        mapper_block::clear();
         d_symbol.clear();
     }
 
-    const size_t d_symbol_bits;
-    const size_t d_carriers;
-    bit_queue d_bits;
+    const scheme d_scheme;
     item_queue<gr_complex> d_symbol; //!< one that did not fit the buffer
 };
 

@@ -35,9 +35,9 @@ private:
         d_scheme.llr(y, channel, symbols, d_noise_var, d_soft.items().data());
     }
 
-    size_t give(void* out, size_t room) override
+    size_t give(const gr_vector_void_star& outputs, size_t first, size_t room) override
     {
-        return d_soft.pop(static_cast<float*>(out), room);
+        return d_soft.pop(static_cast<float*>(outputs[0]) + first, room);
     }
     bool has_output() const override { return !d_soft.empty(); }
 

@@ -5,6 +5,7 @@
 #include "blocks/scheduling.h"
 #include "code/crc.h"
 #include "stock/bits_tag.h"
+#include "support/bits.h"
 #include "support/require.h"
 
 #include <utility>
@@ -17,22 +18,25 @@ constexpr size_t max_buffer_items = 1 << 23;
 
 } // namespace
 
-symbol_block::symbol_block(const scheme& s,
+symbol_block::symbol_block(int carriers,
+                           int symbol_bits,
                            bool maps,
                            int item_bits,
                            const std::string& length_tag_key)
-    : d_scheme(s), d_maps(maps), d_item_bits(item_bits),
+    : d_carriers(carriers), d_symbol_bits(symbol_bits), d_item_bits(item_bits),
+      d_maps(maps),
       d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key))
 {
     set_tag_propagation_policy(TPP_DONT);
-    const std::uint64_t carriers = std::uint64_t(s.carriers()) * item_bits,
-                        bits = s.bits_per_symbol();
-    set_relative_rate(maps ? carriers : bits, maps ? bits : carriers);
+    const std::uint64_t samples = d_carriers * d_item_bits;
+    set_relative_rate(maps ? samples : d_symbol_bits, maps ? d_symbol_bits : samples);
     if (d_length_key) {
         // Stock tagged-stream blocks need a whole packet in half of their input buffer.
-        const size_t symbols = divide_up(8 * max_body_bytes, bits);
-        const size_t items = maps ? symbols * s.carriers() : symbols * bits / item_bits;
-        set_min_output_buffer(0, std::min(2 * items + 2, max_buffer_items));
+        const size_t symbols = divide_up(8 * max_body_bytes, d_symbol_bits);
+        const size_t items =
+            maps ? symbols * d_carriers : symbols * d_symbol_bits / d_item_bits;
+        for (int port = 0; port < output_signature()->max_streams(); ++port)
+            set_min_output_buffer(port, std::min(2 * items + 2, max_buffer_items));
     }
 }
 
@@ -61,9 +65,8 @@ int symbol_block::general_work(int noutput_items,
 {
     const size_t count =
         *std::min_element(ninput_items.begin(), ninput_items.begin() + inputs.size());
-    const int result = work_or_stop(d_logger, [&] {
-        return convert(noutput_items, count, inputs, static_cast<char*>(outputs[0]));
-    });
+    const int result = work_or_stop(
+        d_logger, [&] { return convert(noutput_items, count, inputs, outputs); });
     if (result == WORK_DONE)
         end_demux_before(*this);
     return result;
@@ -72,10 +75,9 @@ int symbol_block::general_work(int noutput_items,
 int symbol_block::convert(size_t room,
                           size_t count,
                           const gr_vector_const_void_star& inputs,
-                          char* out)
+                          const gr_vector_void_star& outputs)
 {
     const std::uint64_t read = nitems_read(0), written = nitems_written(0);
-    const size_t item_size = output_signature()->sizeof_stream_item(0);
     if (!d_length_key && !d_segment)
         d_segment = { read, written, endless, endless };
     if (count == 0 && !d_length_key && !has_output() && input_ends_within(*this, 0))
@@ -95,7 +97,7 @@ int symbol_block::convert(size_t room,
             d_segment->first_out + d_segment->items_out - (written + given);
         const size_t space = std::min<std::uint64_t>(room - given, out_left);
         if (has_output() && space > 0) {
-            given += give(out + given * item_size, space);
+            given += give(outputs, given, space);
         } else if (in_left > 0 && taken < count) {
             const size_t offered = std::min<std::uint64_t>(count - taken, in_left);
             // What is left of a packet that has all its output is padding.
@@ -129,21 +131,20 @@ symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,
 {
     get_tags_in_range(d_tags, 0, read, read + 1);
     const std::uint64_t length = packet_length(d_tags, d_length_key, read);
-    const std::uint64_t carriers = d_scheme.carriers(),
-                        symbol_bits = d_scheme.bits_per_symbol();
     if (d_maps)
-        return {
-            read, written, length, divide_up(length * d_item_bits, symbol_bits) * carriers
-        };
+        return { read,
+                 written,
+                 length,
+                 divide_up(length * d_item_bits, d_symbol_bits) * d_carriers };
 
-    require(length % carriers == 0,
+    require(length % d_carriers == 0,
             "the packet at item ",
             read,
             " has ",
             length,
             " carriers: must be a multiple of the scheme's ",
-            carriers);
-    const std::uint64_t held = length / carriers * symbol_bits,
+            d_carriers);
+    const std::uint64_t held = length / d_carriers * d_symbol_bits,
                         bits = count_in(d_tags, bits_tag_key()).value_or(held);
     require(bits <= held,
             "the packet at item ",
@@ -172,31 +173,36 @@ void symbol_block::open_packet(std::uint64_t read, std::uint64_t written)
 {
     d_segment = read_packet_tags(read, written);
     if (d_segment->items_out > 0)
-        add_item_tag(0, written, d_length_key, pmt::from_long(d_segment->items_out));
+        tag_outputs(written, d_length_key, pmt::from_long(d_segment->items_out));
     if (d_maps)
-        add_item_tag(0,
-                     written,
-                     bits_tag_key(),
-                     pmt::from_long(d_segment->items_in * d_item_bits));
+        tag_outputs(
+            written, bits_tag_key(), pmt::from_long(d_segment->items_in * d_item_bits));
 }
 
 void symbol_block::move_tags(std::uint64_t from, std::uint64_t to)
 {
-    const std::uint64_t carriers = d_scheme.carriers(),
-                        symbol_bits = d_scheme.bits_per_symbol();
     get_tags_in_range(d_tags, 0, from, to);
-    for (tag_t& tag : d_tags) {
+    for (const tag_t& tag : d_tags) {
         if (d_length_key &&
             (pmt::eqv(tag.key, d_length_key) || pmt::eqv(tag.key, bits_tag_key())))
             continue;
         const std::uint64_t item = tag.offset - d_segment->first_in;
-        const std::uint64_t moved = d_maps ? item * d_item_bits / symbol_bits * carriers
-                                           : item / carriers * symbol_bits / d_item_bits;
-        tag.offset =
-            d_segment->first_out +
-            std::min(moved, std::max<std::uint64_t>(d_segment->items_out, 1) - 1);
-        add_item_tag(0, tag);
+        const std::uint64_t moved = d_maps
+                                        ? item * d_item_bits / d_symbol_bits * d_carriers
+                                        : item / d_carriers * d_symbol_bits / d_item_bits;
+        const std::uint64_t last = std::max<std::uint64_t>(d_segment->items_out, 1) - 1;
+        tag_outputs(
+            d_segment->first_out + std::min(moved, last), tag.key, tag.value, tag.srcid);
     }
+}
+
+void symbol_block::tag_outputs(std::uint64_t item,
+                               const pmt::pmt_t& key,
+                               const pmt::pmt_t& value,
+                               const pmt::pmt_t& source)
+{
+    for (int port = 0; port < output_signature()->max_streams(); ++port)
+        add_item_tag(port, item, key, value, source);
 }
 
 } // namespace gr::ofdm_im
