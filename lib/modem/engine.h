@@ -11,10 +11,20 @@ constexpr int max_modes = 16;
 //! Soft values stay within this, so that sums of them stay finite.
 constexpr float max_soft = 1e30f;
 
+//! 1 / noise_var, for soft values. Throws unless \p noise_var is positive and finite.
+float soft_scale(float noise_var);
+
 //! A carrier with the mode it takes.
 struct cell {
     int carrier;
     int mode;
+};
+
+//! A detector that scores each carrier alone, and keeps the best k.
+struct simple_detector {
+    detector kind; //!< greedy or llr
+    const selector& patterns;
+    float scale; //!< 1 / noise_var, or max_soft if that is unknown
 };
 
 /*!
@@ -47,9 +57,17 @@ public:
     //! By default, demap() and then map().
     virtual void
     decide(const gr_complex* y, const gr_complex* h, size_t count, gr_complex* out) const;
+    //! As demap(). By default it scores the carriers as they are, against the modes.
+    virtual void demap_simply(const simple_detector& how,
+                              const gr_complex* y,
+                              const gr_complex* h,
+                              size_t count,
+                              uint8_t* bytes,
+                              size_t position) const;
 
     //! The cells that carry the symbol bits when the index bits are \p value, in order.
-    virtual std::vector<cell> arrangement(word value) const = 0;
+    //! There are none if a carrier mixes several points.
+    virtual std::vector<cell> arrangement(word /*value*/) const { return {}; }
 
     const int n;
     const int index_bits;
@@ -69,5 +87,13 @@ engine::sptr make_permutation_engine(std::vector<mode> modes);
 
 //! Adds what listing every arrangement allows, if they are few enough.
 engine::sptr with_tables(engine::sptr base);
+
+//! I and then Q each carry a subblock of \p half, whose points are real.
+engine::sptr make_iq_engine(engine::sptr half, selector::sptr patterns);
+
+//! Sends \p matrix, which is unitary and given row after row, times each subblock of
+//! \p inner. \p power is the mean power of a carrier.
+engine::sptr
+make_spread_engine(engine::sptr inner, const point_list& matrix, float power);
 
 } // namespace gr::ofdm_im

@@ -2,7 +2,7 @@
 // Cuts a run of OFDM symbols into cache-sized chunks for an engine, and undoes the
 // interleaving on the way.
 
-#include "modem/engine.h"
+#include "modem/kernels.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
@@ -12,11 +12,12 @@
 namespace gr::ofdm_im {
 namespace {
 
-// A multiple of 64 symbols fills the selector's vector lanes.
+// Multiples of 16 and 64 symbols fill the selectors' vector lanes.
 size_t chunk_symbols(int carriers)
 {
-    const size_t symbols = std::max(1, 8192 / carriers);
-    return symbols < 64 ? symbols : symbols / 64 * 64;
+    const int symbols = 8192 / carriers, step = symbols < 64 ? 16 : 64;
+    return symbols < 16 ? std::clamp(4 * max_carriers / carriers, 4, 16)
+                        : symbols / step * step;
 }
 
 void transpose(
@@ -30,6 +31,15 @@ void transpose(
 
 } // namespace
 
+float soft_scale(float noise_var)
+{
+    require(noise_var > 0 && std::isfinite(noise_var),
+            "noise_var = ",
+            noise_var,
+            ": must be positive and finite");
+    return std::min(1 / noise_var, max_soft);
+}
+
 void engine::decide(const gr_complex* y,
                     const gr_complex* h,
                     size_t count,
@@ -40,13 +50,25 @@ void engine::decide(const gr_complex* y,
     map(bytes, 0, count, out);
 }
 
-scheme::scheme(engine::sptr subblock, int k, int subblocks, bool interleave)
-    : d_engine(with_tables(std::move(subblock))), d_n(d_engine->n), d_k(k),
-      d_subblocks(subblocks), d_interleave(interleave),
-      d_index_bits(d_engine->index_bits), d_bits_per_symbol(d_engine->bits * subblocks),
-      d_spectral_gain(double(d_engine->bits) / (d_n * d_engine->modes[0].bits)),
+scheme::scheme(parts subblock, int subblocks, bool interleave)
+    : d_engine(std::move(subblock.engine)), d_selector(std::move(subblock.selector)),
+      d_iq(subblock.iq), d_spread(subblock.spread), d_n(d_engine->n),
+      d_k(d_selector ? d_selector->k() : d_n), d_subblocks(subblocks),
+      d_interleave(interleave), d_index_bits(d_engine->index_bits),
+      d_bits_per_symbol(d_engine->bits * subblocks),
+      d_spectral_gain(double(d_engine->bits) /
+                      (d_n * std::max(1, d_engine->modes[0].bits) * (d_iq ? 2 : 1))),
       d_chunk(chunk_symbols(carriers()))
 {
+}
+
+point_list scheme::constellation() const
+{
+    point_list numbered;
+    for (const mode& m : d_engine->modes)
+        for (size_t number = 0; number < m.points.size(); ++number)
+            numbered.push_back(m.points[reverse_bits(number, m.bits)]);
+    return numbered;
 }
 
 //! work(first symbol, symbols)
@@ -93,7 +115,8 @@ void scheme::map(const uint8_t* bits, size_t symbols, gr_complex* out) const
 {
     for_chunks(symbols, [&](size_t first, size_t count) {
         scratch<uint8_t> bytes(divide_up(count * d_bits_per_symbol, 8));
-        pack_bits(bits + first * d_bits_per_symbol, count * d_bits_per_symbol, bytes);
+        pack_many_bits(
+            bits + first * d_bits_per_symbol, count * d_bits_per_symbol, bytes);
         send(count, out + first * carriers(), [&](gr_complex* to) {
             d_engine->map(bytes, 0, count * d_subblocks, to);
         });
@@ -121,11 +144,36 @@ void scheme::demap(const gr_complex* y,
                    size_t symbols,
                    uint8_t* bits) const
 {
+    demap(y, channel, symbols, bits, detector::ml);
+}
+
+void scheme::demap(const gr_complex* y,
+                   const gr_complex* channel,
+                   size_t symbols,
+                   uint8_t* bits,
+                   detector kind,
+                   std::optional<float> noise_var) const
+{
+    const float scale = noise_var ? soft_scale(*noise_var) : max_soft;
+    require(kind == detector::ml || d_selector,
+            "a multiple-mode scheme has only the detector 'ml'");
+    require(kind != detector::greedy || d_engine->modes.size() == 1,
+            "detector = 'greedy' looks for empty carriers, and a dual-mode scheme has "
+            "none: use ml or llr");
+    require(kind != detector::llr || noise_var, "detector = 'llr' needs noise_var");
     receive(
         y, channel, symbols, [&](size_t first, size_t count, auto samples, auto gains) {
             scratch<uint8_t> bytes(divide_up(count * d_bits_per_symbol, 8));
-            d_engine->demap(samples, gains, count * d_subblocks, bytes, 0);
-            unpack_bits(
+            if (kind == detector::ml)
+                d_engine->demap(samples, gains, count * d_subblocks, bytes, 0);
+            else
+                d_engine->demap_simply({ kind, *d_selector, scale },
+                                       samples,
+                                       gains,
+                                       count * d_subblocks,
+                                       bytes,
+                                       0);
+            unpack_many_bits(
                 bytes, count * d_bits_per_symbol, bits + first * d_bits_per_symbol);
         });
 }
@@ -153,9 +201,7 @@ void scheme::llr(const gr_complex* y,
                  float noise_var,
                  float* out) const
 {
-    if (!(noise_var > 0 && std::isfinite(noise_var)))
-        refuse("noise_var = ", noise_var, ": must be positive and finite");
-    const float scale = std::min(1 / noise_var, max_soft);
+    const float scale = soft_scale(noise_var);
     // An empty call still reports a scheme that has no soft bits.
     if (symbols == 0)
         d_engine->llr(y, channel, 0, scale, out);

@@ -5,6 +5,8 @@
 #include <gnuradio/ofdm_im/selector.h>
 
 #include <optional>
+#include <utility>
+#include <variant>
 
 namespace gr::ofdm_im {
 
@@ -12,6 +14,13 @@ class engine;
 
 //! Point number i carries the bits of i, the most significant first.
 using point_list = std::vector<gr_complex>;
+
+//! How hard decisions find the pattern. docs/mapping.md describes each.
+enum class detector {
+    ml,     //!< the nearest subblock that can be sent
+    greedy, //!< the k carriers of largest |y|
+    llr,    //!< the k carriers most likely to be active, each judged alone
+};
 
 /*!
  * \brief How bits become the carriers of an OFDM-IM symbol, and back.
@@ -26,7 +35,8 @@ using point_list = std::vector<gr_complex>;
 class OFDM_IM_API scheme
 {
 public:
-    //! "bpsk", "qpsk", "8psk", "16qam", "64qam" or "256qam", with unit mean energy.
+    //! "bpsk", "qpsk", "8psk" to "64psk", "16qam", "64qam" or "256qam", with unit mean
+    //! energy. "none" is the one point 1, which carries no bits.
     static point_list points(const std::string& name);
 
     struct config {
@@ -37,6 +47,10 @@ public:
         bool interleave = false;
         ofdm_im::selector::sptr selector; //!< "linear" if null
         bool boost = true;                //!< scale active carriers by sqrt(n / k)
+        bool iq = false;                  //!< I and Q each choose their own k carriers
+        //! "hadamard", "rotated", "dft", or a unitary n x n matrix row after row, which
+        //! multiplies each subblock. "" is no spreading.
+        std::variant<std::string, point_list> spread = {};
     };
 
     explicit scheme(const config& settings);
@@ -45,12 +59,18 @@ public:
     int k() const { return d_k; }
     int subblocks() const { return d_subblocks; }
     bool interleave() const { return d_interleave; }
+    bool iq() const { return d_iq; }
+    bool spread() const { return d_spread; }
+    //! The points at the scale they are sent, mode after mode. With iq, an axis's levels.
+    point_list constellation() const;
+    //! Null for a multiple-mode scheme.
+    const ofdm_im::selector::sptr& selector() const { return d_selector; }
     int carriers() const { return d_n * d_subblocks; }
-    //! Of one subblock.
+    //! Of one subblock. With iq, of both its halves.
     int index_bits() const { return d_index_bits; }
     //! Of the whole OFDM symbol.
     int bits_per_symbol() const { return d_bits_per_symbol; }
-    //! Over plain OFDM with a constellation of the same size.
+    //! Over plain OFDM with a constellation of the same size, or BPSK for one point.
     double spectral_gain() const { return d_spectral_gain; }
 
     //! One bit a byte in, symbols * carriers() samples out.
@@ -62,7 +82,16 @@ public:
                std::size_t symbols,
                std::uint8_t* bits) const;
 
-    //! Max-log values of ln P(1) / P(0), always finite.
+    //! The same, by any detector. detector::llr needs \p noise_var.
+    void demap(const gr_complex* y,
+               const gr_complex* channel,
+               std::size_t symbols,
+               std::uint8_t* bits,
+               detector kind,
+               std::optional<float> noise_var = std::nullopt) const;
+
+    //! Max-log values of ln P(1) / P(0), always finite. A large spread subblock is
+    //! equalised for \p noise_var, so there it is more than a scale.
     void llr(const gr_complex* y,
              const gr_complex* channel,
              std::size_t symbols,
@@ -90,9 +119,19 @@ public:
                       std::size_t first_bit) const;
 
 protected:
-    scheme(std::shared_ptr<const engine> subblock, int k, int subblocks, bool interleave);
+    //! What a subblock is made of.
+    struct parts {
+        std::shared_ptr<const ofdm_im::engine> engine;
+        ofdm_im::selector::sptr selector;
+        bool iq = false;
+        bool spread = false;
+    };
+
+    scheme(parts subblock, int subblocks, bool interleave);
 
 private:
+    static parts parts_of(const config& settings);
+
     template <class Work>
     void for_chunks(std::size_t symbols, Work work) const;
     template <class Work>
@@ -104,6 +143,9 @@ private:
     void send(std::size_t symbols, gr_complex* out, Work work) const;
 
     std::shared_ptr<const engine> d_engine;
+    ofdm_im::selector::sptr d_selector;
+    bool d_iq;
+    bool d_spread;
     int d_n;
     int d_k;
     int d_subblocks;
@@ -131,6 +173,9 @@ public:
     };
 
     explicit dual_mode_scheme(const config& settings);
+
+private:
+    static parts parts_of(const config& settings);
 };
 
 //! Multiple-mode OFDM-IM (Wen et al., 2017): n carriers take a permutation of n modes.
