@@ -1,34 +1,68 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The schemes: how bits become the carriers of a symbol, and back."""
 
+import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _native, _subblock
+from ._constellation import (
+    Constellation,
+    normal_constellation,
+    points_of,
+    spelling,
+    title_of,
+)
 from ._selector import Selector, native_selector, normal_form
-from ._values import Bits, Immutable, Points, Samples, integer, points, samples, shown
+from ._values import (
+    Bits,
+    Immutable,
+    Points,
+    Samples,
+    choice,
+    flag,
+    integer,
+    samples,
+    shown,
+)
 
-Constellation = str | ArrayLike | Any  # or a digital.constellation
+DETECTORS = ("ml", "greedy", "llr")
+SPREADS = ("hadamard", "rotated", "dft")
 
 
 class scheme(Immutable, _native.scheme):
     """OFDM-IM with k of n carriers active in each subblock.
 
+    Every argument is an attribute too.
+
     Args:
         n: Carriers in a subblock.
         k: Active carriers in a subblock. None is n // 2, or a table's own.
-        constellation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", a
+        constellation: "bpsk", "qpsk", "8psk" to "64psk", "16qam", "64qam", "256qam", a
             ``digital.constellation`` or a list of points. It is scaled to unit energy.
+            "none" is one point, so that only the pattern carries bits.
         subblocks: Subblocks in a symbol, which has at most 65,536 carriers.
-        interleave: Spread each subblock's carriers over the symbol.
+        interleave: Scatter each subblock's carriers over the symbol.
         selector: "linear", "combinadic", "pascal", "arithmetic", "equiprobable",
             "hamming", a table of patterns, the ``pathlib.Path`` of one, or an object with
             ``unrank(x, n, k)`` and ``rank(indices, n)``.
         boost: Scale active carriers by sqrt(n / k), for the mean power of plain OFDM.
+        iq: I and Q each choose their own k carriers. Each takes the constellation if it
+            is real, and one side of it if it is a square QAM.
+        spread: "hadamard", "rotated", "dft" or a unitary n x n matrix, which multiplies
+            each subblock, for diversity in fading. n is then at most 256.
     """
+
+    _unprinted: ClassVar[dict[str, Any]] = {"iq": False}
+
+    constellation: str | Points | None = None
+    selector: Selector | None = None
+    boost: bool = True
+    spread: str | tuple[Points, ...] | None = None
+    _selector: _native.selector
 
     def __init__(
         self,
@@ -39,15 +73,21 @@ class scheme(Immutable, _native.scheme):
         interleave: bool = False,
         selector: Selector = "linear",
         boost: bool = True,
+        iq: bool = False,
+        spread: str | ArrayLike | None = None,
     ) -> None:
-        selector = normal_form(selector)
-        constellation = _normal_constellation("constellation", constellation)
+        selector = normal_form(selector, n, k)
+        constellation = normal_constellation("constellation", constellation)
+        patterns = native_selector(selector, n, k)
+        boost, matrix = flag("boost", boost), _normal_spread(spread, patterns.n)
         made = _native.classic_scheme(
-            native_selector(selector, n, k),
-            _points_of(constellation),
+            patterns,
+            points_of(constellation),
             integer("subblocks", subblocks),
-            bool(interleave),
-            bool(boost),
+            flag("interleave", interleave),
+            boost,
+            flag("iq", iq),
+            list(itertools.chain(*matrix)) if isinstance(matrix, tuple) else matrix or "",
         )
         self._adopt(
             made,
@@ -56,65 +96,121 @@ class scheme(Immutable, _native.scheme):
             subblocks=made.subblocks,
             interleave=made.interleave,
             selector=selector,
-            boost=bool(boost),
+            boost=boost,
+            iq=made.iq,
+            spread=matrix,
         )
+        self._freeze(_selector=patterns)
 
     def _adopt(self, made: _native.scheme, **arguments: Any) -> None:
         _native.scheme.__init__(self, made)
-        self._freeze(_arguments={"n": made.n, **arguments})
+        self._freeze(_arguments={"n": made.n, **arguments}, **arguments)
+
+    def __str__(self) -> str:
+        """Short, and with what matters least at the end, where a label may be cut."""
+        words = (
+            f"{self.subblocks} x" if self.subblocks > 1 else "",
+            self._title(),
+            "I/Q" if self.iq else "",
+            "spread" if isinstance(self.spread, tuple) else self.spread,
+            _subblock.selector_title(self.selector) if self.selector else "",
+            "interleaved" if self.interleave else "",
+            "" if self.boost else "unboosted",
+        )
+        return " ".join(word for word in words if word)
+
+    def _title(self) -> str:
+        return f"({self.n},{self.k}) {title_of(self._arguments['constellation'])}"
+
+    @property
+    def points(self) -> Samples:
+        """By point number, as they are sent: mode after mode, or with iq on one axis."""
+        return np.array(self._points(), np.complex64)
 
     @property
     def _mean_power(self) -> float:
         """Of a carrier, empty ones too."""
-        return 1 if self._arguments.get("boost", True) else self.k / self.n
+        return 1 if self.boost else self.k / self.n
+
+    @property
+    def _index_mask(self) -> NDArray[np.bool_]:
+        """Which of a subblock's bits are index bits."""
+        halves, bits = 1 + self.iq, self.bits_per_symbol // self.subblocks
+        return np.arange(bits) % (bits // halves) < self.index_bits // halves
+
+    def patterns(self, limit: int | None = None) -> _subblock.Patterns:
+        """Row X lists the carriers of the index value X, for the first ``limit``."""
+        return _subblock.list_patterns(self._selector, limit)
 
     def map(self, bits: ArrayLike) -> Samples:
         """Zeros and ones -> complex64 of shape (symbols, carriers)."""
-        array = np.asarray(bits)
-        if array.dtype.kind not in "biuf":
-            raise ValueError(f"bits = {shown(bits)}: must be an array of 0 and 1")
-        _check_shape("bits", array, self.bits_per_symbol)
-        unsigned = array.dtype.kind in "bu"
-        if array.max(initial=0) > 1 if unsigned else ((array != 0) & (array != 1)).any():
-            wrong = array[(array != 0) & (array != 1)][0]
-            raise ValueError(f"bits has the value {wrong}: must be 0 or 1")
-        return self._map(np.ascontiguousarray(array, np.uint8))
+        return self._map(_subblock.bit_rows(bits, self.bits_per_symbol))
 
-    def demap(self, y: ArrayLike, channel: ArrayLike | None = None) -> Bits:
-        """The most likely bits, as uint8 of shape (symbols, bits_per_symbol).
+    def demap(
+        self,
+        y: ArrayLike,
+        channel: ArrayLike | None = None,
+        detector: str = "ml",
+        noise_var: ArrayLike | None = None,
+    ) -> Bits:
+        """Hard decisions, as uint8 of shape (symbols, bits_per_symbol).
 
-        It assumes y = channel * x + noise. ``channel`` broadcasts against ``y``.
+        Args:
+            y: The received carriers, taken to be channel * x + noise.
+            channel: The complex gains, which broadcast against ``y``. None is 1. This is
+                not the noise variance: ``demap(y, 0.1)`` means a gain of 0.1.
+            detector: "ml" finds the most likely subblock that can be sent. "greedy" keeps
+                the k largest ``abs(y)``, and "llr" the k carriers most likely to be
+                active. Those two may find an illegal pattern: its points are decided as
+                usual, and its index bits are the low bits of its rank, or 0 in a table.
+            noise_var: As for `llr`. "llr" needs it, and "ml" only if it differs between
+                carriers.
         """
-        return self._demap(*self._received(y, channel))
+        detector = choice("detector", detector, DETECTORS)
+        received, gains = self._received(y, channel)
+        if noise_var is None:
+            return self._demap(received, gains, detector)
+        even_y, even_gains, variance = self._evened(received, gains, noise_var)
+        # Greedy compares the energies as they arrive, unless it must despread first.
+        if detector == "greedy" and not self.spread:
+            return self._demap(received, gains, detector, variance)
+        return self._demap(even_y, even_gains, detector, variance)
 
     def llr(
-        self, y: ArrayLike, noise_var: float, channel: ArrayLike | None = None
+        self, y: ArrayLike, noise_var: ArrayLike, channel: ArrayLike | None = None
     ) -> NDArray[np.float32]:
         """Max-log ln P(1) / P(0), as float32 of shape (symbols, bits_per_symbol).
 
-        ``noise_var`` is the variance of one complex sample's noise. The values are exact
-        up to 16 index bits and n = 64, and always have the signs of `demap`.
+        ``noise_var`` is the variance of one complex sample's noise: one number, or an
+        array that broadcasts against ``y``, such as one for each carrier. The values are
+        exact up to 16 index bits and n = 64, or 14 bits in a spread subblock.
         """
-        if np.ndim(noise_var) or np.asarray(noise_var).dtype.kind not in "iuf":
-            raise ValueError(f"noise_var = {shown(noise_var)}: must be one real number")
-        return self._llr(*self._received(y, channel), float(noise_var))
+        return self._llr(*self._evened(*self._received(y, channel), noise_var))
 
     def _received(
         self, y: ArrayLike, channel: ArrayLike | None
     ) -> tuple[Samples, Samples | None]:
         received = samples("y", y)
-        _check_shape("y", received, self.carriers)
+        _subblock.check_shape("y", received, self.carriers)
         if channel is None:
             return received, None
         gains = samples("channel", channel)
-        for shape in received.shape, (received.size // self.carriers, self.carriers):
-            try:
-                return received, np.ascontiguousarray(np.broadcast_to(gains, shape))
-            except ValueError:
-                continue
-        raise ValueError(
-            f"channel has the shape {gains.shape}: must broadcast against y, which "
-            f"has {received.shape}"
+        return received, np.ascontiguousarray(
+            _subblock.against_y("channel", gains, received, self.carriers)
+        )
+
+    def _evened(
+        self, y: Samples, gains: Samples | None, noise_var: ArrayLike
+    ) -> tuple[Samples, Samples | None, float]:
+        """The same problem with one noise variance for all carriers."""
+        variance, weights = _subblock.even_noise(noise_var, y, self.carriers)
+        if weights is None:
+            return y, gains, variance
+        gains = np.ones_like(y) if gains is None else gains
+        return (
+            _subblock.weighted(y, weights),
+            _subblock.weighted(gains, weights),
+            variance,
         )
 
 
@@ -136,26 +232,35 @@ class dual_mode_scheme(scheme):
         selector: Selector = "linear",
         modes: Sequence[Constellation] | None = None,
     ) -> None:
-        selector = normal_form(selector)
+        selector = normal_form(selector, n, k)
         if not isinstance(constellation, str):
             raise ValueError("constellation must be a name: give your own two in modes")
         own = None if modes is None else _normal_modes(modes, 2)
-        first, second = own or _native.dual_modes(constellation.lower())
+        # Beside modes of the user's own, the name is a label only.
+        name = constellation.lower() if own else spelling(constellation)
+        first, second = own or _native.dual_modes(name)
+        patterns = native_selector(selector, n, k)
         made = _native.dual_scheme(
-            native_selector(selector, n, k),
+            patterns,
             (first, second),
             integer("subblocks", subblocks),
-            bool(interleave),
+            flag("interleave", interleave),
         )
         self._adopt(
             made,
             k=made.k,
-            constellation=constellation.lower(),
+            constellation=name,
             subblocks=made.subblocks,
             interleave=made.interleave,
             selector=selector,
             modes=own,
         )
+        self._freeze(_selector=patterns)
+
+    def _title(self) -> str:
+        modes = self._arguments["modes"]
+        points = modes[0] if modes else self._arguments["constellation"]
+        return f"dual ({self.n},{self.k}) {title_of(points)}"
 
 
 class multi_mode_scheme(scheme):
@@ -177,10 +282,11 @@ class multi_mode_scheme(scheme):
     ) -> None:
         n, order = integer("n", n), integer("order", order)
         own = None if modes is None else _normal_modes(modes, n)
+        partition = str(partition).lower()
         made = _native.multi_scheme(
-            _native.multi_modes(n, order, str(partition)) if own is None else own,
+            _native.multi_modes(n, order, partition) if own is None else own,
             integer("subblocks", subblocks),
-            bool(interleave),
+            flag("interleave", interleave),
         )
         self._adopt(
             made,
@@ -191,38 +297,34 @@ class multi_mode_scheme(scheme):
             modes=own,
         )
 
+    def _title(self) -> str:
+        given = self._arguments
+        kind = "point" if given["modes"] else given["partition"].upper()
+        return f"{self.n} modes of {given['order']}-{kind}"
 
-def _normal_constellation(name: str, given: Any) -> str | Points:
-    if isinstance(given, str):
-        return given.lower()
-    if hasattr(given, "points"):
-        if given.dimensionality() != 1:
-            raise ValueError(
-                f"{name} has dimensionality {given.dimensionality()}: must have 1"
-            )
-        given = given.points()
-    return points(name, given)
-
-
-def _points_of(constellation: str | Points) -> Points:
-    if isinstance(constellation, str):
-        return tuple(_native.points(constellation))
-    return constellation
+    def patterns(self, limit: int | None = None) -> _subblock.Patterns:
+        """Row X has each carrier's mode for the value X, for the first ``limit``."""
+        rows = _subblock.rows_to_list(self.index_bits, self.n, limit)
+        modes = itertools.chain.from_iterable(itertools.permutations(range(self.n)))
+        return np.fromiter(modes, np.intp, rows * self.n).reshape(rows, self.n)
 
 
 def _normal_modes(modes: Any, count: int) -> tuple[Points, ...]:
     if not hasattr(modes, "__len__") or len(modes) != count:
         raise ValueError(f"modes = {shown(modes)}: must be {count} constellations")
-    return tuple(_points_of(_normal_constellation("a mode", mode)) for mode in modes)
+    return tuple(points_of(normal_constellation("a mode", mode)) for mode in modes)
 
 
-def _check_shape(name: str, array: NDArray[Any], width: int) -> None:
-    if array.ndim > 1 and array.shape[-1] != width:
+def _normal_spread(spread: Any, n: int) -> str | tuple[Points, ...] | None:
+    if spread is None or spread is False:
+        return None
+    if isinstance(spread, str):
+        name = choice("spread", spread or "none", (*SPREADS, "none"))
+        return None if name == "none" else name
+    matrix = samples("spread", spread)
+    if matrix.shape != (n, n):
         raise ValueError(
-            f"{name} has the shape {array.shape}: a symbol has {width} values"
+            f"spread = {shown(spread)}: must be {', '.join(SPREADS)}, or a unitary "
+            f"matrix of {n} x {n}"
         )
-    if array.size % width:
-        raise ValueError(
-            f"{name} has {array.size} values: must be a multiple of the "
-            f"{width} in a symbol"
-        )
+    return tuple(map(tuple, matrix.tolist()))

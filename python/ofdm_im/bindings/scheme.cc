@@ -5,6 +5,9 @@
 #include <gnuradio/ofdm_im/scheme.h>
 
 namespace gr::ofdm_im {
+
+void bind_spatial(py::module& m);
+
 namespace {
 
 using samples = array<gr_complex>;
@@ -26,6 +29,13 @@ array<T> receive(const scheme& s,
     return out;
 }
 
+detector detector_named(const std::string& name)
+{
+    require(
+        name == "ml" || name == "greedy" || name == "llr", "no detector '", name, "'");
+    return name == "ml" ? detector::ml : name == "llr" ? detector::llr : detector::greedy;
+}
+
 size_t packed_symbols(const scheme& s, const samples& carriers, const bytes& packed)
 {
     const size_t symbols = carriers.size() / s.carriers();
@@ -44,6 +54,7 @@ void bind_scheme(py::module& m)
         .def_property_readonly("k", &scheme::k, "Active carriers in a subblock.")
         .def_property_readonly("subblocks", &scheme::subblocks)
         .def_property_readonly("interleave", &scheme::interleave)
+        .def_property_readonly("iq", &scheme::iq)
         .def_property_readonly("carriers", &scheme::carriers, "n * subblocks.")
         .def_property_readonly("index_bits", &scheme::index_bits, "Of one subblock.")
         .def_property_readonly(
@@ -51,6 +62,7 @@ void bind_scheme(py::module& m)
         .def_property_readonly("spectral_gain",
                                &scheme::spectral_gain,
                                "Over plain OFDM with the same constellation.")
+        .def("_points", &scheme::constellation)
         .def("_map",
              [](const scheme& s, const bytes& bits) {
                  const size_t symbols = bits.size() / s.bits_per_symbol();
@@ -61,10 +73,20 @@ void bind_scheme(py::module& m)
              })
         .def(
             "_demap",
-            [](const scheme& s, const samples& y, const std::optional<samples>& channel) {
-                return receive<std::uint8_t>(
-                    s, y, channel, [&](auto... arguments) { s.demap(arguments...); });
-            })
+            [](const scheme& s,
+               const samples& y,
+               const std::optional<samples>& channel,
+               const std::string& name,
+               std::optional<float> noise_var) {
+                const detector kind = detector_named(name);
+                return receive<std::uint8_t>(s, y, channel, [&](auto... arguments) {
+                    s.demap(arguments..., kind, noise_var);
+                });
+            },
+            "y"_a,
+            "channel"_a,
+            "detector"_a = "ml",
+            "noise_var"_a = py::none())
         .def("_llr",
              [](const scheme& s,
                 const samples& y,
@@ -96,14 +118,18 @@ void bind_scheme(py::module& m)
              const point_list& points,
              int subblocks,
              bool interleave,
-             bool boost) {
+             bool boost,
+             bool iq,
+             const std::variant<std::string, point_list>& spread) {
               return scheme({ patterns->n(),
                               patterns->k(),
                               points,
                               subblocks,
                               interleave,
                               patterns,
-                              boost });
+                              boost,
+                              iq,
+                              spread });
           });
     m.def(
         "dual_scheme",
@@ -120,6 +146,8 @@ void bind_scheme(py::module& m)
              bool interleave) -> scheme {
               return multi_mode_scheme({ modes, subblocks, interleave });
           });
+
+    bind_spatial(m);
 }
 
 } // namespace gr::ofdm_im
