@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plain version of the design's conventions, which the kernels are held to."""
 
+import functools
 import itertools
 import math
 
@@ -32,8 +33,11 @@ def points(name):
     """By point number, with unit mean energy."""
     if name == "bpsk":
         return np.array([-1, 1], complex)
-    if name == "8psk":
-        return np.exp(2j * np.pi / 8 * np.argsort([0, 1, 3, 2, 6, 7, 5, 4]))
+    if name == "none":
+        return np.array([1], complex)
+    if name != "qpsk" and name.endswith("psk"):
+        order = int(name[:-3])
+        return np.exp(2j * np.pi / order * np.argsort([j ^ j >> 1 for j in range(order)]))
     levels = 2 if name == "qpsk" else math.isqrt(int(name[:-3]))
     axis = 2 * np.argsort([j ^ j >> 1 for j in range(levels)]) + 1 - levels
     grid = (axis[:, None] + 1j * axis).ravel()
@@ -58,10 +62,14 @@ class Subblock:
                 at += width
         return out
 
-    def distances(self, y, h):
-        """To every subblock that can be sent, and the bits of those."""
+    @functools.cached_property
+    def codebook(self):
+        """Every subblock that can be sent, and the bits of those."""
         labels = np.array(list(itertools.product((0, 1), repeat=self.bits)), np.uint8)
-        x = self.map(labels)
+        return self.map(labels), labels
+
+    def distances(self, y, h):
+        x, labels = self.codebook
         y, h = np.reshape(y, (-1, self.n)), np.reshape(h, (-1, self.n))
         cross = (y.conj() * h).astype(complex) @ x.T
         return abs(h) ** 2 @ (abs(x) ** 2).T - 2 * cross.real, labels
@@ -77,6 +85,54 @@ class Subblock:
             for bit in labels.T
         ]
         return np.transpose(columns) / noise_var
+
+
+class Iq(Subblock):
+    """I and then Q carry a subblock of ``half``, at half its power."""
+
+    def __init__(self, half):
+        self.half, self.n, self.bits = half, half.n, 2 * half.bits
+
+    def map(self, bits):
+        halves = self.half.map(bits).reshape(-1, 2, self.n) / math.sqrt(2)
+        return halves[:, 0] + 1j * halves[:, 1]
+
+
+class Spread(Subblock):
+    def __init__(self, inner, matrix):
+        self.inner, self.matrix, self.n, self.bits = inner, matrix, inner.n, inner.bits
+
+    def map(self, bits):
+        return self.inner.map(bits) @ np.transpose(self.matrix)
+
+
+class Spatial(Spread):
+    """A gain for each pair of antennas, and an energy of 1 in all."""
+
+    def __init__(self, antennas, active, constellation, rows=None):
+        inner = classic(antennas, active, constellation, rows=rows)
+        super().__init__(inner, np.eye(antennas) / math.sqrt(antennas))
+
+    def distances(self, y, h):
+        x, labels = self.codebook
+        return np.sum(abs(y[:, :, None] - h @ x.T) ** 2, axis=1), labels
+
+
+def spreading(name, n, order):
+    if name == "dft":
+        return np.fft.fft(np.eye(n), norm="ortho")
+    matrix = functools.reduce(np.kron, [[[1, 1], [1, -1]]] * (n.bit_length() - 1), [[1]])
+    turns = np.arange(n) / (order * n) * (name == "rotated")
+    return matrix @ np.diag(np.exp(2j * np.pi * turns)) / math.sqrt(n)
+
+
+def mmse(y, a, load):
+    """For y = a @ x + noise: each entry of x as a carrier, without bias, and its gain."""
+    adjoint = a.conj().transpose(0, 2, 1).astype(complex)
+    weights = np.linalg.solve(adjoint @ a + load * np.eye(a.shape[2]), adjoint)
+    bias = np.einsum("sjr,srj->sj", weights, a).real
+    gain = np.sqrt(load * bias / (1 - bias))
+    return np.einsum("sjr,sr->sj", weights, y) / bias * gain, gain
 
 
 def classic(n, k, constellation="bpsk", boost=True, rows=None):
