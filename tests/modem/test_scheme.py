@@ -35,7 +35,7 @@ def test_bits_and_gain_are_the_papers():
 
 
 @pytest.mark.parametrize(
-    "constellation", ["bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam"]
+    "constellation", ["bpsk", "qpsk", "8psk", "32psk", "16qam", "64qam", "256qam"]
 )
 def test_map_follows_the_conventions(simd_target, rng, constellation):
     for n, k in (
@@ -134,6 +134,8 @@ def test_scaling_the_points_changes_neither_power_nor_errors(rng, scale):
         scheme(4, selector=[[0, 1], [2, 3]]),
         ofdm_im.dual_mode_scheme(4, modes=("bpsk", [2j, -2j])),
         ofdm_im.multi_mode_scheme(4, 4, "qam", 3),
+        scheme(4, 1, "qpsk", iq=True, spread="rotated"),
+        scheme(2, spread=[[0.6, 0.8j], [0.8j, 0.6]]),
     ],
 )
 def test_schemes_are_immutable_values(rng, s):
@@ -145,6 +147,87 @@ def test_schemes_are_immutable_values(rng, s):
     for name in "n", "other":
         with pytest.raises(AttributeError):
             setattr(s, name, 3)
+
+
+def test_a_pickle_from_before_iq_and_spread_loads():
+    old = b"cgnuradio.ofdm_im._scheme\nscheme\n(I4\nI2\nVqpsk\nI1\nI00\nVlinear\nI01\ntR."
+    assert pickle.loads(old) == scheme(4, 2, "qpsk")
+
+
+@pytest.mark.parametrize(
+    ("name", "spellings"),
+    [
+        ("16qam", ["16-QAM", "qam16", "QAM-16", "16 qam", "16_QAM", "16\u2011QAM"]),
+        ("qpsk", ["QPSK", "4qam", "4-PSK", "qam4", " qpsk "]),
+        ("bpsk", ["BPSK", "2psk"]),
+        ("16psk", ["16-PSK", "psk16"]),
+    ],
+)
+def test_constellations_as_people_spell_them(name, spellings):
+    for spelling in spellings:
+        assert scheme(4, 2, spelling) == scheme(4, 2, name)
+        assert scheme(4, 2, spelling).constellation == name
+
+
+def test_names_take_any_case_and_counts_take_floats():
+    typed = scheme(4.0, 2.0, "QPSK", 12.0, selector="Pascal", spread="DFT")
+    assert typed == scheme(4, 2, "qpsk", 12, selector="pascal", spread="dft")
+    assert ofdm_im.dual_mode_scheme(4, 2, "4-QAM") == ofdm_im.dual_mode_scheme(4)
+    assert ofdm_im.multi_mode_scheme(4.0, 2.0, "PSK") == ofdm_im.multi_mode_scheme(4)
+
+
+def test_a_scheme_shows_what_it_is_made_of():
+    s = scheme(6, 3, "16qam", selector="combinadic")
+    assert (s.constellation, s.selector, s.boost) == ("16qam", "combinadic", True)
+    np.testing.assert_allclose(s.points, model.points("16qam") * 2**0.5, atol=1e-6)
+    assert s.patterns().tolist() == [model.unrank(x, 6, 3) for x in range(16)]
+    assert scheme(200).patterns(3).tolist() == [
+        model.unrank(x, 200, 100) for x in range(3)
+    ]
+    assert scheme(3, 3).patterns().tolist() == [[0, 1, 2]]
+    assert scheme(4, selector=[[3, 0], [1, 2]]).patterns().tolist() == [[0, 3], [1, 2]]
+    assert ofdm_im.dual_mode_scheme(4).patterns(2).tolist() == [[0, 1], [0, 2]]
+    orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0]]
+    assert ofdm_im.multi_mode_scheme(3).patterns().tolist() == orders
+
+
+@pytest.mark.parametrize(
+    ("s", "text"),
+    [
+        (scheme(48), "(48,24) BPSK"),
+        (scheme(4, 2, "16qam", 12, True), "12 x (4,2) 16-QAM interleaved"),
+        (scheme(4, 1, "qpsk", iq=True, spread="rotated"), "(4,1) QPSK I/Q rotated"),
+        (scheme(4, 1, "none", boost=False), "(4,1) 1-point unboosted"),
+        (scheme(4, 2, [1, -1], selector=[[0, 1], [2, 3]]), "(4,2) 2-point table"),
+        (ofdm_im.dual_mode_scheme(4, selector="hamming"), "dual (4,2) QPSK hamming"),
+        (ofdm_im.multi_mode_scheme(4), "4 modes of 2-PSK"),
+    ],
+)
+def test_the_text_is_short_and_repr_makes_the_scheme_again(s, text):
+    assert str(s) == text
+    assert eval(repr(s), vars(ofdm_im).copy()) == s
+
+
+def test_repr_leaves_out_variants_that_are_off():
+    assert repr(scheme(4)).endswith("selector='linear', boost=True)")
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_noise_may_differ_between_carriers(rng, flat):
+    s, plain = scheme(4, 2, "qpsk"), model.classic(4, 2, "qpsk")
+    variances = np.array([0.05, 2, 0.3, 0.5])
+    h = model.gaussian(rng, (300, 4))
+    y = h * s.map(model.random_bits(rng, s, 300))
+    y += model.gaussian(rng, y.shape) * np.sqrt(variances)
+    x, labels = plain.codebook
+    costs = np.sum(abs(y[:, None] - h[:, None] * x) ** 2 / variances, axis=2)
+    soft = [costs[:, b == 0].min(axis=1) - costs[:, b == 1].min(axis=1) for b in labels.T]
+    if flat:
+        y, h = y.ravel(), h.ravel()
+    np.testing.assert_allclose(s.llr(y, variances, h).T, soft, atol=2e-3)
+    assert np.array_equal(
+        s.demap(y, h, noise_var=variances), labels[costs.argmin(axis=1)]
+    )
 
 
 def test_threads_share_a_scheme(rng):
@@ -206,7 +289,12 @@ def test_array_forms(rng):
         (lambda: scheme(65536, subblocks=2**30), "65536 carriers"),
         (lambda: scheme(4, 2, "32apsk"), "32apsk.*bpsk"),
         (lambda: scheme(4, 2, [1, -1, 1j]), "3 points"),
-        (lambda: scheme(4, 2, [1]), "1 points"),
+        (lambda: scheme(4, 2, []), "0 points"),
+        (lambda: scheme(4, 4, [1]), "one point carries no bits"),
+        (lambda: scheme(4, 2, "32qam"), "32qam.*16qam"),
+        (lambda: scheme(4, interleave="False"), "interleave = 'False' is text"),
+        (lambda: scheme(4, boost="no"), "boost = 'no' is text"),
+        (lambda: scheme(48).patterns(), r"2\^44 patterns.*limit"),
         (lambda: scheme(4, 2, [1, 1]), "twice"),
         (lambda: scheme(4, 2, [0, 1]), "empty carrier"),
         (lambda: scheme(4, 2, [1, math.nan]), "finite"),
@@ -220,7 +308,9 @@ def test_array_forms(rng):
         (lambda: scheme(4).demap(np.zeros(8), np.ones(3)), "channel"),
         (lambda: scheme(4).llr(np.zeros(4), 0), "noise_var = 0"),
         (lambda: scheme(4).llr(np.zeros(4), math.nan), "noise_var"),
-        (lambda: scheme(4).llr(np.zeros(4), [1, 2]), "one real number"),
+        (lambda: scheme(4).llr(np.zeros(4), [1, 2]), r"noise_var has the shape \(2,\)"),
+        (lambda: scheme(4).llr(np.zeros(4), [1, 2, 0, 1]), "noise_var has the value 0"),
+        (lambda: scheme(4).llr(np.zeros(4), 1j), "must be real"),
     ],
 )
 def test_bad_values_name_their_cause(call, cause):
