@@ -18,7 +18,7 @@ from .statistics import half_width
 PLAIN = "ofdm"
 RELATIVE_ERROR = 0.05
 _SAMPLE_S = 1e-3
-_PATIENCE_S = 60
+_PATIENCE_S = 1
 
 
 @dataclass(frozen=True)
@@ -96,24 +96,25 @@ def with_exponents(timings: Sequence[Timing]) -> list[Timing]:
 
 
 def _seconds(call: Callable[[], None], repeats: int = 1) -> float:
-    start = time.perf_counter()
+    """The thread's own time: on a busy machine, the wall's would never settle."""
+    start = time.thread_time()
     for _ in range(repeats):
         call()
-    return (time.perf_counter() - start) / repeats
+    return (time.thread_time() - start) / repeats
 
 
 def _sample(call: Callable[[], None]) -> list[float]:
     """Warms up, and then samples until the mean is known well enough."""
     once = _seconds(call)
-    repeats = int(_SAMPLE_S / once) + 1
+    repeats = int(_SAMPLE_S / max(once, 1e-6)) + 1
     if once < 0.1:
         _seconds(call, 3 * repeats)
     least = 10 if once < 0.1 else 3
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.thread_time() + max(_PATIENCE_S, min(60, 20 * once))
     samples = [_seconds(call, repeats) for _ in range(least)]
     while (
         half_width(samples) >= RELATIVE_ERROR * statistics.fmean(samples)
-        and time.monotonic() < deadline
+        and time.thread_time() < deadline
     ):
         samples.append(_seconds(call, repeats))
     return samples
