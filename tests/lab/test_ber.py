@@ -3,11 +3,14 @@
 
 import itertools
 import math
+import sys
 
+import flow
 import model
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+import shell
+from distributed import Client, LocalCluster, Worker
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import ber, scheme
 from gnuradio.ofdm_im._lab import statistics, sweep
@@ -96,6 +99,23 @@ def test_it_stops_on_errors_or_on_bits():
     assert clean.ber == clean.ber_low == 0 < clean.ber_high
 
 
+def test_a_curve_may_stop_above_its_first_point_with_no_errors():
+    def levels(**options):
+        points = ber(SMALL, [0, 30, 40, 5, 35], max_bits=1e5, **options)
+        return [p.snr_db for p in points]
+
+    assert levels() == [0, 30, 40, 5, 35] * 2
+    assert levels(stop_early=True) == [0, 30, 5] * 2
+
+
+def test_ebn0_is_the_snr_over_the_data_bits():
+    options = dict(fec="CONV", decoding="Hard", max_bits=1)
+    ours, plain = ber(SMALL, ebn0_db=4, **options)
+    assert (ours.ebn0_db, plain.ebn0_db, plain.snr_db) == (4, 4, 4)
+    assert ours.snr_db == pytest.approx(4 + 10 * math.log10(0.75))
+    assert ber(SMALL, ours.snr_db, **options)[0].bit_errors == ours.bit_errors > 0
+
+
 def test_the_intervals_cover_the_truth_though_errors_come_in_bursts():
     s = scheme(48)
     (truth,) = ber(s, 7.5, errors=20000, plain=False, seed=1000)
@@ -134,6 +154,52 @@ def test_results_depend_on_the_seed_alone():
             assert simulate(scheduler=client) == alone
 
 
+WITHOUT_THE_MODULE = """
+import asyncio, pathlib, sys
+sys.modules["gnuradio"] = None
+from distributed import Scheduler, Worker
+
+async def serve():
+    quiet = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
+    async with Scheduler(port=0, **quiet) as scheduler:
+        async with Worker(scheduler.address, name="bare", **quiet):
+            pathlib.Path(sys.argv[1]).write_text(scheduler.address)
+            await scheduler.finished()
+
+asyncio.run(serve())
+"""
+
+
+def test_only_dasks_workers_need_the_module(tmp_path):
+    told = tmp_path / "address"
+    options = dict(channel=lambda random, shape: random.random(shape), plain=False)
+    process = shell.start(sys.executable, "-c", WITHOUT_THE_MODULE, told)
+    try:
+        flow.wait_for(lambda: told.exists() and told.read_text())
+        address = told.read_text()
+        with pytest.raises(ValueError, match=r"worker cannot run the job: .*gnuradio"):
+            ber(SMALL, 5, scheduler=address)
+
+        async def start():
+            return await Worker(
+                address,
+                nthreads=1,
+                host="127.0.0.1",
+                dashboard=False,
+                dashboard_address="127.0.0.1:0",
+            )
+
+        with Client(address, set_as_default=False) as client:
+            bare = list(client.nthreads())
+            worker = client.sync(start)
+            client.retire_workers(bare)
+            assert ber(SMALL, 5, scheduler=client, **options) == ber(SMALL, 5, **options)
+            client.sync(worker.close)
+    finally:
+        process.kill()
+        process.communicate()
+
+
 def test_ctrl_c_returns_the_finished_points(monkeypatch):
     tally = sweep.Sweep._tally
 
@@ -153,8 +219,11 @@ def test_ctrl_c_returns_the_finished_points(monkeypatch):
         (dict(schemes=[]), "schemes"),
         (dict(schemes=[48]), "schemes"),
         (dict(snr_db=[]), "snr_db"),
+        (dict(snr_db=None), "snr_db or ebn0_db"),
+        (dict(ebn0_db=5), "not both"),
+        (dict(plain="False"), "plain"),
         (dict(snr_db=math.nan), "snr_db"),
-        (dict(channel="rician"), "awgn"),
+        (dict(channel="nakagami"), "awgn"),
         (dict(fec="ldpc"), "conv"),
         (dict(channel_error=-1), "channel_error"),
         (dict(errors=0), "errors"),

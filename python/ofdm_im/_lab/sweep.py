@@ -6,64 +6,32 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._progress import progress as progress_bar
-from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
-from .._values import choice, integer, shown
-from .trial import CHANNELS, Tallies, Trial
-from .workers import pool
+from .._values import choice, flag, integer, shown
+from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel, Gains
+from .information import estimate, words_of
+from .kinds import AnyScheme, Pairs, labelled
+from .point import SNR_DEFINITION
 
-SNR_DEFINITION = "mean signal power of a carrier (empty ones too) over its noise variance"
-_Pairs = list[tuple[str | None, scheme]]
-_PLAIN = {1: "bpsk", 2: "qpsk", 3: "8psk", 4: "16qam", 6: "64qam", 8: "256qam"}
-
-
-@dataclass(frozen=True)
-class ber_point:
-    """One scheme at one SNR. Each ``_low`` and ``_high`` is a 95% confidence bound.
-
-    ``ber`` and ``per`` count data after decoding. The other rates count the detector's
-    decisions before it: ``ser`` in whole OFDM symbols, ``index_ber`` in index bits, and
-    ``symbol_ber`` in the constellation points' bits. A rate with no trials is None.
-    """
-
-    scheme: str
-    #: Data bits a carrier, without a packet's padding and tail.
-    rate: float
-    snr_db: float
-    ebn0_db: float
-    bits: int
-    bit_errors: int
-    packets: int
-    packet_errors: int
-    ber: float
-    ber_low: float
-    ber_high: float
-    index_ber: float | None
-    index_ber_low: float | None
-    index_ber_high: float | None
-    symbol_ber: float
-    symbol_ber_low: float
-    symbol_ber_high: float
-    ser: float
-    ser_low: float
-    ser_high: float
-    per: float
-    per_low: float
-    per_high: float
+# Pickles of release 1 look for it here.
+from .point import ber_point as ber_point
+from .theory import Theory
+from .trial import Tallies, Trial
+from .workers import Submit, pool
 
 
 def ber(
-    schemes: scheme | Iterable[scheme] | Mapping[str, scheme],
-    snr_db: float | Iterable[float],
+    schemes: AnyScheme | Iterable[AnyScheme] | Mapping[str, AnyScheme],
+    snr_db: float | Iterable[float] | None = None,
     *,
-    channel: str = "awgn",
-    taps: int = 8,
+    channel: Gains = "awgn",
+    taps: int = DEFAULT_TAPS,
     channel_error: float = 0,
     fec: str = "none",
     decoding: str = "soft",
@@ -75,6 +43,13 @@ def ber(
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
+    ebn0_db: float | Iterable[float] | None = None,
+    rx_antennas: int = 1,
+    k_factor_db: float = DEFAULT_K_FACTOR_DB,
+    noise_var: ArrayLike | None = None,
+    theory: bool = False,
+    information: bool = False,
+    stop_early: bool = False,
 ) -> list[ber_point]:
     """Simulates error rates. Results depend on the seed alone, not on the workers.
 
@@ -83,16 +58,26 @@ def ber(
     Args:
         schemes: One, several, or a mapping from labels to schemes.
         snr_db: A carrier's mean power, empty ones too, over its noise variance.
-        channel: "awgn"; "rayleigh", new for each carrier of each symbol; or "multipath",
-            with ``taps`` equal Rayleigh taps, new for each packet.
+        channel: "awgn"; "rayleigh" or "rician", new for each carrier of each symbol;
+            "multipath", with ``taps`` equal Rayleigh taps, new for each packet; an array
+            of gains, from whose rows each packet draws one; or a function
+            ``f(generator, shape)`` that gives gains of the shape (packets, symbols,
+            rx_antennas, carriers).
         channel_error: The variance of the error in each known gain, as a
             multiple of the noise variance. 0 is perfect, and 1 is one pilot a gain.
-        fec: "none" or "conv", as in `frame_format`.
+        fec: As in `frame_format`.
         decoding: "soft" or "hard".
         errors: A point stops at this many wrong packets, or after ``max_bits`` data bits.
         plain: Add plain OFDM for each size of constellation.
         workers: Threads to use. By default one for each core.
         scheduler: A Dask scheduler's address, or a client, to run on in their place.
+        ebn0_db: Energy a data bit over the noise density, in place of ``snr_db``.
+        rx_antennas: Each has the SNR, and gains and noise of its own.
+        k_factor_db: Of "rician": the direct path's power over the scattered power.
+        noise_var: Each carrier's noise variance, as a multiple of the SNR's.
+        theory: Fill in ``theory_ber``, where there is a formula.
+        information: Fill in the mutual information, ``mi`` and ``bit_mi``.
+        stop_early: Leave out the points above one that had no errors.
     """
     if isinstance(schemes, Mapping):
         pairs: list[Any] = list(schemes.items())
@@ -102,10 +87,9 @@ def ber(
         ]
     sweep = Sweep(
         pairs,
-        snr_db,
-        channel=channel,
-        taps=taps,
-        channel_error=channel_error,
+        Channel(channel, taps, k_factor_db, rx_antennas, channel_error, noise_var),
+        snr_db=snr_db,
+        ebn0_db=ebn0_db,
         fec=fec,
         decoding=decoding,
         packet_bytes=packet_bytes,
@@ -113,6 +97,9 @@ def ber(
         max_bits=max_bits,
         plain=plain,
         seed=seed,
+        theory=theory,
+        information=information,
+        stop_early=stop_early,
     )
     points: list[ber_point] = []
     try:
@@ -127,70 +114,108 @@ class Sweep:
 
     def __init__(
         self,
-        schemes: _Pairs,
-        snr_db: Any,
+        schemes: Pairs,
+        channel: Channel,
         *,
+        snr_db: Any,
+        ebn0_db: Any,
+        fec: str,
+        decoding: str,
+        packet_bytes: int,
         errors: int,
         max_bits: float,
         plain: bool,
-        **trial: Any,
+        seed: int,
+        theory: bool,
+        information: bool,
+        stop_early: bool,
     ) -> None:
-        choice("channel", trial["channel"], CHANNELS)
-        choice("fec", trial["fec"], ("none", "conv"))
-        choice("decoding", trial["decoding"], ("soft", "hard"))
-        integer("taps", trial["taps"], 1, 256)
-        integer("packet_bytes", trial["packet_bytes"], 1, 4095)
-        integer("seed", trial["seed"], 0, 2**64 - 1)
-        if not 0 <= trial["channel_error"] <= 1e6:
-            raise ValueError(
-                f"channel_error = {trial['channel_error']}: must be from 0 to 1e6"
-            )
+        if (snr_db is None) == (ebn0_db is None):
+            raise ValueError("give snr_db or ebn0_db, but not both")
+        self.axis = "snr_db" if ebn0_db is None else "ebn0_db"
+        self.levels = _levels(self.axis, snr_db if ebn0_db is None else ebn0_db)
         if not max_bits >= 1:
             raise ValueError(f"max_bits = {max_bits}: must be 1 or more")
-        levels = np.ravel(list(snr_db) if isinstance(snr_db, Iterable) else snr_db)
-        if (
-            levels.dtype.kind not in "iuf"
-            or not levels.size
-            or not (abs(levels) <= 150).all()
-        ):
-            raise ValueError(
-                f"snr_db = {shown(snr_db)}: must be numbers from -150 to 150"
-            )
-
         self._errors, self._max_bits = integer("errors", errors, 1), max_bits
+        self._information = flag("information", information)
+        self._stop_early = flag("stop_early", stop_early)
+        link: dict[str, Any] = {
+            "fec": choice("fec", fec, ("none", "conv")),
+            "decoding": choice("decoding", decoding, ("soft", "hard")),
+            "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),
+            "seed": integer("seed", seed, 0, 2**64 - 1),
+        }
         self.settings = {
-            **trial,
-            "errors": errors,
+            **channel.settings,
+            **link,
+            "errors": self._errors,
             "max_bits": max_bits,
             "snr_definition": SNR_DEFINITION,
+            "axis": self.axis,
         }
-        labelled = _labelled(schemes, plain)
-        if trial["fec"] != "none" and trial["decoding"] == "soft":
-            for s in labelled.values():
-                s.llr([], 1)  # raises if it has no soft bits
-        self._trials = [
-            (label, Trial(s, float(level), **trial))
-            for label, s in labelled.items()
-            for level in levels
-        ]
+
+        self.trials = {
+            label: Trial(s, channel, **link)
+            for label, s in labelled(schemes, flag("plain", plain)).items()
+        }
+        for trial in self.trials.values():
+            trial.check()
+            if self._information:
+                words_of(trial.scheme)  # raises if there are too many
+        self._theories = {
+            label: _theory(label, trial) if flag("theory", theory) else None
+            for label, trial in self.trials.items()
+        }
 
     def run(
         self, workers: int | None, scheduler: Any, progress: bool
     ) -> Iterator[ber_point]:
+        count = len(self.trials) * len(self.levels)
         with (
-            pool(workers, scheduler) as (executor, window),
-            progress_bar(len(self._trials), "point", progress) as advance,
+            pool(workers, scheduler) as (submit, window),
+            progress_bar(count, "point", progress) as advance,
         ):
-            for label, trial in self._trials:
-                yield _point(label, trial, self._tally(trial, executor, window))
-                advance(1)
+            for label in self.trials:
+                clean = math.inf
+                for level in self.levels:
+                    if level <= clean:
+                        point = self._point(label, level, submit, window)
+                        if self._stop_early and not point.packet_errors:
+                            clean = level
+                        yield point
+                    advance(1)
 
-    def _tally(self, trial: Trial, executor: Executor, window: int) -> Tallies:
+    def _point(self, label: str, level: float, submit: Submit, window: int) -> ber_point:
+        rate = self.trials[label].rate
+        rate_db = 10 * math.log10(rate)
+        snr_db, ebn0_db = (
+            (level, level - rate_db)
+            if self.axis == "snr_db"
+            else (level + rate_db, level)
+        )
+        trial = replace(self.trials[label], snr_db=snr_db)
+        information = submit(estimate, trial) if self._information else None
+        total = self._tally(trial, submit, window)
+        theory = self._theories[label]
+        bits, packets = total.bits, total.packets
+        measured: list[Any] = [
+            *(bits.trials, bits.errors, packets.trials, packets.errors),
+            *(
+                x
+                for tally in vars(total).values()
+                for x in tally.interval() or [None] * 3
+            ),
+            *((theory.ber(trial.noise_var), theory.kind) if theory else (None, None)),
+            *(information.result() if information else ()),
+        ]
+        return ber_point(label, rate, snr_db, ebn0_db, *measured)
+
+    def _tally(self, trial: Trial, submit: Submit, window: int) -> Tallies:
         """Adds jobs in order, so the stop does not depend on which finished first."""
-        jobs = (executor.submit(trial.run, job) for job in itertools.count())
+        jobs = (submit(trial.run, job) for job in itertools.count())
         running = collections.deque(itertools.islice(jobs, window))
         try:
-            total = running.popleft().result()
+            total: Tallies = running.popleft().result()
             while (
                 total.packets.errors < self._errors and total.bits.trials < self._max_bits
             ):
@@ -202,68 +227,22 @@ class Sweep:
                 future.cancel()
 
 
-def _point(label: str, trial: Trial, total: Tallies) -> ber_point:
-    rate = (
-        trial.scheme.bits_per_symbol
-        / trial.scheme.carriers
-        / (1 if trial.fec == "none" else 2)
-    )
-    tallies = (
-        total.bits,
-        total.index_bits,
-        total.symbol_bits,
-        total.symbols,
-        total.packets,
-    )
-    rates: list[Any] = [x for tally in tallies for x in tally.interval() or (None,) * 3]
-    counts = (
-        total.bits.trials,
-        total.bits.errors,
-        total.packets.trials,
-        total.packets.errors,
-    )
-    return ber_point(
-        label, rate, trial.snr_db, trial.snr_db - 10 * math.log10(rate), *counts, *rates
-    )
+def _levels(name: str, given: Any) -> list[float]:
+    levels = np.ravel(list(given) if isinstance(given, Iterable) else given)
+    if (
+        levels.dtype.kind not in "iuf"
+        or not levels.size
+        or not (abs(levels) <= 150).all()
+    ):
+        raise ValueError(f"{name} = {shown(given)}: must be numbers from -150 to 150")
+    return [float(level) for level in levels]
 
 
-def _labelled(schemes: _Pairs, plain: bool) -> dict[str, scheme]:
-    pairs, given = list(schemes), [s for _, s in schemes]
-    if not given or not all(isinstance(s, scheme) for s in given):
-        raise ValueError(f"schemes = {shown(given)}: must be one or more schemes")
-    covered = {_point_bits(s) for s in given if type(s) is scheme and s.k == s.n}
-    for s in given if plain else ():
-        if (bits := _point_bits(s)) in _PLAIN and bits not in covered:
-            covered.add(bits)
-            pairs.append((None, scheme(s.carriers, s.carriers, _PLAIN[bits])))
-
-    labelled: dict[str, scheme] = {}
-    for label, s in pairs:
-        name = _describe(s) if label is None else str(label)
-        names = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
-        labelled[next(name for name in names if name not in labelled)] = s
-    return labelled
-
-
-def _point_bits(s: scheme) -> int:
-    return round(s.bits_per_symbol / s.carriers / s.spectral_gain)
-
-
-def _describe(s: scheme) -> str:
-    given = s._arguments
-    named = isinstance(given.get("constellation"), str) and not given.get("modes")
-    points = given["constellation"].upper() if named else f"{1 << _point_bits(s)} points"
-    if isinstance(s, multi_mode_scheme):
-        words = [
-            f"multi-mode n={s.n}",
-            points,
-            *([] if given["modes"] else [given["partition"].upper()]),
-        ]
-    elif isinstance(s, dual_mode_scheme):
-        words = [f"dual-mode ({s.n},{s.k})", points]
-    else:
-        words = ["OFDM" if s.k == s.n else f"IM ({s.n},{s.k})", points]
-    selector = given.get("selector", "linear")
-    if selector != "linear":
-        words.append(selector if isinstance(selector, str) else "own selector")
-    return " ".join(words + ["interleaved"] * s.interleave)
+def _theory(label: str, trial: Trial) -> Theory | None:
+    try:
+        if trial.fec != "none":
+            raise ValueError("the formulas are for uncoded bits")
+        return Theory(trial.scheme, trial.channel)
+    except ValueError as reason:
+        warnings.warn(f"no theory for {label}: {reason}", stacklevel=4)
+        return None

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One batch of simulated packets, on the code that the blocks run."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from .. import _native
 from .._scheme import scheme
 from .._values import Bits, Samples
+from .channel import Channel
+from .codebook import Codebook
+from .kinds import AnyScheme, width_of
 from .statistics import Tally
-
-CHANNELS = ("awgn", "rayleigh", "multipath")
 
 # Small enough to stay in the cache.
 _CARRIERS_AT_ONCE = 1 << 15
@@ -37,15 +38,18 @@ class Tallies:
 
 @dataclass(frozen=True)
 class Trial:
-    scheme: scheme
-    snr_db: float
-    channel: str
-    taps: int
-    channel_error: float
+    scheme: AnyScheme
+    channel: Channel
     fec: str
     decoding: str
     packet_bytes: int
     seed: int
+    snr_db: float = 0
+
+    @property
+    def rate(self) -> float:
+        s = self.scheme
+        return s.bits_per_symbol / s.carriers / (1 if self.fec == "none" else 2)
 
     @property
     def symbols(self) -> int:
@@ -59,11 +63,32 @@ class Trial:
     def noise_var(self) -> float:
         return float(self.scheme._mean_power * 10 ** (-self.snr_db / 10))
 
+    def check(self) -> None:
+        self.channel.check(width_of(self.scheme), not isinstance(self.scheme, scheme))
+        if self.fec != "none" and self.decoding == "soft":
+            self.scheme.llr([], 1)  # raises if it has no soft bits
+
+    def as_sent(
+        self, book: Codebook, random: np.random.Generator
+    ) -> tuple[Codebook, Any]:
+        return replace(book), np.full(len(book.words), 1 / len(book.words))
+
+    def generator(self, job: int) -> np.random.Generator:
+        snr_key = int(np.float64(self.snr_db + 0.0).view(np.uint64))
+        return np.random.Generator(np.random.SFC64([self.seed, snr_key, job]))
+
+    def receive(
+        self, random: np.random.Generator, x: Samples
+    ) -> tuple[Samples, Samples | None]:
+        if isinstance(self.scheme, scheme):
+            return self.channel.on_carriers(random, x, self.noise_var)
+        return self.channel.on_antennas(random, x, self.noise_var)
+
     def run(self, job: int) -> Tallies:
         """Jobs grow with their number, and depend on nothing but it and the trial."""
-        snr_key = int(np.float64(self.snr_db + 0.0).view(np.uint64))
-        random = np.random.Generator(np.random.SFC64([self.seed, snr_key, job]))
-        packets = max(1, _CARRIERS_AT_ONCE // (self.symbols * self.scheme.carriers))
+        random = self.generator(job)
+        gains = self.symbols * width_of(self.scheme) * self.channel.rx_antennas
+        packets = max(1, _CARRIERS_AT_ONCE // gains)
         total = self._batch(random, packets)
         for _ in range(min(job, 31)):
             total += self._batch(random, packets)
@@ -76,7 +101,7 @@ class Trial:
         else:
             data = _random_bits(random, packets, data_bits)
             sent = _native.conv_encode(data, s.bits_per_symbol)
-        y, known = self._receive(random, s._map(sent).reshape(packets, self.symbols, -1))
+        y, known = self.receive(random, s._map(sent).reshape(packets, self.symbols, -1))
 
         decided = s._demap(y, known).reshape(packets, -1)
         wrong = wrong_data = decided ^ sent
@@ -87,37 +112,6 @@ class Trial:
                 soft = decided.astype(np.float32) - np.float32(0.5)
             wrong_data = _native.conv_decode(soft, data_bits, s.bits_per_symbol) ^ data
         return self._count(wrong, wrong_data)
-
-    def _receive(
-        self, random: np.random.Generator, x: Samples
-    ) -> tuple[Samples, Samples | None]:
-        """The received carriers, and the gains that the receiver believes in."""
-        y = _gaussian(random, x.shape, self.noise_var)
-        gains = self._gains(random, x.shape)
-        y += x if gains is None else x * gains
-        if self.channel_error:
-            shape = x.shape if gains is None else gains.shape
-            error = _gaussian(random, shape, self.channel_error * self.noise_var)
-            gains = error + (1 if gains is None else gains)
-        if gains is None:
-            return y, None
-        return y, np.ascontiguousarray(np.broadcast_to(gains, x.shape), np.complex64)
-
-    def _gains(
-        self, random: np.random.Generator, shape: tuple[int, ...]
-    ) -> Samples | None:
-        if self.channel == "awgn":
-            return None
-        if self.channel == "rayleigh":
-            # The noise is circular, so a gain's phase changes nothing and is not drawn.
-            power = random.standard_exponential(shape, np.float32)
-            return np.asarray(np.sqrt(power), np.complex64)
-        taps = _gaussian(random, (shape[0], 1, self.taps), 1 / self.taps)
-        turns = np.outer(np.arange(self.taps), np.arange(shape[2]) / shape[2])
-        gains: Samples = np.einsum(
-            "pst,tc->psc", taps, np.exp(-2j * np.pi * turns)
-        ).astype(np.complex64)
-        return gains
 
     def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
         s = self.scheme
@@ -146,11 +140,3 @@ class Trial:
 def _random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:
     packed = random.bit_generator.random_raw(-(-rows * width // 64)).view(np.uint8)
     return np.unpackbits(packed, count=rows * width).reshape(rows, width)
-
-
-def _gaussian(
-    random: np.random.Generator, shape: tuple[int, ...], variance: float
-) -> Samples:
-    values = random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
-    values *= np.float32(math.sqrt(variance / 2))
-    return values.view(np.complex64)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The kinds of scheme that the lab compares: their labels, and their plain partners."""
+
+import itertools
+
+from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+from .._values import shown
+
+AnyScheme = scheme
+Pairs = list[tuple[str | None, AnyScheme]]
+
+_PLAIN = {1: "bpsk", 2: "qpsk", 3: "8psk", 4: "16qam", 6: "64qam", 8: "256qam"}
+
+
+def is_plain(s: AnyScheme) -> bool:
+    """OFDM whose carriers know nothing of each other."""
+    return type(s) is scheme and s.k == s.n
+
+
+def width_of(s: AnyScheme) -> int:
+    """Carriers, or transmit antennas."""
+    return s.carriers
+
+
+def labelled(schemes: Pairs, plain: bool) -> dict[str, AnyScheme]:
+    """A scheme whose label is None gets one. ``plain`` adds plain OFDM."""
+    pairs, given = list(schemes), [s for _, s in schemes]
+    if not given or not all(isinstance(s, AnyScheme) for s in given):
+        raise ValueError(f"schemes = {shown(given)}: must be one or more schemes")
+    covered = {_point_bits(s) for s in given if is_plain(s)}
+    for s in given if plain else ():
+        if (bits := _point_bits(s)) in _PLAIN and bits not in covered:
+            covered.add(bits)
+            pairs.append((None, scheme(s.carriers, s.carriers, _PLAIN[bits])))
+
+    named: dict[str, AnyScheme] = {}
+    for label, s in pairs:
+        name = _describe(s) if label is None else str(label)
+        names = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
+        named[next(name for name in names if name not in named)] = s
+    return named
+
+
+def _point_bits(s: scheme) -> int:
+    return round(s.bits_per_symbol / s.carriers / s.spectral_gain)
+
+
+def _describe(s: scheme) -> str:
+    given = s._arguments
+    named = isinstance(given.get("constellation"), str) and not given.get("modes")
+    points = given["constellation"].upper() if named else f"{1 << _point_bits(s)} points"
+    if isinstance(s, multi_mode_scheme):
+        words = [
+            f"multi-mode n={s.n}",
+            points,
+            *([] if given["modes"] else [given["partition"].upper()]),
+        ]
+    elif isinstance(s, dual_mode_scheme):
+        words = [f"dual-mode ({s.n},{s.k})", points]
+    else:
+        words = ["OFDM" if s.k == s.n else f"IM ({s.n},{s.k})", points]
+    selector = given.get("selector", "linear")
+    if selector != "linear":
+        words.append(selector if isinstance(selector, str) else "own selector")
+    return " ".join(words + ["interleaved"] * s.interleave)

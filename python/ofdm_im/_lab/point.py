@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One point of a curve."""
+
+from dataclasses import dataclass
+
+SNR_DEFINITION = "mean signal power of a carrier (empty ones too) over its noise variance"
+EBN0_DEFINITION = "a carrier's SNR over its data bits, with no cyclic prefix or pilots"
+
+
+@dataclass(frozen=True)
+class ber_point:
+    """One scheme at one SNR. Each ``_low`` and ``_high`` is a 95% confidence bound.
+
+    ``ber`` and ``per`` count data after decoding. The other rates count the detector's
+    decisions before it: ``ser`` in whole OFDM symbols, ``index_ber`` in index bits, and
+    ``symbol_ber`` in the constellation points' bits. A rate with no trials is None.
+    """
+
+    scheme: str
+    #: Data bits a carrier, or a use of the antennas, without a packet's padding and tail.
+    rate: float
+    snr_db: float
+    ebn0_db: float
+    bits: int
+    bit_errors: int
+    packets: int
+    packet_errors: int
+    ber: float
+    ber_low: float
+    ber_high: float
+    index_ber: float | None
+    index_ber_low: float | None
+    index_ber_high: float | None
+    symbol_ber: float | None
+    symbol_ber_low: float | None
+    symbol_ber_high: float | None
+    ser: float
+    ser_low: float
+    ser_high: float
+    per: float
+    per_low: float
+    per_high: float
+    # The defaults are what older pickles and result files get.
+    #: The BER by formula, and whether that is "exact" or a "union bound".
+    theory_ber: float | None = None
+    theory: str | None = None
+    #: Mutual information between what is sent and received, in the units of ``rate``.
+    mi: float | None = None
+    mi_low: float | None = None
+    mi_high: float | None = None
+    #: The sum of each bit's own: what a binary code can reach with exact soft bits.
+    bit_mi: float | None = None
+    bit_mi_low: float | None = None
+    bit_mi_high: float | None = None
