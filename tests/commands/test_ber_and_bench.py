@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
+import dataclasses
+import itertools
 import json
 import math
 import signal
@@ -10,6 +12,7 @@ import numpy as np
 import pytest
 import shell
 from gnuradio import ofdm_im
+from gnuradio.ofdm_im._cli.series import series
 from gnuradio.ofdm_im._lab import analysis
 
 QUICK = "--errors 20 --max-bits 1e5"
@@ -61,6 +64,77 @@ def test_several_schemes_and_labels_that_stay_text(cli):
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("label=IM (4,2), QPSK,k=1", "IM (4,2), QPSK"),
+        ("k=1,label=Wen's, best,Interleave", "Wen's, best"),
+        ("Label=(n=4, k=1) mine, K=1", "(n=4, k=1) mine"),
+    ],
+)
+def test_a_label_may_have_commas(cli, text, label):
+    cli(f"ber --n 4 --snr-db 3 {QUICK} --output a.json --scheme", text)
+    point = json.loads(Path("a.json").read_text())["points"][0]
+    assert (point["scheme"], point["rate"]) == (label, 0.75)
+
+
+@pytest.mark.parametrize(
+    ("typed", "values", "note"),
+    [
+        ("0:20:10", [0, 10, 20], None),
+        ("-4:8:6", [-4, 2, 8], None),
+        ("1:3,7,2", [1, 2, 3, 7], None),
+        ("[0 2.5; 5dB]", [0, 2.5, 5], None),
+        ("2:16:X2", [2, 4, 8, 16], None),
+        ("5:5:1", [5], None),
+        ("0:5:15", [0, 5, 10, 15], "in MATLAB's order, FIRST:STEP:LAST: from 0 to 15"),
+        ("10 : 2 : 14", [10, 12, 14], "in MATLAB's order"),
+        ("10:-5:0", [10, 5, 0], "in MATLAB's order"),
+        ("-10:5:10", [-10, 0], "not in MATLAB's order: from -10 to 5 in steps of 10"),
+    ],
+)
+def test_series_as_people_type_them(typed, values, note, recwarn):
+    assert series("--snr-db", typed.split()) == values
+    assert [note in str(w.message) for w in recwarn] == [True] * bool(note)
+
+
+def test_ber_takes_each_flag_to_its_argument(cli):
+    gains = np.random.default_rng(0).random((5, 2, 4))
+    np.save("gains.npy", gains)
+    line = f"ber --n 4 --ebn0-db=-2:2:4 --rx-antennas 2 {QUICK} --output a.json"
+    for flags, options in [
+        (
+            "--channel Rician --k-factor-db 3 --theory",
+            dict(channel="rician", k_factor_db=3, theory=True),
+        ),
+        (
+            "--gains gains.npy --noise-var 1,1,2,1",
+            dict(channel=gains, noise_var=[1, 1, 2, 1]),
+        ),
+    ]:
+        assert "Eb/N0 dB" in cli(f"{line} {flags}").out
+        assert json.loads(Path("a.json").read_text())["points"] == [
+            dataclasses.asdict(point)
+            for point in ofdm_im.ber(
+                ofdm_im.scheme(4),
+                ebn0_db=[-2, 2],
+                rx_antennas=2,
+                errors=20,
+                max_bits=1e5,
+                **options,
+            )
+        ]
+
+
+def test_ber_says_what_it_ignores_and_leaves_out(cli):
+    printed = cli(f"ber --snr-db 0:10:40 --taps 8 {QUICK}")
+    assert "taps is ignored in the channel awgn" in printed.err
+    assert "MATLAB" in printed.err
+    assert printed.out.count("IM (48,24)") == 3
+    assert "--all-points" in printed.out
+    assert cli(f"ber --snr-db 0:40:10 --all-points {QUICK}").out.count("IM (48,24)") == 5
+
+
 def test_an_interrupted_run_keeps_its_finished_points(cli):
     line = "ber --snr-db 0,1,60 --max-bits 1e15 --output a.json --plot a.png"
     process = shell.start(*shell.OFDM_IM, *line.split())
@@ -70,8 +144,10 @@ def test_an_interrupted_run_keeps_its_finished_points(cli):
                 Path("a.json").exists() and Path("a.json").read_text().count("ebn0") == 2
             )
         )
+        # The rows come while the last point runs.
+        assert "".join(process.stdout.readline() for _ in range(5)).count("IM (48,") == 2
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[0].count("IM (48,24)") == 2
+        process.communicate(timeout=60)
     finally:
         process.kill()
     assert [p["snr_db"] for p in json.loads(Path("a.json").read_text())["points"]] == [
@@ -83,10 +159,11 @@ def test_an_interrupted_run_keeps_its_finished_points(cli):
 
 def test_bench_reports_what_the_paper_does(cli):
     printed = cli(
-        "bench --selectors linear,pascal --sizes 48,62,4096 --output a.json --plot a.png"
+        "bench --selectors Linear,pascal --sizes 48,62,4096 --output a.json --plot a.png"
     )
     assert "skipped" in printed.err
     assert printed.out.count("growth exponent") == 6
+    assert "kappa us  the paper's cost of one step" in printed.out
     points = json.loads(Path("a.json").read_text())["points"]
     assert {(p["selector"], p["n"], p["bits"]) for p in points if p["n"] < 99} == {
         ("linear", 48, 68),
@@ -112,6 +189,14 @@ def test_sampling_goes_on_until_the_error_is_below_5_percent(monkeypatch, rng):
     assert 1.96 * np.std(samples) / math.sqrt(len(samples)) < 0.05 * np.mean(samples)
 
 
+def test_sampling_gives_up_on_times_that_never_settle(monkeypatch):
+    clock = itertools.count(0, 0.01)
+    monkeypatch.setattr(analysis.time, "thread_time", lambda: next(clock))
+    times = itertools.cycle([0.001] * 9 + [1])
+    monkeypatch.setattr(analysis, "_seconds", lambda call, repeats=1: next(times))
+    assert len(analysis._sample(None)) <= 110
+
+
 def test_the_growth_exponent_ignores_small_sizes():
     timings = [
         analysis.Timing("map", "x", n, n, 1, max(64, n * n), 0, 1, 1, 10)
@@ -130,6 +215,11 @@ def test_the_growth_exponent_ignores_small_sizes():
         ("ber --snr-db 5:1", "rising"),
         ("ber --snr-db 0:1e9:1", "steps"),
         ("ber --snr-db nan", "rising"),
+        ("ber --scheme label=Mine,constelation=qpsk", "constelation"),
+        ("ber --snr-db 1 --ebn0-db 1", "not allowed"),
+        ("ber --panels mi", "--information"),
+        ("ber --noise-var 1,two", "--noise-var"),
+        ("bench --sizes 7.5", "whole number"),
         ("bench --sizes 65537", "65536"),
         ("bench --selectors best", "best"),
     ],

@@ -5,6 +5,7 @@ import argparse
 import itertools
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 
 from .. import _native
 from .._lab import analysis, plots, results
@@ -12,6 +13,20 @@ from .._lab.analysis import Timing
 from .._progress import progress
 from .._values import integer
 from . import options, printing
+from .series import parts_of, series
+
+_COLUMNS = {
+    "selector": f"how index bits choose carriers; {analysis.PLAIN} is plain OFDM",
+    "N": "carriers, in one subblock",
+    "m(N)": "bits in a symbol",
+    "gain": "m(N) / N: the bits over those of plain OFDM",
+    "T(N) us": "processor time for a symbol, in microseconds",
+    "+-95% us": "half of T(N)'s 95% confidence interval",
+    "Mbit/s": "throughput, m(N) / T(N)",
+    "kappa us": "the paper's cost of one step, 1.5 / throughput",
+    "samples": "timings taken until the interval was within 5%",
+}
+_EXPONENT = "e in T(N) ~ N^e, over the larger half of the sizes: 1 is linear"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--sizes",
-        type=options.series,
-        default="2:62:2",
-        help="carriers N, such as 48,64 or 64:65536:x2 (default: the paper's 2:62:2)",
+        nargs="+",
+        default=["2:62:2"],
+        metavar="N",
+        help="carriers, as numbers or FIRST:LAST:STEP: such as 48,64 or 64:65536:x2 "
+        "(default: the paper's 2:62:2)",
     )
     options.add_result_arguments(parser)
 
@@ -34,12 +51,9 @@ def run(args: argparse.Namespace) -> int:
     results.check_path(args.output, (".csv", ".json"))
     plots.check_plot(args.plot)
     seed = integer("seed", args.seed, 0)
-    selectors = list(dict.fromkeys([*args.selectors.split(","), analysis.PLAIN]))
+    selectors = list(dict.fromkeys([*parts_of([args.selectors]), analysis.PLAIN]))
     sizes = sorted(
-        {
-            integer("N", int(n) if n % 1 == 0 else n, 2, _native.max_carriers)
-            for n in args.sizes
-        }
+        integer("N", n, 2, _native.max_carriers) for n in series("--sizes", args.sizes)
     )
     for selector in selectors:
         analysis.scheme_for(selector, 2)  # refuses an unknown name at once
@@ -80,17 +94,7 @@ def _report(args: argparse.Namespace, timings: list[Timing]) -> None:
         rows = list(group)
         print(f"\n{direction.capitalize()}per, k = N/2, BPSK, {target}")
         printing.print_table(
-            [
-                "selector",
-                "N",
-                "m(N)",
-                "gain",
-                "T(N) us",
-                "+-95% us",
-                "Mbit/s",
-                "kappa us",
-                "samples",
-            ],
+            list(_COLUMNS),
             (
                 [
                     t.selector,
@@ -109,9 +113,12 @@ def _report(args: argparse.Namespace, timings: list[Timing]) -> None:
         for selector, exponent in {t.selector: t.exponent for t in rows}.items():
             if exponent is not None:
                 print(f"growth exponent of {selector}: {exponent:.2f}")
+    print()
+    for name, meaning in {**_COLUMNS, "exponent": _EXPONENT}.items():
+        print(f"{name:10}{meaning}")
+    settings = {"simd_target": target, "seed": args.seed}
     if args.output:
-        results.write_results(
-            args.output, {"simd_target": target, "seed": args.seed}, timings
-        )
+        results.write_results(args.output, settings, timings)
     if args.plot:
-        plots.plot_timings(args.plot, timings)
+        points = [asdict(timing) for timing in timings]
+        plots.plot_timings(args.plot, [results.Results("", settings, points)])

@@ -2,147 +2,202 @@
 """Simulate bit, symbol and packet error rates."""
 
 import argparse
-import shlex
-from typing import Any, NoReturn
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
 
-from .._lab import plots, results
-from .._lab.sweep import SNR_DEFINITION, Sweep, ber, ber_point
-from .._lab.trial import CHANNELS
-from .._scheme import scheme
-from . import options, printing, settings
+from .._array_file import read_array
+from .._lab import captions, plots, results
+from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
+from .._lab.point import EBN0_DEFINITION, SNR_DEFINITION, ber_point
+from .._lab.sweep import Sweep, ber
+from . import options, plot, scheme_list
+from .series import parts_of, series
 
 # The flags for these arguments of ber() have their names and defaults.
-_SWEEP = {
-    key: default
-    for key, default in (ber.__kwdefaults__ or {}).items()
-    if key not in ("workers", "scheduler", "progress")
-}
+_CHANNEL = ("channel", "channel_error", "rx_antennas")
+_SWEEP = (
+    *("fec", "decoding", "packet_bytes", "errors", "plain", "seed"),
+    *("theory", "information"),
+)
+_DEFAULTS = ber.__kwdefaults__ or {}
+# For a first look, which should take seconds.
+_QUICK_BITS = 2e7
+_Column = tuple[str, int, Callable[[ber_point], str]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--scheme",
-        action="append",
-        default=[],
-        metavar="SETTINGS",
-        help="one of several schemes, as the scheme flags without dashes: "
-        "'n=4,k=2,interleave,label=Mine'. Flags given outside it are its defaults",
-    )
+    add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--snr-db",
         "--snr",
-        type=options.series,
-        default="0:20:2",
-        help="such as 5,7 or 0:20:2 (the default); write --snr-db=-4:8:2 for a "
-        "negative start",
+        nargs="+",
+        metavar="DB",
+        help="numbers, or FIRST:LAST:STEP: such as 5,7 or -4:8:2 (default 0:20:2). "
+        "MATLAB's 0:5:30 is read its way where ours would give one point",
     )
-    add("--channel", choices=CHANNELS, help="default %(default)s")
-    add("--taps", type=int, help="multipath: equal Rayleigh taps (default %(default)s)")
+    add("--ebn0-db", nargs="+", metavar="DB", help="the same, for Eb/N0")
+    _add_channel_arguments(parser)
+
+    add = parser.add_argument_group("receiver").add_argument
+    add("--fec", type=str.lower, choices=["none", "conv"], help="default %(default)s")
+    add(
+        "--decoding", type=str.lower, choices=["soft", "hard"], help="default %(default)s"
+    )
+    add("--packet-bytes", type=int, help="default %(default)s")
+
+    add = parser.add_argument
+    add("--errors", type=int, help="wrong packets that end a point (default %(default)s)")
+    add(
+        "--max-bits",
+        type=float,
+        help=f"data bits that end a point (default {_DEFAULTS['max_bits']:g}, or "
+        f"{_QUICK_BITS:g} without --snr-db and --ebn0-db)",
+    )
+    add("--all-points", action="store_true", help="go on above a point with no errors")
+    add("--no-plain", dest="plain", action="store_false", help="leave plain OFDM out")
+    add("--theory", action="store_true", help="add the exact BER, or the union bound")
+    add("--information", action="store_true", help="add the mutual information")
+    add("--workers", type=int, help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    options.add_result_arguments(parser)
+    plot.add_figure_arguments(parser)
+    scheme_list.add_arguments(parser)
+    parser.set_defaults(**{key: _DEFAULTS[key] for key in _CHANNEL + _SWEEP})
+
+
+def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("channel")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--channel", type=str.lower, choices=CHANNELS, help="default %(default)s")
+    add("--gains", type=Path, metavar="FILE", help="your own, in a .npy or .mat file")
+    add = group.add_argument
+    add(
+        "--taps",
+        type=int,
+        help=f"multipath: equal Rayleigh taps (default {DEFAULT_TAPS})",
+    )
+    add(
+        "--k-factor-db",
+        type=float,
+        help=f"rician: direct over scattered power (default {DEFAULT_K_FACTOR_DB})",
+    )
+    add("--rx-antennas", type=int, help="default %(default)s")
     add(
         "--channel-error",
         type=float,
         help="error variance of the known gains over the noise variance (default 0)",
     )
-    add("--fec", choices=["none", "conv"], help="default %(default)s")
-    add("--decoding", choices=["soft", "hard"], help="default %(default)s")
-    add("--packet-bytes", type=int, help="default %(default)s")
-    add("--errors", type=int, help="wrong packets that end a point (default %(default)s)")
-    add("--max-bits", type=float, help="data bits that end a point (default %(default)g)")
-    add("--no-plain", dest="plain", action="store_false", help="leave plain OFDM out")
-    add("--workers", type=int, help="threads (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    options.add_result_arguments(parser)
-    settings.add_scheme_arguments(parser)
-    parser.set_defaults(**_SWEEP)
+    add(
+        "--noise-var",
+        nargs="+",
+        metavar="TIMES",
+        help="each carrier's noise variance over the SNR's, such as 1,1,10,1",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     results.check_path(args.output, (".csv", ".json"))
     plots.check_plot(args.plot)
-    shared = settings.from_flags(args, settings.SCHEME_KEYS)
-    schemes = [_labelled_scheme(text, shared) for text in args.scheme or [""]]
-    sweep = Sweep(schemes, args.snr_db, **{key: vars(args)[key] for key in _SWEEP})
-    title = _title(args)
-    print(f"{title}\nSNR: {SNR_DEFINITION}", flush=True)
+    if "mi" in (args.panels or ()) and not args.information:
+        raise ValueError("the panel mi needs --information")
+    budget = _DEFAULTS["max_bits"] if args.snr_db or args.ebn0_db else _QUICK_BITS
+    sweep = Sweep(
+        scheme_list.schemes_from(args),
+        _channel(args),
+        snr_db=None if args.ebn0_db else series("--snr-db", args.snr_db or ["0:20:2"]),
+        ebn0_db=series("--ebn0-db", args.ebn0_db) if args.ebn0_db else None,
+        max_bits=budget if args.max_bits is None else args.max_bits,
+        stop_early=not args.all_points,
+        **{key: vars(args)[key] for key in _SWEEP},
+    )
+    print(", ".join(captions.phrases(sweep.settings)))
+    print(f"SNR: {SNR_DEFINITION}")
+    if args.ebn0_db:
+        print(f"Eb/N0: {EBN0_DEFINITION}")
+    width, columns = max(map(len, ["scheme", *sweep.trials])), _columns(args)
+    _print_row("scheme".ljust(width), [(name, size) for name, size, _ in columns])
+
     points: list[ber_point] = []
     try:
-        for point in sweep.run(args.workers, args.scheduler, True):
+        # On a terminal the rows show the progress, and a bar would tear them.
+        for point in sweep.run(args.workers, args.scheduler, not sys.stdout.isatty()):
             points.append(point)
+            cells = [(cell(point), size) for _, size, cell in columns]
+            _print_row(point.scheme.ljust(width), cells)
             if args.output:
                 results.write_results(args.output, sweep.settings, points)
     finally:
-        if points:
-            _print_points(points)
         if points and args.plot:
-            plots.plot_ber(args.plot, points, title)
+            drawn = results.Results("", sweep.settings, [asdict(p) for p in points])
+            plots.plot_ber(args.plot, [drawn], args.axis, args.panels, args.title)
+    if len(points) < len(sweep.trials) * len(sweep.levels):
+        print("A curve stops at its first point with no errors; --all-points goes on.")
     return 0
 
 
-class _SchemeParser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise ValueError(f"--scheme: {message}")
-
-
-def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, scheme]:
-    parser = _SchemeParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--label")
-    settings.add_scheme_arguments(parser)
-    words = shlex.shlex(text, posix=True)
-    words.whitespace, words.whitespace_split, words.commenters = ",", True, ""
-    given = parser.parse_args([f"--{word.strip()}" for word in words])
-    return given.label, settings.make_scheme({**shared, **settings.from_flags(given)})
-
-
-def _title(args: argparse.Namespace) -> str:
-    channel = {"awgn": "AWGN", "rayleigh": "Independent Rayleigh"}.get(
-        args.channel, f"Rayleigh multipath, {args.taps} taps"
+def _channel(args: argparse.Namespace) -> Channel:
+    gains = args.channel
+    if args.gains:
+        with args.gains.open("rb") as file:
+            gains = read_array(file, args.gains)
+        if gains.ndim == 2 and 1 in gains.shape:  # MATLAB has no flat arrays
+            gains = gains.reshape(1, -1)
+    try:
+        noise_var = args.noise_var and [float(part) for part in parts_of(args.noise_var)]
+    except ValueError:
+        raise ValueError("--noise-var must be a number for each carrier") from None
+    channel = Channel(
+        gains,
+        DEFAULT_TAPS if args.taps is None else args.taps,
+        DEFAULT_K_FACTOR_DB if args.k_factor_db is None else args.k_factor_db,
+        args.rx_antennas,
+        args.channel_error,
+        noise_var,
     )
-    code = "uncoded" if args.fec == "none" else f"rate-1/2 code, {args.decoding} decoding"
-    knowledge = (
-        f"channel error {args.channel_error:g}" if args.channel_error else "known channel"
-    )
-    return (
-        f"{channel}, {code}, {knowledge}, {args.packet_bytes}-byte packets, "
-        f"seed {args.seed}"
-    )
+    # Only the flags show that a default was asked for.
+    if args.taps == DEFAULT_TAPS:
+        channel.warn_unless("multipath", "taps")
+    if args.k_factor_db == DEFAULT_K_FACTOR_DB:
+        channel.warn_unless("rician", "k_factor_db")
+    return channel
 
 
-def _print_points(points: list[ber_point]) -> None:
-    def rate(value: float | None) -> str:
-        return "-" if value is None else f"{value:.2e}"
+def _columns(args: argparse.Namespace) -> list[_Column]:
+    """The heading, the width and the cell of each, so that a row can stand alone."""
 
-    printing.print_table(
-        [
-            "scheme",
-            "SNR dB",
-            "BER",
-            "95% low",
-            "95% high",
-            "index BER",
-            "symbol BER",
-            "SER",
-            "PER",
-            "bits",
-        ],
-        (
-            [
-                p.scheme,
-                f"{p.snr_db:g}",
-                *map(
-                    rate,
-                    (
-                        p.ber,
-                        p.ber_low,
-                        p.ber_high,
-                        p.index_ber,
-                        p.symbol_ber,
-                        p.ser,
-                        p.per,
-                    ),
-                ),
-                p.bits,
+    def column(heading: str, field: str, form: str = ".2e", size: int = 8) -> _Column:
+        def cell(point: ber_point) -> str:
+            value = getattr(point, field)
+            return "-" if value is None else format(value, form)
+
+        return heading, max(size, len(heading)), cell
+
+    columns = [column("SNR dB", "snr_db", ".2f" if args.ebn0_db else "g", 6)]
+    if args.ebn0_db:
+        columns.append(column("Eb/N0 dB", "ebn0_db", "g"))
+    columns += [
+        column("BER", "ber"),
+        column("95% low", "ber_low"),
+        column("95% high", "ber_high"),
+        column("index BER", "index_ber"),
+        column("symbol BER", "symbol_ber"),
+        column("SER", "ser"),
+        column("PER", "per"),
+        column("bits", "bits", "d", 9),
+    ]
+    if args.theory:
+        columns += [column("theory", "theory_ber"), column("kind", "theory", "s", 11)]
+    if args.information:
+        for heading, field in ("MI", "mi"), ("bit MI", "bit_mi"):
+            columns += [
+                column(heading, field, ".4f", 6),
+                column("95% low", f"{field}_low", ".4f", 6),
+                column("95% high", f"{field}_high", ".4f", 6),
             ]
-            for p in points
-        ),
-    )
+    return columns
+
+
+def _print_row(first: str, cells: list[tuple[str, int]]) -> None:
+    print(first, *(cell.rjust(size) for cell, size in cells), sep="  ", flush=True)

@@ -1,73 +1,172 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Plots of the lab's results, drawn without a display."""
 
-import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._output import replacing
-from .analysis import Timing
-from .results import check_path
-from .sweep import SNR_DEFINITION, ber_point
+from .captions import phrases
+from .point import EBN0_DEFINITION, SNR_DEFINITION
+from .results import Results, check_path
+
+AXES = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)"}
+PANELS = {
+    "ber": "Bit error rate",
+    "per": "Packet error rate",
+    "mi": "Mutual information (bit/carrier)",
+}
 
 _MARKERS = "osD^v<>p"
+_THEORY = {"exact": "--", "union bound": ":"}
+_TIMED = ("direction", "selector", "n", "time_us", "half_width_us", "throughput_mbps")
+_Curve = list[Mapping[str, Any]]
 
 
 def check_plot(path: Path | None) -> None:
     check_path(path, (".png", ".svg", ".pdf"))
     if path:
-        _figure(1, 1)
+        new_figure(1, 1)
 
 
-def plot_ber(path: Path, points: Sequence[ber_point], title: str) -> None:
-    figure = _figure(10, 5.4)
-    panels = figure.subplot_mosaic("ab;cc", gridspec_kw={"height_ratios": [4, 1]})
-    left, right, below = (panels[name] for name in "abc")
-    curves = itertools.groupby(points, lambda p: (p.scheme, p.rate))
-    lines, labels = [], []
-    for number, ((label, rate), curve) in enumerate(curves):
-        seen = [p for p in curve if p.packet_errors]
-        for axes, name in (left, "ber"), (right, "per"):
-            x = [p.snr_db for p in seen]
-            y, low, high = (
-                [getattr(p, name + end) for p in seen] for end in ("", "_low", "_high")
-            )
-            (line,) = axes.plot(
-                x, y, marker=_MARKERS[number % len(_MARKERS)], markersize=4
-            )
-            axes.fill_between(
-                x, low, high, color=line.get_color(), alpha=0.2, linewidth=0
-            )
-        lines.append(line)
-        # A dollar sign would start a formula.
-        labels.append(f" {label}, {rate:.3g} bit/carrier".replace("$", r"\$"))
-    for axes, name in (left, "Bit error rate"), (right, "Packet error rate"):
-        axes.set(yscale="log", xlabel="SNR (dB)", ylabel=name)
+def plot_ber(
+    path: Path,
+    files: Sequence[Results],
+    axis: str | None = None,
+    panels: Sequence[str] | None = None,
+    title: str | None = None,
+) -> None:
+    """What the files share is the title, and what tells them apart joins the labels."""
+    axis = axis or _default_axis(files)
+    points = [point for results in files for point in results.points]
+    shown = panels or [p for p in PANELS if any(q.get(p) is not None for q in points)]
+    curves, shared = _curves(files, axis)
+    if not shown:
+        raise ValueError(f"nothing to draw: no column {' or '.join(PANELS)} has values")
+    notes = _notes(points, shown)
+    rows = -(-(len(curves) + len(notes)) // (columns := min(2, len(shown))))
+    figure = new_figure(max(7, 5 * len(shown)), 4.8 + 0.2 * rows)
+    grid = figure.add_gridspec(2, len(shown), height_ratios=[4, 0.2 * rows + 0.1])
+    for column, name in enumerate(shown):
+        if all(point.get(name) is None for point in points):
+            raise ValueError(f"no file has values of {name}")
+        axes = figure.add_subplot(grid[0, column])
+        lines = [
+            _draw(axes, curve, axis, name, number)
+            for number, curve in enumerate(curves.values())
+        ]
+        axes.set(xlabel=AXES[axis], ylabel=PANELS[name])
         axes.grid(alpha=0.3)
+        if name != "mi":
+            _scale_to_rates(axes, [point.get(name) for point in points])
+
+    below = figure.add_subplot(grid[1, :])
     below.axis("off")
-    below.legend(lines, labels, fontsize="small", loc="center", ncol=2, frameon=False)
-    figure.suptitle(textwrap.fill(title, 110))
-    figure.supxlabel(f"SNR: {SNR_DEFINITION}. Bands: 95% confidence.", fontsize="small")
-    _save(figure, path)
+    lines += [below.plot([], [], style, color="gray")[0] for style in notes.values()]
+    # A dollar sign would start a formula, and a first underscore would hide the label.
+    labels = [" " + label.replace("$", r"\$") for label in [*curves, *notes]]
+    below.legend(
+        lines, labels, fontsize="small", loc="center", ncol=columns, frameon=False
+    )
+    heading = ", ".join(shared) if title is None else title
+    letters = int(10 * figure.get_figwidth())
+    figure.suptitle(textwrap.fill(heading, letters).replace("$", r"\$"))
+    level = f"SNR: {SNR_DEFINITION}" if axis == "snr_db" else f"Eb/N0: {EBN0_DEFINITION}"
+    footer = textwrap.fill(f"{level}. Bands: 95% confidence.", int(1.4 * letters))
+    figure.supxlabel(footer, fontsize="small")
+    save_figure(figure, path)
 
 
-def plot_timings(path: Path, timings: Sequence[Timing]) -> None:
-    figure = _figure(10, 7)
+def _default_axis(files: Sequence[Results]) -> str:
+    """Eb/N0 if any file was swept on it, or has nothing else."""
+    on_ebn0 = any(
+        results.settings.get("axis") == "ebn0_db" or "snr_db" not in results.points[0]
+        for results in files
+    )
+    return "ebn0_db" if on_ebn0 else "snr_db"
+
+
+def _curves(files: Sequence[Results], axis: str) -> tuple[dict[str, _Curve], list[str]]:
+    said = [phrases(results.settings) for results in files]
+    known = [words for words in said if words] or [[]]
+    shared = [phrase for phrase in known[0] if all(phrase in words for words in known)]
+    curves: dict[str, _Curve] = {}
+    for results, words in zip(files, said, strict=True):
+        if any(point.get(axis) is None for point in results.points):
+            raise ValueError(f"{results.name} lacks values of {axis}")
+        own: dict[str, _Curve] = {}
+        for point in results.points:
+            parts = [str(point.get("scheme") or Path(results.name).stem)]
+            if point.get("rate"):
+                parts.append(f"{point['rate']:.3g} bit/carrier")
+            parts += [phrase for phrase in words if phrase not in shared]
+            own.setdefault(", ".join(parts), []).append(point)
+        for label, curve in own.items():
+            while label in curves:
+                label += f" ({results.name})"
+            curves[label] = sorted(curve, key=lambda point: point[axis])
+    return curves, shared
+
+
+def _notes(points: _Curve, panels: Sequence[str]) -> dict[str, str]:
+    """The legend's entries for lines that are not measured error rates."""
+    kinds = {point.get("theory") for point in points} if "ber" in panels else set()
+    notes = {f"Theory: {kind}": style for kind, style in _THEORY.items() if kind in kinds}
+    if "mi" in panels:
+        notes["Mutual information of the bits, one by one"] = "-."
+    return notes
+
+
+def _draw(axes: Any, curve: _Curve, axis: str, name: str, number: int) -> Any:
+    colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)]
+
+    def column(key: str, points: _Curve = curve) -> Any:
+        return np.array([point.get(key) for point in points], float)
+
+    seen = [p for p in curve if p.get(name) or (name == "mi" and p.get(name) == 0)]
+    x = column(axis, seen)
+    if f"{name}_low" not in curve[0]:  # another's values, to lie over ours
+        style = {"linestyle": "", "markersize": 10, "fillstyle": "none"}
+        return axes.plot(x, column(name, seen), color=colour, marker=marker, **style)[0]
+    (line,) = axes.plot(x, column(name, seen), color=colour, marker=marker, markersize=4)
+    bounds = column(f"{name}_low", seen), column(f"{name}_high", seen)
+    axes.fill_between(x, *bounds, color=colour, alpha=0.2, linewidth=0)
+    if name == "ber" and (style_of_theory := _THEORY.get(str(curve[0].get("theory")))):
+        axes.plot(column(axis), column("theory_ber"), style_of_theory, color=colour)
+    if name == "mi":
+        axes.plot(column(axis), column("bit_mi"), "-.", color=colour, linewidth=1)
+    return line
+
+
+def _scale_to_rates(axes: Any, rates: Sequence[float | None]) -> None:
+    """Theory goes on far below what was measured, and a bound above 1."""
+    seen = [rate for rate in rates if rate and rate > 0] or [1e-3, 1]
+    axes.set_ylim(min(seen) / 3, min(1.5, 3 * max(seen)))
+    axes.set_yscale("log")
+
+
+def plot_timings(path: Path, files: Sequence[Results]) -> None:
+    curves: dict[tuple[str, str], _Curve] = {}
+    for results in files:
+        for point in results.points:
+            if lacking := [key for key in _TIMED if point.get(key) is None]:
+                raise ValueError(f"{results.name} lacks values of {lacking[0]}")
+            name = str(point["selector"]) + f" ({results.name})" * (len(files) > 1)
+            curves.setdefault((str(point["direction"]), name), []).append(point)
+    figure = new_figure(10, 7)
     grid = figure.subplots(2, 2, sharex=True)
-    sizes = [t.n for t in timings]
+    sizes = [point["n"] for curve in curves.values() for point in curve]
     scale = "log" if max(sizes) > 50 * min(sizes) else "linear"
-    for (direction, selector), group in itertools.groupby(
-        timings, lambda t: (t.direction, t.selector)
-    ):
-        curve = list(group)
+    for (direction, name), curve in curves.items():
         times, rates = grid[int(direction == "demap")]
-        n, exponent = [t.n for t in curve], curve[0].exponent
-        label = selector if exponent is None else f"{selector}: $N^{{{exponent:.2f}}}$"
-        errors = [t.half_width_us for t in curve]
-        times.errorbar(n, [t.time_us for t in curve], errors, marker=".", label=label)
-        rates.plot(n, [t.throughput_mbps for t in curve], marker=".")
+        n, time_us, errors, throughput = ([p[key] for p in curve] for key in _TIMED[2:])
+        exponent, label = curve[0].get("exponent"), " " + name.replace("$", r"\$")
+        label += "" if exponent is None else f": $N^{{{exponent:.2f}}}$"
+        times.errorbar(n, time_us, errors, marker=".", label=label)
+        rates.plot(n, throughput, marker=".")
         times.set(
             title=f"{direction.capitalize()}per: run time", ylabel="T(N) (µs a symbol)"
         )
@@ -81,10 +180,10 @@ def plot_timings(path: Path, timings: Sequence[Timing]) -> None:
         axes.grid(alpha=0.3)
     for axes in grid[1]:
         axes.set_xlabel("Carriers N")
-    _save(figure, path)
+    save_figure(figure, path)
 
 
-def _figure(width: float, height: float) -> Any:
+def new_figure(width: float, height: float) -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError:
@@ -92,6 +191,6 @@ def _figure(width: float, height: float) -> Any:
     return Figure((width, height), dpi=100, layout="constrained")
 
 
-def _save(figure: Any, path: Path) -> None:
+def save_figure(figure: Any, path: Path) -> None:
     with replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower())

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flag --scheme, which gives one of several schemes and its label."""
+
+import argparse
+import re
+import shlex
+from typing import Any, NoReturn
+
+from .._lab.kinds import AnyScheme, Pairs
+from .._settings import SCHEME_KEYS, make_scheme
+from . import settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheme",
+        action="append",
+        default=[],
+        metavar="SETTINGS",
+        help="one of several schemes, as the scheme flags without dashes: "
+        "'n=4,k=2,interleave,label=Mine'. Flags given outside it are its defaults",
+    )
+    _add_settings(parser)
+
+
+def schemes_from(args: argparse.Namespace) -> Pairs:
+    return [_labelled_scheme(text, _settings(args)) for text in args.scheme or [""]]
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    settings.add_scheme_arguments(parser)
+
+
+def _settings(args: argparse.Namespace) -> dict[str, Any]:
+    return settings.from_flags(args, SCHEME_KEYS)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"--scheme: {message}")
+
+
+def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, AnyScheme]:
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--label")
+    _add_settings(parser)
+    flags: list[str] = []
+    for piece in _pieces(text):
+        name, equals, value = (part.strip() for part in piece.partition("="))
+        flag = "--" + name.lower().replace("_", "-")
+        if flags and flags[-1].startswith("--label="):
+            # A label goes on over commas, up to a setting outside its brackets.
+            is_open = flags[-1].count("(") > flags[-1].count(")") and ")" in text
+            is_setting = re.fullmatch(r"[\w-]+", name) and equals
+            if is_open or not (is_setting or f"[{flag}]" in parser.format_usage()):
+                flags[-1] += "," + piece.rstrip()
+                continue
+        flags.append(flag + equals + value)
+    given = parser.parse_args(flags)
+    return given.label, make_scheme({**shared, **_settings(given)})
+
+
+def _pieces(text: str) -> list[str]:
+    words = shlex.shlex(text, posix=True)
+    words.whitespace, words.whitespace_split, words.commenters = ",", True, ""
+    try:
+        return [word for word in words if word.strip()]
+    except ValueError:  # an apostrophe
+        return [word for word in text.split(",") if word.strip()]
