@@ -12,6 +12,9 @@ from ._native import (
     packet_header,
     receiver,
     soft_demapper_cf,
+    spatial_demapper_cb,
+    spatial_mapper_bc,
+    spatial_soft_demapper_cf,
     transmitter,
 )
 from ._native import version as __version__
@@ -21,6 +24,7 @@ from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.sweep import ber, ber_point
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+from ._spatial import spatial_scheme
 
 __all__ = [
     "__version__",
@@ -38,6 +42,10 @@ __all__ = [
     "receiver",
     "scheme",
     "soft_demapper_cf",
+    "spatial_demapper_cb",
+    "spatial_mapper_bc",
+    "spatial_scheme",
+    "spatial_soft_demapper_cf",
     "transmitter",
     "unrank",
 ]
