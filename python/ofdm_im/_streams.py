@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs GNU Radio's blocks on pieces of samples, with level memory.
+
+The pieces are made and used in the caller's thread, so its errors and Ctrl-C work as
+usual.
+"""
+
+import contextlib
+import itertools
+import queue
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ._values import Samples
+
+BUFFER = 1 << 17
+_POLL_S = 0.002
+
+
+class _Inlet(gr.sync_block):
+    def __init__(self) -> None:
+        super().__init__("inlet", None, [np.complex64])
+        #: None ends the stream.
+        self.pieces: queue.Queue[Samples | None] = queue.Queue(2)
+        self._left: Samples | None = np.zeros(0, np.complex64)
+        self.set_min_output_buffer(0, BUFFER)
+
+    def work(self, inputs: Any, outputs: list[Samples]) -> int:
+        while self._left is not None and not len(self._left):
+            self._left = self.pieces.get()
+        if self._left is None:
+            return -1
+        count = min(len(self._left), len(outputs[0]))
+        outputs[0][:count], self._left = self._left[:count], self._left[count:]
+        return count
+
+
+class _Outlet(gr.sync_block):
+    def __init__(self) -> None:
+        super().__init__("outlet", [np.complex64], None)
+        self._pieces: queue.Queue[Samples] = queue.Queue(8)
+        self._ended = False
+        self.abandoned = False
+
+    def work(self, inputs: list[Samples], outputs: Any) -> int:
+        while not self.abandoned:
+            with contextlib.suppress(queue.Full):
+                self._pieces.put(inputs[0].copy(), timeout=0.05)
+                return len(inputs[0])
+        return -1
+
+    def stop(self) -> bool:
+        self._ended = True
+        return True
+
+    def ready(self, wait_s: float = 0) -> Iterator[Samples]:
+        with contextlib.suppress(queue.Empty):
+            yield self._pieces.get(timeout=wait_s)
+            while True:
+                yield self._pieces.get_nowait()
+
+    def rest(self) -> Iterator[Samples]:
+        while not self._ended:
+            yield from self.ready(_POLL_S)
+        yield from self.ready()
+
+
+@contextlib.contextmanager
+def _tapped(top: Any, last: Any) -> Iterator[_Outlet]:
+    outlet = _Outlet()
+    last.set_min_output_buffer(0, BUFFER)
+    top.connect(last, outlet)
+    top.start()
+    try:
+        yield outlet
+    finally:
+        outlet.abandoned = True
+        top.stop()
+        top.wait()
+
+
+def output_of(top: Any, last: Any) -> Generator[Samples, None, None]:
+    """Runs a flowgraph that has its own source, and gives what its last block makes."""
+    with _tapped(top, last) as outlet:
+        yield from outlet.rest()
+
+
+def through(pieces: Iterable[Samples], *chain: Any) -> Generator[Samples, None, None]:
+    """Gives what a chain of blocks makes of the pieces. Close it if you stop early."""
+    top, inlet = gr.top_block(), _Inlet()
+    for block in chain[:-1]:
+        block.set_min_output_buffer(0, BUFFER)
+    top.connect(inlet, *chain)
+    with _tapped(top, chain[-1]) as outlet:
+        try:
+            for piece in itertools.chain(pieces, [None]):
+                while inlet.pieces.full():
+                    yield from outlet.ready(_POLL_S)
+                inlet.pieces.put(piece)
+                yield from outlet.ready()
+            yield from outlet.rest()
+        finally:
+            with contextlib.suppress(queue.Full):
+                inlet.pieces.put_nowait(None)
