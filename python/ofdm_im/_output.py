@@ -5,19 +5,41 @@ import contextlib
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+#: The name for standard input or output.
+STANDARD = Path("-")
+
 
 def is_stream(path: Path) -> bool:
     """A pipe or a device, which must be written to and not replaced."""
-    return path.exists() and not path.is_file() and not path.is_dir()
+    return path == STANDARD or (path.exists() and not (path.is_file() or path.is_dir()))
+
+
+def open_input(path: Path) -> contextlib.AbstractContextManager[BinaryIO]:
+    return (
+        contextlib.nullcontext(sys.stdin.buffer) if path == STANDARD else path.open("rb")
+    )
+
+
+@contextlib.contextmanager
+def _open_stream(path: Path) -> Iterator[BinaryIO]:
+    if path == STANDARD:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        with path.open("wb") as stream:
+            yield stream
 
 
 def check_writable(path: Path) -> None:
     """Fails now, not after the work is done."""
+    if path == STANDARD:
+        return
     if path.is_dir():
         raise ValueError(f"{path} is a folder: name a file")
     if not path.resolve().parent.is_dir():
@@ -60,7 +82,7 @@ class Draft:
         self.sync()
         if is_stream(target):
             self.file.seek(0)
-            with target.open("wb") as stream:
+            with _open_stream(target) as stream:
                 shutil.copyfileobj(self.file, stream)
             return
         if target.exists():
@@ -79,7 +101,7 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     """A file that becomes ``target`` if the block ends well."""
     with naming(target):
         if is_stream(target):
-            with target.open("wb") as stream:
+            with _open_stream(target) as stream:
                 yield stream
             return
         with contextlib.closing(Draft(target)) as draft:

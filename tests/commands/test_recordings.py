@@ -166,11 +166,12 @@ def test_a_dataset_with_another_name_and_headers(cli, sent):
         ({"core:datatype": "rf32_le"}, "is real"),
         ({"core:datatype": 7}, "unknown"),
         ({"core:num_channels": 2}, "2 channels"),
-        ({"ofdm_im:air_format": 2}, "newer"),
+        ({"ofdm_im:air_format": 3}, "newer"),
+        ({"ofdm_im:link_rate": "fast"}, "must be a positive number"),
         ({"ofdm_im:settings": []}, "must be an object"),
         ({"ofdm_im:settings": {"n": "many"}}, "n = 'many'"),
         ({"ofdm_im:settings": {"boost": "no"}}, "true or false"),
-        ({"ofdm_im:settings": {"selector": "/etc/passwd"}}, "must be one of"),
+        ({"ofdm_im:settings": {"selector": "/etc/passwd"}}, "is not a name"),
         ({"core:dataset": "../../elsewhere"}, "ofdm-im: elsewhere: No such file"),
     ],
 )
@@ -218,6 +219,6 @@ def test_pipes_are_written_and_read_not_replaced(cli, sent):
     reader.start()
     assert not cli("tx sent pipe --format cs8").out
     reader.join()
-    threading.Thread(target=Path("pipe").write_bytes, args=taken).start()
+    threading.Thread(target=Path("pipe").write_bytes, args=taken, daemon=True).start()
     cli("rx pipe got --format cs8")
     assert received() == sent

@@ -133,6 +133,20 @@ def test_a_file_from_radio_to_radio(radio, rng, data):
     assert radio.told("agc") == [0]
 
 
+@pytest.mark.parametrize("kind", ["usrp", pytest.param("soapy", marks=pytest.mark.slow)])
+def test_a_link_off_the_centre_of_a_faster_radio(attach, data, kind):
+    radio = attach(kind)
+    (radio.folder / "sent").write_bytes(data[:10_000])
+    flags = "--samp-rate=2.4M --link-rate=1M --offset-hz -600k"
+    radio.command(f"tx sent {flags}")
+    assert not radio.told("burst")
+    power = abs(np.fft.fft(radio.samples()[: 1 << 17])) ** 2
+    hz = np.fft.fftfreq(1 << 17, 1 / 2.4e6)
+    assert power[abs(hz + 600e3) < 430e3].sum() > 0.98 * power.sum()
+    radio.command(f"rx got {flags}")
+    assert (radio.folder / "got").read_bytes() == data[:10_000]
+
+
 def test_rx_ends_after_its_duration_and_warns_of_no_gain(attach):
     radio = attach("soapy")
     put_file_on_air(radio)

@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import re
 import signal
 import sys
 import warnings
@@ -28,6 +29,8 @@ def command_parser(name: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         f"ofdm-im {name}", description=about, allow_abbrev=False
     )
+    # No flag starts with a digit, so -250k and -4:8:2 are values.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     COMMANDS[name].add_arguments(parser)
     return parser
 

@@ -3,12 +3,16 @@
 
 import argparse
 import math
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+from .._band import Band
+from .._output import STANDARD
 from .._radio.device import Radio
+from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
-from .._units import from_prefixed
+from .._units import from_prefixed, with_prefix
 
 _MAX_STEPS = 10000
 
@@ -65,33 +69,62 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_medium_arguments(parser: argparse.ArgumentParser) -> None:
-    """A recording's format, or a radio."""
-    parser.add_argument(
+def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
+    """How the samples are stored, and where the link is in them."""
+    add = parser.add_argument_group("samples").add_argument
+    add(
         "--format",
         help="sample format: cf32, sc16, cs8, cu8 or a SigMF datatype (default: "
         "by the file)",
     )
+    add(
+        "--samp-rate",
+        "--rate",
+        type=hertz(1),
+        help="samples a second of the radio, or of a recording that does not state "
+        "them (default 1M)",
+    )
+    add(
+        "--link-rate",
+        type=hertz(1),
+        help="the link's own samples a second (default: the same)",
+    )
+    add(
+        "--offset-hz",
+        type=hertz(-1e12),
+        help="the link's place, from the centre frequency (default 0)",
+    )
+    if receiving:
+        add("--swap-iq", action="store_true", help="for a mirrored spectrum")
+
+
+def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("radio, in place of a recording")
     drivers = group.add_mutually_exclusive_group()
     drivers.add_argument("--uhd", metavar="ARGS", help="a USRP, such as type=b200")
     drivers.add_argument(
         "--soapy", metavar="ARGS", help="a SoapySDR device, such as driver=hackrf"
     )
-    group.add_argument(
-        "--freq-hz", "--freq", type=hertz(0), help="centre frequency, such as 433.92M"
-    )
-    group.add_argument(
-        "--samp-rate",
-        "--rate",
-        type=hertz(1),
-        default=1e6,
-        help="samples a second (default 1e6)",
-    )
-    group.add_argument(
-        "--gain-db", "--gain", type=number(-200, 200), help="default: the driver's"
-    )
-    group.add_argument("--antenna", help="default: the driver's")
+    add = group.add_argument
+    add("--freq-hz", "--freq", type=hertz(0), help="centre frequency, such as 433.92M")
+    add("--gain-db", "--gain", type=number(-200, 200), help="default: the driver's")
+    add("--antenna", help="default: the driver's")
+
+
+def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
+    """``stated`` is what a recording says of itself."""
+    samp_rate, link_rate, offset_hz = args.samp_rate, args.link_rate, args.offset_hz
+    if stated:
+        if stated.samp_rate and samp_rate not in (None, stated.samp_rate):
+            warnings.warn(
+                f"the recording states its rate, {with_prefix(stated.samp_rate, 'S/s')}, "
+                "so --samp-rate is ignored. The link's own rate is --link-rate",
+                stacklevel=1,
+            )
+        samp_rate = stated.samp_rate or samp_rate
+        link_rate = link_rate or stated.link_rate
+        offset_hz = stated.offset_hz if offset_hz is None else offset_hz
+    return Band.given(samp_rate, link_rate, offset_hz, vars(args).get("swap_iq", False))
 
 
 def radio_from(args: argparse.Namespace) -> Radio | None:
@@ -104,9 +137,7 @@ def radio_from(args: argparse.Namespace) -> Radio | None:
             "give a RECORDING, or a radio with --uhd or --soapy, but not both"
         )
     if driver is None:
-        parts = args.recording, *(pair_of(args.recording) or ())
-        if args.file.resolve() in (path.resolve() for path in parts):
-            raise ValueError(f"{args.file} is both the file and the recording")
+        check_apart(args.file, args.recording, *(pair_of(args.recording) or ()))
         return None
     if args.freq_hz is None:
         raise ValueError("a radio needs --freq-hz")
@@ -114,7 +145,12 @@ def radio_from(args: argparse.Namespace) -> Radio | None:
         driver,
         vars(args)[driver],
         args.freq_hz,
-        args.samp_rate,
+        band_from(args).samp_rate,
         args.gain_db,
         args.antenna,
     )
+
+
+def check_apart(file: Path, *recording: Path) -> None:
+    if file != STANDARD and file.resolve() in (part.resolve() for part in recording):
+        raise ValueError(f"{file} is both the file and the recording")

@@ -7,13 +7,13 @@ import math
 import sys
 from pathlib import Path
 
-from .. import _native
+from .._output import STANDARD
 from .._progress import progress
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.reader import read_recording
-from .._settings import make_format
 from .._transfer.reassembly import Reassembly
+from .._transfer.reception import Reception, Setup
 from . import options, printing, settings
 
 
@@ -24,16 +24,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="?",
         metavar="RECORDING",
-        help="SigMF, whose settings flags override, or raw samples",
+        help="SigMF, WAV, gqrx, File Meta Sink, raw samples, or - for standard input",
     )
-    add("file", type=Path, metavar="FILE", help="written only if it is whole")
+    add(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="written only if it is whole. - is standard output",
+    )
     add(
         "--duration-s",
         type=options.number(0, math.inf),
         default=math.inf,
         help="how long a radio listens (default: until the file is whole)",
     )
-    options.add_medium_arguments(parser)
+    options.add_sample_arguments(parser, receiving=True)
+    options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
 
 
@@ -41,13 +47,14 @@ def run(args: argparse.Namespace) -> int:
     radio = options.radio_from(args)
     with contextlib.closing(Reassembly(args.file)) as file:
         try:
-            counts = (
+            reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
         except (KeyboardInterrupt, ValueError):
             if file.packets and not file.intact:
                 _report_loss(file)
             raise
+        counts = printing.frame_counts(reception.deframer)
         printing.report(args.file, f"received {file.packets} packets ({counts})")
         if not file.intact:
             _report_loss(file)
@@ -60,36 +67,27 @@ def _report_loss(file: Reassembly) -> None:
     print(f"ofdm-im: {file.keep_partial()}", file=sys.stderr)
 
 
-def _from_recording(args: argparse.Namespace, file: Reassembly) -> str:
+def _from_recording(args: argparse.Namespace, file: Reassembly) -> Reception:
     with read_recording(args.recording, args.format) as recording:
-        if args.file.resolve() == recording.path.resolve():
-            raise ValueError(f"{args.file} is the recording's core:dataset")
-        f = make_format({**recording.metadata.settings, **settings.from_flags(args)})
-        receiver = _native.deframer(f)
+        options.check_apart(args.file, recording.path)
+        stated = recording.metadata
+        chosen = {**stated.settings, **settings.from_flags(args)}
+        reception = Reception(Setup(options.band_from(args, stated), chosen))
         with progress(recording.sample_count, "sample") as advance:
-            for samples in recording.pieces():
-                for payload, *_ in receiver.push(samples):
-                    file.add(payload)
-                advance(len(samples))
-        for payload, *_ in receiver.flush():
-            file.add(payload)
-    return printing.frame_counts(receiver)
+            # Standard input may come from a radio, and never end.
+            endless = args.recording == STANDARD
+            reception.fill(file, recording.pieces(), advance, until_whole=endless)
+    return reception
 
 
-def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> str:
-    receiver = _native.deframer(make_format(settings.from_flags(args)))
+def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
+    reception = Reception(Setup(options.band_from(args), settings.from_flags(args)))
     with contextlib.closing(Connection(radio, "listen")) as connection:
         printing.report_tuning(args.file, radio, connection.tuned)
-        with progress(None, "packet") as advance:
-            for samples in connection.pieces(args.duration_s):
-                for payload, *_ in receiver.push(samples):
-                    file.add(payload)
-                    advance(1)
-                if file.intact:
-                    break
-        for payload, *_ in receiver.flush():
-            file.add(payload)
+        with progress(None, "sample") as advance:
+            pieces = connection.pieces(args.duration_s)
+            reception.fill(file, pieces, advance, until_whole=True)
     printing.warn_of_gaps(connection.gaps, "overflows")
     if not file.intact:
         connection.check()
-    return printing.frame_counts(receiver)
+    return reception

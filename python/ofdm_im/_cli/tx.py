@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .. import _native
-from .._radio.connection import Connection
+from .._band import Band
+from .._radio.connection import Connection, Mode
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
@@ -20,13 +21,13 @@ from . import options, printing, settings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE")
+    add("file", type=Path, metavar="FILE", help="- is standard input")
     add(
         "recording",
         type=Path,
         nargs="?",
         metavar="RECORDING",
-        help="SigMF, or raw samples",
+        help="SigMF, raw samples, or - for standard output",
     )
     add(
         "--packet-bytes",
@@ -57,30 +58,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         help="pad each burst to a multiple of this many samples",
     )
-    options.add_medium_arguments(parser)
+    options.add_sample_arguments(parser, receiving=False)
+    options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    radio = options.radio_from(args)
+    radio, band = options.radio_from(args), options.band_from(args)
     f = make_format(settings.from_flags(args))
     shape = BurstShape(args.amplitude, args.pad_front, args.pad_back, args.pad_multiple)
-    with sending(args.file, args.packet_bytes, args.repeat) as packets:
-        with contextlib.closing(bursts_of(f, shape, packets)) as bursts:
-            if radio:
-                _to_radio(radio, bursts)
-            else:
-                datatype = datatype_for(args.recording, args.format)
-                described = Metadata(datatype, of_format(f), args.samp_rate, args.freq_hz)
-                write_recording(args.recording, described, bursts, args.full_scale)
-        printing.report(
-            args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
-        )
+    with (
+        sending(args.file, args.packet_bytes, args.repeat) as packets,
+        contextlib.closing(bursts_of(f, shape, packets)) as bursts,
+        contextlib.closing(band.from_link(bursts)) as pieces,
+    ):
+        if radio:
+            _to_radio(radio, band, pieces)
+        else:
+            described = Metadata(
+                datatype_for(args.recording, args.format),
+                of_format(f),
+                band.samp_rate,
+                args.freq_hz,
+                band.link_rate,
+                band.offset_hz,
+                air_format=1 if band.is_link else 2,
+            )
+            write_recording(args.recording, described, pieces, args.full_scale)
+    printing.report(
+        args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
+    )
     return 0
 
 
-def _to_radio(radio: Radio, bursts: Iterable[Samples]) -> None:
-    with contextlib.closing(Connection(radio, "bursts")) as connection:
+def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples]) -> None:
+    # A resampler's pieces start and end in mid-frame.
+    mode: Mode = "bursts" if band.is_link else "stream"
+    with contextlib.closing(Connection(radio, mode)) as connection:
         printing.report_tuning(None, radio, connection.tuned)
-        connection.send(bursts)
+        connection.send(pieces)
     printing.warn_of_gaps(connection.gaps, "underflows")

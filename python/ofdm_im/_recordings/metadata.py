@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF metadata, with our settings in the extension "ofdm_im"."""
+"""SigMF metadata. docs/ofdm_im.sigmf-ext.md defines our extension."""
 
 import json
+import math
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
@@ -13,6 +14,9 @@ from .datatype import Datatype
 
 PAIR = (".sigmf-meta", ".sigmf-data")
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+COLLECTION = ".sigmf-collection"
+_EXTENSION = {"name": "ofdm_im", "version": "1.1.0", "optional": True}
+_LATEST_AIR_FORMAT = 2
 
 
 def library() -> Any:
@@ -32,6 +36,10 @@ class Metadata:
     settings: dict[str, Any] = field(default_factory=dict)
     samp_rate: float | None = None
     freq_hz: float | None = None
+    link_rate: float | None = None
+    offset_hz: float | None = None
+    #: Readers that know only an earlier one refuse the recording.
+    air_format: int = 1
     #: The name of the data file, if it is not the metadata's twin.
     dataset: str | None = None
     #: (sample, bytes before it that are not samples)
@@ -40,14 +48,15 @@ class Metadata:
 
 
 def dumps(metadata: Metadata, sha512: str) -> bytes:
-    extension = {"name": "ofdm_im", "version": "1.0.0", "optional": True}
     info = {
         "core:datatype": metadata.datatype.name,
         "core:sample_rate": metadata.samp_rate,
         "core:sha512": sha512,
         "core:recorder": f"gr-ofdm_im {_native.version}",
-        "core:extensions": [extension],
-        "ofdm_im:air_format": _native.air_format_version,
+        "core:extensions": [dict(_EXTENSION)],
+        "ofdm_im:air_format": metadata.air_format,
+        "ofdm_im:link_rate": metadata.link_rate,
+        "ofdm_im:offset_hz": metadata.offset_hz,
         "ofdm_im:settings": metadata.settings,
     }
     file = library().SigMFFile(
@@ -66,6 +75,8 @@ def load(file: BinaryIO, name: object) -> Metadata:
     text = read_text(file, name)
     try:
         document = json.loads(text, parse_float=_number)
+        if isinstance(document, dict) and "global" not in document:
+            _refuse_collection(document)
         if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
             raise ValueError('it has no "global" object')
         with warnings.catch_warnings():
@@ -89,25 +100,81 @@ def _interpret(file: Any) -> Metadata:
         raise ValueError("core:datatype is missing")
     if _count(info, "core:num_channels", 1) != 1:
         raise ValueError(f"it has {info['core:num_channels']} channels: must have 1")
-    version = _count(info, "ofdm_im:air_format", _native.air_format_version)
-    if version > _native.air_format_version:
+    _check_extensions(info.get("core:extensions"))
+    version = _count(info, "ofdm_im:air_format", 1)
+    if version > _LATEST_AIR_FORMAT:
         raise ValueError(f"it has air format {version}, which needs a newer gr-ofdm_im")
     settings = info.get("ofdm_im:settings", {})
     if not isinstance(settings, dict):
         raise ValueError(f"ofdm_im:settings = {shown(settings)}: must be an object")
-    first = _count(info, "core:offset")
-    headers = [
-        (max(0, _count(capture, "core:sample_start") - first), size)
-        for capture in file.get_captures() or ()
-        if (size := _count(capture, "core:header_bytes"))
-    ]
+    samp_rate = positive(info.get("core:sample_rate"))
+    link_rate = _real(info, "ofdm_im:link_rate", 0)
     return Metadata(
         Datatype.named(info["core:datatype"]),
         settings,
+        samp_rate,
+        link_rate=link_rate if samp_rate else None,
+        offset_hz=_real(info, "ofdm_im:offset_hz", -math.inf),
+        air_format=version,
         dataset=str(info["core:dataset"]) if info.get("core:dataset") else None,
-        headers=tuple(sorted(headers)),
+        headers=_headers(file.get_captures() or (), _count(info, "core:offset")),
         trailing_bytes=_count(info, "core:trailing_bytes"),
     )
+
+
+def _refuse_collection(document: dict[str, Any]) -> None:
+    if "collection" not in document:
+        return
+    # A stream is an object, or in older files a pair of name and hash.
+    names = [
+        stream.get("name") if isinstance(stream, dict) else next(iter(stream), None)
+        for stream in document["collection"].get("core:streams") or ()
+    ]
+    listed = f": {shown(names)}" if names else ""
+    raise ValueError(f"it is a SigMF collection, so name one of its recordings{listed}")
+
+
+def _check_extensions(extensions: object) -> None:
+    for extension in extensions if isinstance(extensions, list) else ():
+        if not isinstance(extension, dict):
+            continue
+        name, version = extension.get("name"), extension.get("version")
+        known = name == "ofdm_im" and str(version).lstrip("v").split(".")[0] == "1"
+        if not known and str(extension.get("optional")).lower() == "false":
+            raise ValueError(
+                f"it needs the SigMF extension {shown(name)}, version {shown(version)}, "
+                'which is unknown here. To read it without, set its "optional" to true'
+            )
+
+
+def _headers(captures: Any, offset: int) -> tuple[tuple[int, int], ...]:
+    headers = sorted(
+        (_count(capture, "core:sample_start"), _count(capture, "core:header_bytes"))
+        for capture in (
+            captures if any(c.get("core:header_bytes") for c in captures) else ()
+        )
+    )
+    # Starts should count from core:offset, but many programs count from the file's start.
+    first = offset if headers and headers[0][0] >= offset else 0
+    return tuple((start - first, size) for start, size in headers if size)
+
+
+def positive(value: Any) -> float | None:
+    """A rate that another program wrote, or None if it is no use."""
+    try:
+        return float(value) if 0 < float(value) < math.inf else None
+    except (ValueError, TypeError, OverflowError):
+        return None
+
+
+def _real(fields: dict[str, Any], key: str, above: float) -> float | None:
+    value = fields.get(key)
+    if value is None:
+        return None
+    if type(value) not in (int, float) or not above < value or not abs(value) < 1e15:
+        kind = "a positive number" if above == 0 else "a number"
+        raise ValueError(f"{key} = {shown(value)}: must be {kind}")
+    return float(value)
 
 
 def _number(text: str) -> float:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a recording a piece at a time.
+"""Opens a recording of any kind, by its name and its first bytes.
 
 The sigmf library's own readers load a compressed archive whole, so the samples are read
 here.
@@ -8,109 +8,129 @@ here.
 import contextlib
 import lzma
 import tarfile
-import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from .._values import Samples
-from . import metadata
+from .._output import STANDARD, open_input
+from . import file_meta, metadata, wav
 from .datatype import Datatype
-from .metadata import PAIR, Metadata
-from .paths import is_archive, pair_of, raw_datatype
+from .metadata import COLLECTION, PAIR, Metadata
+from .paths import gqrx_rate, is_archive, pair_of, raw_datatype
+from .recording import ALL, Recording, read_spans
 
-_PIECE = 1 << 16
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.error)
-
-
-@dataclass(frozen=True)
-class Recording:
-    path: Path
-    metadata: Metadata
-    file: BinaryIO
-    #: In bytes. None for a pipe.
-    size: int | None
-
-    @property
-    def sample_count(self) -> int | None:
-        return (
-            None
-            if self.size is None
-            else self.size // self.metadata.datatype.sample_bytes
-        )
-
-    def pieces(self) -> Iterator[Samples]:
-        width = self.metadata.datatype.sample_bytes
-        done = 0
-        for sample, header_bytes in self.metadata.headers:
-            yield from self._read((sample - done) * width)
-            done = sample
-            if self.size is None or header_bytes > self.size - self.file.tell():
-                raise ValueError(f"{self.path}: core:header_bytes reaches past the data")
-            self.file.seek(header_bytes, 1)
-        if self.size is None:
-            yield from self._read(1 << 63)
-        else:
-            yield from self._read(
-                self.size - self.metadata.trailing_bytes - self.file.tell()
-            )
-
-    def _read(self, size: int) -> Iterator[Samples]:
-        datatype = self.metadata.datatype
-        while size > 0 and (
-            data := self.file.read(min(size, _PIECE * datatype.sample_bytes))
-        ):
-            size -= len(data)
-            if part := len(data) % datatype.sample_bytes:
-                warnings.warn(
-                    f"{self.path} ends in part of a sample: ignored {part} of "
-                    f"{datatype.sample_bytes} bytes",
-                    stacklevel=1,
-                )
-            yield datatype.decode(data[: len(data) - part])
 
 
 @contextlib.contextmanager
 def read_recording(path: Path, sample_format: str | None) -> Iterator[Recording]:
-    """``sample_format`` overrides what the name or the metadata says."""
+    """``sample_format`` overrides what the name or the metadata says, but for WAV."""
+    forced = Datatype.named(sample_format) if sample_format else None
     try:
         with contextlib.ExitStack() as stack:
+            pair = pair_of(path)
             if is_archive(path):
-                recording = _open_archive(path, stack)
+                yield _open_archive(path, forced, stack)
+            elif path.suffix.lower() == COLLECTION:
+                with path.open("rb") as file:
+                    metadata.load(file, path)  # it names the recordings
+                raise ValueError(f"{path} is not a SigMF collection")
+            elif pair and not (forced and path == pair[1] and not pair[0].exists()):
+                yield _open_pair(pair, forced, stack)
             else:
-                recording = _open_files(path, sample_format, stack)
-            if sample_format:
-                forced = replace(
-                    recording.metadata, datatype=Datatype.named(sample_format)
-                )
-                recording = replace(recording, metadata=forced)
-            yield recording
+                yield _open_plain(path, forced, stack)
     except _DAMAGE as error:
         reason = str(error).splitlines()[0].rstrip(":")
         raise ValueError(f"{path} is not a whole SigMF archive: {reason}") from None
 
 
-def _open_files(
-    path: Path, sample_format: str | None, stack: contextlib.ExitStack
+def _size_of(path: Path) -> int | None:
+    return path.stat().st_size if path != STANDARD and path.is_file() else None
+
+
+def _start_of(path: Path) -> bytes:
+    """Empty for a pipe, which can be read only once."""
+    if not _size_of(path):
+        return b""
+    with path.open("rb") as file:
+        return file.read(file_meta.HEADER_BYTES)
+
+
+def _open_plain(
+    path: Path, forced: Datatype | None, stack: contextlib.ExitStack
 ) -> Recording:
-    pair = pair_of(path)
-    if pair is None or (sample_format and path == pair[1] and not pair[0].exists()):
+    start = _start_of(path)
+    if wav.is_wav(start):
+        return wav.open_wav(path, stack)
+    if path.suffix == file_meta.DETACHED and file_meta.is_header(start):
+        path, start = path.with_suffix(""), b""
+    if path != STANDARD:
         path.stat()
-        described = Metadata(raw_datatype(path, sample_format))
+    size, detached = _size_of(path), Path(f"{path}{file_meta.DETACHED}")
+    inline = file_meta.is_header(start)
+    if inline:
+        described = file_meta.describe(start, path, forced)
+    elif file_meta.is_header(header := _start_of(detached)):
+        described = file_meta.describe(header, detached, forced)
     else:
-        with pair[0].open("rb") as file:
-            described = metadata.load(file, pair[0])
-        # SigMF allows a name only, so the data is always beside the metadata.
-        name = Path(described.dataset or "").name
-        path = pair[0].with_name(name) if name else pair[1]
-    size = path.stat().st_size if path.is_file() else None
-    return Recording(path, described, stack.enter_context(path.open("rb")), size)
+        described = Metadata(forced or raw_datatype(path), samp_rate=gqrx_rate(path))
+    file = stack.enter_context(open_input(path))
+    spans = file_meta.inline_spans(file, path, size or 0) if inline else [ALL]
+    return _recording(path, described, file, size, spans)
 
 
-def _open_archive(path: Path, stack: contextlib.ExitStack) -> Recording:
+def _recording(
+    path: Path,
+    described: Metadata,
+    file: BinaryIO,
+    size: int | None,
+    spans: Iterable[int],
+) -> Recording:
+    return Recording(
+        path, described, size, lambda: read_spans(path, file, described.datatype, spans)
+    )
+
+
+def _sigmf_recording(
+    path: Path,
+    described: Metadata,
+    forced: Datatype | None,
+    file: BinaryIO,
+    size: int | None,
+) -> Recording:
+    described = replace(described, datatype=forced or described.datatype)
+
+    def spans() -> Iterator[int]:
+        done = 0
+        for sample, header_bytes in described.headers:
+            yield (sample - done) * described.datatype.sample_bytes
+            done = sample
+            if size is None or header_bytes > size - file.tell():
+                raise ValueError(f"{path}: core:header_bytes reaches past the data")
+            file.seek(header_bytes, 1)
+        yield ALL if size is None else size - described.trailing_bytes - file.tell()
+
+    return _recording(path, described, file, size, spans())
+
+
+def _open_pair(
+    pair: tuple[Path, Path], forced: Datatype | None, stack: contextlib.ExitStack
+) -> Recording:
+    with pair[0].open("rb") as file:
+        described = metadata.load(file, pair[0])
+    # SigMF allows a name only, so the data is always beside the metadata.
+    name = Path(described.dataset or "").name
+    path = pair[0].with_name(name) if name else pair[1]
+    data = stack.enter_context(path.open("rb"))
+    return _sigmf_recording(path, described, forced, data, _size_of(path))
+
+
+def _open_archive(
+    path: Path, forced: Datatype | None, stack: contextlib.ExitStack
+) -> Recording:
     extract: Any
     if path.name.lower().endswith(".zip"):
         zipped = stack.enter_context(zipfile.ZipFile(path))
@@ -122,6 +142,11 @@ def _open_archive(path: Path, stack: contextlib.ExitStack) -> Recording:
     # macOS adds a "._" twin for each file.
     members = [n for n in sizes if not PurePosixPath(n).name.startswith("._")]
     metas = [n for n in members if n.lower().endswith(PAIR[0])]
+    if len(metas) > 1 and any(n.lower().endswith(COLLECTION) for n in members):
+        raise ValueError(
+            f"{path} holds a SigMF collection of {len(metas)} recordings: unpack it, "
+            f"and name one, such as {metas[0]}"
+        )
     if len(metas) != 1:
         raise ValueError(f"{path} holds {len(metas)} recordings: must hold 1")
     described = metadata.load(extract(metas[0]), path)
@@ -129,5 +154,5 @@ def _open_archive(path: Path, stack: contextlib.ExitStack) -> Recording:
     wanted = str(meta.parent / (described.dataset or meta.stem + PAIR[1])).lower()
     for name in members:
         if str(PurePosixPath(name)).lower() == wanted:
-            return Recording(path, described, extract(name), sizes[name])
+            return _sigmf_recording(path, described, forced, extract(name), sizes[name])
     raise ValueError(f"{path} has metadata but no data file")

@@ -7,6 +7,7 @@ import io
 import tarfile
 import tempfile
 import time
+import warnings
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -24,7 +25,9 @@ def datatype_for(path: Path, sample_format: str | None) -> Datatype:
     if is_archive(path) or pair_of(path):
         metadata.library()
         return Datatype.named(sample_format or "cf32")
-    return raw_datatype(path, sample_format)
+    if sample_format and path.suffix.lower() == ".wav":
+        warnings.warn(f"{path} gets raw samples, with no WAV header", stacklevel=1)
+    return Datatype.named(sample_format) if sample_format else raw_datatype(path)
 
 
 def write_recording(

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from .. import _native
+from .._output import open_input
 from .._values import integer
 
 MAGIC = b"F\x01"
@@ -82,8 +83,8 @@ class Sender:
 
 @contextlib.contextmanager
 def sending(path: Path, packet_bytes: int, repeat: int = 1) -> Iterator[Sender]:
-    with path.open("rb") as file:
-        if file.seekable():
+    with open_input(path) as file:
+        if file.seekable() and not file.tell():
             yield Sender(file, packet_bytes, repeat)
             return
         # The hash comes first, so a pipe is read twice by way of a file.
