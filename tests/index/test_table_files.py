@@ -10,7 +10,6 @@ import pytest
 import scipy.io
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _tables
-from gnuradio.ofdm_im._selector import native_selector, normal_form
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,9 +21,7 @@ CLEAN = "0,1\n1,2\n2,3\n0,3\n"
 
 
 def rows_of(path, n=4, k=None):
-    rows = normal_form(path, n, k)
-    native_selector(rows, n, k)
-    return [list(row) for row in rows]
+    return ofdm_im.scheme(n, k, selector=path).patterns().tolist()
 
 
 @pytest.fixture
