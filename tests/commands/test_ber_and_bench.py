@@ -126,6 +126,17 @@ def test_ber_takes_each_flag_to_its_argument(cli):
         ]
 
 
+def test_spatial_schemes_beside_others(cli):
+    cli(
+        f"ber --channel rayleigh --snr-db 5 {QUICK} --no-plain --output a.json --scheme "
+        "antennas=4,active=2,constellation=16-QAM --scheme n=4,constellation=none"
+    )
+    assert [
+        (p["scheme"], p["rate"], p["unit"])
+        for p in json.loads(Path("a.json").read_text())["points"]
+    ] == [("spatial (4,2) 16-QAM", 10, "use"), ("IM (4,2) 1 point", 0.5, "carrier")]
+
+
 def test_ber_says_what_it_ignores_and_leaves_out(cli):
     printed = cli(f"ber --snr-db 0:10:40 --taps 8 {QUICK}")
     assert "taps is ignored in the channel awgn" in printed.err
@@ -217,6 +228,8 @@ def test_the_growth_exponent_ignores_small_sizes():
         ("ber --snr-db nan", "rising"),
         ("ber --scheme label=Mine,constelation=qpsk", "constelation"),
         ("ber --snr-db 1 --ebn0-db 1", "not allowed"),
+        ("ber --antennas 4 --subblocks 2", "subblocks does not apply"),
+        ("ber --active 2", "needs antennas"),
         ("ber --panels mi", "--information"),
         ("ber --noise-var 1,two", "--noise-var"),
         ("bench --sizes 7.5", "whole number"),

@@ -12,13 +12,14 @@ from .._lab import captions, plots, results
 from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
 from .._lab.point import EBN0_DEFINITION, SNR_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
+from .._scheme import DETECTORS
 from . import options, plot, scheme_list
 from .series import parts_of, series
 
 # The flags for these arguments of ber() have their names and defaults.
 _CHANNEL = ("channel", "channel_error", "rx_antennas")
 _SWEEP = (
-    *("fec", "decoding", "packet_bytes", "errors", "plain", "seed"),
+    *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
     *("theory", "information"),
 )
 _DEFAULTS = ber.__kwdefaults__ or {}
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--decoding", type=str.lower, choices=["soft", "hard"], help="default %(default)s"
     )
+    add("--detector", type=str.lower, choices=DETECTORS, help="default %(default)s")
     add("--packet-bytes", type=int, help="default %(default)s")
 
     add = parser.add_argument

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from .._lab.kinds import AnyScheme, Pairs
 from .._settings import SCHEME_KEYS, make_scheme
+from .._spatial import spatial_scheme
 from . import settings
 
 
@@ -29,10 +30,15 @@ def schemes_from(args: argparse.Namespace) -> Pairs:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     settings.add_scheme_arguments(parser)
+    add = parser.add_argument_group(
+        "spatial modulation, with --constellation (default qpsk), --selector and --table"
+    ).add_argument
+    add("--antennas", type=int, help="transmit antennas")
+    add("--active", type=int, help="of them, in each use (default 1)")
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:
-    return settings.from_flags(args, SCHEME_KEYS)
+    return settings.from_flags(args, (*SCHEME_KEYS, "antennas", "active"))
 
 
 class _Parser(argparse.ArgumentParser):
@@ -57,7 +63,17 @@ def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, Any
                 continue
         flags.append(flag + equals + value)
     given = parser.parse_args(flags)
-    return given.label, make_scheme({**shared, **_settings(given)})
+    return given.label, _make({**shared, **_settings(given)})
+
+
+def _make(given: dict[str, Any]) -> AnyScheme:
+    if "antennas" not in given:
+        if "active" in given:
+            raise ValueError("active needs antennas. For carriers it is k")
+        return make_scheme(given)
+    for key in given.keys() - {"antennas", "active", "constellation", "selector"}:
+        raise ValueError(f"{key} does not apply to a spatial scheme")
+    return spatial_scheme(**given)
 
 
 def _pieces(text: str) -> list[str]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._scheme import scheme
 from .._values import Bits
-from .kinds import AnyScheme, is_plain
+from .kinds import AnyScheme, is_plain, width_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def codebook(s: AnyScheme, purpose: str, max_bits: int, max_width: int) -> Codeb
         alone = {"n": 1, "k": 1, "selector": "linear"} if is_plain(s) else {}
         one = type(s)(**{**s._arguments, "subblocks": 1, **alone})
     bits = one.bits_per_symbol
-    width = one.carriers if isinstance(one, scheme) else one.antennas
+    width = width_of(one)
     if bits > max_bits or width > max_width:
         raise ValueError(
             f"{purpose} takes subblocks of up to {max_bits} bits and n = {max_width}, "

@@ -4,9 +4,10 @@
 import itertools
 
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+from .._spatial import spatial_scheme
 from .._values import shown
 
-AnyScheme = scheme
+AnyScheme = scheme | spatial_scheme
 Pairs = list[tuple[str | None, AnyScheme]]
 
 _PLAIN = {1: "bpsk", 2: "qpsk", 3: "8psk", 4: "16qam", 6: "64qam", 8: "256qam"}
@@ -14,12 +15,12 @@ _PLAIN = {1: "bpsk", 2: "qpsk", 3: "8psk", 4: "16qam", 6: "64qam", 8: "256qam"}
 
 def is_plain(s: AnyScheme) -> bool:
     """OFDM whose carriers know nothing of each other."""
-    return type(s) is scheme and s.k == s.n
+    return type(s) is scheme and s.k == s.n and not s.iq and s.spread is None
 
 
 def width_of(s: AnyScheme) -> int:
     """Carriers, or transmit antennas."""
-    return s.carriers
+    return s.carriers if isinstance(s, scheme) else s.antennas
 
 
 def labelled(schemes: Pairs, plain: bool) -> dict[str, AnyScheme]:
@@ -27,17 +28,18 @@ def labelled(schemes: Pairs, plain: bool) -> dict[str, AnyScheme]:
     pairs, given = list(schemes), [s for _, s in schemes]
     if not given or not all(isinstance(s, AnyScheme) for s in given):
         raise ValueError(f"schemes = {shown(given)}: must be one or more schemes")
-    covered = {_point_bits(s) for s in given if is_plain(s)}
-    for s in given if plain else ():
+    on_carriers = [s for s in given if isinstance(s, scheme)]
+    covered = {_point_bits(s) for s in on_carriers if is_plain(s)}
+    for s in on_carriers if plain else ():
         if (bits := _point_bits(s)) in _PLAIN and bits not in covered:
             covered.add(bits)
             pairs.append((None, scheme(s.carriers, s.carriers, _PLAIN[bits])))
 
     named: dict[str, AnyScheme] = {}
-    for label, s in pairs:
-        name = _describe(s) if label is None else str(label)
+    for label, each in pairs:
+        name = _describe(each) if label is None else str(label)
         names = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
-        named[next(name for name in names if name not in named)] = s
+        named[next(name for name in names if name not in named)] = each
     return named
 
 
@@ -45,10 +47,15 @@ def _point_bits(s: scheme) -> int:
     return round(s.bits_per_symbol / s.carriers / s.spectral_gain)
 
 
-def _describe(s: scheme) -> str:
+def _describe(s: AnyScheme) -> str:
+    if not isinstance(s, scheme):
+        return str(s)
     given = s._arguments
-    named = isinstance(given.get("constellation"), str) and not given.get("modes")
-    points = given["constellation"].upper() if named else f"{1 << _point_bits(s)} points"
+    points = f"{1 << _point_bits(s)} points"
+    if len(s.points) == 1:
+        points = "1 point"
+    elif isinstance(s.constellation, str) and not given.get("modes"):
+        points = s.constellation.upper()
     if isinstance(s, multi_mode_scheme):
         words = [
             f"multi-mode n={s.n}",
@@ -59,7 +66,10 @@ def _describe(s: scheme) -> str:
         words = [f"dual-mode ({s.n},{s.k})", points]
     else:
         words = ["OFDM" if s.k == s.n else f"IM ({s.n},{s.k})", points]
-    selector = given.get("selector", "linear")
-    if selector != "linear":
-        words.append(selector if isinstance(selector, str) else "own selector")
+    if s.iq:
+        words.append("I/Q")
+    if s.spread:
+        words.append(s.spread if isinstance(s.spread, str) else "spread")
+    if s.selector not in (None, "linear"):
+        words.append(s.selector if isinstance(s.selector, str) else "own selector")
     return " ".join(words + ["interleaved"] * s.interleave)

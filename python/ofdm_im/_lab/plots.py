@@ -17,7 +17,7 @@ AXES = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)"}
 PANELS = {
     "ber": "Bit error rate",
     "per": "Packet error rate",
-    "mi": "Mutual information (bit/carrier)",
+    "mi": "Mutual information (bit/{unit})",
 }
 
 _MARKERS = "osD^v<>p"
@@ -46,7 +46,7 @@ def plot_ber(
     curves, shared = _curves(files, axis)
     if not shown:
         raise ValueError(f"nothing to draw: no column {' or '.join(PANELS)} has values")
-    notes = _notes(points, shown)
+    notes, unit = _notes(points, shown), " or ".join(sorted(set(map(_unit, points))))
     rows = -(-(len(curves) + len(notes)) // (columns := min(2, len(shown))))
     figure = new_figure(max(7, 5 * len(shown)), 4.8 + 0.2 * rows)
     grid = figure.add_gridspec(2, len(shown), height_ratios=[4, 0.2 * rows + 0.1])
@@ -58,7 +58,7 @@ def plot_ber(
             _draw(axes, curve, axis, name, number)
             for number, curve in enumerate(curves.values())
         ]
-        axes.set(xlabel=AXES[axis], ylabel=PANELS[name])
+        axes.set(xlabel=AXES[axis], ylabel=PANELS[name].format(unit=unit))
         axes.grid(alpha=0.3)
         if name != "mi":
             _scale_to_rates(axes, [point.get(name) for point in points])
@@ -75,9 +75,13 @@ def plot_ber(
     letters = int(10 * figure.get_figwidth())
     figure.suptitle(textwrap.fill(heading, letters).replace("$", r"\$"))
     level = f"SNR: {SNR_DEFINITION}" if axis == "snr_db" else f"Eb/N0: {EBN0_DEFINITION}"
-    footer = textwrap.fill(f"{level}. Bands: 95% confidence.", int(1.4 * letters))
+    footer = textwrap.fill(f"{level}. Bands: 95% confidence.", int(1.5 * letters))
     figure.supxlabel(footer, fontsize="small")
     save_figure(figure, path)
+
+
+def _unit(point: Mapping[str, Any]) -> str:
+    return "use" if point.get("unit") == "use" else "carrier"
 
 
 def _default_axis(files: Sequence[Results]) -> str:
@@ -101,7 +105,7 @@ def _curves(files: Sequence[Results], axis: str) -> tuple[dict[str, _Curve], lis
         for point in results.points:
             parts = [str(point.get("scheme") or Path(results.name).stem)]
             if point.get("rate"):
-                parts.append(f"{point['rate']:.3g} bit/carrier")
+                parts.append(f"{point['rate']:.3g} bit/{_unit(point)}")
             parts += [phrase for phrase in words if phrase not in shared]
             own.setdefault(", ".join(parts), []).append(point)
         for label, curve in own.items():

@@ -17,7 +17,7 @@ class ber_point:
     """
 
     scheme: str
-    #: Data bits a carrier, or a use of the antennas, without a packet's padding and tail.
+    #: Data bits a ``unit``, without a packet's padding and tail.
     rate: float
     snr_db: float
     ebn0_db: float
@@ -52,3 +52,5 @@ class ber_point:
     bit_mi: float | None = None
     bit_mi_low: float | None = None
     bit_mi_high: float | None = None
+    #: "carrier", or for a spatial scheme "use", of all its antennas.
+    unit: str = "carrier"

@@ -20,7 +20,7 @@ from .point import ber_point
 #: New fields and settings leave it as it is.
 FORMAT_VERSION = 1
 
-_TEXT = ("scheme", "theory", "direction", "selector")
+_TEXT = ("scheme", "theory", "unit", "direction", "selector")
 _FIELDS = {field.name for kind in (ber_point, Timing) for field in fields(kind)}
 _FORMULA = ("=", "+", "-", "@")
 

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._progress import progress as progress_bar
+from .._scheme import DETECTORS, scheme
 from .._values import choice, flag, integer, shown
 from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel, Gains
 from .information import estimate, words_of
-from .kinds import AnyScheme, Pairs, labelled
+from .kinds import AnyScheme, Pairs, is_plain, labelled
 from .point import SNR_DEFINITION
 
 # Pickles of release 1 look for it here.
@@ -45,6 +46,7 @@ def ber(
     progress: bool = False,
     ebn0_db: float | Iterable[float] | None = None,
     rx_antennas: int = 1,
+    detector: str = "ml",
     k_factor_db: float = DEFAULT_K_FACTOR_DB,
     noise_var: ArrayLike | None = None,
     theory: bool = False,
@@ -62,7 +64,7 @@ def ber(
             "multipath", with ``taps`` equal Rayleigh taps, new for each packet; an array
             of gains, from whose rows each packet draws one; or a function
             ``f(generator, shape)`` that gives gains of the shape (packets, symbols,
-            rx_antennas, carriers).
+            rx_antennas, carriers). A spatial scheme has antennas for carriers.
         channel_error: The variance of the error in each known gain, as a
             multiple of the noise variance. 0 is perfect, and 1 is one pilot a gain.
         fec: As in `frame_format`.
@@ -73,6 +75,7 @@ def ber(
         scheduler: A Dask scheduler's address, or a client, to run on in their place.
         ebn0_db: Energy a data bit over the noise density, in place of ``snr_db``.
         rx_antennas: Each has the SNR, and gains and noise of its own.
+        detector: "ml", "greedy" or "llr", as in `scheme.demap`.
         k_factor_db: Of "rician": the direct path's power over the scattered power.
         noise_var: Each carrier's noise variance, as a multiple of the SNR's.
         theory: Fill in ``theory_ber``, where there is a formula.
@@ -92,6 +95,7 @@ def ber(
         ebn0_db=ebn0_db,
         fec=fec,
         decoding=decoding,
+        detector=detector,
         packet_bytes=packet_bytes,
         errors=errors,
         max_bits=max_bits,
@@ -121,6 +125,7 @@ class Sweep:
         ebn0_db: Any,
         fec: str,
         decoding: str,
+        detector: str,
         packet_bytes: int,
         errors: int,
         max_bits: float,
@@ -142,6 +147,7 @@ class Sweep:
         link: dict[str, Any] = {
             "fec": choice("fec", fec, ("none", "conv")),
             "decoding": choice("decoding", decoding, ("soft", "hard")),
+            "detector": choice("detector", detector, DETECTORS),
             "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),
             "seed": integer("seed", seed, 0, 2**64 - 1),
         }
@@ -208,7 +214,8 @@ class Sweep:
             *((theory.ber(trial.noise_var), theory.kind) if theory else (None, None)),
             *(information.result() if information else ()),
         ]
-        return ber_point(label, rate, snr_db, ebn0_db, *measured)
+        point = ber_point(label, rate, snr_db, ebn0_db, *measured)
+        return point if isinstance(trial.scheme, scheme) else replace(point, unit="use")
 
     def _tally(self, trial: Trial, submit: Submit, window: int) -> Tallies:
         """Adds jobs in order, so the stop does not depend on which finished first."""
@@ -242,6 +249,8 @@ def _theory(label: str, trial: Trial) -> Theory | None:
     try:
         if trial.fec != "none":
             raise ValueError("the formulas are for uncoded bits")
+        if trial.detector != "ml" and not is_plain(trial.scheme):
+            raise ValueError("the union bound is for ML detection")
         return Theory(trial.scheme, trial.channel)
     except ValueError as reason:
         warnings.warn(f"no theory for {label}: {reason}", stacklevel=4)

@@ -32,7 +32,7 @@ class Theory:
         if not channel.is_ideal:
             raise ValueError("the formulas need a built-in, known channel and even noise")
         book = codebook(s, "the union bound", MAX_BITS, 64)
-        is_exact = is_plain(s) and s._arguments["constellation"] in _SQUARE
+        is_exact = is_plain(s) and s.constellation in _SQUARE
         self.kind = "exact" if is_exact else "union bound"
         self._rx_antennas = channel.rx_antennas
         is_spatial = not isinstance(s, scheme)

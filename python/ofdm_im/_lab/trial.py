@@ -42,6 +42,7 @@ class Trial:
     channel: Channel
     fec: str
     decoding: str
+    detector: str
     packet_bytes: int
     seed: int
     snr_db: float = 0
@@ -49,7 +50,8 @@ class Trial:
     @property
     def rate(self) -> float:
         s = self.scheme
-        return s.bits_per_symbol / s.carriers / (1 if self.fec == "none" else 2)
+        per = s.carriers if isinstance(s, scheme) else 1
+        return s.bits_per_symbol / per / (1 if self.fec == "none" else 2)
 
     @property
     def symbols(self) -> int:
@@ -61,12 +63,26 @@ class Trial:
 
     @property
     def noise_var(self) -> float:
-        return float(self.scheme._mean_power * 10 ** (-self.snr_db / 10))
+        power = self.scheme._mean_power if isinstance(self.scheme, scheme) else 1
+        return float(power * 10 ** (-self.snr_db / 10))
 
     def check(self) -> None:
-        self.channel.check(width_of(self.scheme), not isinstance(self.scheme, scheme))
-        if self.fec != "none" and self.decoding == "soft":
-            self.scheme.llr([], 1)  # raises if it has no soft bits
+        """Raises what a batch would."""
+        s, is_soft = self.scheme, self.fec != "none" and self.decoding == "soft"
+        self.channel.check(width_of(s), not isinstance(s, scheme))
+        if self.detector != "ml" and is_soft:
+            raise ValueError(
+                f"detector = {self.detector!r} makes hard decisions: with a code, it "
+                "needs decoding = 'hard'"
+            )
+        if isinstance(s, scheme):
+            s.demap([], detector=self.detector, noise_var=1)
+            if is_soft:
+                s.llr([], 1)
+        elif self.detector != "ml":
+            raise ValueError(
+                f"detector = {self.detector!r}: a spatial scheme has only ml"
+            )
 
     def as_sent(
         self, book: Codebook, random: np.random.Generator
@@ -103,22 +119,37 @@ class Trial:
             sent = _native.conv_encode(data, s.bits_per_symbol)
         y, known = self.receive(random, s._map(sent).reshape(packets, self.symbols, -1))
 
-        decided = s._demap(y, known).reshape(packets, -1)
+        decided = self._decide(y, known)
         wrong = wrong_data = decided ^ sent
         if self.fec != "none":
             if self.decoding == "soft":
-                soft = s._llr(y, known, self.noise_var).reshape(packets, -1)
+                soft = self._soft_bits(y, known)
             else:
                 soft = decided.astype(np.float32) - np.float32(0.5)
             wrong_data = _native.conv_decode(soft, data_bits, s.bits_per_symbol) ^ data
         return self._count(wrong, wrong_data)
 
+    def _decide(self, y: Samples, known: Samples | None) -> Bits:
+        if isinstance(self.scheme, scheme):
+            bits = self.scheme._demap(y, known, self.detector, self.noise_var)
+        else:
+            bits = self.scheme.demap(*_by_use(y, known))
+        return bits.reshape(len(y), -1)
+
+    def _soft_bits(self, y: Samples, known: Samples | None) -> NDArray[np.float32]:
+        if isinstance(self.scheme, scheme):
+            soft = self.scheme._llr(y, known, self.noise_var)
+        else:
+            soft = self.scheme._llr(*_by_use(y, known), self.noise_var)
+        return soft.reshape(len(y), -1)
+
     def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
         s = self.scheme
         packets, width = wrong.shape
         at = np.flatnonzero(wrong.view(bool))
-        on_index = at % (s.bits_per_symbol // s.subblocks) < s.index_bits
-        index_bits = self.symbols * s.subblocks * s.index_bits
+        is_index = s._index_mask
+        on_index = is_index[at % len(is_index)]
+        index_bits = width // len(is_index) * int(is_index.sum())
         symbol = at // s.bits_per_symbol
         wrong_symbols = symbol[np.diff(symbol, prepend=-1) > 0]
 
@@ -135,6 +166,11 @@ class Trial:
             symbols=tally(wrong_symbols, self.symbols, self.symbols),
             packets=Tally.of(failed.astype(np.int64), 1),
         )
+
+
+def _by_use(y: Samples, known: Samples | None) -> tuple[Samples, Samples]:
+    assert known is not None
+    return y.reshape(-1, y.shape[2]), known.reshape(-1, *known.shape[2:])
 
 
 def _random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:
