@@ -141,7 +141,8 @@ def test_file_meta_sink_killed_or_damaged(cli, sent, x):
     write_with_meta("b.dat", x, False)
     data = Path("b.dat").read_bytes()
     Path("b.dat").write_bytes(data[:200_000] + data[200_008:])
-    assert "damaged File Meta Sink header" in cli("rx b.dat got", status=2).err
+    said = cli("rx b.dat got --link-rate 1M", status=2).err
+    assert "damaged File Meta Sink header" in said
     assert Path("got.partial").read_bytes()[:970] == sent[:970]
 
 
