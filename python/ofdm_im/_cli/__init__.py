@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from .. import _native
-from . import bench, ber, grc, info, loopback, rx, tx
+from . import bench, ber, grc, info, loopback, plot, rx, tx
 
 COMMANDS = {
     "info": info,
@@ -18,6 +18,7 @@ COMMANDS = {
     "tx": tx,
     "rx": rx,
     "ber": ber,
+    "plot": plot,
     "bench": bench,
     "grc": grc,
 }
