@@ -325,3 +325,23 @@ top.wait()
 print("%d %.6f" % inbox.metadata[0]["rx_time"])
 """
     assert radio.python(script).stdout.endswith("5 0.350000\n")
+
+
+def test_gr_uhd_gets_each_time_and_a_stale_one_is_warned_of(attach):
+    radio = attach("usrp")
+    script = f"""
+import air, flow, pmt
+from gnuradio import gr, ofdm_im, uhd
+top, transmitter = gr.top_block(), ofdm_im.transmitter(air.DEFAULT)
+top.connect(transmitter, {UHD.format("sink")}, "packet_len"))
+for time in None, 7.5, 9.25, None:
+    fields = {{"tx_time": pmt.from_double(time)}} if time else {{}}
+    flow.post(transmitter, flow.pdu(b"hello", **fields))
+flow.post_done(transmitter)
+top.run()
+"""
+    said = radio.python(script)
+    length = air.DEFAULT.frame_samples(5)
+    assert radio.told("burst") == [length] * 4
+    assert radio.told("time") == pytest.approx([7.5, 9.25, 9.25 + length / 1e6], abs=1e-7)
+    assert (said.stdout + said.stderr).count("stale time") == 1
