@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link's settings as one flat mapping, as flags and recordings give them."""
 
+import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ._frame import frame_format
@@ -10,34 +12,64 @@ from ._values import choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
 FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
-    "single": (scheme, (*_SHARED, "k", "constellation", "selector", "boost")),
+    "single": (
+        scheme,
+        (*_SHARED, "k", "constellation", "selector", "boost", "iq", "spread"),
+    ),
     "dual": (dual_mode_scheme, (*_SHARED, "k", "constellation", "selector")),
     "multi": (multi_mode_scheme, (*_SHARED, "order", "partition")),
 }
 SCHEME_KEYS = ("family", *FAMILIES["single"][1], "order", "partition")
-FRAME_KEYS = ("fft_len", "cp_len", "fec")
+FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble")
+_SWITCHES = ("interleave", "boost", "iq", "scramble")
+#: What release 1 assumes for the settings that it does not know.
+_BEFORE = {"iq": False, "spread": None, "scramble": True}
 
 
 def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:
+    """Without "n", the subblocks share the ``carriers``."""
     family = choice("family", settings.get("family", "single"), tuple(FAMILIES))
     kind, keys = FAMILIES[family]
-    given = {key: settings[key] for key in SCHEME_KEYS[1:] if key in settings}
-    for key, value in given.items():
+    given = _picked(settings, SCHEME_KEYS[1:])
+    for key in given:
         if key not in keys:
             raise ValueError(f"{key} does not apply to the family {family}")
-        if key in ("interleave", "boost") and value not in (True, False):
-            raise ValueError(f"{key} = {shown(value)}: must be true or false")
-    if "n" not in given:
-        given["n"] = carriers // integer(
-            "subblocks", given.get("subblocks", 1), 1, carriers
-        )
-    return kind(**given)
+    if "n" in given:
+        return kind(**given)
+    n = carriers // integer("subblocks", given.get("subblocks", 1), 1, carriers)
+    made = kind(n, **given)
+    if isinstance(given.get("selector"), Path):
+        used = 1 + max(map(max, made._arguments["selector"]))
+        if used < n:
+            warnings.warn(
+                f"the table uses {used} carriers, but without --n a subblock has {n}: "
+                f"give --n {used} if that is its size",
+                stacklevel=1,
+            )
+    return made
 
 
 def make_format(settings: Mapping[str, Any]) -> frame_format:
-    frame = {key: settings[key] for key in FRAME_KEYS if key in settings}
-    fft_len = integer("fft_len", frame.get("fft_len", 64), 64, 4096)
-    return frame_format(make_scheme(settings, 3 * fft_len // 4), **frame)
+    """Without "subblocks", there are as many as fill the symbol."""
+    frame = _picked(settings, FRAME_KEYS)
+    carriers = 3 * integer("fft_len", frame.get("fft_len", 64), 64, 4096) // 4
+    if "n" in settings and "subblocks" not in settings:
+        n = integer("n", settings["n"], 1)
+        if carriers % n:
+            raise ValueError(
+                f"n = {n}: must divide the {carriers} data carriers, which are three "
+                "quarters of fft_len"
+            )
+        settings = {**settings, "subblocks": carriers // n}
+    return frame_format(make_scheme(settings, carriers), **frame)
+
+
+def _picked(settings: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    given = {key: settings[key] for key in keys if key in settings}
+    for key, value in given.items():
+        if key in _SWITCHES and value not in (True, False):
+            raise ValueError(f"{key} = {shown(value)}: must be true or false")
+    return given
 
 
 def of_format(f: frame_format) -> dict[str, Any]:
@@ -45,3 +77,7 @@ def of_format(f: frame_format) -> dict[str, Any]:
     family = next(name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind)
     of_scheme = {key: f.scheme._arguments[key] for key in FAMILIES[family][1]}
     return {"family": family, **of_scheme, **{key: getattr(f, key) for key in FRAME_KEYS}}
+
+
+def known_to_release_1(settings: Mapping[str, Any]) -> bool:
+    return all(settings.get(key, value) == value for key, value in _BEFORE.items())

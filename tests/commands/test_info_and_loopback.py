@@ -14,11 +14,27 @@ def test_info(cli):
     assert "3 (1 index" in cli("info --n 4 --table rows.csv").out
 
 
+def test_a_table_without_n_warns(cli):
+    Path("rows").write_text("0 1\n2 3\n")
+    assert "give --n 4" in cli("info --table rows").err
+    assert not cli("info --table rows --n 48").err
+    assert not cli("info --table rows --subblocks 12").err
+
+
+def test_n_alone_fills_a_link(cli, sent):
+    assert "48 bits a symbol" in cli("loopback sent --n 4 --k 2").out
+
+
 @pytest.mark.parametrize(
     "flags",
     [
         "",
         "--stock-blocks",
+        "--stock-blocks --no-scramble --taps -1,0.2",
+        "--n 4.0 --k 2 --iq --constellation 4-QAM --fec CONV --snr-db 9",
+        "--n 4 --k 1 --spread Rotated --selector Pascal",
+        "--n 16 --constellation none",
+        "--family MULTI --n 4 --partition PSK --packet-bytes 1e3",
         "--snr-db 19 --cfo-carriers -4.2 --taps 1,0,0.4j,0,0,-0.2",
         "--subblocks 12 --constellation qpsk --fec conv --snr-db 5",
         "--fft-len 1024 --selector arithmetic --no-boost --packet-bytes 4091",
@@ -44,7 +60,9 @@ def test_loopback_reports_a_damaged_file(cli, sent):
         ("info --family multi --n 4 --k 2", "k does not apply"),
         ("info --table absent.csv", "absent.csv: No such file"),
         ("loopback absent", "absent: No such file"),
-        ("loopback sent --n 4", "subblocks = 12"),
+        ("loopback sent --n 5", "must divide the 48"),
+        ("loopback sent --n 4 --subblocks 3", "subblocks = 12"),
+        ("info --family dual --iq", "iq does not apply"),
         ("loopback sent --packet-bytes 30", "31 to 4091"),
         ("loopback sent --fec conv --stock-blocks", "uncoded"),
     ],

@@ -102,6 +102,27 @@ def test_the_metadata_has_every_setting(cli, sent, flags):
     cli("rx a.sigmf other --cp-len 0", status=1)  # a flag overrides it
 
 
+@pytest.mark.parametrize("flags", ["--no-scramble", "--iq", "--n 4 --spread hadamard"])
+def test_a_new_setting_is_stored_and_marked_for_release_1(cli, sent, flags):
+    cli(f"tx sent a.sigmf-meta {flags}")
+    assert (
+        json.loads(Path("a.sigmf-meta").read_text())["global"]["ofdm_im:air_format"] == 2
+    )
+    cli("rx a got")
+    assert received() == sent
+    cli("rx a.sigmf-data other --scramble --k 1", status=1)
+
+
+def test_rolloff_lowers_the_skirts(cli, sent):
+    def skirts(flags):
+        cli(f"tx sent a.cf32 {flags}")
+        cli("rx a.cf32 got")
+        power = abs(np.fft.fft(np.fromfile("a.cf32", np.complex64))) ** 2
+        return power[abs(np.fft.fftfreq(len(power))) > 0.48].sum() / power.sum()
+
+    assert skirts("--rolloff 8") < 0.5 * skirts("")
+
+
 def edit_metadata(change, encode=str.encode):
     document = json.loads(Path("a.sigmf-meta").read_text())
     change(document)

@@ -45,13 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="carrier offset, in carrier spacings (default 0.3)",
     )
     add("--taps", type=_taps, default=[1], help="multipath, such as 1,0,0.4j,0,0,-0.2")
-    add("--packet-bytes", type=int, default=500, help="31 to 4091 (default 500)")
+    add(
+        "--packet-bytes", type=options.whole, default=500, help="31 to 4091 (default 500)"
+    )
     add(
         "--stock-blocks",
         action="store_true",
         help="use GNU Radio's stock OFDM blocks around the mapper and demapper",
     )
-    add("--seed", type=int, default=0, help="of the noise (default 0)")
+    add("--seed", type=options.whole, default=0, help="of the noise (default 0)")
     settings.add_link_arguments(parser)
 
 

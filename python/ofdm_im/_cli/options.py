@@ -2,7 +2,6 @@
 """Flags and kinds of value that several commands share."""
 
 import argparse
-import math
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -13,8 +12,6 @@ from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
 from .._units import from_prefixed, with_prefix
-
-_MAX_STEPS = 10000
 
 
 def number(
@@ -33,25 +30,14 @@ def hertz(low: float) -> Callable[[str], float]:
     return number(low, 1e12, from_prefixed)
 
 
-def series(text: str) -> list[float]:
-    """Numbers and FIRST:LAST:STEP ranges, with commas between. A STEP of x2 doubles."""
-    values: list[float] = []
-    for part in text.split(","):
-        first, *rest = part.split(":")
-        last, step = [*rest, "1"][:2] if rest else (first, "1")
-        start, end, by = float(first), float(last), float(step.removeprefix("x"))
-        doubles = step.startswith("x")
-        rising = by > 1 and start > 0 if doubles else by > 0
-        if len(rest) > 2 or not (
-            rising and start <= end and math.isfinite(end - start + by)
-        ):
-            raise argparse.ArgumentTypeError(f"{part} is not a rising FIRST:LAST:STEP")
-        steps = math.log(end / start, by) if doubles else (end - start) / by
-        if steps > _MAX_STEPS:
-            raise argparse.ArgumentTypeError(f"{part} has more than {_MAX_STEPS} steps")
-        for j in range(int(steps + 1e-9) + 1):
-            values.append(round(start * by**j if doubles else start + by * j, 9))
-    return list(dict.fromkeys(values))
+def whole(text: str) -> int:
+    """As int, which would refuse 24.0 and 1e3."""
+    try:
+        return int(text)
+    except ValueError:
+        if not float(text).is_integer():
+            raise
+        return int(float(text))
 
 
 def add_result_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +51,7 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot", type=Path, metavar="FILE", help="draw them in a .png, .svg or .pdf file"
     )
     parser.add_argument(
-        "--seed", type=int, default=0, help="of all random numbers (default 0)"
+        "--seed", type=whole, default=0, help="of all random numbers (default 0)"
     )
 
 

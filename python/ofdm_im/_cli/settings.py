@@ -8,18 +8,33 @@ from typing import Any
 from .._settings import FAMILIES, FRAME_KEYS
 from .._settings import SCHEME_KEYS as SCHEME_KEYS
 from .._settings import make_scheme as make_scheme
+from . import options
 
 
 def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("scheme").add_argument
-    add("--family", choices=list(FAMILIES), help="modes in a subblock (default single)")
-    add("--n", type=int, help="carriers in a subblock (default: fill the symbol)")
-    add("--k", type=int, help="active carriers in a subblock (default n/2)")
+    add(
+        "--family",
+        type=str.lower,
+        choices=list(FAMILIES),
+        help="modes in a subblock (default single)",
+    )
+    add(
+        "--n",
+        type=options.whole,
+        help="carriers in a subblock (default: fill the symbol)",
+    )
+    add("--k", type=options.whole, help="active carriers in a subblock (default n/2)")
     add(
         "--constellation",
-        help="bpsk (default), qpsk (dual's default), 8psk, 16qam, 64qam or 256qam",
+        help="bpsk (default), qpsk (dual's default), 8psk to 64psk, 16qam, 64qam, "
+        "256qam, or none for one point, so that only the pattern carries bits",
     )
-    add("--subblocks", type=int, help="subblocks in a symbol (default 1)")
+    add(
+        "--subblocks",
+        type=options.whole,
+        help="subblocks in a symbol (default 1; on a link with --n, as many as fill it)",
+    )
     add(
         "--interleave",
         action="store_const",
@@ -44,9 +59,22 @@ def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
         const=False,
         help="leave active carriers at unit energy",
     )
-    add("--order", type=int, help="multi: points in each mode (default 2)")
+    add(
+        "--iq",
+        action="store_const",
+        const=True,
+        help="I and Q each choose their own carriers",
+    )
+    add(
+        "--spread",
+        type=str.lower,
+        choices=["hadamard", "rotated", "dft", "none"],
+        help="spread each subblock over its carriers with this matrix (default none)",
+    )
+    add("--order", type=options.whole, help="multi: points in each mode (default 2)")
     add(
         "--partition",
+        type=str.lower,
         choices=["psk", "qam"],
         help="multi: what the modes are cut from (default psk)",
     )
@@ -55,9 +83,23 @@ def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     add_scheme_arguments(parser)
     add = parser.add_argument_group("frame").add_argument
-    add("--fft-len", type=int, help="64 (default) to 4096; three quarters carry data")
-    add("--cp-len", type=int, help="cyclic prefix (default 16)")
-    add("--fec", choices=["none", "conv"], help="channel code (default none)")
+    add(
+        "--fft-len",
+        type=options.whole,
+        help="64 (default) to 4096; three quarters carry data",
+    )
+    add("--cp-len", type=options.whole, help="cyclic prefix (default 16)")
+    add(
+        "--fec",
+        type=str.lower,
+        choices=["none", "conv"],
+        help="channel code (default none)",
+    )
+    add(
+        "--scramble",
+        action=argparse.BooleanOptionalAction,
+        help="GNU Radio's ofdm_tx does not scramble, by default. This link does",
+    )
 
 
 def from_flags(

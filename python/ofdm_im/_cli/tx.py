@@ -12,7 +12,7 @@ from .._radio.connection import Connection, Mode
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
-from .._settings import make_format, of_format
+from .._settings import known_to_release_1, make_format, of_format
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
 from .._values import Samples
@@ -31,12 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--packet-bytes",
-        type=int,
+        type=options.whole,
         default=1000,
         help="31 to 4091, of which 30 are overhead (default 1000)",
     )
     add(
-        "--repeat", type=int, default=1, help="send it this many times, to fill in losses"
+        "--repeat",
+        type=options.whole,
+        default=1,
+        help="send it this many times, to fill in losses",
     )
     add(
         "--amplitude",
@@ -50,13 +53,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the stored value of 1, such as 2047 for a 12-bit radio (default: the "
         "format's largest)",
     )
-    add("--pad-front", type=int, default=64, help="zeros before each frame (default 64)")
-    add("--pad-back", type=int, default=16, help="zeros after each frame (default 16)")
+    add(
+        "--pad-front",
+        type=options.whole,
+        default=64,
+        help="zeros before each frame (default 64)",
+    )
+    add(
+        "--pad-back",
+        type=options.whole,
+        default=16,
+        help="zeros after each frame (default 16)",
+    )
     add(
         "--pad-multiple",
-        type=int,
+        type=options.whole,
         default=1,
         help="pad each burst to a multiple of this many samples",
+    )
+    add(
+        "--rolloff",
+        type=options.whole,
+        default=0,
+        help="samples over which symbols fade into each other, for lower skirts: up to "
+        "half the prefix (default 0)",
     )
     options.add_sample_arguments(parser, receiving=False)
     options.add_radio_arguments(parser)
@@ -66,7 +86,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     radio, band = options.radio_from(args), options.band_from(args)
     f = make_format(settings.from_flags(args))
-    shape = BurstShape(args.amplitude, args.pad_front, args.pad_back, args.pad_multiple)
+    shape = BurstShape(
+        args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
+    )
     with (
         sending(args.file, args.packet_bytes, args.repeat) as packets,
         contextlib.closing(bursts_of(f, shape, packets)) as bursts,
@@ -75,14 +97,15 @@ def run(args: argparse.Namespace) -> int:
         if radio:
             _to_radio(radio, band, pieces)
         else:
+            stored = of_format(f)
             described = Metadata(
                 datatype_for(args.recording, args.format),
-                of_format(f),
+                stored,
                 band.samp_rate,
                 args.freq_hz,
                 band.link_rate,
                 band.offset_hz,
-                air_format=1 if band.is_link else 2,
+                air_format=1 if band.is_link and known_to_release_1(stored) else 2,
             )
             write_recording(args.recording, described, pieces, args.full_scale)
     printing.report(

@@ -20,6 +20,7 @@ class BurstShape:
     pad_front: int
     pad_back: int
     pad_multiple: int
+    rolloff: int
 
     def __post_init__(self) -> None:
         for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
@@ -31,7 +32,9 @@ def bursts_of(
 ) -> Generator[Samples, None, None]:
     with progress(len(packets), "packet") as advance:
         for number, payload in enumerate(packets):
-            frame = f.modulate(payload, number % 4096, shape.amplitude)
+            frame = f.modulate(
+                payload, number % 4096, shape.amplitude, rolloff=shape.rolloff
+            )
             end = shape.pad_front + len(frame)
             size = end + shape.pad_back
             burst = np.zeros(size + -size % shape.pad_multiple, np.complex64)

@@ -16,8 +16,13 @@ from .flowgraph import LENGTH_TAG
 _FRAME_TAG = "frame_len"
 
 
-def _scrambler() -> Any:
-    return digital.additive_scrambler_bb(0x8A, 0x7F, 7, 0, 8, LENGTH_TAG)
+def _scrambler(f: frame_format) -> Any:
+    seed = 0x7F if f.scramble else 0
+    return digital.additive_scrambler_bb(0x8A, seed, 7, 0, 8, LENGTH_TAG)
+
+
+def _header(f: frame_format) -> Any:
+    return _native.packet_header(f.scheme, scramble=f.scramble).base()
 
 
 def _hold(items: int, *chain: Any) -> None:
@@ -43,9 +48,7 @@ class StockTransmitter(gr.hier_block2):
         )
         symbols, symbol_len = _most_symbols(f), f.fft_len + f.cp_len
         crc = digital.crc32_bb(False, LENGTH_TAG)
-        header = digital.packet_headergenerator_bb(
-            _native.packet_header(f.scheme).base(), LENGTH_TAG
-        )
+        header = digital.packet_headergenerator_bb(_header(f), LENGTH_TAG)
         header_points = digital.chunks_to_symbols_bc([-1, 1])
         mux = blocks.tagged_stream_mux(gr.sizeof_gr_complex, LENGTH_TAG, 1)
         allocator = digital.ofdm_carrier_allocator_cvc(
@@ -68,7 +71,7 @@ class StockTransmitter(gr.hier_block2):
 
         self.connect(self, crc, header, header_points, (mux, 0))
         self.connect(
-            crc, _scrambler(), _native.mapper_bc(f.scheme, True, LENGTH_TAG), (mux, 1)
+            crc, _scrambler(f), _native.mapper_bc(f.scheme, True, LENGTH_TAG), (mux, 1)
         )
         self.connect(mux, allocator, ifft, prefixer, burst, level, self)
         self.connect(blocks.null_source(gr.sizeof_gr_complex), silence, (burst, 1))
@@ -106,7 +109,7 @@ class StockReceiver(gr.hier_block2):
         header_equalizer = digital.ofdm_equalizer_simpledfe(
             f.fft_len, bpsk, *carriers[1:], alpha=0.5
         )
-        parser = digital.packet_headerparser_b(_native.packet_header(f.scheme).base())
+        parser = digital.packet_headerparser_b(_header(f))
         self.connect(
             (demux, 0),
             fft.fft_vcc(f.fft_len, True, (), True),
@@ -135,7 +138,7 @@ class StockReceiver(gr.hier_block2):
             equalizer,
             serializer,
             _native.demapper_cb(f.scheme, True, LENGTH_TAG),
-            _scrambler(),
+            _scrambler(f),
             digital.crc32_bb(True, LENGTH_TAG),
             self,
         )
