@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ofdm-im plot, on result files of today, of release 1 and of other programs."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+import shell
+from gnuradio import ofdm_im
+from gnuradio.ofdm_im._cli import main
+from gnuradio.ofdm_im._lab import plots
+from gnuradio.ofdm_im._lab.results import read_results
+
+RELEASED = shell.ROOT / "tests/golden/v2/results"
+POINTS = json.loads((RELEASED / "ber.json").read_text())["points"]
+
+
+@pytest.fixture
+def drawn(monkeypatch, tmp_path):
+    """Runs a command, and gives the figure that it would have saved."""
+    monkeypatch.chdir(tmp_path)
+    figures = []
+    monkeypatch.setattr(plots, "save_figure", lambda figure, path: figures.append(figure))
+
+    def call(*words):
+        assert main([*map(str, words), "--plot", "a.png"]) == 0
+        return figures.pop()
+
+    return call
+
+
+def labels(figure):
+    return [text.get_text().strip() for text in figure.axes[-1].get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("name", ["ber.json", "ber.csv"])
+def test_released_error_rates_are_drawn_whole(drawn, name):
+    assert read_results(RELEASED / name).points == POINTS
+    figure = drawn("plot", RELEASED / name, "--axis", "Eb/N0")
+    assert labels(figure) == [
+        r"=IM (4,2), \$1, 1.5 bit/carrier",
+        "OFDM QPSK, 2 bit/carrier",
+    ]
+    for axes, rate in zip(figure.axes, ["ber", "per"], strict=False):
+        xy = [pair for line in axes.lines for pair in line.get_xydata().tolist()]
+        assert xy == [[p["ebn0_db"], p[rate]] for p in POINTS]
+
+
+def test_released_pickles_load():
+    points = pickle.loads((RELEASED / "ber.pickle").read_bytes())
+    assert points == [ofdm_im.ber_point(**fields) for fields in POINTS]
+    assert points[0].mi is None
+
+
+def test_released_timings_are_drawn(drawn):
+    figure = drawn("plot", RELEASED / "bench.csv", RELEASED / "bench.json")
+    points = json.loads((RELEASED / "bench.json").read_text())["points"]
+    assert figure.axes[1].lines[2].get_xydata().tolist() == [
+        [p["n"], p["throughput_mbps"]] for p in points[:3]
+    ]
+
+
+def test_labels_say_how_the_files_differ(tmp_path, drawn):
+    figure = drawn(
+        "plot", *(RELEASED / name for name in ["ber.csv", "ber.json", "coded.csv"])
+    )
+    first, _, again, _, coded, _ = labels(figure)
+    assert first.endswith("Independent Rayleigh, uncoded, seed 4")
+    assert again == f"{first} (ber.json)"
+    assert coded.endswith("multipath, 4 taps, rate-1/2 code, soft decoding, seed 0")
+    assert figure._suptitle.get_text() == "known channel, 200-byte packets"
+
+
+def test_theory_and_information_are_saved_and_drawn(drawn):
+    line = "ber --n 4 --ebn0-db 0,4 --max-bits 1 --no-plain --theory --information"
+    direct = drawn(*line.split(), "--output", "a.csv")
+    points = read_results(Path("a.csv")).points
+    for figure in direct, drawn("plot", "a.csv"):
+        rates, _, information, _ = figure.axes
+        assert rates.get_xlabel() == "Eb/N0 (dB)"
+        assert [
+            line.get_ydata().tolist() for line in [*rates.lines, *information.lines]
+        ] == [[p[key] for p in points] for key in ("ber", "theory_ber", "mi", "bit_mi")]
+    assert "Theory: union bound" in labels(direct)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"ebn0_db,ber\n5,0.07\n0,0.2\n",
+        b"sep=;\r\nEbN0_dB;BER;Remark\r\n0;0,2;x\r\n5;7,0E-02;\r\n;;\r\n",
+        "ebn0_db\tber\n0\t0.2\n5\t0.07".encode("utf-16"),
+        b"# From a paper\nebn0_db  ber\n0   0.2\n5   0.07\n",
+    ],
+)
+def test_anothers_values_lie_over_ours(drawn, content):
+    Path("paper.csv").write_bytes(content)
+    figure = drawn("plot", RELEASED / "ber.json", "paper.csv", "--panels", "BER")
+    assert labels(figure)[2] == "paper"
+    assert figure.axes[0].lines[2].get_xydata().tolist() == [[0, 0.2], [5, 0.07]]
+
+
+@pytest.mark.parametrize(
+    ("content", "more", "cause"),
+    [
+        ("", [], "no column snr_db"),
+        ("snr_db,ber\n", [], "no points"),
+        ("snr_db,ber\n0,few\n", [], "ber of point 1 is 'few'"),
+        ("snr_db,ber\n0,0,2\n", [], "more cells than the header"),
+        ("snr_db,loss\n0,1\n", [], "nothing to draw"),
+        ("snr_db,ber\n0,1\n", ["--axis", "ebn0"], "lacks values of ebn0_db"),
+        ("snr_db,ber\n0,1\n", ["--panels", "mi"], "no file has values of mi"),
+        ("snr_db,ber\n0,1\n", [str(RELEASED / "bench.csv")], "cannot share"),
+        ('{"format_version": 2, "points": []}', [], "a later release"),
+        ('{"points": [', [], "cannot read"),
+        ('{"points": [1]}', [], 'no list "points"'),
+    ],
+)
+def test_a_bad_file_names_the_cause(drawn, capsys, content, more, cause):
+    Path("a.txt").write_text(content)
+    assert main(["plot", "a.txt", *more, "--plot", "a.png"]) == 2
+    assert cause in capsys.readouterr().err
