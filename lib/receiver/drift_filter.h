@@ -20,6 +20,8 @@ public:
     {
     }
 
+    void set_value_walk(double variance) { d_value_walk = variance; }
+
     void advance()
     {
         value += rate;

@@ -57,6 +57,33 @@ void derotate(const gr_complex* in,
               out + c);
 }
 
+gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count)
+{
+    complexes sums = broadcast(0);
+    size_t c = 0;
+    for (; c + lanes <= count; c += lanes)
+        sums = plus(sums, times_conjugate(load(a + c), load(b + c)));
+    gr_complex sum(total(sums.re), total(sums.im));
+    for (; c < count; ++c)
+        sum += a[c] * std::conj(b[c]);
+    return sum;
+}
+
+float total_energy(const gr_complex* a, size_t count)
+{
+    const float* values = reinterpret_cast<const float*>(a);
+    floats sums = hn::Zero(df);
+    size_t c = 0;
+    for (; c + lanes <= count; c += lanes)
+        sums = hn::Add(sums,
+                       norm({ hn::LoadU(df, values + 2 * c),
+                              hn::LoadU(df, values + 2 * c + lanes) }));
+    float sum = total(sums);
+    for (; c < count; ++c)
+        sum += std::norm(a[c]);
+    return sum;
+}
+
 void zero_wild_values(gr_complex* samples, size_t count)
 {
     // The compiler vectorises this for each target.
@@ -125,6 +152,7 @@ std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          size_t count,
                                          gr_complex* sums,
                                          float* energies,
+                                         float* errors_by_carrier,
                                          gr_complex* errors)
 {
     floats error_energy = hn::Zero(df), energy = hn::Zero(df);
@@ -134,6 +162,9 @@ std::pair<float, float> accumulate_gains(const gr_complex* bins,
         store(plus(load(sums + c), times_conjugate(bin, x)), sums + c);
         hn::StoreU(hn::Add(hn::LoadU(df, energies + c), norm(x)), df, energies + c);
         store(error, errors + c);
+        hn::StoreU(hn::Add(hn::LoadU(df, errors_by_carrier + c), norm(error)),
+                   df,
+                   errors_by_carrier + c);
         error_energy = hn::MulAdd(norm(error), hn::LoadU(df, used + c), error_energy);
         energy = hn::Add(energy, norm(fitted));
     }
@@ -151,6 +182,8 @@ HWY_EXPORT(scale);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(derotate);
+HWY_EXPORT(correlation);
+HWY_EXPORT(total_energy);
 HWY_EXPORT(zero_wild_values);
 HWY_EXPORT(filter_varying);
 HWY_EXPORT(fit_phase);
@@ -189,6 +222,16 @@ void derotate(const gr_complex* in,
     HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
 }
 
+gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(correlation)(a, b, count);
+}
+
+float total_energy(const gr_complex* a, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(total_energy)(a, count);
+}
+
 void zero_wild_values(gr_complex* samples, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(zero_wild_values)(samples, count);
@@ -217,10 +260,11 @@ std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          size_t count,
                                          gr_complex* sums,
                                          float* energies,
+                                         float* errors_by_carrier,
                                          gr_complex* errors)
 {
     return HWY_DYNAMIC_DISPATCH(accumulate_gains)(
-        bins, gains, sent, turn, used, count, sums, energies, errors);
+        bins, gains, sent, turn, used, count, sums, energies, errors_by_carrier, errors);
 }
 
 } // namespace gr::ofdm_im

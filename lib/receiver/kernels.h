@@ -31,6 +31,12 @@ void derotate(const gr_complex* in,
               size_t count,
               gr_complex* out);
 
+//! The sum of a * conj(b), over exactly \p count.
+gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count);
+
+//! The sum of |a|^2, over exactly \p count.
+float total_energy(const gr_complex* a, size_t count);
+
 //! Zeroes NaN, Inf and whatever would overflow a sum of squares, in exactly \p count.
 void zero_wild_values(gr_complex* samples, size_t count);
 
@@ -67,8 +73,8 @@ phase_fit fit_phase(const gr_complex* bins,
 
 /*!
  * With x = sent * turn: adds bins * conj(x) to \p sums and |x|^2 to \p energies, and
- * writes bins - gains * x to \p errors. Returns the energy of the errors on the \p used
- * carriers, and that of gains * x.
+ * writes bins - gains * x to \p errors, whose energies it adds to \p errors_by_carrier.
+ * Returns the energy of the errors on the \p used carriers, and that of gains * x.
  */
 std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          const gr_complex* gains,
@@ -78,6 +84,7 @@ std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          size_t count,
                                          gr_complex* sums,
                                          float* energies,
+                                         float* errors_by_carrier,
                                          gr_complex* errors);
 
 } // namespace gr::ofdm_im

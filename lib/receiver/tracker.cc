@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/tracker.h"
 
+#include "receiver/statistics.h"
 #include "support/phasor.h"
 #include "support/scratch.h"
+
+#include <algorithm>
 
 namespace gr::ofdm_im {
 namespace {
@@ -15,6 +18,10 @@ constexpr double clock_slope_rate = two_pi * 1.25 * 40e-6;
 constexpr int refresh_period = 8;
 constexpr float kept_at_refresh = 0.75f;
 
+// In motion, the gains are refreshed after every symbol.
+constexpr float kept_in_motion = 0.55f;
+constexpr double phase_walk_in_motion = 0.04;
+
 constexpr double square(double x) { return x * x; }
 
 } // namespace
@@ -22,8 +29,8 @@ constexpr double square(double x) { return x * x; }
 tracker::tracker(const carrier_map& carriers)
     : d_map(carriers), d_smoother(smoother::shared(carriers.used, carriers.span)),
       d_gains(whole_vectors(carriers.span)), d_sums(d_gains),
-      d_energies(d_gains.size(), 1), d_ramp(d_gains), d_aligned(d_gains), d_sent(d_gains),
-      d_errors(d_gains)
+      d_energies(d_gains.size(), 1), d_error_energies(d_gains.size()), d_ramp(d_gains),
+      d_aligned(d_gains), d_sent(d_gains), d_errors(d_gains)
 {
 }
 
@@ -44,13 +51,64 @@ void tracker::start(const gr_complex* raw,
     const double floor = 1e-9 * power / d_map.used_count;
     d_noise = d_pilot_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
                                 double(d_map.used_count) };
+    d_first_noise = this->noise_var();
     d_energy = {};
+    d_moving = false;
+    d_weights.clear();
     set_drifts(0, 0, rate_var, 1);
     refresh(true);
 }
 
+void tracker::expect_motion()
+{
+    d_moving = true;
+    d_phase.set_value_walk(square(phase_walk_in_motion));
+}
+
+//! The median of the carriers' error energies.
+float tracker::usual_error() const
+{
+    scratch<float> energies(d_map.data.size());
+    float* end =
+        std::transform(d_map.data.begin(), d_map.data.end(), energies.data(), [&](int c) {
+            return d_error_energies[c];
+        });
+    float* middle = energies + d_map.data.size() / 2;
+    std::nth_element(energies.data(), middle, end);
+    // The median of a sum of exponential values lies a third of one below its mean.
+    return *middle * d_learned / (d_learned - 0.3f);
+}
+
+std::vector<int> tracker::noisy_places() const
+{
+    std::vector<int> places;
+    if (d_learned == 0)
+        return places;
+    const float most =
+        usual_error() * noise_ceiling(d_learned, 6 + std::log(d_map.used_count));
+    for (int c = 0; c < d_map.span; ++c)
+        if (d_map.used[c] && d_error_energies[c] > most)
+            places.push_back(c);
+    std::sort(places.begin(), places.end(), [&](int a, int b) {
+        return d_error_energies[a] > d_error_energies[b];
+    });
+    return places;
+}
+
+void tracker::weigh_carriers()
+{
+    d_weights.clear();
+    if (noisy_places().empty())
+        return;
+    // With one carrier proven noisy, less proof will do for others.
+    const float usual = usual_error(), most = usual * noise_ceiling(d_learned, 3);
+    for (const float energy : d_error_energies)
+        d_weights.push_back(energy > most && usual > 0 ? std::sqrt(usual / energy) : 1);
+}
+
 void tracker::rewind()
 {
+    weigh_carriers();
     const double slope = d_slope.value - two_pi * d_moved / d_map.fft_len;
     const double phase =
         d_phase.value - two_pi * d_moved * (d_map.lowest + d_centre) / d_map.fft_len;
@@ -71,7 +129,8 @@ void tracker::set_drifts(double phase_rate,
     const double slope_var = square(clock_slope_rate);
     d_slope = drift_filter(
         slope_rate, slope_var / 4, slope_var * doubt, slope_var * 1e-3, slope_var * 1e-6);
-    d_symbols = d_moved = 0;
+    d_symbols = d_learned = d_moved = 0;
+    std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
 }
 
 void tracker::equalize(const gr_complex* bins,
@@ -79,8 +138,8 @@ void tracker::equalize(const gr_complex* bins,
                        gr_complex* y,
                        gr_complex* h)
 {
-    if (d_symbols > 0 && (d_symbols % refresh_period == 0 || d_symbols == 2))
-        refresh(d_symbols == refresh_period || d_symbols % 64 == 0);
+    if (d_symbols > 0 && (d_symbols % refresh_period == 0 || d_symbols == 2 || d_moving))
+        refresh(d_symbols == refresh_period || d_symbols % (d_moving ? 4 : 64) == 0);
     ++d_symbols;
     d_phase.advance();
     d_slope.advance();
@@ -89,22 +148,32 @@ void tracker::equalize(const gr_complex* bins,
     for (size_t j = 0; j < pilot_row.size(); ++j) {
         const int c = d_map.pilots[j];
         const float offset = c - d_centre;
-        fit.add(bins[c],
-                d_gains[c] * pilot_row[j] *
+        const float weight = d_weights.empty() ? 1 : d_weights[c];
+        fit.add(bins[c] * weight,
+                d_gains[c] * weight * pilot_row[j] *
                     phasor(d_phase.value + d_slope.value * offset),
                 offset);
     }
     correct(fit);
     d_pilot_row = &pilot_row;
 
-    write_ramp(d_phase.value - d_slope.value * d_centre,
-               d_slope.value,
-               d_map.span,
-               d_ramp.data());
+    write_ramp(phase(), slope(), d_map.span, d_ramp.data());
     multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
-    for (const int c : d_map.data) {
-        *y++ = d_aligned[c];
-        *h++ = d_gains[c];
+    for (size_t j = 0; j < pilot_row.size(); ++j) {
+        const int c = d_map.pilots[j];
+        const float weight = d_weights.empty() ? 1 : d_weights[c];
+        d_pilot_noise.sum +=
+            std::norm((d_aligned[c] - d_gains[c] * pilot_row[j]) * weight);
+    }
+    d_pilot_noise.count += pilot_row.size();
+    const size_t count = d_map.data.size();
+    for (size_t j = 0; j < count; ++j) {
+        y[j] = d_aligned[d_map.data[j]];
+        h[j] = d_gains[d_map.data[j]];
+    }
+    for (size_t j = 0; !d_weights.empty() && j < count; ++j) {
+        y[j] *= d_weights[d_map.data[j]];
+        h[j] *= d_weights[d_map.data[j]];
     }
 }
 
@@ -128,14 +197,11 @@ void tracker::learn(const gr_complex* x)
                                                   d_map.span,
                                                   d_sums.data(),
                                                   d_energies.data(),
+                                                  d_error_energies.data(),
                                                   d_errors.data());
-    float pilot_error = 0;
-    for (const int c : d_map.pilots)
-        pilot_error += std::norm(d_errors[c]);
+    ++d_learned;
     d_energy = { d_energy.sum + energy, d_energy.count + 1 };
     d_noise = { d_noise.sum + error, d_noise.count + d_map.used_count };
-    d_pilot_noise = { d_pilot_noise.sum + pilot_error,
-                      d_pilot_noise.count + d_map.pilots.size() };
 }
 
 //! Updates both drifts, and returns the turn that the phase took.
@@ -170,12 +236,14 @@ void tracker::refresh(bool choose)
     }
     d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
-    if (d_symbols < 2 * refresh_period)
+    if (d_symbols < (d_moving ? 1 : 2 * refresh_period))
         return;
     // A carrier that stays empty leans on the smoothed gain as its own past fades.
+    const float kept = d_moving ? kept_in_motion : kept_at_refresh,
+                leaning = 1 - (d_moving ? 0.9f : kept_at_refresh);
     for (int c = 0; c < d_map.span; ++c) {
-        d_sums[c] = d_sums[c] * kept_at_refresh + d_gains[c] * (1 - kept_at_refresh);
-        d_energies[c] = d_energies[c] * kept_at_refresh + (1 - kept_at_refresh);
+        d_sums[c] = d_sums[c] * kept + d_gains[c] * leaning;
+        d_energies[c] = d_energies[c] * kept + leaning;
     }
 }
 

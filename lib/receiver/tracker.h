@@ -17,6 +17,8 @@ namespace gr::ofdm_im {
  * The phase follows the carrier offset that is left, and phase noise. The slope follows
  * the sample clock, to about 100 ppm. The gains are smoothed, and forget their past in
  * about 32 symbols. Empty carriers teach it nothing and stay empty.
+ *
+ * Noise counts as alike on all carriers, until a pass has shown otherwise.
  */
 class tracker
 {
@@ -30,11 +32,22 @@ public:
     void
     start(const gr_complex* raw, const float* energy, float noise_var, double rate_var);
 
+    //! Makes the gains of the frame just started forget in 2 symbols. That follows a
+    //! Doppler spread of a few hundredths of a carrier, and costs about 1 dB.
+    void expect_motion();
+
     //! The variance of a raw estimate, for a start that knows no other.
     float roughness(const gr_complex* raw) const { return d_smoother->roughness(raw); }
 
-    //! Starts the same frame again, with all that the last pass learned.
+    //! Starts the same frame again, with all that the last pass learned. From here on, y
+    //! and h are scaled down on the noisy_places(), so that all have the same noise.
     void rewind();
+
+    //! The places where this pass had far more errors than noise explains, worst first.
+    std::vector<int> noisy_places() const;
+
+    //! Whether this pass had more errors than the noise before the frame explains.
+    bool strained() const { return noise_var() > 1.4f * d_first_noise; }
 
     /*!
      * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
@@ -55,6 +68,10 @@ public:
     //! What the model left unexplained in a bin of that symbol, after learn().
     gr_complex residual(int place) const { return d_errors[place] * d_ramp[place]; }
 
+    //! The phase of that symbol at place 0, and its step from one place to the next.
+    double phase() const { return d_phase.value - d_slope.value * d_centre; }
+    double slope() const { return d_slope.value; }
+
     //! By how many samples the signal has slid later since the start.
     double delay() const;
     //! Tells it that the FFT window moved \p samples later.
@@ -70,6 +87,7 @@ public:
     double symbol_energy() const { return d_energy.sum / d_energy.count; }
     float noise_var() const { return d_noise.sum / d_noise.count; }
     //! As noise_var(), but from known values only, so wrong decisions do not lower it.
+    //! It counts the pilots of every symbol, with or without learn().
     float pilot_noise_var() const { return d_pilot_noise.sum / d_pilot_noise.count; }
 
 private:
@@ -80,19 +98,26 @@ private:
     void set_drifts(double phase_rate, double slope_rate, double rate_var, double doubt);
     gr_complex correct(const phase_fit& fit);
     void refresh(bool choose);
+    float usual_error() const;
+    void weigh_carriers();
 
     const carrier_map& d_map;
     std::shared_ptr<const smoother> d_smoother;
     float d_centre = 0;
     drift_filter d_phase, d_slope;
     int d_symbols = 0;
+    int d_learned = 0; //!< symbols
     int d_moved = 0;
+    bool d_moving = false;
+    float d_first_noise = 0;
     int d_choice = smoother::undecided;
     gr_complex d_turn = 1;
     mean d_noise{}, d_pilot_noise{}, d_energy{};
     std::vector<gr_complex> d_gains;
-    std::vector<gr_complex> d_sums; //!< of bin * conj(x)
-    std::vector<float> d_energies;  //!< of x
+    std::vector<gr_complex> d_sums;      //!< of bin * conj(x)
+    std::vector<float> d_energies;       //!< of x
+    std::vector<float> d_error_energies; //!< in this pass
+    std::vector<float> d_weights;        //!< empty if all are 1
     std::vector<gr_complex> d_ramp, d_aligned, d_sent, d_errors;
     const point_list* d_pilot_row = nullptr;
 };
