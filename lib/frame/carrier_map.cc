@@ -99,7 +99,7 @@ carrier_map::carrier_map(const scheme& payload,
 
 void carrier_map::gather(const gr_complex* bins, int shift, gr_complex* out) const
 {
-    const int first = (bin(0) + shift + fft_len) % fft_len;
+    const int first = (lowest + shift + 2 * fft_len) % fft_len;
     const int before_wrap = std::min(span, fft_len - first);
     std::copy_n(bins + first, before_wrap, out);
     std::copy_n(bins, span - before_wrap, out + before_wrap);

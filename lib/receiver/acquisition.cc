@@ -3,8 +3,6 @@
 
 #include "support/scratch.h"
 
-#include <volk/volk.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -31,45 +29,58 @@ double surprise(double share, double expected)
 } // namespace
 
 acquisition::acquisition(const frame_layout& layout)
-    : d_layout(layout), d_reader(layout.fft_len), d_ifft(layout.fft_len),
-      d_word_products(layout.carriers.span), d_whitening(layout.carriers.span),
-      d_hann(layout.carriers.span), d_profile(2 * layout.fft_len)
+    : d_layout(layout), d_reader(layout.fft_len), d_fft(layout.fft_len),
+      d_ifft(layout.fft_len), d_word_products(layout.fft_len),
+      d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
+      d_profile(2 * layout.fft_len)
 {
     const carrier_map& carriers = layout.carriers;
     for (int w = 0; w < 2; ++w) {
         d_bins[w].resize(layout.fft_len);
         d_words[w].resize(carriers.span);
     }
+    std::fill_n(d_fft.input(), layout.fft_len, 0);
     for (int c = 0; c < carriers.span; ++c) {
         const float energy = std::norm(layout.sync[0][c]) + std::norm(layout.sync[1][c]);
         if (!carriers.used[c])
             continue;
-        d_word_products[c] = layout.sync[1][c] * std::conj(layout.sync[0][c]);
-        d_word_energy += std::norm(d_word_products[c]);
+        d_fft.input()[carriers.bin(c)] = layout.sync[0][c] * std::conj(layout.sync[1][c]);
         d_whitening[c] = 1 / std::sqrt(energy);
         d_hann[c] = (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
         d_hann_noise += d_hann[c] * d_hann[c] * energy;
     }
+    d_word_energy = total_energy(d_fft.input(), layout.fft_len);
+    std::copy_n(d_fft.run(), layout.fft_len, d_word_products.data());
+    scale(d_word_products.data(), 1.0f / layout.fft_len, layout.fft_len);
     std::fill_n(d_ifft.input(), layout.fft_len, 0);
+
+    // Shifts are even, as a trigger knows the offset modulo 2.
+    const auto reach = [&](int spare_carriers) {
+        return std::max({ 6, layout.fft_len / 64 * 2, (spare_carriers + 1) / 2 * 2 });
+    };
+    d_lowest_shift = -reach(layout.fft_len / 2 + carriers.lowest);
+    d_highest_shift =
+        std::min(reach(layout.fft_len / 2 - carriers.lowest - carriers.span + 1),
+                 d_lowest_shift + layout.fft_len - 2);
 }
 
 std::optional<sighting> acquisition::test(sample_view samples, const trigger& candidate)
 {
     const int length = 2 * d_layout.symbol_len;
     const gr_complex* preamble = samples.at(candidate.position);
-    gr_complex mean = std::accumulate(preamble, preamble + length, gr_complex(0)) /
-                      float(length),
-               energy;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, preamble, preamble, length);
-    if (!(energy.real() > 0))
+    const gr_complex mean =
+        std::accumulate(preamble, preamble + length, gr_complex(0)) / float(length);
+    const float energy = total_energy(preamble, length);
+    if (!std::isnormal(energy))
         return std::nullopt;
 
     // The gain makes all later sums independent of the level.
     tuning coarse{ candidate.position + d_layout.cp_len / 2,
                    candidate.cfo_carriers,
-                   std::ldexp(1.0f,
-                              -std::ilogb(energy.real() * d_layout.fft_len / length) / 2),
-                   mean };
+                   std::ldexp(
+                       1.0f, -std::ilogb(double(energy) * d_layout.fft_len / length) / 2),
+                   mean,
+                   {} };
     d_reader.tune(coarse);
     for (int w = 0; w < 2; ++w)
         std::copy_n(d_reader.read(samples, coarse.origin + w * d_layout.symbol_len),
@@ -93,24 +104,21 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
     return sighting{ position, coarse };
 }
 
-// Whatever the channel, it is the same under both words.
+// Whatever the channel, it is the same under both words. So their product matches that of
+// the sync words at the true shift, and two FFTs try every shift.
 std::vector<acquisition::guess> acquisition::likely_shifts()
 {
-    const int fft_len = d_layout.fft_len, most = std::max(6, fft_len / 64 * 2);
-    const carrier_map& carriers = d_layout.carriers;
-    scratch<gr_complex> products(fft_len), seen(carriers.span);
-    multiply_conjugate(d_bins[1].data(), d_bins[0].data(), fft_len, products);
-    gr_complex energy;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, products, products, fft_len);
+    const int fft_len = d_layout.fft_len;
+    gr_complex* in = d_fft.input();
+    multiply_conjugate(d_bins[0].data(), d_bins[1].data(), fft_len, in);
     // What noise gives on average, for |sum|^2 below.
-    const float chance = energy.real() / fft_len * d_word_energy;
+    const float chance = total_energy(in, fft_len) / fft_len * d_word_energy;
+    multiply_conjugate(d_word_products.data(), d_fft.run(), fft_len, in);
+    const gr_complex* sums = d_fft.run();
 
     std::vector<guess> guesses;
-    for (int shift = -most; shift <= most; shift += 2) {
-        gr_complex sum;
-        carriers.gather(products, shift, seen);
-        volk_32fc_x2_conjugate_dot_prod_32fc(
-            &sum, seen, d_word_products.data(), carriers.span);
+    for (int shift = d_lowest_shift; shift <= d_highest_shift; shift += 2) {
+        const gr_complex sum = sums[shift < 0 ? shift + fft_len : shift];
         if (!(std::norm(sum) > least_agreement * chance))
             continue;
         // A shift turns the second word by a known angle. The rest is the trigger's

@@ -17,8 +17,8 @@ struct sighting {
  * timing.
  *
  * With the right offset, the sync words show a channel that is short in time, which noise
- * and payload do not. Offsets reach 7 carriers, or fft_len / 32 if that is more. The FFT
- * window is placed so that every path down to -23 dB stays inside the prefix.
+ * and payload do not. The offset may be any that leaves the carriers inside the band. The
+ * FFT window is placed so that every path down to -23 dB stays inside the prefix.
  */
 class acquisition
 {
@@ -59,10 +59,12 @@ private:
 
     const frame_layout& d_layout;
     symbol_reader d_reader;
+    transform<true> d_fft;
     transform<false> d_ifft;
+    int d_lowest_shift, d_highest_shift;
     std::vector<gr_complex> d_bins[2];
     std::vector<gr_complex> d_words[2];      //!< the span of each, at one shift
-    std::vector<gr_complex> d_word_products; //!< word 2 * conj(word 1)
+    std::vector<gr_complex> d_word_products; //!< the FFT of word 1 * conj(word 2)
     float d_word_energy = 0;
     std::vector<float> d_whitening; //!< leaves noise white
     std::vector<float> d_hann;      //!< gives the channel, with low sidelobes

@@ -142,7 +142,8 @@ preamble_search::scan(sample_view samples, std::int64_t first, int count) const
             metric[b] > metric[b - 1] &&
             std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
             triggers.push_back({ first + (b - radius) * d_step,
-                                 std::arg(d_half_sign * coefficients[b]) / M_PI });
+                                 std::arg(d_half_sign * coefficients[b]) / M_PI,
+                                 metric[b] });
     return triggers;
 }
 

@@ -10,6 +10,7 @@ namespace gr::ofdm_im {
 struct trigger {
     std::int64_t position;
     double cfo_carriers; //!< modulo 2
+    float metric;        //!< up to 1
 };
 
 /*!

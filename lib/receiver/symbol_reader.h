@@ -2,12 +2,24 @@
 #pragma once
 
 #include "frame/carrier_map.h"
-#include "receiver/kernels.h"
-#include "support/phasor.h"
 #include "receiver/sample_view.h"
+#include "receiver/tone.h"
 #include "support/transform.h"
 
 namespace gr::ofdm_im {
+
+//! Faults to undo in a frame's samples, in this order. Most frames have none.
+struct repairs {
+    //! The samples from here on are multiplied by step_factor.
+    std::int64_t step_position = 0;
+    float step_factor = 1;
+    //! This much of their conjugate is taken out.
+    gr_complex image = 0;
+    //! Timed from the origin.
+    std::vector<tone> tones;
+
+    bool any() const { return step_factor != 1 || image != 0.0f || !tones.empty(); }
+};
 
 //! How to bring a frame's samples to baseband: (sample - dc) * gain * exp(-j offset).
 struct tuning {
@@ -15,6 +27,7 @@ struct tuning {
     double cfo_carriers = 0;
     float gain = 1;
     gr_complex dc = 0;
+    repairs faults;
 };
 
 //! Reads OFDM symbols from the stream as FFT bins.
@@ -33,20 +46,23 @@ public:
         scale(d_ramp.data(), settings.gain, d_fft_len);
     }
 
+    repairs& faults() { return d_tuning.faults; }
+    const tuning& settings() const { return d_tuning; }
     void set_dc(gr_complex dc) { d_tuning.dc = dc; }
     gr_complex dc() const { return d_tuning.dc; }
 
     //! The bins of the FFT window at \p position, valid until the next call.
     const gr_complex* read(sample_view samples, std::int64_t position)
     {
-        d_turn = turn_at(position);
-        derotate(samples.at(position),
-                 d_tuning.dc,
-                 d_ramp.data(),
-                 d_turn,
-                 d_fft_len,
-                 d_fft.input());
-        return d_fft.run();
+        return d_tuning.faults.any()
+                   ? read_repaired(samples, position, false)
+                   : to_bins(samples.at(position), d_tuning.dc, position);
+    }
+
+    //! As read(), for the conjugate of the samples: what an I/Q image adds.
+    const gr_complex* read_image(sample_view samples, std::int64_t position)
+    {
+        return read_repaired(samples, position, true);
     }
 
     //! The bins that a DC offset of 1 gives at the origin. Elsewhere, times turn_at().
@@ -65,6 +81,17 @@ public:
     gr_complex last_turn() const { return d_turn; }
 
 private:
+    const gr_complex*
+    read_repaired(sample_view samples, std::int64_t position, bool mirror);
+
+    const gr_complex*
+    to_bins(const gr_complex* window, gr_complex dc, std::int64_t position)
+    {
+        d_turn = turn_at(position);
+        derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
+        return d_fft.run();
+    }
+
     double step() const { return -two_pi * d_tuning.cfo_carriers / d_fft_len; }
 
     int d_fft_len;
