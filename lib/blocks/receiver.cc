@@ -102,7 +102,7 @@ private:
             d_deframer.flush();
         consume_each(count - d_held);
 
-        const deframer::counters& counts = d_deframer.counts();
+        const deframer::counters counts = d_deframer.counts();
         d_frames_seen = counts.frames_seen;
         d_header_failures = counts.header_failures;
         d_crc_failures = counts.crc_failures;

@@ -7,7 +7,12 @@
 namespace gr::ofdm_im {
 namespace {
 
+using verdict = frame_report::verdict;
+
 constexpr size_t slice = 8192;
+
+//! Noise hardly ever reaches this, so a trigger that does, and is no frame, is a signal.
+constexpr float strong_metric = 0.3f;
 
 //! More frames than this inside one another are cut off or forged. The limit bounds the
 //! work that a sample can cause.
@@ -16,8 +21,8 @@ constexpr size_t max_waiting = 4;
 } // namespace
 
 deframer::deframer(const frame_format& format)
-    : d_layout(format.d_layout), d_search(*d_layout), d_acquisition(*d_layout),
-      d_demodulator(*d_layout),
+    : d_layout(format.d_layout), d_front(d_layout->carriers), d_search(*d_layout),
+      d_acquisition(*d_layout), d_demodulator(*d_layout),
       d_history(std::max(d_search.history(), d_acquisition.history())),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
                   d_layout->fft_len / 2)
@@ -27,84 +32,134 @@ deframer::deframer(const frame_format& format)
 
 void deframer::restart(std::int64_t position)
 {
+    d_log.withdraw_from(INT64_MAX);
+    d_log.settle_before(INT64_MAX);
     // Silence before the stream lets a frame start at its first sample.
-    d_searched = position - d_layout->fft_len / 2;
-    d_first = d_searched - d_history;
-    d_samples.assign(position - d_first, 0);
+    d_searched = d_quiet_from = position - d_layout->fft_len / 2;
+    d_front.restart(position, position - d_searched + d_history);
+    d_plan = {};
+    d_period_end = position + d_front.memory() / 2;
+    d_prefer_raw = false;
     d_waiting.clear();
     d_last_opened.reset();
 }
 
 void deframer::push(const gr_complex* samples, size_t count)
 {
-    for (size_t done = 0; done < count; done += slice) {
-        const size_t unneeded = oldest() - d_first;
-        if (unneeded > d_samples.size() / 2) {
-            d_samples.erase(d_samples.begin(), d_samples.begin() + unneeded);
-            d_first += unneeded;
-        }
-        const size_t size = std::min(slice, count - done);
-        d_samples.insert(d_samples.end(), samples + done, samples + done + size);
-        zero_wild_values(d_samples.data() + d_samples.size() - size, size);
+    while (count > 0) {
+        const std::int64_t keep = oldest();
+        d_front.forget_before(keep);
+        d_log.settle_before(keep);
+        const size_t size =
+            std::min({ slice, count, size_t(d_period_end - d_front.raw_end()) });
+        d_front.push(samples, size);
+        samples += size;
+        count -= size;
         search();
+        if (d_front.raw_end() == d_period_end)
+            end_period(false);
     }
 }
 
 void deframer::flush()
 {
-    const std::int64_t true_end = end();
-    d_samples.resize(d_samples.size() + d_lookahead + d_layout->symbol_len);
+    const std::int64_t true_end = d_front.raw_end();
+    d_front.finish(d_lookahead + d_layout->symbol_len);
     search();
-    d_counts.crc_failures += d_waiting.size();
+    end_period(true);
+    for (const waiting_frame& frame : d_waiting)
+        close(frame.start.position, verdict::cut_off);
     restart(true_end);
 }
 
 std::vector<packet> deframer::take_packets() { return std::exchange(d_packets, {}); }
 
+//! The first sample that a survey at the end of this period would take.
+std::int64_t deframer::first_needed() const
+{
+    std::int64_t position = std::min(d_searched, d_plan.trouble().value_or(d_searched));
+    for (const waiting_frame& frame : d_waiting)
+        position = std::min(position, frame.start.position);
+    // A trigger may lie well before its frame, and the search looks back from there.
+    return std::min(position - d_layout->symbol_len - 2 * d_history,
+                    d_period_end - d_front.memory());
+}
+
 std::int64_t deframer::oldest() const
 {
-    std::int64_t position = d_searched - d_history;
-    for (const waiting_frame& frame : d_waiting)
-        position = std::min({ position, frame.start.position, frame.start.fine.origin });
-    return std::max(position, d_first);
+    return std::max(first_needed() - d_history, d_front.first());
+}
+
+void deframer::end_period(bool last)
+{
+    const std::int64_t from = std::max(first_needed(), d_front.first());
+    if (d_plan.due(d_front.active(), last) && d_front.survey(from)) {
+        // Triggers stay on their grid.
+        d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
+        d_log.withdraw_from(d_searched);
+        d_waiting.clear();
+        d_last_opened.reset();
+        search();
+        d_plan.done();
+    }
+    d_period_end += d_front.memory() / 2;
 }
 
 void deframer::search()
 {
-    if (const std::int64_t spare = end() - d_lookahead - d_searched; spare >= 0) {
-        const int places = spare / d_search.step() + 1;
+    for (std::int64_t spare;
+         (spare = d_front.cleaned_end() - d_lookahead - d_searched) >= 0;) {
+        const int places = std::min<std::int64_t>(spare, slice) / d_search.step() + 1;
         const std::int64_t first =
             std::exchange(d_searched, d_searched + places * d_search.step());
-        for (const trigger& candidate : d_search.scan(view(), first, places)) {
+        for (const trigger& candidate : d_search.scan(view(false), first, places)) {
             finish_frames(candidate.position + d_lookahead);
             open_frame(candidate);
         }
     }
-    finish_frames(end());
+    finish_frames(d_front.cleaned_end());
 }
 
 void deframer::open_frame(const trigger& candidate)
 {
-    const auto frame = d_acquisition.test(view(), candidate);
-    if (!frame || (d_last_opened &&
-                   std::abs(frame->position - *d_last_opened) <= d_layout->fft_len / 2))
-        return; // not a frame, or the last one again by another path
-    ++d_counts.frames_seen;
-    preamble start = d_demodulator.measure(view(), *frame);
-    const auto header = d_demodulator.read_header(view(), start);
-    if (!header) {
-        ++d_counts.header_failures;
+    const int near = d_layout->fft_len / 2;
+    const auto frame = d_acquisition.test(view(false), candidate);
+    if (!frame) {
+        if (candidate.metric > strong_metric && candidate.position > d_quiet_from)
+            d_plan.note_trouble(candidate.position);
         return;
     }
+    if ((d_last_opened && std::abs(frame->position - *d_last_opened) <= near) ||
+        d_log.has_intact_near(frame->position, near))
+        return; // the same frame again, by another path or in a second search
+
+    // What looks like another signal may be the frames' own, such as constant pilots.
+    bool raw = d_prefer_raw && d_front.active();
+    preamble start = d_demodulator.measure(view(raw), *frame);
+    auto header = d_demodulator.read_header(view(raw), start);
+    if (!header && d_front.active()) {
+        raw = !raw;
+        start = d_demodulator.measure(view(raw), *frame);
+        header = d_demodulator.read_header(view(raw), start);
+    }
+    frame_report& report = d_log.add(frame->position);
+    if (d_log.keeps_reports())
+        d_demodulator.describe(start, report.contents);
+    if (!header)
+        return close(frame->position, verdict::bad_header);
+
+    const std::int64_t frame_end = d_demodulator.nominal_end(start, *header);
+    report.samples = frame_end - start.fine.origin + d_layout->cp_len;
+    report.contents.number = header->number;
     d_last_opened = frame->position;
+    d_quiet_from = frame_end;
     if (d_waiting.size() == max_waiting) {
-        ++d_counts.crc_failures;
         // The oldest may be a long frame with false headers in it, and the newest a good
         // one after cut-off frames.
+        close(d_waiting[1].start.position, verdict::cut_off);
         d_waiting.erase(d_waiting.begin() + 1);
     }
-    const std::int64_t frame_end = d_demodulator.nominal_end(start, *header);
-    d_waiting.push_back({ std::move(start), *header, frame_end, false });
+    d_waiting.push_back({ std::move(start), *header, frame_end, false, raw });
 }
 
 void deframer::finish_frames(std::int64_t until)
@@ -115,23 +170,62 @@ void deframer::finish_frames(std::int64_t until)
         if (next == d_waiting.end() || next->end > until)
             return;
         waiting_frame& frame = *next;
-        auto result = d_demodulator.read_payload(view(),
-                                                 frame.start,
-                                                 frame.header,
-                                                 frame.end,
-                                                 frame.extended ? nullptr : d_equalized);
-        if (result.intact) {
-            d_packets.push_back(std::move(*result.intact));
-        } else if (result.end_wanted > frame.end && !frame.extended) {
+        std::vector<gr_complex> carriers;
+        auto result = read_payload(
+            frame, d_equalized || d_log.keeps_reports() ? &carriers : nullptr);
+        if (!result.intact && result.end_wanted > frame.end && !frame.extended) {
             // A slow clock stretched the frame: try again when the rest is here.
             frame.end = result.end_wanted + 1;
             frame.extended = true;
             continue;
-        } else {
-            ++d_counts.crc_failures;
         }
+        if (d_equalized)
+            d_equalized->insert(d_equalized->end(), carriers.begin(), carriers.end());
+        if (d_log.keeps_reports()) {
+            frame_report& report = d_log.open_at(frame.start.position);
+            report.contents = result.contents;
+            report.carriers = std::move(carriers);
+        }
+        close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
+        if (result.intact)
+            d_packets.push_back(std::move(result.contents));
         d_waiting.erase(next);
     }
+}
+
+demodulator::outcome deframer::read_payload(const waiting_frame& frame,
+                                            std::vector<gr_complex>* equalized)
+{
+    auto result = d_demodulator.read_payload(
+        view(frame.raw), frame.start, frame.header, frame.end, equalized);
+    if (result.intact)
+        d_prefer_raw = frame.raw;
+    if (result.intact || !d_front.active())
+        return result;
+
+    const sample_view other = view(!frame.raw);
+    std::vector<gr_complex> carriers;
+    auto second = d_demodulator.read_payload(
+        other,
+        d_demodulator.measure(other, { frame.start.position, frame.start.fine }),
+        frame.header,
+        frame.end,
+        equalized ? &carriers : nullptr);
+    if (!second.intact)
+        return result;
+    d_prefer_raw = !frame.raw;
+    if (equalized)
+        *equalized = std::move(carriers);
+    return second;
+}
+
+void deframer::close(std::int64_t position, verdict result)
+{
+    d_log.open_at(position).result = result;
+    if (result == verdict::intact)
+        d_plan.note_packet();
+    else
+        d_plan.note_trouble(position);
 }
 
 } // namespace gr::ofdm_im

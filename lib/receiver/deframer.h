@@ -2,6 +2,9 @@
 #pragma once
 
 #include "receiver/demodulator.h"
+#include "receiver/frame_log.h"
+#include "receiver/front_end.h"
+#include "receiver/survey_plan.h"
 
 namespace gr::ofdm_im {
 
@@ -10,16 +13,16 @@ namespace gr::ofdm_im {
  *
  * The search for frames never pauses, so a cut-off frame or a false header hides no other
  * frame. A packet is ready once its own last sample has come, and results do not depend
- * on how the stream is cut. It holds no more than the longest frame and a little history.
+ * on how the stream is cut. It holds the longest frame and the front end's memory.
+ *
+ * When frames fail or none come, the front end looks for other signals. If it finds some,
+ * the recent stream is searched again without them, so the packets that they hid come
+ * late.
  */
 class OFDM_IM_API deframer
 {
 public:
-    struct counters {
-        std::uint64_t frames_seen = 0;
-        std::uint64_t header_failures = 0;
-        std::uint64_t crc_failures = 0; //!< cut-off frames too
-    };
+    using counters = frame_log::counters;
 
     explicit deframer(const frame_format& format);
 
@@ -33,7 +36,9 @@ public:
     void restart(std::int64_t position);
 
     std::vector<packet> take_packets();
-    const counters& counts() const { return d_counts; }
+    //! A failure counts until a second search mends it.
+    counters counts() const { return d_log.counts(); }
+    frame_log& log() { return d_log; }
 
     //! No packet still to come starts before this position.
     std::int64_t oldest() const;
@@ -47,29 +52,37 @@ private:
         header_fields header;
         std::int64_t end;
         bool extended;
+        bool raw; //!< whether start was measured on the raw samples
     };
 
-    sample_view view() const { return { d_samples.data(), d_first }; }
-    std::int64_t end() const { return d_first + std::int64_t(d_samples.size()); }
+    sample_view view(bool raw) const { return raw ? d_front.raw() : d_front.cleaned(); }
+    std::int64_t first_needed() const;
+    void end_period(bool last);
     void search();
     void open_frame(const trigger& candidate);
     void finish_frames(std::int64_t until);
+    demodulator::outcome read_payload(const waiting_frame& frame,
+                                      std::vector<gr_complex>* equalized);
+    void close(std::int64_t position, frame_report::verdict result);
 
     std::shared_ptr<const frame_layout> d_layout;
+    front_end d_front;
     preamble_search d_search;
     acquisition d_acquisition;
     demodulator d_demodulator;
     int d_history;
     int d_lookahead;
 
-    std::vector<gr_complex> d_samples;
-    std::int64_t d_first = 0;    //!< the position of d_samples[0]
-    std::int64_t d_searched = 0; //!< the next place for a trigger
+    survey_plan d_plan;
+    std::int64_t d_period_end = 0;
+    bool d_prefer_raw = false;     //!< the last packet came from the raw samples
+    std::int64_t d_quiet_from = 0; //!< the end of the last frame
+    std::int64_t d_searched = 0;   //!< the next place for a trigger
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     std::vector<packet> d_packets;
     std::vector<gr_complex>* d_equalized = nullptr;
-    counters d_counts;
+    frame_log d_log;
 };
 
 } // namespace gr::ofdm_im

@@ -3,6 +3,8 @@
 
 #include "receiver/deframer.h"
 
+#include <algorithm>
+
 namespace gr::ofdm_im {
 
 std::vector<packet> frame_format::demodulate(const gr_complex* samples,
@@ -11,7 +13,12 @@ std::vector<packet> frame_format::demodulate(const gr_complex* samples,
     deframer receiver(*this);
     receiver.push(samples, count);
     receiver.flush();
-    return receiver.take_packets();
+    std::vector<packet> packets = receiver.take_packets();
+    std::stable_sort(
+        packets.begin(), packets.end(), [](const packet& a, const packet& b) {
+            return a.position < b.position;
+        });
+    return packets;
 }
 
 } // namespace gr::ofdm_im

@@ -1,12 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/demodulator.h"
 
+#include "receiver/faults.h"
 #include "support/scratch.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace gr::ofdm_im {
+namespace {
+
+constexpr int repair_rounds = 4;
+//! Tones in a round.
+constexpr size_t max_tones = 3;
+//! With more noise than this on a carrier, an image of -15 dB is not why a frame fails.
+constexpr float least_snr_for_image = 12;
+
+} // namespace
 
 demodulator::demodulator(const frame_layout& layout)
     : d_layout(layout), d_header(layout), d_body(layout), d_reader(layout.fft_len),
@@ -14,8 +24,10 @@ demodulator::demodulator(const frame_layout& layout)
 {
 }
 
-preamble demodulator::measure(sample_view samples, const sighting& frame)
+preamble demodulator::measure(sample_view samples, sighting frame)
 {
+    frame.coarse.faults = {};
+    frame.coarse.faults.image = d_image;
     return measure_preamble(d_layout, d_reader, samples, frame);
 }
 
@@ -39,6 +51,8 @@ demodulator::begin(sample_view samples, const preamble& start, std::int64_t limi
     d_tracker.start(
         start.channel.data(), start.energy.data(), start.noise_var, start.rate_var);
     d_dc = start.dc;
+    d_trace.assign({ { start.fine.origin, 0, 0 },
+                     { start.fine.origin + d_layout.symbol_len, 0, 0 } });
 
     constexpr int reach = 3;
     const int centre = int(std::lround(-start.fine.cfo_carriers)) - carriers.lowest;
@@ -62,11 +76,13 @@ void demodulator::next_symbol(pass& walk, gr_complex* y, gr_complex* h)
 
     d_layout.carriers.gather(d_reader.read(walk.samples, walk.window), 0, d_bins.data());
     d_tracker.equalize(d_bins.data(), d_layout.carriers.pilot_row(walk.symbol++), y, h);
+    d_trace.push_back({ walk.window, d_tracker.phase(), d_tracker.slope() });
 }
 
 void demodulator::learn(const gr_complex* x)
 {
     d_tracker.learn(x);
+    d_trace.back() = { d_trace.back().window, d_tracker.phase(), d_tracker.slope() };
     gr_complex sum = 0;
     float weight = 0;
     for (size_t j = 0; j < d_dc_signature.size(); ++j) {
@@ -80,7 +96,17 @@ void demodulator::learn(const gr_complex* x)
 }
 
 std::optional<header_fields> demodulator::read_header(sample_view samples,
-                                                      const preamble& start)
+                                                      preamble& start)
+{
+    auto header = try_header(samples, start);
+    for (int round = 0; !header && round < repair_rounds && repair(samples, start);
+         ++round)
+        header = try_header(samples, start);
+    return header;
+}
+
+std::optional<header_fields> demodulator::try_header(sample_view samples,
+                                                     const preamble& start)
 {
     const int carriers = d_layout.header.carriers();
     scratch<gr_complex> y(carriers), h(carriers), x(carriers);
@@ -95,6 +121,14 @@ std::optional<header_fields> demodulator::read_header(sample_view samples,
                 (y[c] * std::conj(h[c] * d_tracker.last_turn())).real();
     }
     return d_header.decode(soft);
+}
+
+//! In a bin, and always one that soft bits take.
+float demodulator::noise_var() const
+{
+    const float variance =
+        d_layout.coded ? d_tracker.pilot_noise_var() : d_tracker.noise_var();
+    return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
 }
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
@@ -132,7 +166,7 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
         learn(&known[s * carriers]);
     }
 
-    float level = 1;
+    float& level = d_level;
     for (size_t first = 0; first < symbols; first += chunk) {
         const size_t count = std::min(chunk, symbols - first);
         for (size_t s = first; s < first + count; ++s) {
@@ -155,7 +189,7 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
             scale(h, d_tracker.last_turn(), carriers);
         }
         if (d_layout.coded)
-            payload.llr(ys, hs, count, 1, soft + first * symbol_bits);
+            payload.llr(ys, hs, count, noise_var(), soft + first * symbol_bits);
         else
             payload.demap_packed(ys, hs, count, body.data(), first * symbol_bits);
         for (size_t j = 0; equalized && j < count * carriers; ++j)
@@ -168,34 +202,96 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
 }
 
 demodulator::outcome demodulator::read_payload(sample_view samples,
-                                               const preamble& start,
+                                               preamble start,
                                                header_fields header,
                                                std::int64_t limit,
                                                std::vector<gr_complex>* equalized)
 {
-    packet result;
+    outcome result{};
     std::vector<uint8_t> body;
-    const auto attempt = [&](pass& walk, const std::vector<uint8_t>& believed) {
-        result.payload = body =
-            read_body(walk, header, believed, std::exchange(equalized, nullptr));
-        return d_body.unseal(result.payload);
+    const size_t shown = equalized ? equalized->size() : 0;
+    const auto attempt = [&](pass walk, const std::vector<uint8_t>& believed = {}) {
+        if (equalized)
+            equalized->resize(shown);
+        result.contents.payload = body = read_body(walk, header, believed, equalized);
+        result.end_wanted = walk.end_wanted;
+        return d_body.unseal(result.contents.payload);
+    };
+    const auto lightly = [&] {
+        pass walk = begin(samples, start, limit);
+        walk.learning_period = 4;
+        return attempt(walk);
+    };
+    bool strained = false;
+    const auto with_care = [&] {
+        const pass walk = begin(samples, start, limit);
+        if (attempt(walk))
+            return true;
+        strained = d_tracker.strained();
+        d_tracker.rewind();
+        d_trace.resize(2);
+        return attempt(walk,
+                       d_layout.coded ? d_body.encode(body) : std::vector<uint8_t>());
+    };
+    const auto in_motion = [&] {
+        const pass walk = begin(samples, start, limit);
+        d_tracker.expect_motion();
+        return attempt(walk);
     };
 
-    // Most frames need few decisions. Those that fail get all of them, and then a pass
-    // with the channel that the whole frame showed, and the bits as the code corrected
-    // them.
-    pass walk = begin(samples, start, limit);
-    const pass from_start = walk;
-    walk.learning_period = 4;
-    if (!attempt(walk, {}) && !attempt(walk = begin(samples, start, limit), {})) {
-        d_tracker.rewind();
-        if (!attempt(walk = from_start,
-                     d_layout.coded ? d_body.encode(body) : std::vector<uint8_t>()))
-            return { std::nullopt, walk.end_wanted };
+    result.intact = lightly() || with_care();
+    // A fading channel can look like a step, so the pass for motion goes without repairs.
+    const bool may_move = strained;
+    const preamble unrepaired = start;
+    for (int round = 0; !result.intact && round < repair_rounds && repair(samples, start);
+         ++round)
+        result.intact = with_care();
+    if (!result.intact && may_move) {
+        start = unrepaired;
+        result.intact = in_motion();
     }
-    result.number = header.number;
-    describe(start, result);
-    return { std::move(result), walk.end_wanted };
+    if (result.intact)
+        d_image = start.fine.faults.image;
+    result.contents.number = header.number;
+    describe(start, result.contents);
+    return result;
+}
+
+void demodulator::guess(size_t symbol,
+                        const gr_complex* y,
+                        const gr_complex* h,
+                        gr_complex* x) const
+{
+    const bool is_header = symbol < size_t(d_layout.header_symbols);
+    (is_header ? d_layout.header : d_layout.payload).decide(y, h, 1, x);
+    if (!is_header && d_level != 1)
+        scale(x, d_level, d_layout.payload.carriers());
+}
+
+//! Measures the preamble again, if the errors of the last pass point to a fault.
+bool demodulator::repair(sample_view samples, preamble& start)
+{
+    const replay frame{
+        d_layout, d_reader,          samples,
+        d_trace,  d_tracker.gains(), [this](auto... arguments) { guess(arguments...); }
+    };
+    const float snr = d_tracker.symbol_energy() /
+                      (d_layout.carriers.used_count * d_tracker.noise_var());
+    // Until a step has its rough repair, the errors say nothing of other faults.
+    const bool first_step = start.fine.faults.step_factor == 1;
+    bool found = find_level_step(frame, snr);
+    if (!(found && first_step)) {
+        std::vector<int> places = d_tracker.noisy_places();
+        places.resize(std::min(places.size(), 2 * max_tones));
+        size_t tones = 0;
+        for (const int place : places)
+            tones += tones < max_tones && find_tone(frame, place);
+        found |= tones > 0 || (snr > least_snr_for_image && find_image(frame));
+    }
+    if (found)
+        start = measure_preamble(
+            d_layout, d_reader, samples, { start.position, tuning(d_reader.settings()) });
+    return found;
 }
 
 void demodulator::describe(const preamble& start, packet& result) const
@@ -206,9 +302,7 @@ void demodulator::describe(const preamble& start, packet& result) const
     result.cfo_carriers = start.fine.cfo_carriers + d_tracker.phase_rate() * fft_len /
                                                         (two_pi * d_layout.symbol_len);
 
-    const float noise_var =
-        d_layout.coded ? d_tracker.pilot_noise_var() : d_tracker.noise_var();
-    result.snr_db = 10 * std::log10(d_tracker.symbol_energy() / (fft_len * noise_var));
+    result.snr_db = 10 * std::log10(d_tracker.symbol_energy() / (fft_len * noise_var()));
 
     const double step =
         two_pi * (start.position + d_layout.cp_len - start.fine.origin) / fft_len;

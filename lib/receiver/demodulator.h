@@ -4,32 +4,45 @@
 #include "frame/body.h"
 #include "frame/header.h"
 #include "receiver/preamble_estimate.h"
+#include "receiver/replay.h"
 #include "receiver/tracker.h"
 
 namespace gr::ofdm_im {
 
-//! Demodulates the header and the payload of a frame that has been found.
+/*!
+ * Demodulates the header and the payload of a frame that has been found.
+ *
+ * A frame gets more care only while it fails: all its decisions, then the channel that
+ * the whole frame showed, and then the repair of each fault that its errors point to. An
+ * I/Q image is the radio's, so the last one whose repair gave a packet is kept for later
+ * frames.
+ */
 class demodulator
 {
 public:
     explicit demodulator(const frame_layout& layout);
 
-    preamble measure(sample_view samples, const sighting& frame);
+    preamble measure(sample_view samples, sighting frame);
 
-    std::optional<header_fields> read_header(sample_view samples, const preamble& start);
+    //! \p start takes any repairs that the header needed.
+    std::optional<header_fields> read_header(sample_view samples, preamble& start);
+
+    //! What the last read measured on its frame.
+    void describe(const preamble& start, packet& result) const;
 
     //! Where the last FFT window ends if the sample clocks agree.
     std::int64_t nominal_end(const preamble& start, header_fields header) const;
 
     struct outcome {
-        std::optional<packet> intact;
+        bool intact;
+        packet contents;
         std::int64_t end_wanted; //!< past the limit if the clock's drift ran into it
     };
 
     //! Reads no sample from \p limit on. \p equalized, if not null, gets the data
     //! carriers.
     outcome read_payload(sample_view samples,
-                         const preamble& start,
+                         preamble start,
                          header_fields header,
                          std::int64_t limit,
                          std::vector<gr_complex>* equalized);
@@ -49,12 +62,16 @@ private:
     pass begin(sample_view samples, const preamble& start, std::int64_t limit);
     void next_symbol(pass& walk, gr_complex* y, gr_complex* h);
     void learn(const gr_complex* x);
+    float noise_var() const;
     float payload_level(const gr_complex* y, const gr_complex* h) const;
     std::vector<uint8_t> read_body(pass& walk,
                                    header_fields header,
                                    const std::vector<uint8_t>& believed,
                                    std::vector<gr_complex>* equalized);
-    void describe(const preamble& start, packet& result) const;
+    std::optional<header_fields> try_header(sample_view samples, const preamble& start);
+    void
+    guess(size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) const;
+    bool repair(sample_view samples, preamble& start);
 
     const frame_layout& d_layout;
     header_coder d_header;
@@ -62,6 +79,9 @@ private:
     symbol_reader d_reader;
     tracker d_tracker;
     std::vector<gr_complex> d_bins;
+    std::vector<symbol_trace> d_trace; //!< of the last pass
+    float d_level = 1;                 //!< of its payload
+    gr_complex d_image = 0;
     dc_estimate d_dc;
     int d_dc_place = 0; //!< the first of the few bins that DC leaks into
     std::vector<gr_complex> d_dc_signature; //!< on those bins

@@ -29,6 +29,18 @@ py::list to_tuples(const std::vector<packet>& packets)
     return tuples;
 }
 
+py::list to_tuples(const std::vector<frame_report>& reports)
+{
+    const char* results[] = { "open", "bad header", "cut off", "bad CRC", "intact" };
+    py::list tuples;
+    for (const frame_report& r : reports)
+        tuples.append(py::make_tuple(results[int(r.result)],
+                                     r.samples,
+                                     to_tuples(std::vector{ r.contents })[0],
+                                     to_array(r.carriers)));
+    return tuples;
+}
+
 void bind_format(py::module& m)
 {
     using config = frame_format::config;
@@ -95,6 +107,9 @@ void bind_format(py::module& m)
                  d.flush();
                  return to_tuples(d.take_packets());
              })
+        .def("keep_reports", [](deframer& d) { d.log().keep_reports(); })
+        .def("take_reports",
+             [](deframer& d) { return to_tuples(d.log().take_reports()); })
         .def("frames_seen", [](const deframer& d) { return d.counts().frames_seen; })
         .def("header_failures",
              [](const deframer& d) { return d.counts().header_failures; })
