@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/tracker.h"
+#include "stock/pilot_check.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
@@ -44,6 +45,7 @@ public:
         const int first = d_fft_len / 2 + d_map.lowest;
         zero_wild_values(d_state.data(), d_fft_len);
         zero_wild_values(frame, size_t(symbols) * d_fft_len);
+        check_pilots(frame + first, symbols, &d_state[first]);
         start(&d_state[first]);
         try {
             for (int s = 0; s < symbols; ++s)
@@ -52,12 +54,24 @@ public:
         } catch (const std::exception& error) {
             // A user's selector failed. Throwing into the stock block would hang the
             // chain.
-            gr::logger("ofdm_im_equalizer").error("{:s}", error.what());
+            d_logger.error("{:s}", error.what());
         }
         d_tracker.channel(&d_state[first]);
     }
 
 private:
+    void check_pilots(const gr_complex* bins, int symbols, const gr_complex* gains)
+    {
+        if (d_pilot_check.pilots_are_wrong())
+            return;
+        d_pilot_check.add_frame(d_map, bins, d_fft_len, symbols, d_skipped, gains);
+        if (d_pilot_check.pilots_are_wrong())
+            d_logger.warn("the received pilots are not the expected ones, which loses "
+                          "the packets. Give the equaliser the transmitter's "
+                          "pilot_symbols and pilot_carriers, and the header's symbols as "
+                          "symbols_skipped");
+    }
+
     void start(gr_complex* gains)
     {
         for (int c = 0; c < d_map.span; ++c)
@@ -90,6 +104,8 @@ private:
     const int d_skipped;
     const bool d_soft;
     std::vector<gr_complex> d_state;
+    pilot_check d_pilot_check;
+    gr::logger d_logger{ "ofdm_im_equalizer" };
 };
 
 } // namespace

@@ -59,7 +59,7 @@ def test_a_long_frame_is_tracked_in_the_stock_chain(rng):
     assert stock_receive(f, y) == sent
 
 
-def equalize(f, x, h, noise, **options):
+def equalize(f, x, h, noise, made=None, **options):
     """Runs data carriers through the stock frame equaliser, with a drifting phase."""
     data, pilots = (
         np.add(sets[0], 32) for sets in (f.occupied_carriers, f.pilot_carriers)
@@ -74,7 +74,7 @@ def equalize(f, x, h, noise, **options):
         flow.tag(0, "frame_len", len(x)),
         flow.tag(0, "ofdm_sync_chan_taps", pmt.init_c32vector(64, h.tolist())),
     ]
-    made = ofdm_im.equalizer(
+    made = made or ofdm_im.equalizer(
         f.scheme, 64, f.occupied_carriers, f.pilot_carriers, f.pilot_symbols, **options
     )
     block = digital.ofdm_frame_equalizer_vcvc(made.base(), 16, "frame_len")
@@ -120,6 +120,28 @@ def test_the_equaliser_survives_wild_samples(rng):
     noise[5, 20], noise[9] = np.nan, np.inf
     decided = equalize(f, x, np.ones(64, complex), noise)
     assert np.array_equal(np.delete(decided, [5, 9], 0), np.delete(x, [5, 9], 0))
+
+
+@pytest.mark.parametrize(
+    ("pilots", "skipped", "warnings"),
+    [
+        (air.DEFAULT.pilot_symbols, 1, 0),
+        (air.DEFAULT.pilot_symbols, 0, 1),
+        (np.multiply(air.DEFAULT.pilot_symbols, -1), 1, 1),
+        (np.multiply(air.DEFAULT.pilot_symbols, [1, 1, 1, -1]), 1, 1),
+        ([[1, 1, 1, -1]], 1, 1),
+    ],
+)
+def test_only_wrong_pilots_are_logged(rng, capfd, pilots, skipped, warnings):
+    f = air.DEFAULT
+    made = ofdm_im.equalizer(
+        f.scheme, 64, f.occupied_carriers, f.pilot_carriers, pilots, skipped
+    )
+    h = np.fft.fftshift(np.fft.fft(air.MULTIPATH, 64))
+    for _ in range(8):
+        x = f.scheme.map(model.random_bits(rng, f.scheme, 12))
+        equalize(f, x, h, model.gaussian(rng, (12, 64), 0.2), made)  # 7 dB
+    assert "".join(capfd.readouterr()).count("pilot_symbols") == warnings
 
 
 def test_an_oversize_packet_is_logged_and_costs_no_other(rng, capfd):
