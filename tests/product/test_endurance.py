@@ -106,3 +106,23 @@ def test_memory_does_not_grow_with_the_file(rng, tmp_path, mb):
     recording.unlink()
     assert np.diff(peaks, axis=0).max() < 4
     print(f"peak MB of tx and rx, for {mb // 10} and {mb} MB: {peaks}")
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+def test_memory_is_level_with_repair_and_resampling(rng, tmp_path):
+    sent, recording, got = (tmp_path / name for name in ("sent", "a.cs8", "got"))
+    flags = "--constellation=64qam", "--k=48", "--samp-rate=1.2M", "--link-rate=1M"
+    peaks = []
+    for size in 11_900_000, 47_600_000:  # 3 and 12 full blocks
+        sent.write_bytes(rng.bytes(size))
+        tx = peak_mb("tx", sent, recording, "--repair=0.25", *flags)
+        with recording.open("r+b") as file:
+            for at in rng.integers(0, recording.stat().st_size, size // 10_000):
+                file.seek(at)
+                file.write(bytes(400))
+        peaks.append([tx, peak_mb("rx", recording, got, *flags)])
+        assert filecmp.cmp(sent, got, shallow=False)
+    recording.unlink()
+    print(f"peak MB of tx and rx, for 12 and 48 MB: {peaks}")
+    assert np.diff(peaks, axis=0).max() < 8

@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--packet-bytes", type=options.whole, default=500, help="31 to 4091 (default 500)"
     )
+    options.add_repair_argument(parser)
     add(
         "--stock-blocks",
         action="store_true",
@@ -61,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     f = make_format(settings.from_flags(args))
     path = args.file or Path(_native.__file__)
     with (
-        sending(path, args.packet_bytes) as packets,
+        sending(path, args.packet_bytes, 1, args.repair) as packets,
         tempfile.TemporaryDirectory() as folder,
         contextlib.closing(Reassembly(Path(folder, "received"))) as file,
     ):

@@ -55,6 +55,17 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_repair_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--repair",
+        type=float,
+        default=0,
+        metavar="SHARE",
+        help="add this share of RaptorQ packets, such as 0.25. Each stands in for any "
+        "lost one",
+    )
+
+
 def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
     """How the samples are stored, and where the link is in them."""
     add = parser.add_argument_group("samples").add_argument

@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         help="send it this many times, to fill in losses",
     )
+    options.add_repair_argument(parser)
     add(
         "--amplitude",
         type=float,
@@ -90,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
         args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
     )
     with (
-        sending(args.file, args.packet_bytes, args.repeat) as packets,
+        sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
         contextlib.closing(bursts_of(f, shape, packets)) as bursts,
         contextlib.closing(band.from_link(bursts)) as pieces,
     ):

@@ -1,40 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts a file together from packets that may be lost, repeated, foreign or forged."""
 
-import bisect
 import itertools
 import shutil
 from pathlib import Path
 
 from .._output import Draft, check_writable, is_stream, naming
 from .chunks import Chunk, digest_of
+from .ranges import Ranges
+from .repair import Layout, MissingLibrary, Repairs
 
 _MAX_FILES = 4
+#: Lengths of repair symbols for one file.
+_MAX_STEPS = 4
 _RANGES_SHOWN = 5
-
-
-class _Ranges:
-    """A set of byte positions, as the edges of its runs."""
-
-    def __init__(self) -> None:
-        self._edges: list[int] = []
-        self.count = 0
-
-    def gaps(self, start: int, end: int) -> list[tuple[int, int]]:
-        first = bisect.bisect_right(self._edges, start)
-        last = bisect.bisect_left(self._edges, end)
-        edges = [start, *self._edges[first:last], end][first % 2 :]
-        return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=False) if a < b]
-
-    def add(self, start: int, end: int) -> None:
-        """Adds one of the gaps."""
-        for edge in start, end:
-            at = bisect.bisect_left(self._edges, edge)
-            if self._edges[at : at + 1] == [edge]:
-                del self._edges[at]
-            else:
-                self._edges.insert(at, edge)
-        self.count += end - start
 
 
 class _File:
@@ -42,22 +21,54 @@ class _File:
         self.size, self.digest = first.size, first.digest
         self.draft = Draft(target)
         #: What has ever come, and what has come since the checksum last failed.
-        self.held = self.fresh = _Ranges()
+        self.held = self.fresh = Ranges()
+        #: By the length of their symbols.
+        self._repairs: dict[int, Repairs] = {}
+        #: Why repair symbols are of no use.
+        self.handicap = ""
 
     def add(self, chunk: Chunk) -> bool:
         """Returns whether that made the file whole and right."""
-        for start, end in self.fresh.gaps(chunk.offset, chunk.offset + len(chunk.data)):
-            if self.draft.file.tell() != start:
-                self.draft.file.seek(start)
-            self.draft.file.write(chunk.data[start - chunk.offset : end - chunk.offset])
-            self.fresh.add(start, end)
+        step = len(chunk.data)
+        if not chunk.is_repair:
+            self._write(chunk.offset, chunk.data)
+        elif step in self._repairs or len(self._repairs) < _MAX_STEPS:
+            if step not in self._repairs:
+                layout = Layout(self.size, step)
+                self._repairs[step] = Repairs(layout, self.draft.path.parent)
+            self._repairs[step].add(chunk.offset, chunk.data)
+        self.mend(partly=False)
         if self.fresh.count < self.size:
             return False
         if digest_of(self.draft.file) == self.digest:
             return True
         # Bytes were forged, and nothing says which: let a repeat replace them all.
-        self.fresh = _Ranges()
+        self.fresh = Ranges()
+        self._drop_repairs()
         return False
+
+    def mend(self, partly: bool) -> None:
+        try:
+            for repairs in () if self.handicap else self._repairs.values():
+                for offset, data in repairs.mend(self.draft.file, self.fresh, partly):
+                    self._write(offset, data)
+        except MissingLibrary as error:
+            self.handicap = f" ({error})"
+
+    def close(self) -> None:
+        self._drop_repairs()
+        self.draft.close()
+
+    def _write(self, offset: int, data: bytes) -> None:
+        for start, end in self.fresh.gaps(offset, offset + len(data)):
+            if self.draft.file.tell() != start:
+                self.draft.file.seek(start)
+            self.draft.file.write(data[start - offset : end - offset])
+            self.fresh.add(start, end)
+
+    def _drop_repairs(self) -> None:
+        while self._repairs:
+            self._repairs.popitem()[1].close()
 
 
 class Reassembly:
@@ -95,13 +106,13 @@ class Reassembly:
             file = _File(self._target, chunk)
             if chunk.size > shutil.disk_usage(file.draft.path).free:
                 self._too_large = chunk.size
-                file.draft.close()
+                file.close()
                 return None
             if len(self._files) == _MAX_FILES:
                 least = min(
                     reversed(self._files), key=lambda k: self._files[k].held.count
                 )
-                self._files.pop(least).draft.close()
+                self._files.pop(least).close()
             self._files[key] = file
         return self._files[key]
 
@@ -114,6 +125,7 @@ class Reassembly:
         names = (Path(f"{self._target.resolve()}.partial{n}") for n in numbers)
         kept = next(name for name in names if not name.exists())
         with naming(kept):
+            file.mend(partly=True)
             file.draft.commit(kept)
         return f"{self.shortfall()}; kept what came in {kept}"
 
@@ -130,14 +142,16 @@ class Reassembly:
         if file.held.count == file.size:
             return f"all {file.size} bytes came, but they fail the file's checksum"
         gaps = file.held.gaps(0, file.size)
-        listed = ", ".join(f"{a}-{b - 1}" for a, b in gaps[:_RANGES_SHOWN])
-        if len(gaps) > _RANGES_SHOWN:
-            listed += f" and {len(gaps) - _RANGES_SHOWN} more ranges"
-        return f"{file.size - file.held.count} of {file.size} bytes are missing: {listed}"
+        first = itertools.islice(gaps, _RANGES_SHOWN)
+        listed = ", ".join(f"{a}-{b - 1}" for a, b in first)
+        if more := sum(1 for _ in gaps):
+            listed += f" and {more} more ranges"
+        missing = file.size - file.held.count
+        return f"{missing} of {file.size} bytes are missing: {listed}{file.handicap}"
 
     def _best(self) -> _File | None:
         return max(self._files.values(), key=lambda file: file.held.count, default=None)
 
     def close(self) -> None:
         for file in self._files.values():
-            file.draft.close()
+            file.close()
