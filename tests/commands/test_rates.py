@@ -102,8 +102,7 @@ def test_swapped_i_and_q(cli, sent):
     flags = "--samp-rate 2M --link-rate 1M --offset-hz 300k"
     cli(f"tx sent a.cf32 {flags}")
     np.fromfile("a.cf32", "f4").reshape(-1, 2)[:, ::-1].copy().tofile("b.cf32")
-    cli(f"rx b.cf32 got {flags}", status=1)
-    cli(f"rx b.cf32 got {flags} --swap-iq")
+    assert not cli(f"rx b.cf32 got {flags} --swap-iq").err
 
 
 def test_nan_costs_no_more_than_a_zero(cli, sent):

@@ -3,18 +3,21 @@
 
 import argparse
 import contextlib
+import dataclasses
 import math
 import sys
+import warnings
 from pathlib import Path
 
-from .._output import STANDARD
+from .._output import STANDARD, is_stream
 from .._progress import progress
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.reader import read_recording
+from .._transfer import diagnosis
 from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup
-from . import options, printing, settings
+from . import advice, options, printing, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,17 +53,34 @@ def run(args: argparse.Namespace) -> int:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
+            working = None if reception.packets else diagnosis.working_setup(reception)
+            if _only_mirrored(args, reception.setup, working):
+                warnings.warn(
+                    "I and Q are swapped: reading again with --swap-iq", stacklevel=1
+                )
+                args.swap_iq = True
+                reception = _from_recording(args, file)
         except (KeyboardInterrupt, ValueError):
             if file.packets and not file.intact:
                 _report_loss(file)
             raise
         counts = printing.frame_counts(reception.deframer)
         printing.report(args.file, f"received {file.packets} packets ({counts})")
-        if not file.intact:
-            _report_loss(file)
-            return 1
-        printing.report(args.file, f"{args.file} is intact: {file.size} bytes")
-        return 0
+        if file.intact:
+            printing.report(args.file, f"{args.file} is intact: {file.size} bytes")
+            return 0
+        _report_loss(file)
+        if not reception.packets:
+            advice.print_advice(reception, working)
+        elif file.packets > file.foreign:
+            advice.print_loss_advice(reception)
+        return 1
+
+
+def _only_mirrored(args: argparse.Namespace, setup: Setup, working: Setup | None) -> bool:
+    """That is a fault of the recording, which one that is a file can be spared."""
+    mirrored = Setup(dataclasses.replace(setup.band, swap_iq=True), setup.settings)
+    return working == mirrored and bool(args.recording) and not is_stream(args.recording)
 
 
 def _report_loss(file: Reassembly) -> None:

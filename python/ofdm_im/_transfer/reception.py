@@ -2,6 +2,7 @@
 """From the samples of a radio or a recording to packets."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from .._band import Band
 from .._settings import make_format
 from .._values import Samples
 from .reassembly import Reassembly
+from .stretch import Stretch
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,35 @@ class Reception:
         self.setup = setup
         self.format = make_format(setup.settings)
         self.deframer = _native.deframer(self.format)
+        self.packets = 0
+        #: Of the samples before the first packet.
+        self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
 
-    def payloads(self, pieces: Iterable[Samples]) -> Generator[bytes, None, None]:
+    def payloads(
+        self, pieces: Iterable[Samples], advance: Callable[[int], object] = int
+    ) -> Generator[bytes, None, None]:
         """A recording that breaks off gives all that it had before it raises."""
         errors = []
 
-        def readable() -> Iterator[Samples]:
+        def watched() -> Iterator[Samples]:
             try:
-                yield from pieces
+                for samples in pieces:
+                    if not self.packets:
+                        self.stretch.add(samples)
+                    yield samples
+                    advance(len(samples))
             except (ValueError, OSError) as error:
                 errors.append(error)
 
-        with contextlib.closing(self.setup.band.to_link(readable())) as link:
-            for samples in link:
-                yield from (packet[0] for packet in self.deframer.push(samples))
-        yield from (packet[0] for packet in self.deframer.flush())
+        with contextlib.closing(self.setup.band.to_link(watched())) as link:
+            for samples in itertools.chain(link, [None]):
+                found = (
+                    self.deframer.flush()
+                    if samples is None
+                    else self.deframer.push(samples)
+                )
+                self.packets += len(found)
+                yield from (packet[0] for packet in found)
         if errors:
             raise errors[0]
 
@@ -51,12 +67,7 @@ class Reception:
         advance: Callable[[int], object],
         until_whole: bool,
     ) -> None:
-        def counted() -> Iterator[Samples]:
-            for samples in pieces:
-                yield samples
-                advance(len(samples))
-
-        with contextlib.closing(self.payloads(counted())) as payloads:
+        with contextlib.closing(self.payloads(pieces, advance)) as payloads:
             for payload in payloads:
                 file.add(payload)
                 if until_whole and file.intact:

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What rx and inspect say when packets did not come."""
+
+import sys
+from collections.abc import Iterator
+
+from .._transfer import diagnosis
+from .._transfer.reception import Reception, Setup
+from .._units import with_prefix
+
+
+def print_advice(reception: Reception, working: Setup | None) -> None:
+    """``working`` is a set-up that gave packets."""
+    lines = [f"it assumed {_described(reception)}"]
+    if working:
+        lines.append(f"packets decode {_difference(reception, working)}")
+    else:
+        lines.append(f"the likely cause: {diagnosis.likely_cause(reception)}")
+    for line in lines:
+        print("ofdm-im:", line, file=sys.stderr)
+
+
+def print_loss_advice(reception: Reception) -> None:
+    """For a reception that gave some packets."""
+    counts = reception.deframer
+    cause = "too little SNR, interference or clipping"
+    if not counts.header_failures() + counts.crc_failures():
+        cause = "a late start, an early end or lost samples"
+    print(
+        f"ofdm-im: it assumed {_described(reception)}\n"
+        f"ofdm-im: the likely cause: {cause}. tx --repair makes up for lost packets",
+        file=sys.stderr,
+    )
+
+
+def _described(reception: Reception) -> str:
+    f, band = reception.format, reception.setup.band
+    parts = [
+        str(f.scheme),
+        "no code" if f.fec == "none" else f"the code {f.fec}",
+        "scrambled" if f.scramble else "not scrambled",
+        f"FFT {f.fft_len}",
+        f"prefix {f.cp_len}",
+    ]
+    if band.is_link:
+        parts.append("a link that fills the band")
+    else:
+        parts.append(
+            f"a link of {with_prefix(band.link_rate, 'S/s')} at "
+            f"{with_prefix(band.offset_hz, 'Hz')} in {with_prefix(band.samp_rate, 'S/s')}"
+        )
+    return ", ".join(parts + ["I and Q swapped"] * band.swap_iq)
+
+
+def _difference(reception: Reception, working: Setup) -> str:
+    flags = " ".join(_flags(reception.setup, working))
+    parts = [f"with {flags}"] if flags else []
+    if reception.setup.band.swap_iq and not working.band.swap_iq:
+        parts.append("without --swap-iq")
+    return " and ".join(parts)
+
+
+def _flags(old: Setup, new: Setup) -> Iterator[str]:
+    if new.band.swap_iq and not old.band.swap_iq:
+        yield "--swap-iq"
+    if new.band.link_rate != old.band.link_rate:
+        yield f"--link-rate {with_prefix(new.band.link_rate)}"
+    if new.band.offset_hz != old.band.offset_hz:
+        yield f"--offset-hz {with_prefix(new.band.offset_hz)}"
+    for key, value in new.settings.items():
+        if value == old.settings.get(key):
+            continue
+        if key == "scramble":
+            yield "--scramble" if value else "--no-scramble"
+        else:
+            yield f"--{key.replace('_', '-')} {value}"

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Why a reception gave no packets, and which other set-up would have."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._band import HALF_WIDTH, Band
+from .._values import Samples
+from .reception import Reception, Setup
+
+_FECS = "none", "conv"
+_FFT_SIZES = 64, 128, 256, 512, 1024, 2048, 4096
+_DEFAULTS = {
+    "fft_len": 64,
+    "cp_len": 16,
+    "fec": "none",
+    "scramble": True,
+    "constellation": "bpsk",
+}
+_BINS = 1024
+
+
+def likely_cause(reception: Reception) -> str:
+    """By the counters and the samples' level."""
+    counts, samples = reception.deframer, reception.stretch.samples()
+    values = abs(samples.view(np.float32))
+    if not values.any():
+        return "every sample is 0" if len(values) else "there were no samples"
+    if np.mean(values >= 0.98 * values.max()) > 0.05 and counts.frames_seen():
+        return "the samples clip, so the receiver's gain is too high"
+    if not counts.frames_seen():
+        return (
+            "no frame was seen: there is no signal, or it has another frequency, rate or "
+            "FFT size"
+        )
+    if counts.header_failures() > counts.crc_failures():
+        return (
+            "headers fail: the signal is too weak, or it has another code, prefix or "
+            "scrambling"
+        )
+    if counts.frames_seen() == 1:
+        return "the samples end inside the only frame, or it has another scheme"
+    return "headers pass and payloads fail: it has another scheme, or is too weak for it"
+
+
+def working_setup(reception: Reception) -> Setup | None:
+    """Tries the cheap alternatives on the reception's stretch.
+
+    Each stage of the receiver depends on few settings, and its counter shows when they
+    are right. So the stages are searched one after another.
+    """
+    samples = reception.stretch.samples()
+    if not samples.any():
+        return None
+    best, best_score = reception.setup, _score(reception.setup, samples)
+    for stage in _for_sync, _for_header, _for_payload:
+        # Headers that pass show that the sync is right.
+        for setup in () if stage is _for_sync and best_score[1] else stage(best, samples):
+            if (score := _score(setup, samples)) > best_score:
+                best, best_score = setup, score
+                if score[0]:
+                    return best
+        if not best_score[2]:
+            break
+    return None
+
+
+def _score(setup: Setup, samples: Samples) -> tuple[int, int, int]:
+    """Packets, headers that passed, and frames seen."""
+    try:
+        trial = Reception(setup)
+    except ValueError:  # these settings do not go together
+        return 0, 0, 0
+    packets = sum(1 for _ in trial.payloads([samples]))
+    counts = trial.deframer
+    return packets, packets + counts.crc_failures(), counts.frames_seen()
+
+
+def _changed(setup: Setup, **settings: Any) -> Setup:
+    """Adds only the settings that differ, so that no needless flag is named."""
+    before = {**_DEFAULTS, **setup.settings}
+    new = {key: value for key, value in settings.items() if value != before.get(key)}
+    return Setup(setup.band, {**setup.settings, **new})
+
+
+def _prefixes(fft_len: int) -> list[int]:
+    return list(dict.fromkeys([16, fft_len // 4, fft_len // 8]))
+
+
+def _for_sync(setup: Setup, samples: Samples) -> Iterator[Setup]:
+    mirrored = replace(setup.band, swap_iq=not setup.band.swap_iq)
+    yield Setup(mirrored, setup.settings)
+    for band in _bands_by_spectrum(setup.band, samples):
+        yield Setup(band, setup.settings)
+        opposite = replace(band, swap_iq=mirrored.swap_iq, offset_hz=-band.offset_hz)
+        yield Setup(opposite, setup.settings)
+    for band, fft_len in itertools.product([setup.band, mirrored], _FFT_SIZES):
+        for cp_len in _prefixes(fft_len):
+            yield _changed(Setup(band, setup.settings), fft_len=fft_len, cp_len=cp_len)
+
+
+def _for_header(setup: Setup, samples: Samples) -> Iterator[Setup]:
+    for fec, scramble in itertools.product(_FECS, (True, False)):
+        yield _changed(setup, fec=fec, scramble=scramble)
+    for cp_len in _prefixes(setup.settings.get("fft_len", 64)):
+        yield _changed(setup, cp_len=cp_len)
+
+
+def _for_payload(setup: Setup, samples: Samples) -> Iterator[Setup]:
+    carriers = 3 * setup.settings.get("fft_len", 64) // 4
+    shapes: list[dict[str, Any]] = [{}, {"k": carriers}, {"n": 4}]
+    for shape, name in itertools.product(shapes, ("bpsk", "qpsk", "16qam", "64qam")):
+        yield _changed(setup, constellation=name, **shape)
+    yield from (_changed(setup, fec=fec) for fec in _FECS)
+
+
+def _bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
+    """Round rates that fit the width of the strongest wide signal, at its centre."""
+    rows = samples[: len(samples) // _BINS * _BINS].reshape(-1, _BINS)[:512]
+    if not len(rows):
+        return
+    power = np.fft.fftshift(abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2, 1).mean(0)
+    # A median leaves out tones and the DC spike.
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(power, 5, "edge"), 11)
+    power = np.median(windows, axis=1)
+    floor = power.min()
+    strong = np.flatnonzero(power - floor > 0.25 * (power.max() - floor))
+    if power.max() < 3 * floor or not len(strong):
+        return
+    rate = band.samp_rate * (strong[-1] + 1 - strong[0]) / _BINS / (2.02 * HALF_WIDTH)
+    centre = band.samp_rate * ((strong[0] + strong[-1]) / 2 / _BINS - 0.5)
+    offset_hz = (
+        0 if abs(centre) < rate / 20 else _rounded(centre, 2) * (1 - 2 * band.swap_iq)
+    )
+    guesses = [
+        *(
+            band.link_rate,
+            _rounded(rate, 1),
+            band.samp_rate / max(1, round(band.samp_rate / rate)),
+        ),
+        *(_rounded(rate * error, 2) for error in (1, 0.98, 1.02)),
+        band.samp_rate / _rounded(band.samp_rate / rate, 2),
+    ]
+    for link_rate in dict.fromkeys(g for g in guesses if abs(g / rate - 1) < 0.06):
+        try:
+            yield Band(band.samp_rate, link_rate, offset_hz, band.swap_iq)
+        except ValueError:
+            continue
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
