@@ -2,7 +2,7 @@
 #include "code/conv_code.h"
 
 #include "code/crc.h"
-#include "code/scrambler.h"
+#include "code/interleaver.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::ofdm_im {
 namespace {
@@ -37,9 +36,7 @@ void check_count(size_t count)
 template <class Visit>
 void interleave(size_t symbols, size_t width, Visit visit)
 {
-    size_t stride = std::max<size_t>(1, width * 382 / 1000);
-    while (std::gcd(stride, width) != 1)
-        ++stride;
+    const size_t stride = golden_stride(width);
     for (size_t first = 0, bit = 0; first < symbols; ++first)
         for (size_t j = 0, symbol = first, place = 0; j < width; ++j) {
             visit(bit++, symbol * width + place);
@@ -87,13 +84,14 @@ void conv_code::decode(const float* soft, size_t count, uint8_t* bits)
 void conv_code::encode_symbols(const uint8_t* bits,
                                size_t count,
                                size_t symbol_bits,
+                               const scrambler& padding,
                                uint8_t* coded)
 {
     const size_t symbols = coded_symbols(count, symbol_bits);
     scratch<uint8_t> plain(symbols * symbol_bits);
     encode(bits, count, plain);
     for (size_t j = coded_bits(count); j < symbols * symbol_bits; ++j)
-        plain[j] = scrambler_bit(j);
+        plain[j] = padding.bit(j);
     interleave(symbols, symbol_bits, [&](size_t bit, size_t place) {
         coded[place] = plain[bit];
     });

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/bits.h"
+#include "code/scrambler.h"
 
 #include <gnuradio/ofdm_im/api.h>
 
@@ -38,8 +38,11 @@ public:
     void decode(const float* soft, size_t count, uint8_t* bits);
 
     //! Encodes, pads to whole OFDM symbols of \p symbol_bits bits, and interleaves.
-    void
-    encode_symbols(const uint8_t* bits, size_t count, size_t symbol_bits, uint8_t* coded);
+    void encode_symbols(const uint8_t* bits,
+                        size_t count,
+                        size_t symbol_bits,
+                        const scrambler& padding,
+                        uint8_t* coded);
 
     //! The inverse of encode_symbols().
     void

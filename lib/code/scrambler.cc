@@ -5,59 +5,54 @@
 
 #include <algorithm>
 #include <functional>
-#include <vector>
+#include <random>
 
 namespace gr::ofdm_im {
 namespace {
 
 // GNU Radio's register with mask 0x8a repeats after 63 bits, but only once its first bit
 // has left it.
-constexpr size_t period = 63;
+constexpr size_t stock_period = 63;
 
-std::vector<uint8_t> first_period(unsigned seed, int bits_per_entry)
+auto stock_bytes(unsigned seed)
 {
-    digital::lfsr shift_register(0x8a, seed, 7);
-    std::vector<uint8_t> entries(period + 1);
-    for (uint8_t& entry : entries)
-        for (int b = 0; b < bits_per_entry; ++b)
-            entry |= shift_register.next_bit() << b;
-    return entries;
-}
-
-const std::vector<uint8_t>& scrambler_period()
-{
-    static const std::vector<uint8_t> bytes = first_period(0x7f, 8);
-    return bytes;
-}
-
-size_t in_first_period(size_t position)
-{
-    return position ? 1 + (position - 1) % period : 0;
+    return [shift_register = digital::lfsr(0x8a, seed, 7)]() mutable {
+        uint8_t byte = 0;
+        for (int b = 0; b < 8; ++b)
+            byte |= shift_register.next_bit() << b;
+        return byte;
+    };
 }
 
 } // namespace
 
-uint8_t header_mask(size_t position)
+template <class NextByte>
+scrambler::scrambler(size_t period, NextByte next) : d_period(period)
 {
-    static const std::vector<uint8_t> bits = first_period(0x6f, 1);
-    return bits[in_first_period(position)];
+    std::generate(d_bytes.begin(), d_bytes.end(), next);
 }
 
-uint8_t scrambler_byte(size_t position)
+const scrambler& scrambler::stock_header()
 {
-    return scrambler_period()[in_first_period(position)];
+    static const scrambler sequence(stock_period, stock_bytes(0x6f));
+    return sequence;
 }
 
-void scramble(uint8_t* bytes, size_t size)
+const scrambler& scrambler::stock_payload()
 {
-    const std::vector<uint8_t>& sequence = scrambler_period();
-    bytes[0] ^= sequence[0];
-    for (size_t first = 1; first < size; first += period)
-        std::transform(bytes + first,
-                       bytes + std::min(first + period, size),
-                       &sequence[1],
-                       bytes + first,
-                       std::bit_xor<>());
+    static const scrambler sequence(stock_period, stock_bytes(0x7f));
+    return sequence;
+}
+
+const scrambler& scrambler::long_period()
+{
+    static const scrambler sequence(size, std::mt19937(2));
+    return sequence;
+}
+
+void scrambler::apply(uint8_t* bytes, size_t count) const
+{
+    std::transform(bytes, bytes + count, d_bytes.begin(), bytes, std::bit_xor<>());
 }
 
 } // namespace gr::ofdm_im

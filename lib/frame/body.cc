@@ -19,14 +19,14 @@ std::vector<uint8_t> body_coder::seal(const uint8_t* payload, size_t size) const
     std::memcpy(body.data(), payload, size);
     std::memcpy(body.data() + size, &crc, crc_bytes);
     if (d_layout.settings.scramble)
-        scramble(body.data(), body.size());
+        scrambler::stock_payload().apply(body.data(), body.size());
     return body;
 }
 
 bool body_coder::unseal(std::vector<uint8_t>& body) const
 {
     if (d_layout.settings.scramble)
-        scramble(body.data(), body.size());
+        scrambler::stock_payload().apply(body.data(), body.size());
     const size_t size = body.size() - crc_bytes;
     const std::uint32_t crc = crc32(body.data(), size);
     const bool intact = std::memcmp(body.data() + size, &crc, crc_bytes) == 0;
@@ -42,11 +42,12 @@ std::vector<uint8_t> body_coder::encode(std::vector<uint8_t> body)
     if (d_code) {
         scratch<uint8_t> bits(8 * size), coded(air_bits);
         unpack_bits(body.data(), 8 * size, bits);
-        d_code->encode_symbols(bits, 8 * size, symbol_bits, coded);
+        d_code->encode_symbols(
+            bits, 8 * size, symbol_bits, scrambler::stock_payload(), coded);
         pack_bits(coded, air_bits, body.data());
     } else {
         for (size_t j = size; j < body.size(); ++j)
-            body[j] = scrambler_byte(j);
+            body[j] = scrambler::stock_payload().byte(j);
     }
     return body;
 }

@@ -33,7 +33,7 @@ header_coder::header_coder(const frame_layout& layout)
 
 uint8_t header_coder::mask(size_t position) const
 {
-    return d_scrambled && header_mask(position);
+    return d_scrambled && scrambler::stock_header().bit(position);
 }
 
 std::vector<gr_complex> header_coder::encode(header_fields fields)

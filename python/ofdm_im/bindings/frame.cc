@@ -122,7 +122,7 @@ size_t air_bits(size_t bits, size_t symbol_bits)
 }
 
 //! The link's code on a packet in each row, for simulations.
-void bind_code(py::module& m)
+void bind_conv(py::module& m)
 {
     m.def("conv_air_bits", &air_bits);
     m.def("conv_encode", [](const array<uint8_t>& bits, size_t symbol_bits) {
@@ -133,8 +133,11 @@ void bind_code(py::module& m)
         unlocked([&] {
             conv_code code;
             for (size_t p = 0; p < packets; ++p)
-                code.encode_symbols(
-                    bits.data() + p * count, count, symbol_bits, out + p * width);
+                code.encode_symbols(bits.data() + p * count,
+                                    count,
+                                    symbol_bits,
+                                    scrambler::stock_payload(),
+                                    out + p * width);
         });
         return coded;
     });
@@ -158,7 +161,7 @@ void bind_code(py::module& m)
 void bind_frame(py::module& m)
 {
     bind_format(m);
-    bind_code(m);
+    bind_conv(m);
 }
 
 } // namespace gr::ofdm_im
