@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A layered LDPC decoder in 8 bits, with the checks of a row in the lanes.
+//
+// Each edge has a slot, where it leaves its column's beliefs in its own order, and then
+// the first vector of them again. The column's next edge gets its rotation from unaligned
+// loads. Lanes past z repeat the first ones, so they need no mask. In here, negative
+// means 1.
+
+#include "code/ldpc_kernels.h"
+
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <cstdint>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "code/ldpc_kernels.cc"
+#include <hwy/foreach_target.h>
+#include "support/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdm_im::HWY_NAMESPACE {
+namespace {
+
+using level = std::int8_t;
+constexpr hn::ScalableTag<level> dl;
+constexpr hn::ScalableTag<uint8_t> ds;
+constexpr int width = hn::MaxLanes(dl);
+using levels = hn::Vec<hn::ScalableTag<level>>;
+using sizes = hn::Vec<hn::ScalableTag<uint8_t>>;
+
+// Levels in a soft value of 1. Finer ones lose more to saturation than they gain.
+constexpr float steps = 4;
+constexpr int max_message = 47;
+// Two checks can outvote any soft value.
+constexpr int max_channel = 80;
+
+//! ln(1 + exp(-x)) in levels, as a straight line down to 0.
+HWY_INLINE sizes correction(sizes x)
+{
+    return hn::ShiftRight<2>(hn::SaturatedSub(hn::Set(ds, 13), x));
+}
+
+//! The size of the soft value of a sum of two bits, for a <= b.
+HWY_INLINE sizes box_plus(sizes a, sizes b)
+{
+    return hn::SaturatedSub(hn::Add(a, correction(hn::Add(a, b))),
+                            correction(hn::Sub(b, a)));
+}
+
+HWY_INLINE sizes size_of(levels v) { return hn::BitCast(ds, hn::Abs(v)); }
+
+//! \p value, negated where \p sign is negative.
+HWY_INLINE levels with_sign(levels value, levels sign)
+{
+    return hn::IfNegativeThenElse(sign, hn::Sub(hn::Zero(dl), value), value);
+}
+
+class layered_decoder
+{
+public:
+    explicit layered_decoder(const ldpc_code& code)
+        : d_code(code), d_padded(divide_up(code.z, width) * width),
+          d_stride(d_padded + width), d_slots(code.edges.size() * d_stride),
+          d_messages(code.edges.size() * d_padded),
+          d_reads(code.edges.size() * d_padded / width)
+    {
+        std::fill_n(d_messages.data(), code.edges.size() * d_padded, 0);
+        int* read = d_reads;
+        for (int at = 0; at < d_padded; at += width)
+            for (const ldpc_code::edge& e : code.edges)
+                *read++ = place(e.previous, e.turn + at);
+    }
+
+    void load(const float* soft, float scale)
+    {
+        const int z = d_code.z, length = d_code.length();
+        level channel[ldpc_code::max_length];
+        const hn::Rebind<level, hn::ScalableTag<float>> narrow;
+        const floats limit = hn::Set(df, max_channel);
+        for (int j = 0; j < length; j += lanes) {
+            const int at = std::min<int>(j, length - lanes);
+            floats value = hn::Mul(hn::LoadU(df, soft + at), hn::Set(df, -steps * scale));
+            value = hn::IfThenElseZero(hn::Eq(value, value), value);
+            value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
+            hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(value)), narrow, channel + at);
+        }
+        for (int c = 0; c < ldpc_code::columns; ++c) {
+            const int last = d_code.last_edges[c], shift = d_code.edges[last].shift;
+            level* slot = d_slots + last * d_stride;
+            std::rotate_copy(
+                channel + c * z, channel + c * z + shift, channel + (c + 1) * z, slot);
+            for (int at = z; at < d_stride; at += z)
+                std::copy_n(slot, std::min(z, d_stride - at), slot + at);
+        }
+    }
+
+    void iterate()
+    {
+        int first = 0;
+        for (const int end : d_code.row_ends) {
+            update(first, end - first);
+            first = end;
+        }
+    }
+
+    bool valid() const
+    {
+        int first = 0;
+        for (const int end : d_code.row_ends) {
+            for (int at = 0; at < d_padded; at += width) {
+                levels sum = hn::Zero(dl);
+                for (int j = first; j < end; ++j) {
+                    const ldpc_code::edge& e = d_code.edges[j];
+                    const int read = place(d_code.last_edges[e.column], e.settled + at);
+                    sum = hn::Xor(sum, hn::LoadU(dl, d_slots + read));
+                }
+                if (!hn::AllFalse(dl, hn::Lt(sum, hn::Zero(dl))))
+                    return false;
+            }
+            first = end;
+        }
+        return true;
+    }
+
+    void decide(uint8_t* codeword) const
+    {
+        const int z = d_code.z, length = d_code.length();
+        for (int c = 0; c < ldpc_code::columns; ++c) {
+            const int last = d_code.last_edges[c], shift = d_code.edges[last].shift;
+            const level* slot = d_slots + last * d_stride;
+            std::rotate_copy(slot, slot + z - shift, slot + z, codeword + c * z);
+        }
+        for (int j = 0; j < length; ++j)
+            codeword[j] >>= 7;
+    }
+
+private:
+    //! Where an edge keeps its belief number \p bit, which is below 2 z.
+    int place(int edge, int bit) const
+    {
+        return edge * d_stride + (bit < d_code.z ? bit : bit - d_code.z);
+    }
+
+    //! The checks of one row. The three weakest inputs of each set its answers' sizes.
+    void update(int first, int degree)
+    {
+        // Stores of bytes may alias the members, which would then be loaded again.
+        const int z = d_code.z, stride = d_stride, padded = d_padded;
+        const int edges = d_code.edges.size();
+        const int* reads = d_reads + first;
+        level *const slots = d_slots, *messages = d_messages + first * padded;
+
+        for (int at = 0; at < padded; at += width) {
+            levels inputs[ldpc_code::columns], signs = hn::Zero(dl);
+            sizes least = hn::Set(ds, max_message), second = least, third = least;
+            for (int j = 0; j < degree; ++j) {
+                inputs[j] = hn::SaturatedSub(hn::LoadU(dl, slots + reads[j]),
+                                             hn::Load(dl, messages + j * width));
+                signs = hn::Xor(signs, inputs[j]);
+                const sizes size = size_of(inputs[j]);
+                third = hn::Min(third, hn::Max(second, size));
+                second = hn::Min(second, hn::Max(least, size));
+                least = hn::Min(least, size);
+            }
+            const sizes rest = box_plus(second, third),
+                        all = box_plus(hn::Min(least, rest), hn::Max(least, rest));
+            const levels to_weakest = with_sign(hn::BitCast(dl, rest), signs),
+                         to_others = with_sign(hn::BitCast(dl, all), signs);
+
+            level* out = slots + first * stride + at;
+            for (int j = 0; j < degree; ++j, out += stride) {
+                const levels input = inputs[j];
+                const auto weakest = hn::Eq(hn::Abs(input), hn::BitCast(dl, least));
+                const levels belief = hn::SaturatedAdd(
+                    input,
+                    with_sign(hn::IfThenElse(weakest, to_weakest, to_others), input));
+                // Keeping only what the belief took in stops saturation from making a
+                // floor.
+                hn::Store(hn::Sub(belief, input), dl, messages + j * width);
+                hn::Store(belief, dl, out);
+                if (at == 0)
+                    hn::StoreU(belief, dl, out + z);
+            }
+            messages += degree * width;
+            reads += edges;
+        }
+    }
+
+    const ldpc_code& d_code;
+    const int d_padded; //!< z, in whole vectors
+    const int d_stride; //!< of the slots
+    scratch<level> d_slots, d_messages;
+    scratch<int> d_reads; //!< where each edge finds its column, for each vector
+};
+
+} // namespace
+
+ldpc_code::outcome decode_layers(const ldpc_code& code,
+                                 const float* soft,
+                                 float scale,
+                                 int iterations,
+                                 uint8_t* codeword)
+{
+    layered_decoder decoder(code);
+    decoder.load(soft, scale);
+    ldpc_code::outcome result{ decoder.valid(), 0 };
+    for (; !result.valid && result.iterations < iterations; ++result.iterations) {
+        decoder.iterate();
+        result.valid = decoder.valid();
+    }
+    decoder.decide(codeword);
+    return result;
+}
+
+} // namespace gr::ofdm_im::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdm_im {
+
+HWY_EXPORT(decode_layers);
+
+ldpc_code::outcome decode_layers(const ldpc_code& code,
+                                 const float* soft,
+                                 float scale,
+                                 int iterations,
+                                 uint8_t* codeword)
+{
+    return HWY_DYNAMIC_DISPATCH(decode_layers)(code, soft, scale, iterations, codeword);
+}
+
+} // namespace gr::ofdm_im
+#endif
