@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/bits.h"
+
+#include <gnuradio/ofdm_im/selector.h>
+
+namespace gr::ofdm_im {
+
+/*!
+ * Turns bits into the amplitudes of a run of axes, with a fixed count of each: a
+ * selector picks the axes of the lowest amplitude, the next picks among the rest, and so
+ * on. Amplitude j stands for the level 2 j + 1. Bits are one to a byte. Immutable.
+ */
+class shaper
+{
+public:
+    //! The most bits that \p axes axes can carry.
+    static int capacity(int axes, int amplitudes);
+
+    //! Takes the counts of least power that carry \p bits, up to capacity().
+    shaper(int axes, int amplitudes, int bits);
+
+    const std::vector<int>& counts() const { return d_counts; }
+
+    void shape(const uint8_t* bits, uint8_t* amplitudes) const;
+
+    //! False, with some of the bits unwritten, if shape() never gives these amplitudes.
+    bool unshape(const uint8_t* amplitudes, uint8_t* bits) const;
+
+private:
+    struct stage {
+        uint8_t amplitude;
+        selector::sptr choose;
+        int bits;
+    };
+
+    int d_axes;
+    std::vector<int> d_counts;
+    std::vector<stage> d_stages;
+};
+
+} // namespace gr::ofdm_im
