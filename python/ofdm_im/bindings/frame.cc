@@ -158,10 +158,13 @@ void bind_conv(py::module& m)
 
 } // namespace
 
+void bind_code(py::module& m);
+
 void bind_frame(py::module& m)
 {
     bind_format(m);
     bind_conv(m);
+    bind_code(m);
 }
 
 } // namespace gr::ofdm_im

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/bits.h"
+
+#include <gnuradio/ofdm_im/scheme.h>
+
+#include <optional>
+#include <string>
+
+namespace gr::ofdm_im {
+
+//! A checked choice of code and shaping for a scheme.
+struct OFDM_IM_API coding {
+    enum class family { none, conv, ldpc };
+
+    //! Throws if the three do not go together.
+    coding(const scheme& payload,
+           const std::string& fec,
+           std::optional<double> shaped_bits);
+
+    //! What \p fec may be.
+    static std::vector<std::string> names();
+
+    //! The OFDM symbols that a packet fills.
+    size_t symbols(size_t bytes) const;
+
+    //! Data bits, after the code.
+    double bits_per_carrier() const;
+
+    family code;
+    int numerator, denominator; //!< of the code's rate
+    int carriers;
+    int symbol_bits;
+    //! For LDPC on plain 16-, 64- or 256-QAM, the bits on each of I and Q. Otherwise 1.
+    int axis_bits = 1;
+    int shaped_millibits = 0; //!< a carrier; 0 if not shaped
+};
+
+} // namespace gr::ofdm_im
