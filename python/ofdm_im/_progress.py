@@ -2,6 +2,7 @@
 """Progress bars on a terminal's standard error."""
 
 import contextlib
+import sys
 from collections.abc import Callable, Iterator
 
 
@@ -21,3 +22,11 @@ def progress(
         total=total, unit=unit, unit_scale=unit != "point", leave=False, disable=None
     ) as bar:
         yield bar.update
+
+
+def print_line(text: str) -> None:
+    """Prints above a bar that is on the same terminal."""
+    if sys.stdout.isatty() and "tqdm" in sys.modules:
+        sys.modules["tqdm"].tqdm.write(text)
+    else:
+        print(text)

@@ -10,13 +10,14 @@ import warnings
 from collections.abc import Sequence
 
 from .. import _native
-from . import bench, ber, grc, info, loopback, plot, rx, tx
+from . import bench, ber, grc, info, inspect, loopback, plot, rx, tx
 
 COMMANDS = {
     "info": info,
     "loopback": loopback,
     "tx": tx,
     "rx": rx,
+    "inspect": inspect,
     "ber": ber,
     "plot": plot,
     "bench": bench,

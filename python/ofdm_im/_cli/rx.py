@@ -90,9 +90,7 @@ def _report_loss(file: Reassembly) -> None:
 def _from_recording(args: argparse.Namespace, file: Reassembly) -> Reception:
     with read_recording(args.recording, args.format) as recording:
         options.check_apart(args.file, recording.path)
-        stated = recording.metadata
-        chosen = {**stated.settings, **settings.from_flags(args)}
-        reception = Reception(Setup(options.band_from(args, stated), chosen))
+        reception = Reception(settings.setup_from(args, recording.metadata))
         with progress(recording.sample_count, "sample") as advance:
             # Standard input may come from a radio, and never end.
             endless = args.recording == STANDARD
@@ -101,7 +99,7 @@ def _from_recording(args: argparse.Namespace, file: Reassembly) -> Reception:
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
-    reception = Reception(Setup(options.band_from(args), settings.from_flags(args)))
+    reception = Reception(settings.setup_from(args))
     with contextlib.closing(Connection(radio, "listen")) as connection:
         printing.report_tuning(args.file, radio, connection.tuned)
         with progress(None, "sample") as advance:

@@ -5,9 +5,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from .._recordings.metadata import Metadata
 from .._settings import FAMILIES, FRAME_KEYS
 from .._settings import SCHEME_KEYS as SCHEME_KEYS
 from .._settings import make_scheme as make_scheme
+from .._transfer.reception import Setup
 from . import options
 
 
@@ -107,3 +109,9 @@ def from_flags(
 ) -> dict[str, Any]:
     """The settings whose flags were given."""
     return {key: vars(args)[key] for key in keys if vars(args).get(key) is not None}
+
+
+def setup_from(args: argparse.Namespace, stated: Metadata | None = None) -> Setup:
+    """For receiving. Flags override what a recording has ``stated``."""
+    stored = stated.settings if stated else {}
+    return Setup(options.band_from(args, stated), {**stored, **from_flags(args)})

@@ -51,21 +51,23 @@ def working_setup(reception: Reception) -> Setup | None:
     """Tries the cheap alternatives on the reception's stretch.
 
     Each stage of the receiver depends on few settings, and its counter shows when they
-    are right. So the stages are searched one after another.
+    are right. So the stages are searched one after another. Frames that are seen
+    suggest that the sync is right, so it is first left as it is.
     """
     samples = reception.stretch.samples()
     if not samples.any():
         return None
-    best, best_score = reception.setup, _score(reception.setup, samples)
-    for stage in _for_sync, _for_header, _for_payload:
-        # Headers that pass show that the sync is right.
-        for setup in () if stage is _for_sync and best_score[1] else stage(best, samples):
-            if (score := _score(setup, samples)) > best_score:
-                best, best_score = setup, score
-                if score[0]:
-                    return best
-        if not best_score[2]:
-            break
+    first_score = _score(reception.setup, samples)
+    for stages in (_for_header, _for_payload), (_for_sync, _for_header, _for_payload):
+        best, best_score = reception.setup, first_score
+        for stage in stages:
+            if stage is not _for_sync and not best_score[2]:
+                break
+            for setup in stage(best, samples):
+                if (score := _score(setup, samples)) > best_score:
+                    best, best_score = setup, score
+                    if score[0]:
+                        return best
     return None
 
 
@@ -75,7 +77,7 @@ def _score(setup: Setup, samples: Samples) -> tuple[int, int, int]:
         trial = Reception(setup)
     except ValueError:  # these settings do not go together
         return 0, 0, 0
-    packets = sum(1 for _ in trial.payloads([samples]))
+    packets = sum(map(len, trial.batches([samples])))
     counts = trial.deframer
     return packets, packets + counts.crc_failures(), counts.frames_seen()
 

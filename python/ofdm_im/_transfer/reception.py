@@ -32,10 +32,13 @@ class Reception:
         #: Of the samples before the first packet.
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
 
-    def payloads(
+    def batches(
         self, pieces: Iterable[Samples], advance: Callable[[int], object] = int
-    ) -> Generator[bytes, None, None]:
-        """A recording that breaks off gives all that it had before it raises."""
+    ) -> Generator[list[bytes], None, None]:
+        """The payloads that each step gives. ``advance`` gets the samples' counts.
+
+        A recording that breaks off gives all that it had before it raises.
+        """
         errors = []
 
         def watched() -> Iterator[Samples]:
@@ -56,7 +59,7 @@ class Reception:
                     else self.deframer.push(samples)
                 )
                 self.packets += len(found)
-                yield from (packet[0] for packet in found)
+                yield [packet[0] for packet in found]
         if errors:
             raise errors[0]
 
@@ -67,8 +70,8 @@ class Reception:
         advance: Callable[[int], object],
         until_whole: bool,
     ) -> None:
-        with contextlib.closing(self.payloads(pieces, advance)) as payloads:
-            for payload in payloads:
+        with contextlib.closing(self.batches(pieces, advance)) as batches:
+            for payload in itertools.chain.from_iterable(batches):
                 file.add(payload)
                 if until_whole and file.intact:
                     break

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""List the frames in a recording, save their payloads, or draw them."""
+
+import argparse
+import contextlib
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
+from .._inspection.picture import Picture
+from .._lab.plots import check_plot
+from .._progress import print_line, progress
+from .._recordings.reader import read_recording
+from .._transfer import diagnosis
+from .._transfer.reception import Reception
+from . import advice, options, settings
+
+#: For each of a frame's fields: its heading, width and format.
+_COLUMNS = {
+    "frame": ("frame", 6, "d"),
+    "position": ("position", 11, "d"),
+    "samples": ("samples", 8, "d"),
+    "number": ("number", 6, "d"),
+    "bytes": ("bytes", 5, "d"),
+    "snr_db": ("SNR dB", 6, ".1f"),
+    "cfo_carriers": ("CFO carriers", 12, ".3f"),
+    "offset_hz": ("offset Hz", 10, ".0f"),
+    "result": ("result", 0, "s"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", type=Path, metavar="RECORDING", help="any that rx reads")
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add(
+        "--payloads",
+        type=Path,
+        metavar="FOLDER",
+        help="save each payload there, whatever it holds",
+    )
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the spectrogram and one frame in a .png, .svg or .pdf file",
+    )
+    add(
+        "--frame",
+        type=options.whole,
+        metavar="N",
+        help="the frame to draw (default: the first that is intact)",
+    )
+    options.add_sample_arguments(parser, receiving=True)
+    settings.add_link_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_plot(args.plot)
+    if args.frame is not None and not args.plot:
+        raise ValueError("--frame chooses what --plot draws: give that too")
+    with read_recording(args.recording, args.format) as recording:
+        reception = Reception(settings.setup_from(args, recording.metadata))
+        picture = Picture(reception.format, reception.setup.band, args.frame)
+        folder = PayloadFolder(args.payloads) if args.payloads else None
+        pieces = picture.watching(recording.pieces()) if args.plot else recording.pieces()
+        with (
+            _json(reception) if args.json else _table() as show,
+            progress(recording.sample_count, "sample") as advance,
+            contextlib.closing(frames_of(reception, pieces, advance)) as frames,
+        ):
+            for frame in frames:
+                show(frame)
+                picture.add(frame)
+                if folder:
+                    folder.save(frame)
+    if not reception.packets:
+        advice.print_advice(reception, diagnosis.working_setup(reception))
+    if args.plot:
+        picture.save(args.plot, args.recording.name)
+    return 0
+
+
+@contextlib.contextmanager
+def _table() -> Iterator[Callable[[Frame], None]]:
+    results: Counter[str] = Counter()
+
+    def show(frame: Frame) -> None:
+        results[frame.result] += 1
+        fields = frame.fields()
+        cells = (
+            ("-" if fields[key] is None else format(fields[key], kind)).rjust(width)
+            for key, (_, width, kind) in _COLUMNS.items()
+        )
+        print_line("  ".join(cells))
+
+    print(*(heading.rjust(width) for heading, width, _ in _COLUMNS.values()), sep="  ")
+    yield show
+    counts = ", ".join(f"{results[result]} {result}" for result in RESULTS)
+    print(f"{results.total()} frames: {counts}")
+
+
+@contextlib.contextmanager
+def _json(reception: Reception) -> Iterator[Callable[[Frame], None]]:
+    """One object with a frame on each line. It is closed even after an error."""
+    band = reception.setup.band
+    head: dict[str, Any] = {
+        "format_version": 1,
+        "samp_rate": band.samp_rate,
+        "link_rate": band.link_rate,
+        "frames": [],
+    }
+    print(json.dumps(head).removesuffix("]}"))
+    try:
+        yield lambda frame: print_line(" ,"[frame.index > 0] + json.dumps(frame.fields()))
+    finally:
+        print("]}")
