@@ -92,6 +92,19 @@ def test_our_recordings_store_both_values(cli, sent, flags):
     cli("rx a got --offset-hz 0", status=1)
 
 
+@pytest.mark.parametrize("samp_rate", [None, "n/a", float("nan")])
+def test_a_stated_rate_that_is_no_use_counts_as_none(cli, sent, samp_rate):
+    for tx, rx in (
+        ("--samp-rate 250k", ""),
+        ("--samp-rate 2M --link-rate 1M", "--samp-rate 2M"),
+    ):
+        cli(f"tx sent a.sigmf-meta {tx}")
+        document = json.loads(Path("a.sigmf-meta").read_text())
+        document["global"]["core:sample_rate"] = samp_rate
+        Path("a.sigmf-meta").write_text(json.dumps(document))
+        assert not cli(f"rx a got {rx}").err
+
+
 def test_a_plain_recording_is_one_that_release_1_reads(cli, sent):
     cli("tx sent a.sigmf-meta --rate 2e6")
     info = json.loads(Path("a.sigmf-meta").read_text())["global"]

@@ -118,7 +118,7 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
                 "so --samp-rate is ignored. The link's own rate is --link-rate",
                 stacklevel=1,
             )
-        samp_rate = stated.samp_rate or samp_rate
+        samp_rate = stated.samp_rate or samp_rate or stated.link_rate
         link_rate = link_rate or stated.link_rate
         offset_hz = stated.offset_hz if offset_hz is None else offset_hz
     return Band.given(samp_rate, link_rate, offset_hz, vars(args).get("swap_iq", False))

@@ -107,13 +107,11 @@ def _interpret(file: Any) -> Metadata:
     settings = info.get("ofdm_im:settings", {})
     if not isinstance(settings, dict):
         raise ValueError(f"ofdm_im:settings = {shown(settings)}: must be an object")
-    samp_rate = positive(info.get("core:sample_rate"))
-    link_rate = _real(info, "ofdm_im:link_rate", 0)
     return Metadata(
         Datatype.named(info["core:datatype"]),
         settings,
-        samp_rate,
-        link_rate=link_rate if samp_rate else None,
+        positive(info.get("core:sample_rate")),
+        link_rate=_real(info, "ofdm_im:link_rate", 0),
         offset_hz=_real(info, "ofdm_im:offset_hz", -math.inf),
         air_format=version,
         dataset=str(info["core:dataset"]) if info.get("core:dataset") else None,
