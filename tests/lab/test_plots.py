@@ -89,6 +89,7 @@ def test_theory_and_information_are_saved_and_drawn(drawn):
     "content",
     [
         b"ebn0_db,ber\n5,0.07\n0,0.2\n",
+        b"SNR and more\nEb/N0 (dB), BER\n0, 0.2\n5, 0.07\n",
         b"sep=;\r\nEbN0_dB;BER;Remark\r\n0;0,2;x\r\n5;7,0E-02;\r\n;;\r\n",
         "ebn0_db\tber\n0\t0.2\n5\t0.07".encode("utf-16"),
         b"# From a paper\nebn0_db  ber\n0   0.2\n5   0.07\n",
@@ -104,11 +105,11 @@ def test_anothers_values_lie_over_ours(drawn, content):
 @pytest.mark.parametrize(
     ("content", "more", "cause"),
     [
-        ("", [], "no column snr_db"),
+        ("", [], "no header with snr_db"),
         ("snr_db,ber\n", [], "no points"),
         ("snr_db,ber\n0,few\n", [], "ber of point 1 is 'few'"),
         ("snr_db,ber\n0,0,2\n", [], "more cells than the header"),
-        ("snr_db,loss\n0,1\n", [], "nothing to draw"),
+        ("snr_db,ber\n0,\n", [], "no values of ber"),
         ("snr_db,ber\n0,1\n", ["--axis", "ebn0"], "lacks values of ebn0_db"),
         ("snr_db,ber\n0,1\n", ["--panels", "mi"], "no file has values of mi"),
         ("snr_db,ber\n0,1\n", [str(RELEASED / "bench.csv")], "cannot share"),

@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from .._lab import plots
-from .._lab.results import read_results
+from .._lab.results import field_name, read_results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _axis(text: str) -> str:
-    name = "".join(filter(str.isalnum, text.lower())).removesuffix("db") + "_db"
+    name = field_name(text)
     if name not in plots.AXES:
         raise argparse.ArgumentTypeError(f"{text} is neither snr nor ebn0")
     return name

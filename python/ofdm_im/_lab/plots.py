@@ -44,8 +44,6 @@ def plot_ber(
     points = [point for results in files for point in results.points]
     shown = panels or [p for p in PANELS if any(q.get(p) is not None for q in points)]
     curves, shared = _curves(files, axis)
-    if not shown:
-        raise ValueError(f"nothing to draw: no column {' or '.join(PANELS)} has values")
     notes, unit = _notes(points, shown), " or ".join(sorted(set(map(_unit, points))))
     rows = -(-(len(curves) + len(notes)) // (columns := min(2, len(shown))))
     figure = new_figure(max(7, 5 * len(shown)), 4.8 + 0.2 * rows)
@@ -101,6 +99,8 @@ def _curves(files: Sequence[Results], axis: str) -> tuple[dict[str, _Curve], lis
     for results, words in zip(files, said, strict=True):
         if any(point.get(axis) is None for point in results.points):
             raise ValueError(f"{results.name} lacks values of {axis}")
+        if all(point.get(name) is None for point in results.points for name in PANELS):
+            raise ValueError(f"{results.name} has no values of {' or '.join(PANELS)}")
         own: dict[str, _Curve] = {}
         for point in results.points:
             parts = [str(point.get("scheme") or Path(results.name).stem)]

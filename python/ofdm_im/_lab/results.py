@@ -22,6 +22,9 @@ FORMAT_VERSION = 1
 
 _TEXT = ("scheme", "theory", "unit", "direction", "selector")
 _FIELDS = {field.name for kind in (ber_point, Timing) for field in fields(kind)}
+_HEADER = re.compile(
+    r"(?im)^(?!#)((?=.*\b(snr|eb\W?n[0o]))(?=.*\b(ber|per|mi)\b)|(?=.*\btime_us\b)).*$"
+)
 _FORMULA = ("=", "+", "-", "@")
 
 
@@ -100,15 +103,13 @@ def _from_json(text: str) -> _Parts:
 
 
 def _from_csv(text: str) -> _Parts:
-    start = re.search(
-        r"(?im)^(?!#).*\b(snr_db|ebn0_db|time_us)\b.*$", text.replace("\r", "\n")
-    )
+    start = _HEADER.search(text.replace("\r", "\n"))
     if not start:
-        raise ValueError("it has no column snr_db, ebn0_db or time_us")
+        raise ValueError("it has no header with snr_db or ebn0_db, and ber, per or mi")
     gap = next((mark for mark in "\t;,|" if mark in start[0]), " ")
     table = io.StringIO(text[start.start() :], newline="")
     head, *lines = csv.reader(table, delimiter=gap, skipinitialspace=True)
-    names = [name.strip().lower() for name in head]
+    names = [field_name(name) for name in head]
     rows: list[dict[str, Any]] = []
     for cells in lines:
         if any(cell.strip() for cell in cells[len(names) :]):
@@ -117,6 +118,13 @@ def _from_csv(text: str) -> _Parts:
             rows.append(dict(zip(names, map(_from_cell, cells), strict=False)))
     settings = {k: v for k, v in (rows[0] if rows else {}).items() if k not in _FIELDS}
     return settings, rows
+
+
+def field_name(heading: str) -> str:
+    """Such as ebn0_db for "Eb/N0 (dB)"."""
+    letters = "".join(filter(str.isalnum, heading.lower())).removesuffix("db")
+    levels = {"snr": "snr_db", "ebn0": "ebn0_db", "ebno": "ebn0_db"}
+    return levels.get(letters, heading.strip().lower().replace(" ", "_"))
 
 
 def _from_cell(cell: str) -> str | None:
