@@ -99,6 +99,11 @@ def test_spreading_is_not_plain_ofdm_and_meets_its_bound():
         (SPATIAL, dict(channel=np.ones(4)), r"4 transmit antennas it must have \(1, 4\)"),
         (SPATIAL, dict(channel="rayleigh", noise_var=[1] * 4), "for carriers"),
         (SPATIAL, dict(channel="rayleigh", detector="greedy"), "only ml"),
+        (
+            spatial_scheme(256),
+            dict(channel="rayleigh", rx_antennas=256, packet_bytes=4000),
+            "lower packet_bytes",
+        ),
         (multi_mode_scheme(4), dict(detector="greedy"), "detector"),
         (scheme(4), dict(detector="greedy", fec="conv"), "decoding = 'hard'"),
         (scheme(4), dict(detector="best"), "ml, greedy, llr"),

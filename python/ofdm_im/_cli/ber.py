@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .._array_file import read_array
+from .._code import FECS
 from .._lab import captions, plots, results
 from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
 from .._lab.point import EBN0_DEFINITION, SNR_DEFINITION, ber_point
@@ -20,7 +21,7 @@ from .series import parts_of, series
 _CHANNEL = ("channel", "channel_error", "rx_antennas")
 _SWEEP = (
     *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
-    *("theory", "information"),
+    *("shaped_bits", "theory", "information"),
 )
 _DEFAULTS = ber.__kwdefaults__ or {}
 # For a first look, which should take seconds.
@@ -42,15 +43,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_channel_arguments(parser)
 
     add = parser.add_argument_group("receiver").add_argument
-    add("--fec", type=str.lower, choices=["none", "conv"], help="default %(default)s")
+    add("--fec", type=str.lower, choices=FECS, help="default %(default)s")
+    add("--shaped-bits", type=float, help="data bits a carrier, with LDPC on plain QAM")
     add(
         "--decoding", type=str.lower, choices=["soft", "hard"], help="default %(default)s"
     )
     add("--detector", type=str.lower, choices=DETECTORS, help="default %(default)s")
-    add("--packet-bytes", type=int, help="default %(default)s")
+    add("--packet-bytes", type=options.whole, help="default %(default)s")
 
     add = parser.add_argument
-    add("--errors", type=int, help="wrong packets that end a point (default %(default)s)")
+    add(
+        "--errors",
+        type=options.whole,
+        help="wrong packets that end a point (default %(default)s)",
+    )
     add(
         "--max-bits",
         type=float,
@@ -61,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-plain", dest="plain", action="store_false", help="leave plain OFDM out")
     add("--theory", action="store_true", help="add the exact BER, or the union bound")
     add("--information", action="store_true", help="add the mutual information")
-    add("--workers", type=int, help="threads (default: one for each core)")
+    add("--workers", type=options.whole, help="threads (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     options.add_result_arguments(parser)
     plot.add_figure_arguments(parser)
@@ -77,7 +83,7 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--taps",
-        type=int,
+        type=options.whole,
         help=f"multipath: equal Rayleigh taps (default {DEFAULT_TAPS})",
     )
     add(
@@ -85,7 +91,7 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         help=f"rician: direct over scattered power (default {DEFAULT_K_FACTOR_DB})",
     )
-    add("--rx-antennas", type=int, help="default %(default)s")
+    add("--rx-antennas", type=options.whole, help="default %(default)s")
     add(
         "--channel-error",
         type=float,

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from .._lab.kinds import AnyScheme, Pairs
 from .._settings import SCHEME_KEYS, make_scheme
 from .._spatial import spatial_scheme
-from . import settings
+from . import options, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,8 +33,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "spatial modulation, with --constellation (default qpsk), --selector and --table"
     ).add_argument
-    add("--antennas", type=int, help="transmit antennas")
-    add("--active", type=int, help="of them, in each use (default 1)")
+    add("--antennas", type=options.whole, help="transmit antennas")
+    add("--active", type=options.whole, help="of them, in each use (default 1)")
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._code import PacketCode
 from .._scheme import scheme
 from .codebook import Codebook, codebook
 from .kinds import AnyScheme
 from .statistics import half_width
-from .trial import Trial
+from .trial import Trial, random_bits
 
 MAX_BITS = 16
 #: Of the 95% interval's half, as a share of the bits sent.
@@ -29,8 +30,8 @@ def estimate(trial: Trial) -> list[float]:
 
     A sample is one symbol on a channel of its own, so that samples are independent.
     """
-    book, random = words_of(trial.scheme), trial.generator(1 << 40)
-    book, priors = trial.as_sent(book, random)
+    random = trial.generator(1 << 40)
+    book, priors = _as_sent(trial, random)
     count, width = book.places.shape
     cost = max(min(count, _MOST_SUBBLOCKS) * len(book.words), book.places.size)
     cost *= 1 if isinstance(trial.scheme, scheme) else trial.channel.rx_antennas
@@ -47,10 +48,28 @@ def estimate(trial: Trial) -> list[float]:
             break
     per = width if isinstance(trial.scheme, scheme) else 1
     return [
-        min(top, float(column.mean()) + side * half) / per
+        float(np.clip(column.mean() + side * half, 0, top)) / per
         for column, half in zip(columns, halves, strict=True)
         for side in (0, -1, 1)
     ]
+
+
+def _as_sent(trial: Trial, random: np.random.Generator) -> tuple[Codebook, Any]:
+    """The words and their probabilities. Shaping's are counted in its own packets."""
+    book, code = words_of(trial.scheme), trial.code()
+    if trial.shaped_bits is None or not isinstance(code, PacketCode):
+        return book, np.full(len(book.words), 1 / len(book.words))
+    words, bits = book.words * code.gain, 8 * trial.packet_bytes
+    step = abs(words.real).min()
+    sent = code.encode(random_bits(random, 1 + 100_000 // bits, bits))
+
+    def amplitudes(values: Any) -> Any:
+        return (abs(np.stack([values.real, values.imag])) / (2 * step)).astype(int)
+
+    counts = np.bincount(amplitudes(sent).ravel(), minlength=len(words))
+    odds = counts[amplitudes(words[:, 0])].prod(axis=0)
+    used = odds > 0
+    return Codebook(book.labels[used], words[used], book.places), odds[used] / odds.sum()
 
 
 def _sample(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._code import checked_fec, checked_shaped_bits
 from .._progress import progress as progress_bar
 from .._scheme import DETECTORS, scheme
 from .._values import choice, flag, integer, shown
@@ -47,6 +48,7 @@ def ber(
     ebn0_db: float | Iterable[float] | None = None,
     rx_antennas: int = 1,
     detector: str = "ml",
+    shaped_bits: float | None = None,
     k_factor_db: float = DEFAULT_K_FACTOR_DB,
     noise_var: ArrayLike | None = None,
     theory: bool = False,
@@ -67,7 +69,7 @@ def ber(
             rx_antennas, carriers). A spatial scheme has antennas for carriers.
         channel_error: The variance of the error in each known gain, as a
             multiple of the noise variance. 0 is perfect, and 1 is one pilot a gain.
-        fec: As in `frame_format`.
+        fec: As in `frame_format`, and so is ``shaped_bits``.
         decoding: "soft" or "hard".
         errors: A point stops at this many wrong packets, or after ``max_bits`` data bits.
         plain: Add plain OFDM for each size of constellation.
@@ -94,6 +96,7 @@ def ber(
         snr_db=snr_db,
         ebn0_db=ebn0_db,
         fec=fec,
+        shaped_bits=shaped_bits,
         decoding=decoding,
         detector=detector,
         packet_bytes=packet_bytes,
@@ -124,6 +127,7 @@ class Sweep:
         snr_db: Any,
         ebn0_db: Any,
         fec: str,
+        shaped_bits: float | None,
         decoding: str,
         detector: str,
         packet_bytes: int,
@@ -145,7 +149,8 @@ class Sweep:
         self._information = flag("information", information)
         self._stop_early = flag("stop_early", stop_early)
         link: dict[str, Any] = {
-            "fec": choice("fec", fec, ("none", "conv")),
+            "fec": checked_fec(fec),
+            "shaped_bits": checked_shaped_bits(shaped_bits),
             "decoding": choice("decoding", decoding, ("soft", "hard")),
             "detector": choice("detector", detector, DETECTORS),
             "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),

@@ -1,22 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One batch of simulated packets, on the code that the blocks run."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native
+from .._code import BitCode, PacketCode, bits_per_carrier
 from .._scheme import scheme
 from .._values import Bits, Samples
 from .channel import Channel
-from .codebook import Codebook
 from .kinds import AnyScheme, width_of
 from .statistics import Tally
 
 # Small enough to stay in the cache.
 _CARRIERS_AT_ONCE = 1 << 15
+# Of one packet on several antennas: 512 MiB.
+_MOST_GAINS = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Trial:
     scheme: AnyScheme
     channel: Channel
     fec: str
+    shaped_bits: float | None
     decoding: str
     detector: str
     packet_bytes: int
@@ -50,16 +51,9 @@ class Trial:
     @property
     def rate(self) -> float:
         s = self.scheme
-        per = s.carriers if isinstance(s, scheme) else 1
-        return s.bits_per_symbol / per / (1 if self.fec == "none" else 2)
-
-    @property
-    def symbols(self) -> int:
-        """In a packet."""
-        bits, width = 8 * self.packet_bytes, self.scheme.bits_per_symbol
-        return -(
-            -(bits if self.fec == "none" else _native.conv_air_bits(bits, width)) // width
-        )
+        if isinstance(s, scheme):
+            return bits_per_carrier(s, self.fec, self.shaped_bits)
+        return s.bits_per_symbol * bits_per_carrier(scheme(1), self.fec, None)
 
     @property
     def noise_var(self) -> float:
@@ -75,7 +69,12 @@ class Trial:
                 f"detector = {self.detector!r} makes hard decisions: with a code, it "
                 "needs decoding = 'hard'"
             )
+        if self.shaped_bits is not None and (
+            self.detector != "ml" or not isinstance(s, scheme)
+        ):
+            raise ValueError("shaped_bits needs plain OFDM, and the detector ml")
         if isinstance(s, scheme):
+            bits_per_carrier(s, self.fec, self.shaped_bits)
             s.demap([], detector=self.detector, noise_var=1)
             if is_soft:
                 s.llr([], 1)
@@ -83,11 +82,20 @@ class Trial:
             raise ValueError(
                 f"detector = {self.detector!r}: a spatial scheme has only ml"
             )
+        if self.channel.rx_antennas > 1 and self._size(self.code())[1] > _MOST_GAINS:
+            raise ValueError(
+                f"a packet would have over {_MOST_GAINS} gains: lower packet_bytes or "
+                "rx_antennas"
+            )
 
-    def as_sent(
-        self, book: Codebook, random: np.random.Generator
-    ) -> tuple[Codebook, Any]:
-        return replace(book), np.full(len(book.words), 1 / len(book.words))
+    def code(self) -> PacketCode | BitCode | None:
+        """For one thread. The link's own detects too, so others get only its bits."""
+        s = self.scheme
+        if self.fec == "none":
+            return None
+        if isinstance(s, scheme) and self.detector == "ml":
+            return PacketCode(s, self.fec, self.shaped_bits, self.packet_bytes)
+        return BitCode(self.fec, s.bits_per_symbol, self.packet_bytes)
 
     def generator(self, job: int) -> np.random.Generator:
         snr_key = int(np.float64(self.snr_db + 0.0).view(np.uint64))
@@ -102,32 +110,47 @@ class Trial:
 
     def run(self, job: int) -> Tallies:
         """Jobs grow with their number, and depend on nothing but it and the trial."""
-        random = self.generator(job)
-        gains = self.symbols * width_of(self.scheme) * self.channel.rx_antennas
-        packets = max(1, _CARRIERS_AT_ONCE // gains)
-        total = self._batch(random, packets)
+        random, code = self.generator(job), self.code()
+        symbols, gains = self._size(code)
+        shape = max(1, _CARRIERS_AT_ONCE // gains), symbols
+        total = self._batch(random, code, *shape)
         for _ in range(min(job, 31)):
-            total += self._batch(random, packets)
+            total += self._batch(random, code, *shape)
         return total
 
-    def _batch(self, random: np.random.Generator, packets: int) -> Tallies:
-        s, data_bits = self.scheme, 8 * self.packet_bytes
-        if self.fec == "none":
-            data = sent = _random_bits(random, packets, self.symbols * s.bits_per_symbol)
-        else:
-            data = _random_bits(random, packets, data_bits)
-            sent = _native.conv_encode(data, s.bits_per_symbol)
-        y, known = self.receive(random, s._map(sent).reshape(packets, self.symbols, -1))
+    def _size(self, code: PacketCode | BitCode | None) -> tuple[int, int]:
+        """A packet's symbols, and its gains."""
+        s = self.scheme
+        symbols = code.symbols if code else -(-8 * self.packet_bytes // s.bits_per_symbol)
+        return symbols, symbols * width_of(s) * self.channel.rx_antennas
 
+    def _batch(
+        self,
+        random: np.random.Generator,
+        code: PacketCode | BitCode | None,
+        packets: int,
+        symbols: int,
+    ) -> Tallies:
+        s, is_hard = self.scheme, self.decoding == "hard"
+        width = 8 * self.packet_bytes if code else symbols * s.bits_per_symbol
+        data = random_bits(random, packets, width)
+        if isinstance(code, PacketCode):
+            x = code.encode(data)
+            y, known = self.receive(random, x)
+            unscale = np.float32(1 / code.gain)
+            wrong = self._decide(x * unscale, None) ^ self._decide(y * unscale, known)
+            return self._count(
+                wrong, code.decode(y, known, self.noise_var, is_hard) ^ data
+            )
+
+        sent = code.encode(data) if code else data
+        y, known = self.receive(random, s._map(sent).reshape(packets, symbols, -1))
         decided = self._decide(y, known)
-        wrong = wrong_data = decided ^ sent
-        if self.fec != "none":
-            if self.decoding == "soft":
-                soft = self._soft_bits(y, known)
-            else:
-                soft = decided.astype(np.float32) - np.float32(0.5)
-            wrong_data = _native.conv_decode(soft, data_bits, s.bits_per_symbol) ^ data
-        return self._count(wrong, wrong_data)
+        wrong = decided ^ sent
+        if not code:
+            return self._count(wrong, wrong)
+        soft = decided - np.float32(0.5) if is_hard else self._soft_bits(y, known)
+        return self._count(wrong, code.decode(soft, is_hard) ^ data)
 
     def _decide(self, y: Samples, known: Samples | None) -> Bits:
         if isinstance(self.scheme, scheme):
@@ -137,15 +160,13 @@ class Trial:
         return bits.reshape(len(y), -1)
 
     def _soft_bits(self, y: Samples, known: Samples | None) -> NDArray[np.float32]:
-        if isinstance(self.scheme, scheme):
-            soft = self.scheme._llr(y, known, self.noise_var)
-        else:
-            soft = self.scheme._llr(*_by_use(y, known), self.noise_var)
-        return soft.reshape(len(y), -1)
+        assert not isinstance(self.scheme, scheme)
+        return self.scheme._llr(*_by_use(y, known), self.noise_var).reshape(len(y), -1)
 
     def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
         s = self.scheme
         packets, width = wrong.shape
+        symbols = width // s.bits_per_symbol
         at = np.flatnonzero(wrong.view(bool))
         is_index = s._index_mask
         on_index = is_index[at % len(is_index)]
@@ -163,7 +184,7 @@ class Trial:
             bits=tally(data_at, data_width, data_width),
             index_bits=tally(at[on_index], width, index_bits),
             symbol_bits=tally(at[~on_index], width, width - index_bits),
-            symbols=tally(wrong_symbols, self.symbols, self.symbols),
+            symbols=tally(wrong_symbols, symbols, symbols),
             packets=Tally.of(failed.astype(np.int64), 1),
         )
 
@@ -173,6 +194,6 @@ def _by_use(y: Samples, known: Samples | None) -> tuple[Samples, Samples]:
     return y.reshape(-1, y.shape[2]), known.reshape(-1, *known.shape[2:])
 
 
-def _random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:
+def random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:
     packed = random.bit_generator.random_raw(-(-rows * width // 64)).view(np.uint8)
     return np.unpackbits(packed, count=rows * width).reshape(rows, width)
