@@ -20,7 +20,8 @@ constexpr float least_snr_for_image = 12;
 
 demodulator::demodulator(const frame_layout& layout)
     : d_layout(layout), d_header(layout), d_body(layout), d_reader(layout.fft_len),
-      d_tracker(layout.carriers), d_bins(whole_vectors(layout.carriers.span))
+      d_estimator(layout), d_tracker(layout.carriers),
+      d_bins(whole_vectors(layout.carriers.span))
 {
 }
 
@@ -28,7 +29,7 @@ preamble demodulator::measure(sample_view samples, sighting frame)
 {
     frame.coarse.faults = {};
     frame.coarse.faults.image = d_image;
-    return measure_preamble(d_layout, d_reader, samples, frame);
+    return d_estimator.measure(d_reader, samples, frame);
 }
 
 std::int64_t demodulator::nominal_end(const preamble& start, header_fields header) const
@@ -289,8 +290,8 @@ bool demodulator::repair(sample_view samples, preamble& start)
         found |= tones > 0 || (snr > least_snr_for_image && find_image(frame));
     }
     if (found)
-        start = measure_preamble(
-            d_layout, d_reader, samples, { start.position, tuning(d_reader.settings()) });
+        start = d_estimator.measure(
+            d_reader, samples, { start.position, tuning(d_reader.settings()) });
     return found;
 }
 

@@ -77,6 +77,7 @@ private:
     header_coder d_header;
     body_coder d_body;
     symbol_reader d_reader;
+    preamble_estimator d_estimator;
     tracker d_tracker;
     std::vector<gr_complex> d_bins;
     std::vector<symbol_trace> d_trace; //!< of the last pass

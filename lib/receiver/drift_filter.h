@@ -36,8 +36,8 @@ public:
         // An error far past the model's is a jump: follow it, and spare the rate.
         if (error * error > 36 * (d_vv + variance))
             d_vv += error * error;
-        const double value_gain = d_vv / (d_vv + variance),
-                     rate_gain = d_vr / (d_vv + variance);
+        const double share = 1 / (d_vv + variance), value_gain = d_vv * share,
+                     rate_gain = d_vr * share;
         value += value_gain * error;
         rate += rate_gain * error;
         d_rr -= rate_gain * d_vr;

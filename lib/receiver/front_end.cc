@@ -26,6 +26,7 @@ front_end::front_end(const carrier_map& carriers)
     : d_carriers(carriers), d_memory(32 * std::max(1024, carriers.fft_len)),
       d_fft(spectrum::size)
 {
+    d_raw.reserve(5 * d_memory);
 }
 
 void front_end::restart(std::int64_t position, int silence)

@@ -3,30 +3,68 @@
 
 #include "support/phasor.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "receiver/kernels.cc"
 #include <hwy/foreach_target.h>
 #include "support/lanes-inl.h"
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 
+namespace {
+
+//! phasor() in each lane, for angles of a few turns.
+HWY_INLINE complexes phasors(floats angles)
+{
+    const floats turns = hn::Round(hn::Mul(angles, hn::Set(df, 1 / two_pi)));
+    const floats half = hn::NegMulAdd(
+                     turns, hn::Set(df, M_PI), hn::Mul(angles, hn::Set(df, 0.5f))),
+                 square = hn::Mul(half, half);
+    complexes z = broadcast({ cos_terms[0], sin_terms[0] });
+    for (int j = 1; j < 6; ++j)
+        z = { hn::MulAdd(z.re, square, hn::Set(df, cos_terms[j])),
+              hn::MulAdd(z.im, square, hn::Set(df, sin_terms[j])) };
+    z.im = hn::Mul(z.im, half);
+    return times(z, z);
+}
+
+} // namespace
+
+// Each vector is the last one turned. A fresh start every 16 keeps errors from growing.
 void write_ramp(double first, double step, size_t count, gr_complex* out)
 {
-    const floats start = hn::Set(df, wrapped(first));
-    for (size_t c = 0; c < whole_vectors(count); c += lanes) {
-        // Sin() and Cos() need a bounded angle.
-        floats angles = hn::MulAdd(hn::Iota(df, c), hn::Set(df, step), start);
-        angles = hn::IfThenElseZero(hn::Lt(hn::Abs(angles), hn::Set(df, 39000)), angles);
-        store({ hn::Cos(df, angles), hn::Sin(df, angles) }, out + c);
+    const floats steps = hn::Mul(hn::Iota(df, 0), hn::Set(df, wrapped(step)));
+    const complexes turn = phasors(hn::Set(df, wrapped(step * lanes)));
+    for (size_t c = 0; c < whole_vectors(count);) {
+        complexes z = phasors(hn::Add(steps, hn::Set(df, wrapped(first + step * c))));
+        const size_t end = std::min(c + 16 * lanes, whole_vectors(count));
+        for (; c < end; c += lanes, z = times(z, turn))
+            store(z, out + c);
     }
 }
 
-void scale(gr_complex* values, gr_complex factor, size_t count)
+void mix(const gr_complex* a,
+         const gr_complex* x,
+         const gr_complex* b,
+         const gr_complex* y,
+         const gr_complex& factor,
+         size_t count,
+         gr_complex* out)
 {
+    const complexes k = broadcast(factor);
     for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times(load(values + c), broadcast(factor)), values + c);
+        store(plus(times(load(a + c), load(x + c)),
+                   times(times(load(b + c), k), load(y + c))),
+              out + c);
+}
+
+void scale(gr_complex* values, const gr_complex& factor, size_t count)
+{
+    const complexes k = broadcast(factor);
+    for (size_t c = 0; c < whole_vectors(count); c += lanes)
+        store(times(load(values + c), k), values + c);
 }
 
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
@@ -45,16 +83,15 @@ void multiply_conjugate(const gr_complex* a,
 }
 
 void derotate(const gr_complex* in,
-              gr_complex dc,
+              const gr_complex& dc,
               const gr_complex* ramp,
-              gr_complex turn,
+              const gr_complex& turn,
               size_t count,
               gr_complex* out)
 {
+    const complexes offset = broadcast(dc), k = broadcast(turn);
     for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times(times(minus(load(in + c), broadcast(dc)), load(ramp + c)),
-                    broadcast(turn)),
-              out + c);
+        store(times(times(minus(load(in + c), offset), load(ramp + c)), k), out + c);
 }
 
 gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count)
@@ -101,15 +138,23 @@ float filter_varying(const gr_complex* samples,
     const float* in = reinterpret_cast<const float*>(samples);
     const size_t size = 2 * whole_vectors(count);
     floats removed = hn::Zero(df);
-    for (size_t j = 0; j < size; j += lanes) {
-        floats sum = hn::Zero(df);
+    // Several sums at once hide the time that each addition takes.
+    constexpr size_t ways = lanes > 8 ? 2 : 4;
+    for (size_t j = 0; j < size; j += ways * lanes) {
+        floats sums[ways];
+        for (floats& sum : sums)
+            sum = hn::Zero(df);
         for (int t = 0; t < taps; ++t)
-            sum = hn::MulAdd(hn::LoadU(df, in + j + 2 * t),
-                             hn::LoadU(df, weights + t * size + j),
-                             sum);
-        hn::StoreU(sum, df, reinterpret_cast<float*>(out) + j);
-        const floats change = hn::Sub(hn::LoadU(df, in + j + taps / 2 * 2), sum);
-        removed = hn::MulAdd(change, change, removed);
+            for (size_t w = 0; w < ways; ++w)
+                sums[w] = hn::MulAdd(hn::LoadU(df, in + j + w * lanes + 2 * t),
+                                     hn::Load(df, weights + t * size + j + w * lanes),
+                                     sums[w]);
+        for (size_t w = 0; w < ways; ++w) {
+            const size_t at = j + w * lanes;
+            hn::StoreU(sums[w], df, reinterpret_cast<float*>(out) + at);
+            const floats change = hn::Sub(hn::LoadU(df, in + at + taps / 2 * 2), sums[w]);
+            removed = hn::MulAdd(change, change, removed);
+        }
     }
     return total(removed);
 }
@@ -147,7 +192,7 @@ phase_fit fit_phase(const gr_complex* bins,
 std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          const gr_complex* gains,
                                          const gr_complex* sent,
-                                         gr_complex turn,
+                                         const gr_complex& turn,
                                          const float* used,
                                          size_t count,
                                          gr_complex* sums,
@@ -178,6 +223,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdm_im {
 
 HWY_EXPORT(write_ramp);
+HWY_EXPORT(mix);
 HWY_EXPORT(scale);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
@@ -194,7 +240,18 @@ void write_ramp(double first, double step, size_t count, gr_complex* out)
     HWY_DYNAMIC_DISPATCH(write_ramp)(first, step, count, out);
 }
 
-void scale(gr_complex* values, gr_complex factor, size_t count)
+void mix(const gr_complex* a,
+         const gr_complex* x,
+         const gr_complex* b,
+         const gr_complex* y,
+         const gr_complex& factor,
+         size_t count,
+         gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(mix)(a, x, b, y, factor, count, out);
+}
+
+void scale(gr_complex* values, const gr_complex& factor, size_t count)
 {
     HWY_DYNAMIC_DISPATCH(scale)(values, factor, count);
 }
@@ -213,9 +270,9 @@ void multiply_conjugate(const gr_complex* a,
 }
 
 void derotate(const gr_complex* in,
-              gr_complex dc,
+              const gr_complex& dc,
               const gr_complex* ramp,
-              gr_complex turn,
+              const gr_complex& turn,
               size_t count,
               gr_complex* out)
 {
@@ -255,7 +312,7 @@ phase_fit fit_phase(const gr_complex* bins,
 std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          const gr_complex* gains,
                                          const gr_complex* sent,
-                                         gr_complex turn,
+                                         const gr_complex& turn,
                                          const float* used,
                                          size_t count,
                                          gr_complex* sums,

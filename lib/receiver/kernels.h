@@ -16,18 +16,27 @@ namespace gr::ofdm_im {
 //! out[j] = exp(i (first + step * j))
 void write_ramp(double first, double step, size_t count, gr_complex* out);
 
-void scale(gr_complex* values, gr_complex factor, size_t count);
+void scale(gr_complex* values, const gr_complex& factor, size_t count);
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out);
 void multiply_conjugate(const gr_complex* a,
                         const gr_complex* b,
                         size_t count,
                         gr_complex* out);
 
+//! out = a * x + factor * b * y
+void mix(const gr_complex* a,
+         const gr_complex* x,
+         const gr_complex* b,
+         const gr_complex* y,
+         const gr_complex& factor,
+         size_t count,
+         gr_complex* out);
+
 //! out = (in - dc) * ramp * turn
 void derotate(const gr_complex* in,
-              gr_complex dc,
+              const gr_complex& dc,
               const gr_complex* ramp,
-              gr_complex turn,
+              const gr_complex& turn,
               size_t count,
               gr_complex* out);
 
@@ -41,8 +50,8 @@ float total_energy(const gr_complex* a, size_t count);
 void zero_wild_values(gr_complex* samples, size_t count);
 
 /*!
- * out[c] = the sum over t of in[c + t] * weight t of carrier c. The weights are laid out
- * as [t][c][I, Q]. Returns the energy of the change from in[c + taps / 2].
+ * out[c] = the sum over t of in[c + t] * weight t of carrier c. The weights are aligned,
+ * and laid out as [t][c][I, Q]. Returns the energy of the change from in[c + taps / 2].
  */
 float filter_varying(
     const gr_complex* in, const float* weights, int taps, size_t count, gr_complex* out);
@@ -79,7 +88,7 @@ phase_fit fit_phase(const gr_complex* bins,
 std::pair<float, float> accumulate_gains(const gr_complex* bins,
                                          const gr_complex* gains,
                                          const gr_complex* sent,
-                                         gr_complex turn,
+                                         const gr_complex& turn,
                                          const float* used,
                                          size_t count,
                                          gr_complex* sums,

@@ -29,9 +29,29 @@ struct preamble {
 };
 
 //! Refines the carrier offset and the DC offset, and estimates channel and noise.
-preamble measure_preamble(const frame_layout& layout,
-                          symbol_reader& reader,
-                          sample_view samples,
-                          const sighting& frame);
+class preamble_estimator
+{
+public:
+    explicit preamble_estimator(const frame_layout& layout);
+
+    preamble measure(symbol_reader& reader, sample_view samples, const sighting& frame);
+
+private:
+    using span = std::vector<gr_complex>;
+
+    void read(symbol_reader& reader, sample_view samples, const tuning& settings);
+    gr_complex word_product() const;
+    void remove_dc(gr_complex turn, preamble& result);
+
+    const frame_layout& d_layout;
+    int d_span;
+    // Weights for each word's bins: to cancel the channel, and to estimate it.
+    span d_cancel[2], d_match[2];
+    span d_word_products;
+    std::vector<float> d_energy;
+
+    span d_bins[2], d_signature;
+    gr_complex d_dc, d_dc_turn;
+};
 
 } // namespace gr::ofdm_im

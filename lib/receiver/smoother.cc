@@ -5,12 +5,11 @@
 #include "support/phasor.h"
 #include "support/scratch.h"
 
-#include <volk/volk.h>
-
 #include <algorithm>
 #include <array>
 #include <map>
 #include <mutex>
+#include <numeric>
 
 namespace gr::ofdm_im {
 namespace {
@@ -26,7 +25,7 @@ constexpr double design_noise = 0.01;
 //! Solves (R + noise I) w = r for the neighbours whose bits are set in \p present.
 weights wiener(unsigned present, double spread)
 {
-    const auto correlation = [&](int distance) {
+    const auto likeness = [&](int distance) {
         const double x = two_pi * spread * distance;
         return distance ? std::sin(x) / x : 1;
     };
@@ -35,8 +34,8 @@ weights wiener(unsigned present, double spread)
     for (int i = 0; i < taps; ++i) {
         a[i][i] = design_noise;
         for (int j = 0; j < taps; ++j)
-            a[i][j] += (present >> i & present >> j & 1) * correlation(i - j);
-        w[i] = (present >> i & 1) * correlation(i - reach);
+            a[i][j] += (present >> i & present >> j & 1) * likeness(i - j);
+        w[i] = (present >> i & 1) * likeness(i - reach);
     }
     // The matrix is positive definite, so elimination needs no pivoting.
     for (int i = 0; i < taps; ++i)
@@ -61,18 +60,16 @@ public:
         : d_span(span), d_size(whole_vectors(span)), d_ramp(d_size),
           d_in(d_size + 2 * reach), d_out(d_size)
     {
-        gr_complex turn;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&turn, raw + 1, raw, span - 1);
-        write_ramp(0, std::arg(turn), span, d_ramp);
+        write_ramp(0, angle(correlation(raw + 1, raw, span - 1)), span, d_ramp);
         std::fill_n(d_in.data(), d_size + 2 * reach, 0);
         std::copy_n(raw, span, d_in + reach);
         multiply_conjugate(d_in + reach, d_ramp, span, d_in + reach);
     }
 
     //! Returns the energy that it removed.
-    float filter(const std::vector<float>& coefficients)
+    float apply(const filter& f)
     {
-        return filter_varying(d_in, coefficients.data(), taps, d_span, d_out);
+        return filter_varying(d_in, f.weights.get(), taps, d_span, d_out);
     }
 
     void restore(gr_complex* out) const { multiply(d_out, d_ramp, d_span, out); }
@@ -91,8 +88,12 @@ size_t smoother::place(int carrier, int tap) const
 smoother::smoother(const std::vector<float>& used, int span) : d_span(span), d_used(used)
 {
     for (const double spread : spreads) {
-        std::vector<float>& filter =
-            d_filters.emplace_back(2 * taps * whole_vectors(d_span));
+        filter& f = d_filters.emplace_back();
+        f.weights = hwy::AllocateAligned<float>(place(0, taps));
+        if (!f.weights)
+            throw std::bad_alloc();
+        std::fill_n(f.weights.get(), place(0, taps), 0);
+        f.removed.resize(d_span);
         std::map<unsigned, weights> solved;
         for (int c = 0; c < d_span; ++c) {
             if (!used[c])
@@ -105,7 +106,8 @@ smoother::smoother(const std::vector<float>& used, int span) : d_span(span), d_u
             if (!solved.count(present))
                 solved[present] = wiener(present, spread);
             for (int tap = 0; tap < taps; ++tap)
-                std::fill_n(&filter[place(c, tap)], 2, solved[present][tap]);
+                std::fill_n(&f.weights[place(c, tap)], 2, solved[present][tap]);
+            f.removed[c] = 1 - solved[present][reach];
         }
     }
 }
@@ -131,9 +133,11 @@ int smoother::smooth(const gr_complex* raw,
         choice = unfiltered;
         float least = 0;
         for (int f = 0; f < unfiltered; ++f) {
-            float risk = estimate.filter(d_filters[f]); // less that of the raw estimate
+            float risk = estimate.apply(d_filters[f]); // less that of the raw estimate
+            const float* removed = d_filters[f].removed.data();
+#pragma omp simd reduction(+ : risk)
             for (int c = 0; c < d_span; ++c)
-                risk -= 2 * (d_used[c] - d_filters[f][place(c, reach)]) * variance[c];
+                risk += -2 * removed[c] * variance[c];
             if (risk < least) {
                 least = risk;
                 choice = f;
@@ -143,7 +147,7 @@ int smoother::smooth(const gr_complex* raw,
     if (choice == unfiltered) {
         std::fill(std::copy_n(raw, d_span, out), out + whole_vectors(d_span), 0);
     } else {
-        estimate.filter(d_filters[choice]);
+        estimate.apply(d_filters[choice]);
         estimate.restore(out);
     }
     return choice;
@@ -152,10 +156,9 @@ int smoother::smooth(const gr_complex* raw,
 float smoother::roughness(const gr_complex* raw) const
 {
     centred estimate(raw, d_span);
-    float share = 0;
-    for (int c = 0; c < d_span; ++c)
-        share += d_used[c] - d_filters.back()[place(c, reach)];
-    return estimate.filter(d_filters.back()) / share;
+    const filter& widest = d_filters.back();
+    return estimate.apply(widest) /
+           std::accumulate(widest.removed.begin(), widest.removed.end(), 0.0f);
 }
 
 } // namespace gr::ofdm_im

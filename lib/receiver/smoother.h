@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <hwy/aligned_allocator.h>
 
 #include <memory>
 #include <vector>
@@ -40,12 +41,17 @@ public:
     float roughness(const gr_complex* raw) const;
 
 private:
+    struct filter {
+        hwy::AlignedFreeUniquePtr<float[]> weights;
+        std::vector<float> removed; //!< of each raw value's own noise
+    };
+
     class centred;
     //! Where a filter keeps the weight of a neighbour. It is there twice, for I and Q.
     std::size_t place(int carrier, int tap) const;
 
     int d_span = 0;
-    std::vector<std::vector<float>> d_filters;
+    std::vector<filter> d_filters;
     std::vector<float> d_used;
 };
 

@@ -41,9 +41,15 @@ public:
 
     void tune(const tuning& settings)
     {
+        const bool same = d_ramp[0] != 0.0f && settings.gain == d_tuning.gain &&
+                          settings.cfo_carriers == d_tuning.cfo_carriers;
         d_tuning = settings;
-        write_ramp(0, step(), d_fft_len, d_ramp.data());
+        if (same)
+            return;
+        d_step = -two_pi * settings.cfo_carriers / d_fft_len;
+        write_ramp(0, d_step, d_fft_len, d_ramp.data());
         scale(d_ramp.data(), settings.gain, d_fft_len);
+        d_dc_signature.clear();
     }
 
     repairs& faults() { return d_tuning.faults; }
@@ -68,13 +74,17 @@ public:
     //! The bins that a DC offset of 1 gives at the origin. Elsewhere, times turn_at().
     const gr_complex* dc_signature()
     {
-        std::copy(d_ramp.begin(), d_ramp.end(), d_fft.input());
-        return d_fft.run();
+        if (d_dc_signature.empty()) {
+            std::copy(d_ramp.begin(), d_ramp.end(), d_fft.input());
+            const gr_complex* bins = d_fft.run();
+            d_dc_signature.assign(bins, bins + d_fft_len);
+        }
+        return d_dc_signature.data();
     }
 
     gr_complex turn_at(std::int64_t position) const
     {
-        return phasor(step() * (position - d_tuning.origin));
+        return phasor(d_step * (position - d_tuning.origin));
     }
 
     //! turn_at() the last read().
@@ -85,19 +95,18 @@ private:
     read_repaired(sample_view samples, std::int64_t position, bool mirror);
 
     const gr_complex*
-    to_bins(const gr_complex* window, gr_complex dc, std::int64_t position)
+    to_bins(const gr_complex* window, const gr_complex& dc, std::int64_t position)
     {
         d_turn = turn_at(position);
         derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
         return d_fft.run();
     }
 
-    double step() const { return -two_pi * d_tuning.cfo_carriers / d_fft_len; }
-
     int d_fft_len;
     transform<true> d_fft;
-    std::vector<gr_complex> d_ramp;
+    std::vector<gr_complex> d_ramp, d_dc_signature;
     tuning d_tuning;
+    double d_step = 0; //!< radians a sample
     gr_complex d_turn = 1;
 };
 

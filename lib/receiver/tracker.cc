@@ -28,10 +28,24 @@ constexpr double square(double x) { return x * x; }
 
 tracker::tracker(const carrier_map& carriers)
     : d_map(carriers), d_smoother(smoother::shared(carriers.used, carriers.span)),
-      d_gains(whole_vectors(carriers.span)), d_sums(d_gains),
+      d_gains(whole_vectors(carriers.span + 3)), d_sums(d_gains),
       d_energies(d_gains.size(), 1), d_error_energies(d_gains.size()), d_ramp(d_gains),
       d_aligned(d_gains), d_sent(d_gains), d_errors(d_gains)
 {
+    for (const int place : carriers.data)
+        if (!d_runs.empty() && place == d_runs.back().place + d_runs.back().length)
+            ++d_runs.back().length;
+        else
+            d_runs.push_back({ place, 1 });
+}
+
+void tracker::pick_data(const gr_complex* span, gr_complex* data) const
+{
+    for (const auto [place, length] : d_runs) {
+        for (int j = 0; j < length; j += 4)
+            std::memcpy(data + j, span + place + j, 4 * sizeof(gr_complex));
+        data += length;
+    }
 }
 
 void tracker::start(const gr_complex* raw,
@@ -51,12 +65,19 @@ void tracker::start(const gr_complex* raw,
     const double floor = 1e-9 * power / d_map.used_count;
     d_noise = d_pilot_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
                                 double(d_map.used_count) };
-    d_first_noise = this->noise_var();
     d_energy = {};
     d_moving = false;
     d_weights.clear();
     set_drifts(0, 0, rate_var, 1);
-    refresh(true);
+    if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
+        refresh(true);
+        d_first.sums = d_sums;
+        d_first.gains = d_gains;
+        d_first.noise_var = this->noise_var();
+        d_first.choice = d_choice;
+    }
+    d_gains = d_first.gains;
+    d_choice = d_first.choice;
 }
 
 void tracker::expect_motion()
@@ -129,7 +150,7 @@ void tracker::set_drifts(double phase_rate,
     const double slope_var = square(clock_slope_rate);
     d_slope = drift_filter(
         slope_rate, slope_var / 4, slope_var * doubt, slope_var * 1e-3, slope_var * 1e-6);
-    d_symbols = d_learned = d_moved = 0;
+    d_symbols = d_learned = d_refreshed = d_chosen = d_moved = 0;
     std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
 }
 
@@ -138,8 +159,12 @@ void tracker::equalize(const gr_complex* bins,
                        gr_complex* y,
                        gr_complex* h)
 {
-    if (d_symbols > 0 && (d_symbols % refresh_period == 0 || d_symbols == 2 || d_moving))
-        refresh(d_symbols == refresh_period || d_symbols % (d_moving ? 4 : 64) == 0);
+    // The first decisions tell the most. Later, a few are not worth a refresh.
+    const int fresh = d_learned - d_refreshed;
+    if (fresh > 0 && (d_moving || d_symbols == 2 || d_symbols == refresh_period ||
+                      (d_symbols % refresh_period == 0 && fresh >= refresh_period / 2)))
+        refresh(d_symbols == refresh_period ||
+                d_symbols >= d_chosen + (d_moving ? 4 : 64));
     ++d_symbols;
     d_phase.advance();
     d_slope.advance();
@@ -166,12 +191,9 @@ void tracker::equalize(const gr_complex* bins,
             std::norm((d_aligned[c] - d_gains[c] * pilot_row[j]) * weight);
     }
     d_pilot_noise.count += pilot_row.size();
-    const size_t count = d_map.data.size();
-    for (size_t j = 0; j < count; ++j) {
-        y[j] = d_aligned[d_map.data[j]];
-        h[j] = d_gains[d_map.data[j]];
-    }
-    for (size_t j = 0; !d_weights.empty() && j < count; ++j) {
+    pick_data(d_aligned.data(), y);
+    pick_data(d_gains.data(), h);
+    for (size_t j = 0; !d_weights.empty() && j < d_map.data.size(); ++j) {
         y[j] *= d_weights[d_map.data[j]];
         h[j] *= d_weights[d_map.data[j]];
     }
@@ -182,8 +204,10 @@ void tracker::learn(const gr_complex* x)
     // The pilots have moved the phase already, so they join only after the fit.
     for (const int c : d_map.pilots)
         d_sent[c] = 0;
-    for (const int c : d_map.data)
-        d_sent[c] = *x++;
+    for (const auto [place, length] : d_runs) {
+        std::copy_n(x, length, &d_sent[place]);
+        x += length;
+    }
     d_turn = correct(
         fit_phase(d_aligned.data(), d_gains.data(), d_sent.data(), d_map.span, d_centre));
     for (size_t j = 0; j < d_map.pilots.size(); ++j)
@@ -230,9 +254,15 @@ void tracker::refresh(bool choose)
     scratch<gr_complex> raw(d_map.span);
     scratch<float> variance(d_map.span);
     const float noise = noise_var();
+    d_refreshed = d_learned;
+    d_chosen = choose ? d_symbols : d_chosen;
+    const gr_complex* sums = d_sums.data();
+    const float* energies = d_energies.data();
+#pragma omp simd
     for (int c = 0; c < d_map.span; ++c) {
-        raw[c] = d_sums[c] / d_energies[c];
-        variance[c] = noise / d_energies[c];
+        const float share = 1 / energies[c];
+        raw[c] = sums[c] * share;
+        variance[c] = noise * share;
     }
     d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
@@ -251,6 +281,8 @@ double tracker::delay() const { return -d_slope.value * d_map.fft_len / two_pi; 
 
 void tracker::move_window(int samples)
 {
+    if (samples == 0)
+        return;
     const double slope = two_pi * samples / d_map.fft_len;
     d_slope.value += slope;
     d_phase.value += slope * (d_map.lowest + d_centre);

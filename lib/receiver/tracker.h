@@ -47,12 +47,12 @@ public:
     std::vector<int> noisy_places() const;
 
     //! Whether this pass had more errors than the noise before the frame explains.
-    bool strained() const { return noise_var() > 1.4f * d_first_noise; }
+    bool strained() const { return noise_var() > 1.4f * d_first.noise_var; }
 
     /*!
      * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
-     * y, with phase and slope removed, and their gains to \p h. Follow it with learn(),
-     * unless the data cannot be trusted.
+     * y, with phase and slope removed, and their gains to \p h, with room for 3 more.
+     * Follow it with learn(), unless the data cannot be trusted.
      */
     void equalize(const gr_complex* bins,
                   const point_list& pilot_row,
@@ -95,6 +95,20 @@ private:
         double sum, count;
     };
 
+    //! Data carriers that are neighbours in the span too.
+    struct run {
+        int place, length;
+    };
+
+    //! The smoothed gains of a start, since every pass through a frame has the same.
+    struct first_estimate {
+        std::vector<gr_complex> sums, gains;
+        float noise_var = 0;
+        int choice = smoother::undecided;
+    };
+
+    //! Copies the data carriers out of a span, and may write 3 values more.
+    void pick_data(const gr_complex* span, gr_complex* data) const;
     void set_drifts(double phase_rate, double slope_rate, double rate_var, double doubt);
     gr_complex correct(const phase_fit& fit);
     void refresh(bool choose);
@@ -103,13 +117,16 @@ private:
 
     const carrier_map& d_map;
     std::shared_ptr<const smoother> d_smoother;
+    std::vector<run> d_runs;
+    first_estimate d_first;
     float d_centre = 0;
     drift_filter d_phase, d_slope;
     int d_symbols = 0;
     int d_learned = 0; //!< symbols
+    int d_chosen = 0;  //!< d_symbols when the smoother last chose
     int d_moved = 0;
     bool d_moving = false;
-    float d_first_noise = 0;
+    int d_refreshed = 0; //!< d_learned at the last refresh
     int d_choice = smoother::undecided;
     gr_complex d_turn = 1;
     mean d_noise{}, d_pilot_noise{}, d_energy{};
