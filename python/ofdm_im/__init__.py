@@ -20,6 +20,8 @@ from ._native import (
 from ._native import version as __version__
 
 # isort: split
+from . import _companion as _companion  # the Companion blocks call it
+from ._drop_in import ofdm_rx, ofdm_tx
 from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.sweep import ber, ber_point
@@ -36,6 +38,8 @@ __all__ = [
     "frame_format",
     "mapper_bc",
     "multi_mode_scheme",
+    "ofdm_rx",
+    "ofdm_tx",
     "packet",
     "packet_header",
     "rank",

@@ -31,5 +31,6 @@ void bind_selector(py::module& m);
 void bind_scheme(py::module& m);
 void bind_frame(py::module& m);
 void bind_blocks(py::module& m);
+void bind_tagged_link(py::module& m);
 
 } // namespace gr::ofdm_im

@@ -19,4 +19,5 @@ PYBIND11_MODULE(_native, m)
     bind_scheme(m);
     bind_frame(m);
     bind_blocks(m);
+    bind_tagged_link(m);
 }
