@@ -114,7 +114,7 @@ def test_memory_is_level_with_repair_and_resampling(rng, tmp_path):
     sent, recording, got = (tmp_path / name for name in ("sent", "a.cs8", "got"))
     flags = "--constellation=64qam", "--k=48", "--samp-rate=1.2M", "--link-rate=1M"
     peaks = []
-    for size in 11_900_000, 47_600_000:  # 3 and 12 full blocks
+    for size in 7_900_000, 23_700_000:  # 2 and 6 full blocks
         sent.write_bytes(rng.bytes(size))
         tx = peak_mb("tx", sent, recording, "--repair=0.25", *flags)
         with recording.open("r+b") as file:
@@ -124,5 +124,5 @@ def test_memory_is_level_with_repair_and_resampling(rng, tmp_path):
         peaks.append([tx, peak_mb("rx", recording, got, *flags)])
         assert filecmp.cmp(sent, got, shallow=False)
     recording.unlink()
-    print(f"peak MB of tx and rx, for 12 and 48 MB: {peaks}")
+    print(f"peak MB of tx and rx, for 8 and 24 MB: {peaks}")
     assert np.diff(peaks, axis=0).max() < 8

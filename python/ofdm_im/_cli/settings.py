@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._recordings.metadata import Metadata
-from .._settings import FAMILIES, FRAME_KEYS
-from .._settings import SCHEME_KEYS as SCHEME_KEYS
-from .._settings import make_scheme as make_scheme
+from .._settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
 from .._transfer.reception import Setup
 from . import options
 
