@@ -292,6 +292,27 @@ def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
     assert [path.name for path in radio.folder.glob("*got*")] == ["got.partial"]
 
 
+def test_ctrl_c_after_nothing_came_gets_advice(attach):
+    radio = attach("soapy")
+    line = "tx sent air --format=cf32 --fec=conv"
+    shell.run(*shell.OFDM_IM, *line.split(), cwd=radio.folder)
+    process = radio.start(COMMAND, "rx", "got", *radio.flags)
+    try:
+        assert process.stdout.readline().startswith("the radio is at")
+        flow.wait_for(lambda: radio.told("heard"))
+        process.send_signal(signal.SIGINT)
+        assert "packets decode with --fec conv" in process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+
+
+@pytest.mark.slow
+def test_an_error_that_passes_is_a_warning(radio):
+    radio.env["STANDIN"] = "fault=glitch,after=100000"
+    put_file_on_air(radio)
+    assert "and went on" in radio.command("rx got").stderr
+
+
 def test_the_examples_talk_to_each_other(radio, compiled):
     line, got = b"Hello, OFDM-IM!\n", radio.folder / "received.bin"
     radio.example(compiled / f"{radio.kind}_tx.py", lambda: len(radio.packets()) > 3)

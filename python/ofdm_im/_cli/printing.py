@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._output import is_stream
+from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._units import with_prefix
 
@@ -48,10 +49,12 @@ def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
         )
 
 
-def warn_of_gaps(count: int, kind: str) -> None:
-    if count:
+def warn_of_trouble(connection: Connection, gaps: str) -> None:
+    if connection.gaps:
         warnings.warn(
-            f"the radio reported {count} {kind}, each of which can cost packets: try a "
-            "lower --samp-rate",
+            f"the radio reported {connection.gaps} {gaps}, each of which can cost "
+            "packets: try a lower --samp-rate",
             stacklevel=1,
         )
+    if error := connection.passing_error:
+        warnings.warn(f"the radio's driver reported {error}, and went on", stacklevel=1)

@@ -7,6 +7,7 @@ import dataclasses
 import math
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 from .._output import STANDARD, is_stream
@@ -87,25 +88,40 @@ def _report_loss(file: Reassembly) -> None:
     print(f"ofdm-im: {file.keep_partial()}", file=sys.stderr)
 
 
+@contextlib.contextmanager
+def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
+    """That is how one stops listening when nothing comes."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if not reception.packets:
+            advice.print_advice(reception, diagnosis.working_setup(reception))
+        raise
+
+
 def _from_recording(args: argparse.Namespace, file: Reassembly) -> Reception:
     with read_recording(args.recording, args.format) as recording:
         options.check_apart(args.file, recording.path)
         reception = Reception(settings.setup_from(args, recording.metadata))
-        with progress(recording.sample_count, "sample") as advance:
-            # Standard input may come from a radio, and never end.
-            endless = args.recording == STANDARD
+        # Standard input may come from a radio, and never end.
+        endless = args.recording == STANDARD
+        with (
+            _advising_on_ctrl_c(reception) if endless else contextlib.nullcontext(),
+            progress(recording.sample_count, "sample") as advance,
+        ):
             reception.fill(file, recording.pieces(), advance, until_whole=endless)
     return reception
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
     reception = Reception(settings.setup_from(args))
-    with contextlib.closing(Connection(radio, "listen")) as connection:
+    connection = Connection(radio, "listen")
+    with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)
         with progress(None, "sample") as advance:
             pieces = connection.pieces(args.duration_s)
             reception.fill(file, pieces, advance, until_whole=True)
-    printing.warn_of_gaps(connection.gaps, "overflows")
+    printing.warn_of_trouble(connection, "overflows")
     if not file.intact:
         connection.check()
     return reception

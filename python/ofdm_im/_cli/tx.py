@@ -121,4 +121,4 @@ def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples]) -> None:
     with contextlib.closing(Connection(radio, mode)) as connection:
         printing.report_tuning(None, radio, connection.tuned)
         connection.send(pieces)
-    printing.warn_of_gaps(connection.gaps, "underflows")
+    printing.warn_of_trouble(connection, "underflows")

@@ -104,6 +104,11 @@ class Connection:
         """After `close`: the overflows or underflows of which the driver told."""
         return int((self._ending or {}).get("gaps", 0)) + self._log.underflows
 
+    @property
+    def passing_error(self) -> str | None:
+        """After `close`: the last error of a stream that did not fail."""
+        return None if self._failure() else self._log.error
+
     def close(self) -> None:
         self._tell_to_stop()
         self._pipe.close()

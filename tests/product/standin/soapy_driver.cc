@@ -10,8 +10,9 @@
 //   lowest          the start of its range of frequencies
 //   delay           seconds before it starts to play
 //   fault           setup (it throws), deaf (it ignores the frequency), or after `after`
-//                   samples: throw, abort, hang, stall, error, gaps (three overflows, or
-//                   underflows from writeStream), late (the same from readStreamStatus)
+//                   samples: throw, abort, hang, stall, error, or three times: glitch,
+//                   gaps (overflows, or underflows from writeStream), late (underflows
+//                   from readStreamStatus)
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -249,6 +250,8 @@ public:
         d_heard.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = 5'250'000'000 + std::llround(d_moved * 1e9 / d_rate);
+        if ((d_moved + count) >> 19 != d_moved >> 19)
+            note("heard", d_moved);
         d_moved += count;
         return count;
     }
@@ -273,6 +276,8 @@ private:
     {
         if (d_fault == "gaps")
             return gap_is_due() ? gap : 0;
+        if (d_fault == "glitch")
+            return gap_is_due() ? SOAPY_SDR_CORRUPTION : 0;
         if (d_moved < setting("after", 0))
             return 0;
         if (d_fault == "throw")
