@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Other compilers, processors and systems."""
+
+import re
+import shutil
+
+import pytest
+import shell
+from gnuradio import ofdm_im
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(7200)
+@pytest.mark.parametrize("name", ["clang", "arm64", "debian13", "package12", "package13"])
+def test_platform(name):
+    result = shell.run(shell.ROOT / "run", "platform", name, timeout=7000)
+    assert result.stdout.endswith(f"{name}: passed\n")
+
+
+def test_the_debian_package_has_the_projects_version():
+    first = (shell.ROOT / "debian/changelog").read_text().splitlines()[0]
+    assert re.search(r"\((.*)\)", first)[1] == ofdm_im.__version__
+
+
+def test_without_apt_run_names_what_is_missing_and_then_goes_on(tmp_path):
+    checkout, tools = tmp_path / "checkout", tmp_path / "tools"
+    shutil.copytree(shell.ROOT / ".ci", checkout / ".ci")
+    shutil.copy(shell.ROOT / "run", checkout)
+    # In place of the build, these only say that they were called.
+    (checkout / ".venv/bin").mkdir(parents=True)
+    for name in "pip", "ofdm-im":
+        (checkout / ".venv/bin" / name).write_text(f'#!/bin/sh\necho {name} "$@"\n')
+        (checkout / ".venv/bin" / name).chmod(0o755)
+
+    def provide(*names):
+        tools.mkdir(exist_ok=True)
+        for name in names:
+            (tools / name).symlink_to(shutil.which(name))
+
+    provide("bash", "dirname", "find", "mv", "nproc", "touch", "c++", "pkg-config")
+    demo, path = [checkout / "run", "demo"], {"PATH": tools, "CXX": None}
+    hidden = {**path, "PKG_CONFIG_LIBDIR": tools}
+    listed = shell.run(*demo, env=hidden, status=1).stderr
+    assert all(name in listed for name in ("CMake", "Make", "Highway", "GNU Radio 3.10"))
+    assert "compiler" not in listed
+
+    provide("cmake", "ninja")
+    assert shell.run(*demo, env=path).stdout.endswith("ofdm-im loopback\n")
