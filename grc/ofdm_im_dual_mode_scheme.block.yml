@@ -4,6 +4,12 @@ category: '[OFDM-IM]'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: n
   label: Carriers (n)
   dtype: int
@@ -26,6 +32,8 @@ parameters:
   label: Interleave
   dtype: bool
   default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   hide: part
 - id: selector
   label: Selector
@@ -40,12 +48,7 @@ parameters:
   default: None
   hide: part
 
-value: ${ ofdm_im.dual_mode_scheme(n, k, constellation, subblocks, interleave, selector, modes) }
-
-asserts:
-- ${ 1 <= k <= n }
-- ${ 1 <= n * subblocks <= 65536 }
-- ${ modes is None or len(modes) == 2 }
+value: ${ ofdm_im._companion.value(ofdm_im.dual_mode_scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -4,10 +4,18 @@ category: '[OFDM-IM]/Stock Chain'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(48, 24)
+  options: ['ofdm_im.scheme(48, 24)']
+  option_labels: ['Built-in (48,24), not a Scheme block']
 - id: fft_len
   label: FFT Length
   dtype: int
@@ -26,7 +34,8 @@ parameters:
   label: Pilot Symbols
   dtype: raw
   default: ofdm_im.frame_format(ofdm_im.scheme(48)).pilot_symbols
-  hide: part
+  options: [ofdm_im.frame_format(ofdm_im.scheme(48)).pilot_symbols]
+  option_labels: [Those of the OFDM Transmitter]
 - id: symbols_skipped
   label: Header Symbols
   dtype: int
@@ -39,11 +48,10 @@ parameters:
   options: ['False', 'True']
   option_labels: [Decisions, Equalised]
 
-value: ${ ofdm_im.equalizer(scheme, fft_len, occupied_carriers, pilot_carriers, pilot_symbols, symbols_skipped, soft) }
+value: ${ ofdm_im._companion.value(ofdm_im.equalizer, locals(), globals()) }
 
 asserts:
-- ${ len(occupied_carriers) == 1 and len(occupied_carriers[0]) == scheme.carriers }
-- ${ symbols_skipped >= 0 }
+- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
 
 templates:
   imports: from gnuradio import ofdm_im
@@ -52,7 +60,7 @@ templates:
 documentation: |-
   An equaliser object for the payload's OFDM Frame Equalizer block: enter ID.base() there. The stock equalisers destroy empty carriers.
 
-  Carriers and pilots: as in the OFDM Carrier Allocator, with one set of data carriers and one of pilot carriers.
+  Carriers and pilots: as in the OFDM Carrier Allocator, with one set of data carriers and one of pilot carriers. The default pilots are those of the OFDM Transmitter block. GNU Radio's examples have others, in their variable pilot_symbols.
   Output: Decisions are made with each carrier weighted by its gain. Equalised is y / h, for a constellation plot, and costs errors in fading.
 
   Each Frame Equalizer block needs its own.

@@ -4,10 +4,18 @@ category: '[OFDM-IM]'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(48, 24)
+  options: ['ofdm_im.scheme(48, 24)']
+  option_labels: ['Built-in (48,24), not a Scheme block']
 - id: fft_len
   label: FFT Length
   dtype: int
@@ -47,17 +55,19 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: scramble
+  label: Scramble
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if scramble else 'none' }
 
-value: ${ ofdm_im.frame_format(scheme, fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols, sync_word1, sync_word2, fec) }
-
-asserts:
-- ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
-- ${ 0 <= cp_len <= fft_len // 2 }
-- ${ occupied_carriers is not None or pilot_carriers is not None or scheme.carriers == 3 * fft_len // 4 }
+value: ${ ofdm_im._companion.value(ofdm_im.frame_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec})
+  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble})
 
 documentation: |-
   The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.
@@ -65,6 +75,7 @@ documentation: |-
   Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64.
   Coding: the rate-1/2, K = 7 code, with interleaving and soft decoding.
   Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter.
+  Scramble: No reads and writes the frames of the stock OFDM blocks at their defaults.
 
   The stock OFDM blocks can take their settings from it: ID.occupied_carriers, ID.pilot_carriers, ID.pilot_symbols, ID.sync_word1 and ID.sync_word2.
 

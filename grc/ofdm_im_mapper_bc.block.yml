@@ -4,10 +4,18 @@ category: '[OFDM-IM]'
 flags: [python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(48, 24)
+  options: ['ofdm_im.scheme(48, 24)']
+  option_labels: ['Built-in (48,24), not a Scheme block']
 - id: packed
   label: Bytes
   dtype: bool
@@ -33,7 +41,7 @@ outputs:
 - dtype: complex
 
 asserts:
-- ${ scheme.bits_per_symbol > 0 }
+- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -4,6 +4,12 @@ category: '[OFDM-IM]'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: n
   label: Carriers (n)
   dtype: int
@@ -26,6 +32,8 @@ parameters:
   label: Interleave
   dtype: bool
   default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   hide: part
 - id: modes
   label: Own Modes
@@ -33,13 +41,7 @@ parameters:
   default: None
   hide: part
 
-value: ${ ofdm_im.multi_mode_scheme(n, order, partition, subblocks, interleave, modes) }
-
-asserts:
-- ${ 2 <= n <= 16 }
-- ${ order in (2, 4, 8, 16, 32, 64, 128, 256) }
-- ${ 1 <= n * subblocks <= 65536 }
-- ${ modes is None or len(modes) == n }
+value: ${ ofdm_im._companion.value(ofdm_im.multi_mode_scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -4,10 +4,18 @@ category: '[OFDM-IM]/Stock Chain'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(48, 24)
+  options: ['ofdm_im.scheme(48, 24)']
+  option_labels: ['Built-in (48,24), not a Scheme block']
 - id: length_tag_key
   label: Length Tag Key
   dtype: string
@@ -26,13 +34,14 @@ parameters:
   label: Scramble
   dtype: bool
   default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   hide: part
 
-value: ${ ofdm_im.packet_header(scheme, length_tag_key, frame_length_tag_key, number_tag_key, scramble) }
+value: ${ ofdm_im._companion.value(ofdm_im.packet_header, locals(), globals()) }
 
 asserts:
-- ${ scheme.carriers >= 32 }
-- ${ len(length_tag_key) > 0 }
+- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
 
 templates:
   imports: from gnuradio import ofdm_im
@@ -42,5 +51,7 @@ documentation: |-
   A header object for the Packet Header Generator and Packet Header Parser blocks: enter ID.base() there.
 
   It is the stock OFDM header, one BPSK symbol, but it works out a frame's length from the scheme's bits, and tells the OFDM-IM Demapper where a packet ends. Packets have 1 to 4095 bytes.
+
+  Scramble: as at the other end. The OFDM Transmitter and Receiver blocks call it Scramble Bits, and default to No.
 
 file_format: 1

@@ -4,10 +4,18 @@ category: '[OFDM-IM]'
 flags: [python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: frame_format
-  label: Frame Format
+  label: Format
   dtype: raw
   default: ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+  options: ['ofdm_im.frame_format(ofdm_im.scheme(48, 24))']
+  option_labels: ['Built-in (48,24): ignores your blocks']
 - id: samp_rate
   label: Sample Rate
   dtype: real
@@ -26,7 +34,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ frame_format.fft_len > 0 }
+- ${ 'Format takes the ID of a Frame Format block, which in turn takes the Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format) }
 - ${ samp_rate >= 0 }
 
 templates:
@@ -36,11 +44,11 @@ templates:
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
 
-  Input: samples at any level, with a carrier offset of up to 6 carriers.
+  Input: samples at any level, with any carrier offset that leaves the signal inside the band.
   Carriers (optional): the equalised data carriers, for a constellation plot.
   PDUs: with number, position, snr_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow.
 
-  Frame Format: the ID of an OFDM-IM Frame Format block.
+  Format: the ID of an OFDM-IM Frame Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
 
   A Function Probe can read packets, frames_seen, header_failures and crc_failures.

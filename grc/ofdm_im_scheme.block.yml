@@ -4,6 +4,12 @@ category: '[OFDM-IM]'
 flags: [show_id, python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: n
   label: Carriers (n)
   dtype: int
@@ -16,8 +22,8 @@ parameters:
   label: Constellation
   dtype: raw
   default: '"bpsk"'
-  options: ['"bpsk"', '"qpsk"', '"8psk"', '"16qam"', '"64qam"', '"256qam"']
-  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM]
+  options: ['"none"', '"bpsk"', '"qpsk"', '"8psk"', '"16psk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [One point, BPSK, QPSK, 8-PSK, 16-PSK, 16-QAM, 64-QAM, 256-QAM]
 - id: subblocks
   label: Subblocks
   dtype: int
@@ -26,6 +32,8 @@ parameters:
   label: Interleave
   dtype: bool
   default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   hide: part
 - id: selector
   label: Selector
@@ -38,27 +46,41 @@ parameters:
   label: Boost
   dtype: bool
   default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
   hide: part
+- id: iq
+  label: I and Q Apart
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if iq else 'part' }
+- id: spread
+  label: Spread
+  dtype: raw
+  default: None
+  options: [None, '"hadamard"', '"rotated"', '"dft"']
+  option_labels: ['No', Hadamard, Rotated Hadamard, DFT]
+  hide: ${ 'part' if spread is None else 'none' }
 
-value: ${ ofdm_im.scheme(n, k, constellation, subblocks, interleave, selector, boost) }
-
-asserts:
-- ${ 1 <= k <= n }
-- ${ 1 <= n * subblocks <= 65536 }
+value: ${ ofdm_im._companion.value(ofdm_im.scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${boost})
+  var_make: self.${id} = ${id} = ofdm_im.scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${boost}, ${iq}, ${spread})
 
 documentation: |-
   OFDM with index modulation: k of the n carriers in each subblock are on, and their choice carries bits too. Give this block's ID to the other OFDM-IM blocks.
 
   Carriers (n), Active (k): of one subblock. k = n is plain OFDM.
-  Constellation: a name, a Constellation Object's ID or a list of points. It is scaled to unit energy.
+  Constellation: a name, a Constellation Object's ID or a list of points. It is scaled to unit energy. With One point, only the pattern carries bits.
   Subblocks: in a symbol, which has n * subblocks carriers. The default frame needs 48.
   Interleave: spread each subblock over the band, against fading.
   Selector: how index bits become carriers. Linear is the paper's mapping, and Arithmetic is faster for thousands of carriers. A table such as [[0,1],[1,2],[2,3],[0,3]] works too.
   Boost: raise the active carriers by sqrt(n/k), for the mean power of plain OFDM.
+  I and Q Apart: each axis chooses its own k of n, which doubles the index bits. It needs BPSK or a square QAM.
+  Spread: mixes each subblock over its n carriers, against fading. The Hadamard kinds need n to be a power of two. A unitary n x n matrix works too.
 
   One large subblock carries the most bits, and suits packets with a CRC. Small subblocks suit channel coding.
 

@@ -4,10 +4,18 @@ category: '[OFDM-IM]'
 flags: [python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Only Noise Variance follows a slider']
+  hide: part
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(4, 2, "qpsk", 12)
+  options: ['ofdm_im.scheme(4, 2, "qpsk", 12)']
+  option_labels: ['Built-in 12 x (4,2), not a Scheme block']
 - id: noise_var
   label: Noise Variance
   dtype: real
@@ -29,7 +37,7 @@ outputs:
 - dtype: float
 
 asserts:
-- ${ scheme.bits_per_symbol > 0 }
+- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
 - ${ noise_var > 0 }
 
 templates:

@@ -4,10 +4,18 @@ category: '[OFDM-IM]'
 flags: [python]
 
 parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
 - id: frame_format
-  label: Frame Format
+  label: Format
   dtype: raw
   default: ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+  options: ['ofdm_im.frame_format(ofdm_im.scheme(48, 24))']
+  option_labels: ['Built-in (48,24): ignores your blocks']
 - id: amplitude
   label: Amplitude (RMS)
   dtype: real
@@ -31,6 +39,16 @@ parameters:
   dtype: int
   default: 1
   hide: part
+- id: rolloff
+  label: Rolloff (samples)
+  dtype: int
+  default: 0
+  hide: ${ 'none' if rolloff else 'part' }
+- id: max_queue_bytes
+  label: Max Queue (bytes)
+  dtype: int
+  default: 2 ** 30
+  hide: part
 
 inputs:
 - id: pdus
@@ -40,13 +58,15 @@ outputs:
 - dtype: complex
 
 asserts:
-- ${ frame_format.fft_len > 0 }
+- ${ 'Format takes the ID of a Frame Format block, which in turn takes the Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format) }
 - ${ 0 < amplitude <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_multiple >= 1 }
+- ${ rolloff == 0 or 0 < rolloff <= frame_format.cp_len }
+- ${ max_queue_bytes >= 8192 }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple})
+  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes})
 
 documentation: |-
   Turns each PDU into one burst that a radio can send.
@@ -54,9 +74,13 @@ documentation: |-
   Input: PDUs of 1 to 4091 bytes. Others are logged and dropped. A tx_time in the metadata becomes a tx_time tag.
   Output: bursts, with no samples between them. I and Q stay within 1.
 
-  Frame Format: the ID of an OFDM-IM Frame Format block.
+  Format: the ID of an OFDM-IM Frame Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Length Tag Key: enter the same key in the radio's sink.
   Zeros Before, Zeros After: give a radio time to switch on and off.
   Pad to Multiple: for radios that send only full buffers, such as HackRF and Pluto.
+  Rolloff: fades each symbol into the next, for a cleaner spectrum. It takes that much of the prefix.
+  Max Queue: PDUs that come faster than they are sent wait in memory up to this size. Further ones are dropped.
+
+  A Function Probe can read packets and dropped.
 
 file_format: 1

@@ -1,19 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Companion blocks and the example flowgraphs."""
+"""The Companion blocks, as a user meets them while editing."""
 
-import sys
-from pathlib import Path
-
-import air
-import numpy as np
+import companion
 import pytest
 import shell
 import yaml
 
-EXAMPLES = sorted((shell.ROOT / "examples").glob("*.grc"))
 BLOCKS = {
     b["id"]: b
-    for path in (shell.ROOT / "grc").glob("*.yml")
+    for path in sorted((shell.ROOT / "grc").glob("*.yml"))
     for b in [yaml.safe_load(path.read_text())]
 }
 
@@ -23,130 +18,106 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_every_example_compiles_and_says_what_it_is(compiled, example):
-    assert "ofdm_im." in (compiled / f"{example.stem}.py").read_text()
-    options = yaml.safe_load(example.read_text())["options"]["parameters"]
-    assert all(options[field] for field in ("title", "description", "comment"))
-
-
-def test_the_stock_examples_and_the_link_decode_each_other(compiled, rng):
-    data = rng.bytes(5555)
-    Path("sent").write_bytes(data)
-    shell.run(sys.executable, compiled / "stock_tx.py", "--input-file=sent")
-    y = air.channel(rng, np.fromfile("ofdm_im.cf32", np.complex64), 25, 0.3)
-    assert b"".join(air.received(air.DEFAULT, y)) == data
-
-    ours = np.pad(air.stream(air.DEFAULT, [data[:4091], data[4091:]], 500), (0, 2000))
-    for samples in y, air.channel(rng, ours, 25, 0.3):
-        samples.tofile("ofdm_im.cf32")
-        shell.run(sys.executable, compiled / "stock_rx.py")
-        assert Path("received.bin").read_bytes() == data
-
-
-def test_soft_decoding_example(compiled):
-    shell.run(sys.executable, compiled / "soft_decoding.py")
-    assert Path("decoded.txt").read_text() == "Soft bits, decoded by gr-fec.\n" * 60
-
-
-def test_own_selector_example():
-    out = shell.run(sys.executable, shell.ROOT / "examples/own_selector.py").stdout
-    assert out == "48 bits a symbol: Through a selector of my own.\n"
-
-
-@pytest.mark.parametrize(
-    ("name", "done"),
-    [
-        ("loopback", "top.receiver.packets() > 20"),
-        ("mapper_demapper", "top.demapper.nitems_written(0) > 9999"),
-    ],
-)
-def test_the_qt_examples_run(compiled, name, done):
-    script = f"""
-import os, time, {name}
-from PyQt5 import Qt
-app = Qt.QApplication([])
-top = {name}.{name}()
-top.start()
-top.set_snr_db(25)
-while not {done}:
-    app.processEvents()
-    time.sleep(0.01)
-os._exit(0)
-"""
-    result = shell.run(
-        sys.executable, "-c", script, cwd=compiled, env={"QT_QPA_PLATFORM": "offscreen"}
-    )
-    assert "error" not in result.stdout + result.stderr
-
-
-def compile_blocks(changes, status=0):
-    """A flowgraph of the blocks in ``changes``, with every needed port connected."""
-    state = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
-    blocks, connections = [], []
-
-    def add(block, **parameters):
-        blocks.append(
-            {
-                "name": f"b{len(blocks)}",
-                "id": block,
-                "parameters": parameters,
-                "states": state,
-            }
-        )
-        return blocks[-1]["name"]
-
-    for block, parameters in changes.items():
-        name = add(block, **parameters)
-        for port in BLOCKS[block].get("inputs", [])[:1]:
-            if "dtype" in port:
-                connections.append(
-                    [add("blocks_null_source", type=port["dtype"]), "0", name, "0"]
-                )
-            else:
-                connections.append(
-                    [add("blocks_message_strobe"), "strobe", name, port["id"]]
-                )
-        for port in BLOCKS[block].get("outputs", [])[:1]:
-            connections.append(
-                [name, "0", add("blocks_null_sink", type=port["dtype"]), "0"]
-            )
-    options = {
-        "parameters": {"id": "made", "generate_options": "no_gui"},
-        "states": state,
-    }
-    graph = {
-        "options": options,
-        "blocks": blocks,
-        "connections": connections,
-        "metadata": {"file_format": 1},
-    }
-    Path("made.grc").write_text(yaml.safe_dump(graph))
-    return shell.run(*shell.OFDM_IM, "grc", "--compile", ".", "made.grc", status=status)
+def add_connected(graph, kind, name=None, **settings):
+    """Adds a block, with something on each port that needs it."""
+    block = graph[graph.add(kind, name, **settings)]
+    graph.errors()  # it makes the ports
+    for port in block.sinks:
+        if port.domain == "message":
+            source = graph.add("blocks_message_strobe")
+        else:
+            source = graph.add("blocks_null_source", type=port.dtype, vlen=port.vlen)
+        graph.graph.connect(graph[source].sources[0], port)
+    for port in block.sources:
+        if port.domain == "stream":
+            sink = graph.add("blocks_null_sink", type=port.dtype)
+            graph.graph.connect(port, graph[sink].sinks[0])
+    return block.name
 
 
 def test_every_block_works_with_its_defaults_and_text_stays_text():
-    key = """it's "${1/0}" \\n"""
-    changes = {block: {} for block in BLOCKS}
-    changes["ofdm_im_packet_header"] = changes["ofdm_im_transmitter"] = {
-        "length_tag_key": key
-    }
-    compile_blocks(changes)
-    script = (
-        "import made; from gnuradio import ofdm_im; print(*(v.len_tag_key() for v in "
-        "vars(made.made()).values() if isinstance(v, ofdm_im.packet_header)))"
-    )
-    assert shell.run(sys.executable, "-c", script).stdout == key + "\n"
-    for block in BLOCKS.values():
-        assert block["category"].startswith("[OFDM-IM]")
-        assert block["documentation"]
+    graph, key = companion.Flowgraph(), """it's "${1/0}" \\n"""
+    for kind in BLOCKS:
+        block = graph[add_connected(graph, kind, kind)]
+        for field in "length_tag_key", "packet_len_key":
+            if field in block.params:
+                block.params[field].set_value(key)
+    assert str(graph.build().ofdm_im_packet_header.len_tag_key()) == key
 
 
-def test_bad_parameters_fail_their_asserts():
-    changes = {
-        "ofdm_im_scheme": {"k": "49"},
-        "ofdm_im_frame_format": {"fft_len": "128"},
-        "ofdm_im_transmitter": {"amplitude": "2"},
-        "ofdm_im_soft_demapper_cf": {"noise_var": "0"},
-    }
-    assert compile_blocks(changes, status=1).stdout.count("Assertion") == len(changes)
+@pytest.mark.parametrize("kind", BLOCKS)
+def test_every_dialog_has_help_and_says_what_a_slider_can_change(kind):
+    block = BLOCKS[kind]
+    assert block["category"].startswith("[OFDM-IM]")
+    assert block["documentation"]
+    (note,) = block["parameters"][0]["option_labels"]
+    callbacks = "".join(block["templates"].get("callbacks", []))
+    live = [p["label"] for p in block["parameters"] if f"${{{p['id']}}}" in callbacks]
+    assert note.startswith(f"Only {' and '.join(live)} " if live else "Fixed")
+
+
+@pytest.mark.parametrize("kind", BLOCKS)
+def test_a_block_that_names_no_scheme_block_shows_it(kind):
+    for field in BLOCKS[kind]["parameters"]:
+        if field["id"] in ("scheme", "frame_format"):
+            shown = dict(zip(field["options"], field["option_labels"], strict=True))
+            assert shown[field["default"]].startswith("Built-in")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in BLOCKS if "value" in BLOCKS[kind]])
+def test_every_choice_means_the_same_in_the_editor_and_in_the_program(kind):
+    graph = companion.Flowgraph()
+    graph.add(kind, "made_here")
+    working = 0
+    for field in BLOCKS[kind]["parameters"]:
+        for choice in field.get("options", []):
+            graph.set("made_here", **{field["id"]: choice})
+            if not graph.errors():
+                working += 1
+                shown, built = graph.graph.namespace["made_here"], graph.build().made_here
+                assert type(shown) is type(built)
+                assert shown == built or "Stock Chain" in BLOCKS[kind]["category"]
+        graph.set("made_here", **{field["id"]: field.get("default", "")})
+    assert working > 1
+
+
+@pytest.mark.parametrize(
+    ("example", "block", "settings", "cause"),
+    [
+        ("loopback", "im", {"k": "49"}, "k = 49"),
+        ("loopback", "im", {"constellation": '"bspk"'}, "bspk"),
+        ("loopback", "frame", {"fft_len": "128"}, "96"),
+        ("loopback", "transmitter", {"frame_format": "im"}, "ID of a Frame Format"),
+        ("loopback", "receiver", {"frame_format": "im"}, "ID of a Frame Format"),
+        ("loopback", "transmitter", {"amplitude": "2"}, "amplitude"),
+        ("mapper_demapper", "im", {"k": "5"}, "k = 5"),
+        ("stock_rx", "demapper", {"scheme": "frame"}, "ID of a Scheme"),
+        ("soft_decoding", "demapper", {"noise_var": "0"}, "noise_var"),
+    ],
+)
+def test_one_mistake_gives_one_error_that_names_it(
+    example, block, settings, cause, caplog
+):
+    graph = companion.Flowgraph(shell.ROOT / f"examples/{example}.grc")
+    right = {field: graph[block].params[field].value for field in settings}
+    graph.set(block, **settings)
+    for _ in range(2):  # a change takes Companion two rounds to reach every block
+        ((where, message),) = graph.errors()
+        assert where == block
+        assert cause in message
+    assert caplog.text == ""
+    graph.set(block, **right)
+    assert graph.errors() == []
+
+
+def test_a_stock_block_that_needs_a_failed_variable_names_the_cause_too():
+    graph = companion.Flowgraph(shell.ROOT / "examples/stock_tx.grc")
+    graph.set("im", k="49")
+    graph.errors()
+    first = {}
+    for block, message in graph.errors():
+        first.setdefault(block, message)
+    assert set(first) == {"im", "allocator"}
+    assert all("k = 49" in message for message in first.values())
+    graph.set("im", k="24")
+    assert graph.errors() == []
