@@ -1,0 +1,126 @@
+id: ofdm_im_ofdm_rx
+label: OFDM-IM Drop-in Receiver
+category: '[OFDM-IM]/Stock Chain'
+flags: [python]
+
+# The IDs after scheme are those of digital_ofdm_rx.
+parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
+- id: scheme
+  label: Scheme
+  dtype: raw
+  default: ofdm_im.scheme(48, 24)
+  options: ['ofdm_im.scheme(48, 24)']
+  option_labels: ['Built-in (48,24), not a Scheme block']
+- id: fft_len
+  label: FFT Length
+  dtype: int
+  default: 64
+- id: cp_len
+  label: Cyclic Prefix Length
+  dtype: int
+  default: 16
+- id: packet_len_key
+  label: Packet Length Tag Key
+  dtype: string
+  default: '"length"'
+- id: occupied_carriers
+  label: Occupied Carriers
+  dtype: raw
+  default: ()
+  hide: part
+- id: pilot_carriers
+  label: Pilot Carriers
+  dtype: raw
+  default: ()
+  hide: part
+- id: pilot_symbols
+  label: Pilot Symbols
+  dtype: raw
+  default: ()
+  hide: part
+- id: sync_word1
+  label: Sync Word 1
+  dtype: raw
+  default: ()
+  hide: part
+- id: sync_word2
+  label: Sync Word 2
+  dtype: raw
+  default: ()
+  hide: part
+- id: header_mod
+  label: Header Modulation
+  dtype: enum
+  options: ['"BPSK"', '"QPSK"']
+  option_labels: [BPSK, QPSK (not supported)]
+  hide: part
+- id: payload_mod
+  label: Payload Modulation
+  dtype: enum
+  options: ['"BPSK"', '"QPSK"', '"8-PSK"']
+  option_labels: [As in the scheme, 'QPSK, as in the scheme', '8-PSK, as in the scheme']
+  option_attributes:
+    bps: ['1', '2', '3']
+  hide: part
+- id: scramble_bits
+  label: Scramble Bits
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: log
+  label: Log Debug Info
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', Yes (not supported)]
+  hide: part
+
+inputs:
+- dtype: complex
+
+outputs:
+- dtype: byte
+
+asserts:
+- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
+- ${ 'Set Header Modulation to BPSK at both ends' and header_mod == '"BPSK"' }
+- ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
+- ${ 0 <= cp_len <= fft_len // 2 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: |-
+    ofdm_im.ofdm_rx(
+        ${scheme},
+        fft_len=${fft_len},
+        cp_len=${cp_len},
+        packet_length_tag_key=${packet_len_key},
+    % for name, given in dict(occupied_carriers=occupied_carriers, pilot_carriers=pilot_carriers, pilot_symbols=pilot_symbols, sync_word1=sync_word1, sync_word2=sync_word2).items():
+    % if str(given) and (given() is None or len(given())):
+        ${name}=${given},
+    % endif
+    % endfor
+        bps_payload=${payload_mod.bps},
+        debug_log=${log},
+        scramble_bits=${scramble_bits})
+
+documentation: |-
+  Takes the place of GNU Radio's OFDM Receiver block, with the same ports and settings.
+
+  Input: samples at any level. Frames may come back to back.
+  Output: each intact packet, with its length tag and its packet_num.
+
+  Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.
+  Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words.
+  Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
+
+  For channel coding, PDUs or measurements, use the OFDM-IM Receiver.
+
+file_format: 1

@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ofdm_tx and ofdm_rx, against the stock blocks that they replace."""
+
+import inspect
+
+import air
+import flow
+import numpy as np
+import pytest
+from gnuradio import blocks, digital, gr
+from gnuradio.ofdm_im import ofdm_rx, ofdm_tx, scheme
+
+KEY = "packet_length"
+IM = scheme(48)
+PLAIN = {
+    1: scheme(48, 48),
+    2: scheme(48, 48, "qpsk"),
+    3: scheme(
+        48, 48, np.take(digital.constellation_8psk().points(), [0, 4, 2, 6, 1, 5, 3, 7])
+    ),
+}
+
+
+def send(transmitter, sent, tags=(), **options):
+    return flow.run(flow.packet_source(sent, KEY, tags), transmitter, **options)
+
+
+def bursts(sink, gap):
+    cuts = [at for at, _ in flow.tags_of(sink, KEY)][1:]
+    return np.concatenate([np.pad(x, gap) for x in np.split(np.array(sink.data()), cuts)])
+
+
+@pytest.mark.parametrize(
+    ("ours", "stock"), [(ofdm_tx, digital.ofdm_tx), (ofdm_rx, digital.ofdm_rx)]
+)
+def test_the_arguments_and_defaults_are_the_stock_ones(ours, stock):
+    first, *listed = inspect.signature(ours).parameters.values()
+    wanted = inspect.signature(stock).parameters
+    assert (first.name, [p.name for p in listed]) == ("scheme", list(wanted))
+    assert all(np.array_equal(p.default, wanted[p.name].default) for p in listed)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"scramble_bits": True},
+        {"rolloff": 6},
+        {"fft_len": 128, "cp_len": 20},
+        {"pilot_symbols": ((1, 1, 1, -1),)},
+    ],
+    ids=str,
+)
+def test_plain_bpsk_is_the_stock_waveform_at_the_stock_level(rng, settings):
+    sent = [rng.bytes(size) for size in (2, 50, 98)]  # whole symbols, with the CRC
+    ours = send(ofdm_tx(PLAIN[1], **settings), sent)
+    stock = send(digital.ofdm_tx(**settings), sent)
+    np.testing.assert_allclose(ours.data(), stock.data(), atol=1e-4)
+    assert flow.tags_of(ours, KEY) == flow.tags_of(stock, KEY)
+
+
+@pytest.mark.parametrize("bits", PLAIN)
+def test_each_side_decodes_the_other_with_the_same_tags(rng, bits):
+    # With 8-PSK, the stock receiver needs a packet to be whole points.
+    sent = [rng.bytes(size) for size in range(2, 200, 21)] + [bytes(59), b"\xff" * 59]
+    ours = ofdm_tx(PLAIN[bits], bps_payload=bits), ofdm_rx(PLAIN[bits], bps_payload=bits)
+    stock = digital.ofdm_tx(bps_payload=bits), digital.ofdm_rx(bps_payload=bits)
+    tags = []
+    for transmitter, receiver in (ours[0], stock[1]), (stock[0], ours[1]):
+        x = bursts(send(transmitter, sent), 500) * 0.2 / 52**0.5
+        sink = flow.run(flow.source(air.channel(rng, x, 35, 2.3)), receiver)
+        assert flow.packets_of(sink, KEY) == sent
+        tags.append(sorted((t.offset, str(t.key), str(t.value)) for t in sink.tags()))
+    assert tags[0] == tags[1]
+
+
+@pytest.mark.parametrize("most", [None, 100])
+def test_every_packet_comes_back_and_the_flowgraph_ends(rng, most):
+    sent = [rng.bytes(size) for size in [4091, *range(1, 60), 4091]]
+    sink = flow.run(flow.packet_source(sent, KEY), ofdm_tx(IM), ofdm_rx(IM), most=most)
+    assert flow.packets_of(sink, KEY) == sent
+    assert [number for _, number in flow.tags_of(sink, "packet_num")] == list(range(61))
+
+
+def test_none_takes_the_carriers_of_a_larger_fft(rng):
+    wide = {"fft_len": 256, "occupied_carriers": None, "pilot_carriers": None}
+    chain = (end(scheme(192), **wide, pilot_symbols=None) for end in (ofdm_tx, ofdm_rx))
+    sent = air.payloads(rng, 3)
+    assert flow.packets_of(flow.run(flow.packet_source(sent, KEY), *chain), KEY) == sent
+
+
+def test_an_endless_source_is_held_back_and_ends_with_its_reader():
+    source = flow.source(bytes(range(100)), [flow.tag(0, KEY, 100)], repeat=True)
+    sink = flow.run(source, ofdm_tx(IM), ofdm_rx(IM), blocks.head(1, 1000))
+    assert bytes(sink.data()) == bytes(range(100)) * 10
+    assert source.nitems_written(0) < 1e6
+
+
+def test_a_radios_burst_tags_stay_at_the_ends():
+    marks = [
+        flow.tag(9, "tx_time", 5),
+        flow.tag(12, "mark", 1),
+        flow.tag(17, "tx_eob", 1),
+    ]
+    sink = send(ofdm_tx(IM), [bytes(9), bytes(9)], marks, most=77)
+    assert flow.tags_of(sink, KEY) == [(0, 400), (400, 400)]
+    assert [flow.tags_of(sink, key) for key in ("tx_time", "mark", "tx_eob")] == [
+        [(400, 5)],
+        [(400, 1)],
+        [(799, 1)],
+    ]
+
+
+def test_a_long_packet_is_dropped_and_a_missing_tag_ends_it(capfd):
+    source = flow.source(
+        bytes(100_000) + b"kept" + bytes(9),
+        [flow.tag(0, KEY, 100_000), flow.tag(100_000, KEY, 4), flow.tag(100_004, "n", 9)],
+    )
+    assert flow.packets_of(flow.run(source, ofdm_tx(IM), ofdm_rx(IM)), KEY) == [b"kept"]
+    log = "".join(capfd.readouterr())
+    assert "100000 bytes" in log
+    assert f"no '{KEY}' tag: check the length tag key. It has 'n'" in log
+
+
+def test_it_is_in_step_again_after_unlock():
+    packet = bytes(range(51))
+    source = flow.source(packet, [flow.tag(0, KEY, 51)], repeat=True)
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    chain = source, blocks.throttle(1, 1e5), ofdm_tx(IM), ofdm_rx(IM), sink
+    top.connect(*chain)
+    top.start(100)
+    for _ in range(3):
+        top.lock()
+        top.unlock()
+        sink.reset()
+        flow.wait_for(lambda: len(sink.data()) > 500)
+        assert packet * 5 in bytes(sink.data())
+    top.stop()
+    top.wait()
+
+
+@pytest.mark.parametrize("end", [ofdm_tx, ofdm_rx])
+@pytest.mark.parametrize(
+    ("settings", "advice"),
+    [
+        ({"scheme": 64}, "first argument must be a scheme"),
+        ({"bps_header": 2}, "Use 1 at both ends"),
+        ({"bps_payload": 2}, r'scheme\(48, 24, "qpsk"\)'),
+        ({"sync_word2": ()}, "Use None at both ends"),
+        ({"occupied_carriers": ([1, 2], [3, 4])}, "2 sets.*mapper_bc"),
+        ({"fft_len": 48}, "fft_len = 48.*mapper_bc"),
+        ({"scheme": scheme(4), "occupied_carriers": ([1, 2, 3, 4],)}, "32"),
+        ({"packet_length_tag_key": ""}, "name of a tag"),
+    ],
+)
+def test_what_cannot_be_honoured_says_what_to_use(end, settings, advice):
+    with pytest.raises(ValueError, match=advice):
+        end(**{"scheme": IM, **settings})
+
+
+def test_debug_log_warns():
+    with pytest.warns(UserWarning, match="File Sink"):
+        ofdm_tx(IM, debug_log=True)
