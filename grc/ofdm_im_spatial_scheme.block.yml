@@ -1,0 +1,47 @@
+id: ofdm_im_spatial_scheme
+label: OFDM-IM Spatial Scheme
+category: '[OFDM-IM]/Spatial Modulation'
+flags: [show_id, python]
+
+parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: 4
+- id: active
+  label: Active
+  dtype: int
+  default: 1
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: '"qpsk"'
+  options: ['"none"', '"bpsk"', '"qpsk"', '"8psk"', '"16qam"', '"64qam"']
+  option_labels: [One point, BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
+- id: selector
+  label: Selector
+  dtype: raw
+  default: '"linear"'
+  options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
+  option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]
+  hide: part
+
+value: ${ ofdm_im._companion.value(ofdm_im.spatial_scheme, locals(), globals()) }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.spatial_scheme(${antennas}, ${active}, ${constellation}, ${selector})
+
+documentation: |-
+  Spatial modulation: the bits choose which transmit antennas are on, and what they send. Give this block's ID to the Spatial Mapper and Demappers. The packet link has one antenna, and does not take it.
+
+  Antennas, Active: of the transmitter. Together they send the energy 1 in each use of the channel.
+  Constellation, Selector: as in OFDM-IM Scheme. One point gives space shift keying.
+
+file_format: 1
