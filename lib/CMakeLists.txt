@@ -20,7 +20,13 @@ target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
 set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
     # These add only instructions that the kernels do not use, and time to the build.
-    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16")
+    # NEON without AES remains.
+    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16|HWY_NEON")
+endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    # Every such CPU has NEON, so it needs no target attribute. Highway's adds AES, which
+    # a Raspberry Pi 4 lacks, and GCC leaves it off implicit constructors and then fails.
+    target_compile_definitions(gnuradio-ofdm_im PRIVATE HWY_DISABLE_ATTR)
 endif()
 
 # The library alone, so that the compiler cache has the bindings from the ordinary build.
