@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._code import PacketCode
 from .._scheme import scheme
+from .._values import Samples
 from .codebook import Codebook, codebook
 from .kinds import AnyScheme
 from .statistics import half_width
@@ -18,7 +19,7 @@ MAX_BITS = 16
 _TOLERANCE = 0.002
 _MOST_SUBBLOCKS = 48
 # In likelihoods: of a batch, and of a point at least and at most.
-_AT_ONCE, _LEAST, _MOST = 1 << 18, 1 << 21, 1 << 30
+_AT_ONCE, _LEAST, _MOST = 1 << 18, 1 << 21, 1 << 29
 
 
 def words_of(s: AnyScheme) -> Codebook:
@@ -32,7 +33,7 @@ def estimate(trial: Trial) -> list[float]:
     """
     random = trial.generator(1 << 40)
     book, priors = _as_sent(trial, random)
-    count, width = book.places.shape
+    sampler, (count, width) = _Sampler(trial, book, priors), book.places.shape
     cost = max(min(count, _MOST_SUBBLOCKS) * len(book.words), book.places.size)
     cost *= 1 if isinstance(trial.scheme, scheme) else trial.channel.rx_antennas
     size = max(1, _AT_ONCE // cost)
@@ -41,7 +42,7 @@ def estimate(trial: Trial) -> list[float]:
     batches = max(-(-256 // size), _LEAST // (size * cost), 1)
     found: list[NDArray[np.float64]] = []
     while True:
-        found += [_sample(trial, book, priors, random, size) for _ in range(batches)]
+        found += [sampler.doubts(random, size) for _ in range(batches)]
         columns, batches = top - np.concatenate(found).T, len(found)
         halves = [half_width(column) for column in columns]
         if max(halves) <= _TOLERANCE * top or 2 * batches * size * cost > _MOST:
@@ -72,47 +73,59 @@ def _as_sent(trial: Trial, random: np.random.Generator) -> tuple[Codebook, Any]:
     return Codebook(book.labels[used], words[used], book.places), odds[used] / odds.sum()
 
 
-def _sample(
-    trial: Trial, book: Codebook, priors: Any, random: np.random.Generator, size: int
-) -> NDArray[np.float64]:
-    """Each symbol's mean doubt in bits: about a word, and about its bits one by one."""
-    count, width = book.places.shape
-    sent = random.choice(len(book.words), (size, count), p=priors)
-    x = np.empty((size, 1, book.places.size), np.complex64)
-    x[:, 0, book.places] = book.words[sent]
-    y, gains = trial.receive(random, x)
+class _Sampler:
+    """Sends random words, and weighs every word against what arrives."""
 
-    if isinstance(trial.scheme, scheme):
-        used = min(count, _MOST_SUBBLOCKS)
-        which = (
-            random.integers(count, size=(size, 1)) + np.arange(used) * count // used
-        ) % count
-        symbols = np.arange(size)[:, None]
-        sent, at = sent[symbols, which], (symbols[:, :, None], 0, book.places[which])
-        y = y[at].reshape(-1, width).astype(complex)
-        h = (
-            np.ones_like(y)
-            if gains is None
-            else gains[at].reshape(y.shape).astype(complex)
+    def __init__(self, trial: Trial, book: Codebook, priors: Any) -> None:
+        self._trial, self._book, self._priors = trial, book, priors
+        words = book.words.astype(np.complex64)
+        # On carriers, a word's log-likelihood is linear in these.
+        self._features = np.hstack([words.real, words.imag, abs(words) ** 2])
+        self._log_priors = np.log(priors).astype(np.float32)
+        self._sides = np.hstack([book.labels ^ 1, book.labels]).astype(np.float32)
+
+    def doubts(self, random: np.random.Generator, size: int) -> NDArray[np.float64]:
+        """Each symbol's mean, in bits: about a word, and about its bits one by one."""
+        book = self._book
+        sent = random.choice(len(book.words), (size, len(book.places)), p=self._priors)
+        x = np.empty((size, 1, book.places.size), np.complex64)
+        x[:, 0, book.places] = book.words[sent]
+        y, gains = self._trial.receive(random, x)
+        if isinstance(self._trial.scheme, scheme):
+            which = _some_of(len(book.places), size, random)
+            sent = np.take_along_axis(sent, which, axis=1)
+            logs = self._on_carriers(y, gains, book.places[which])
+        else:
+            logs = self._on_antennas(y, gains)
+
+        logs += self._log_priors
+        logs -= logs.max(axis=1, keepdims=True)
+        sent = sent.ravel()
+        own = logs[np.arange(len(sent)), sent]
+        odds = np.exp(np.maximum(logs, -60, out=logs), out=logs)
+        zeros, ones = np.hsplit(odds @ self._sides, 2)
+        total, right = np.log(zeros + ones), np.where(book.labels[sent], ones, zeros)
+        doubts = np.stack([total[:, 0] - own, (total - np.log(right)).sum(axis=1)], 1)
+        return np.asarray(
+            doubts.reshape(size, -1, 2).mean(axis=1, dtype=float) / np.log(2)
         )
-        matched, words = h.conj() * y, book.words
-        seen = np.hstack([2 * matched.real, 2 * matched.imag, -(abs(h) ** 2)])
-        logs = seen @ np.hstack([words.real, words.imag, abs(words) ** 2]).T
-    else:
-        assert gains is not None
-        misses = gains.reshape(-1, width) @ book.words.T - y.reshape(-1, 1)
-        logs = -(abs(misses) ** 2).reshape(size, -1, len(book.words)).sum(axis=1)
 
-    logs = logs / trial.noise_var + np.log(priors)
-    logs -= logs.max(axis=1, keepdims=True)
-    sent = sent.ravel()
-    own = logs[np.arange(len(sent)), sent][:, None]
-    odds = np.exp(np.maximum(logs, -60).astype(np.float32))
-    ones, zeros = (
-        odds @ book.labels.astype(np.float32),
-        odds @ (book.labels ^ 1).astype(np.float32),
-    )
-    right = np.where(book.labels[sent], ones, zeros)
-    total = np.log(ones + zeros)
-    doubts = np.stack([total[:, 0] - own[:, 0], (total - np.log(right)).sum(axis=1)], 1)
-    return np.asarray(doubts.reshape(size, -1, 2).mean(axis=1) / np.log(2))
+    def _on_carriers(self, y: Samples, gains: Samples | None, places: Any) -> Any:
+        at = np.arange(len(y))[:, None, None], 0, places
+        y = y[at].reshape(-1, places.shape[2])
+        h = np.ones_like(y) if gains is None else gains[at].reshape(y.shape)
+        matched = h.conj() * y
+        seen = np.hstack([2 * matched.real, 2 * matched.imag, -(abs(h) ** 2)])
+        return (seen / np.float32(self._trial.noise_var)) @ self._features.T
+
+    def _on_antennas(self, y: Samples, gains: Any) -> Any:
+        misses = gains.reshape(y.size, -1) @ self._book.words.T - y.reshape(-1, 1)
+        distances = (abs(misses) ** 2).reshape(len(y), y.shape[2], -1).sum(axis=1)
+        return (distances / -self._trial.noise_var).astype(np.float32)
+
+
+def _some_of(count: int, size: int, random: np.random.Generator) -> NDArray[np.int64]:
+    """For each symbol, evenly spaced subblocks from a random start."""
+    used = min(count, _MOST_SUBBLOCKS)
+    steps = np.arange(used) * count // used
+    return np.asarray((random.integers(count, size=(size, 1)) + steps) % count)
