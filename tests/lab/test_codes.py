@@ -5,6 +5,7 @@ import math
 
 import pytest
 from gnuradio.ofdm_im import ber, scheme, spatial_scheme
+from gnuradio.ofdm_im._lab import information
 
 QAM = scheme(48, 48, "64qam")
 SHAPED = dict(fec="LDPC-5/6", shaped_bits=4, packet_bytes=1500, max_bits=3e5)
@@ -18,7 +19,8 @@ SHAPED = dict(fec="LDPC-5/6", shaped_bits=4, packet_bytes=1500, max_bits=3e5)
         (spatial_scheme(4), dict(channel="rayleigh", rx_antennas=2)),
     ],
 )
-def test_ldpc_works_a_little_above_the_information_of_the_bits(s, options):
+def test_ldpc_works_a_little_above_the_information_of_the_bits(s, options, monkeypatch):
+    monkeypatch.setattr(information, "_TOLERANCE", 0.02)
     options = dict(fec="ldpc-1/2", packet_bytes=243, max_bits=4e4, plain=False, **options)
     levels = range(-6, 8)
     points = ber(s, levels, stop_early=True, **options)

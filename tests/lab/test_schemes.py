@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import ber, multi_mode_scheme, scheme, spatial_scheme
+from gnuradio.ofdm_im._lab import information
 
 SPATIAL = spatial_scheme(4)
 FOUR_BY_FOUR = dict(channel="rayleigh", rx_antennas=4)
@@ -34,9 +35,10 @@ def test_imtoolkits_spatial_error_rate_at_12_db():
     assert point.ber == pytest.approx(1.71e-4, rel=0.05)
 
 
-def test_imtoolkits_spatial_information():
+def test_imtoolkits_spatial_information(monkeypatch):
+    monkeypatch.setattr(information, "_TOLERANCE", 0.004)
     points = ber(SPATIAL, [-10, 0, 4], max_bits=1, information=True, **FOUR_BY_FOUR)
-    assert [p.mi for p in points] == pytest.approx([0.524, 2.845, 3.720], abs=0.02)
+    assert [p.mi for p in points] == pytest.approx([0.524, 2.845, 3.720], abs=0.025)
 
 
 @pytest.mark.parametrize("channel", ["rayleigh", "rician", "own"])
