@@ -60,11 +60,14 @@ void mix(const gr_complex* a,
               out + c);
 }
 
-void scale(gr_complex* values, const gr_complex& factor, size_t count)
+void scaled(const gr_complex* values,
+            const gr_complex& factor,
+            size_t count,
+            gr_complex* out)
 {
     const complexes k = broadcast(factor);
     for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times(load(values + c), k), values + c);
+        store(times(load(values + c), k), out + c);
 }
 
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
@@ -224,7 +227,7 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
-HWY_EXPORT(scale);
+HWY_EXPORT(scaled);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(derotate);
@@ -251,9 +254,12 @@ void mix(const gr_complex* a,
     HWY_DYNAMIC_DISPATCH(mix)(a, x, b, y, factor, count, out);
 }
 
-void scale(gr_complex* values, const gr_complex& factor, size_t count)
+void scaled(const gr_complex* values,
+            const gr_complex& factor,
+            size_t count,
+            gr_complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(scale)(values, factor, count);
+    HWY_DYNAMIC_DISPATCH(scaled)(values, factor, count, out);
 }
 
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)

@@ -28,7 +28,7 @@ constexpr double square(double x) { return x * x; }
 
 tracker::tracker(const carrier_map& carriers)
     : d_map(carriers), d_smoother(smoother::shared(carriers.used, carriers.span)),
-      d_gains(whole_vectors(carriers.span + 3)), d_sums(d_gains),
+      d_gains(whole_vectors(carriers.span + 3)), d_data_gains(d_gains), d_sums(d_gains),
       d_energies(d_gains.size(), 1), d_error_energies(d_gains.size()), d_ramp(d_gains),
       d_aligned(d_gains), d_sent(d_gains), d_errors(d_gains)
 {
@@ -65,6 +65,8 @@ void tracker::start(const gr_complex* raw,
     const double floor = 1e-9 * power / d_map.used_count;
     d_noise = d_pilot_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
                                 double(d_map.used_count) };
+    // Its square, where a tilt adds a hundredth to the noise.
+    d_harmless_tilt = 0.12 * d_noise.sum / (power * square(d_map.span) + 1e-60);
     d_energy = {};
     d_moving = false;
     d_weights.clear();
@@ -78,6 +80,7 @@ void tracker::start(const gr_complex* raw,
     }
     d_gains = d_first.gains;
     d_choice = d_first.choice;
+    pick_data(d_gains.data(), d_data_gains.data());
 }
 
 void tracker::expect_motion()
@@ -169,30 +172,39 @@ void tracker::equalize(const gr_complex* bins,
     d_phase.advance();
     d_slope.advance();
 
+    const auto align = [&] {
+        write_ramp(phase(), slope(), d_map.span, d_ramp.data());
+        multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
+    };
+    const auto for_pilots = [&](auto take) {
+        for (size_t j = 0; j < pilot_row.size(); ++j) {
+            const int c = d_map.pilots[j];
+            const float weight = d_weights.empty() ? 1 : d_weights[c];
+            take(d_aligned[c] * weight, d_gains[c] * pilot_row[j] * weight, c - d_centre);
+        }
+    };
+    align();
     phase_fit fit{};
-    for (size_t j = 0; j < pilot_row.size(); ++j) {
-        const int c = d_map.pilots[j];
-        const float offset = c - d_centre;
-        const float weight = d_weights.empty() ? 1 : d_weights[c];
-        fit.add(bins[c] * weight,
-                d_gains[c] * weight * pilot_row[j] *
-                    phasor(d_phase.value + d_slope.value * offset),
-                offset);
-    }
-    correct(fit);
+    for_pilots([&](gr_complex bin, gr_complex sent, float offset) {
+        fit.add(bin, sent, offset);
+    });
+    const double expected_slope = slope();
+    d_pilot_turn = correct(fit);
     d_pilot_row = &pilot_row;
-
-    write_ramp(phase(), slope(), d_map.span, d_ramp.data());
-    multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
-    for (size_t j = 0; j < pilot_row.size(); ++j) {
-        const int c = d_map.pilots[j];
-        const float weight = d_weights.empty() ? 1 : d_weights[c];
-        d_pilot_noise.sum +=
-            std::norm((d_aligned[c] - d_gains[c] * pilot_row[j]) * weight);
+    // Mostly the pilots only turn the symbol, and that is cheaper to do to its gains.
+    // Their tilt then waits for the next symbol.
+    if (square(slope() - expected_slope) > d_harmless_tilt) {
+        align();
+        d_pilot_turn = 1;
     }
-    d_pilot_noise.count += pilot_row.size();
+    float error = 0;
+    for_pilots([&](gr_complex bin, gr_complex sent, float) {
+        error += std::norm(bin - sent * d_pilot_turn);
+    });
+    d_pilot_noise = { d_pilot_noise.sum + error, d_pilot_noise.count + pilot_row.size() };
+
     pick_data(d_aligned.data(), y);
-    pick_data(d_gains.data(), h);
+    scaled(d_data_gains.data(), d_pilot_turn, d_map.data.size(), h);
     for (size_t j = 0; !d_weights.empty() && j < d_map.data.size(); ++j) {
         y[j] *= d_weights[d_map.data[j]];
         h[j] *= d_weights[d_map.data[j]];
@@ -208,15 +220,18 @@ void tracker::learn(const gr_complex* x)
         std::copy_n(x, length, &d_sent[place]);
         x += length;
     }
-    d_turn = correct(
-        fit_phase(d_aligned.data(), d_gains.data(), d_sent.data(), d_map.span, d_centre));
+    phase_fit fit =
+        fit_phase(d_aligned.data(), d_gains.data(), d_sent.data(), d_map.span, d_centre);
+    fit.sum *= std::conj(d_pilot_turn);
+    fit.moment *= std::conj(d_pilot_turn);
+    d_turn = correct(fit);
     for (size_t j = 0; j < d_map.pilots.size(); ++j)
         d_sent[d_map.pilots[j]] = (*d_pilot_row)[j];
 
     const auto [error, energy] = accumulate_gains(d_aligned.data(),
                                                   d_gains.data(),
                                                   d_sent.data(),
-                                                  d_turn,
+                                                  d_turn * d_pilot_turn,
                                                   d_map.used.data(),
                                                   d_map.span,
                                                   d_sums.data(),
@@ -266,6 +281,7 @@ void tracker::refresh(bool choose)
     }
     d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
+    pick_data(d_gains.data(), d_data_gains.data());
     if (d_symbols < (d_moving ? 1 : 2 * refresh_period))
         return;
     // A carrier that stays empty leans on the smoothed gain as its own past fades.

@@ -51,8 +51,8 @@ public:
 
     /*!
      * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
-     * y, with phase and slope removed, and their gains to \p h, with room for 3 more.
-     * Follow it with learn(), unless the data cannot be trusted.
+     * y, with phase and slope removed, and their gains to \p h, both with the slack of a
+     * scratch array. Follow it with learn(), unless the data cannot be trusted.
      */
     void equalize(const gr_complex* bins,
                   const point_list& pilot_row,
@@ -120,6 +120,7 @@ private:
     std::vector<run> d_runs;
     first_estimate d_first;
     float d_centre = 0;
+    double d_harmless_tilt = 0;
     drift_filter d_phase, d_slope;
     int d_symbols = 0;
     int d_learned = 0; //!< symbols
@@ -128,9 +129,9 @@ private:
     bool d_moving = false;
     int d_refreshed = 0; //!< d_learned at the last refresh
     int d_choice = smoother::undecided;
-    gr_complex d_turn = 1;
+    gr_complex d_pilot_turn = 1, d_turn = 1; //!< from d_gains to h, and from h on
     mean d_noise{}, d_pilot_noise{}, d_energy{};
-    std::vector<gr_complex> d_gains;
+    std::vector<gr_complex> d_gains, d_data_gains;
     std::vector<gr_complex> d_sums;      //!< of bin * conj(x)
     std::vector<float> d_energies;       //!< of x
     std::vector<float> d_error_energies; //!< in this pass
