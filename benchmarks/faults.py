@@ -4,6 +4,7 @@
 Levels are in dB over the frames' power, and places in cycles a sample.
 """
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ def tone_outside(air: Air, db: float) -> Signal:
 def narrow_outside(air: Air, db: float) -> Signal:
     """Noise one carrier of 64 wide."""
     spectrum = air.gaussian(len(air.samples), 0)
-    spectrum[abs(np.fft.fftfreq(len(spectrum)) - BESIDE - 1 / 128) > 1 / 128] = 0
+    spectrum[abs(np.fft.fftfreq(len(spectrum), 1) - BESIDE - 1 / 128) > 1 / 128] = 0
     other = np.fft.ifft(spectrum)
     return air.received() + 10 ** (db / 20) * other / float(np.std(other))
 
@@ -93,7 +94,7 @@ def gain_step(air: Air, db: float) -> Signal:
 
 def image(air: Air, db: float) -> Signal:
     y = air.received(carriers=1.3)
-    return y + 10 ** (db / 20) * np.exp(2j * np.pi * air.random.random()) * y.conj()
+    return y + cmath.rect(10 ** (db / 20), 2 * math.pi * air.random.random()) * y.conj()
 
 
 def fading(air: Air, doppler_carriers: float, rice: float = 4) -> Signal:

@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Packet loss of the link, against GNU Radio's own and against perfect knowledge."""
+"""Packet loss of the link, against GNU Radio's, liquid-dsp's and perfect knowledge.
+
+Plain BPSK runs through our receiver too, which tells its gain from that of the scheme.
+"""
 
 import functools
 import math
 import tempfile
 from collections.abc import Callable, Sequence
+from typing import Any
 
+import liquid
 import numpy as np
 from common import (
     PACKET_BYTES,
@@ -25,12 +30,12 @@ GAP = 800
 Count = Callable[[Samples], int]
 
 
-def our_bursts(count: int) -> Samples:
-    return np.array([FORMAT.modulate(p, n) for n, p in enumerate(payloads(count))])
+def our_bursts(f: Any, count: int) -> Samples:
+    return np.array([f.modulate(p, n) for n, p in enumerate(payloads(count))])
 
 
-def our_count(samples: Samples) -> int:
-    return len(FORMAT.demodulate(samples))
+def our_count(f: Any, samples: Samples) -> int:
+    return len(f.demodulate(samples))
 
 
 def stock_count(bits: int, samples: Samples) -> int:
@@ -62,28 +67,47 @@ def perfect_loss(taps: Sequence[complex], snr_db: float) -> float:
     return float((decided != sent)[:, :bits].any(axis=1).mean())
 
 
-def main() -> None:
-    print(
-        "n = 48, k = 24, BPSK, FFT 64, prefix 16, 200-byte packets, offset 0.3 carriers."
+def links(count: int) -> dict[str, tuple[Samples, Count]]:
+    sent = payloads(count // 4)
+    found: dict[str, tuple[Samples, Count]] = {}
+    for bits, name in enumerate(["bpsk", "qpsk"], 1):
+        plain = ofdm_im.frame_format(ofdm_im.scheme(48, 48, name))
+        found |= {
+            f"stock {name}": (
+                stock_bursts(sent, bits),
+                functools.partial(stock_count, bits),
+            ),
+            f"liquid-dsp {name}": (liquid.bursts(sent, name), liquid.count),
+            f"ours, plain {name}": (
+                our_bursts(plain, count),
+                functools.partial(our_count, plain),
+            ),
+        }
+    found["ours, IM (48,24) bpsk"] = (
+        our_bursts(FORMAT, count),
+        functools.partial(our_count, FORMAT),
     )
-    print("SNR in dB for 10% loss   stock BPSK  stock QPSK  perfect   ours  target")
-    links: list[tuple[Samples, Count]] = [
-        (stock_bursts(payloads(500), 1), functools.partial(stock_count, 1)),
-        (stock_bursts(payloads(500), 2), functools.partial(stock_count, 2)),
-        (our_bursts(2000), our_count),
-    ]
-    for name, taps, target in (
-        ("flat", [1], 10.5),
-        ("multipath", [1, 0, 0.4j, 0, 0, -0.2], 15.2),
-    ):
-        bpsk, qpsk, ours = (
-            crossing(functools.partial(loss, *link, taps), 0.1, 13) for link in links
+    return found
+
+
+def main() -> None:
+    print("FFT 64, prefix 16, 200-byte packets, offset 0.3 carriers.")
+    print("SNR in dB for 10% loss   samples    flat  multipath")
+    channels: list[Sequence[complex]] = [[1], [1, 0, 0.4j, 0, 0, -0.2]]
+    for name, link in links(2000).items():
+        flat, multipath = (
+            crossing(functools.partial(loss, *link, taps), 0.1, start_db)
+            for taps, start_db in zip(channels, (10, 13), strict=True)
         )
-        perfect = crossing(functools.partial(perfect_loss, taps), 0.1, 10)
         print(
-            f"  {name:22} {bpsk:10.1f} {qpsk:11.1f} {perfect:8.1f} {ours:6.1f} "
-            f"{target:7.1f} {verdict(ours <= target)}"
+            f"  {name:22} {link[0].shape[1]:7} {flat:7.2f} {multipath:10.2f}", flush=True
         )
+    met = verdict(flat <= 10.5 and multipath <= 15.2)
+    print(f"    its target {10.5:26.2f} {15.2:10.2f} {met}")
+    flat, multipath = (
+        crossing(functools.partial(perfect_loss, taps), 0.1, 10) for taps in channels
+    )
+    print(f"    with the channel known {flat:14.2f} {multipath:10.2f}")
 
     total = 10000
     bpsk, qpsk = (
@@ -91,8 +115,8 @@ def main() -> None:
         - stock_count(bits, channel(stock_bursts(payloads(total), bits), 0, math.inf))
         for bits in (1, 2)
     )
-    ours = total - our_count(channel(our_bursts(total), 0, math.inf))
+    ours = total - our_count(FORMAT, channel(our_bursts(FORMAT, total), 0, math.inf))
     print(
-        f"Lost of {total} back to back {bpsk:8} {qpsk:11} {'':8} {ours:6} {0:7} "
-        f"{verdict(ours == 0)}"
+        f"Lost of {total} back to back: stock bpsk {bpsk}, stock qpsk {qpsk}, "
+        f"ours {ours}. Target 0: {verdict(ours == 0)}"
     )

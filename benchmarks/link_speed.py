@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples a second of the link's blocks, against digital.ofdm_tx and ofdm_rx.
+"""Samples a second of the link's blocks, against the stock ones and liquid-dsp.
 
 Flowgraphs may use every core, which helps the stock chains of many blocks.
 """
@@ -11,10 +11,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import liquid
 import numpy as np
 from common import (
     Samples,
     channel,
+    noise,
     payloads,
     stock_bursts,
     stock_receiver,
@@ -39,9 +41,13 @@ def medians(runs: list[Callable[[], float]]) -> list[float]:
     return list(np.median([[run() for run in runs] for _ in range(7)], axis=0))
 
 
+def on_air(bursts: Samples, snr_db: float = 25) -> Samples:
+    """Frames fill nine tenths of the stream."""
+    return channel(bursts, bursts.shape[1] // 9, snr_db)
+
+
 def receiving(path: Path, bursts: Samples, build: Build) -> Callable[[], float]:
-    """Frames fill nine tenths of the stream, at 25 dB."""
-    channel(bursts, bursts.shape[1] // 9, 25).tofile(path)
+    on_air(bursts).tofile(path)
 
     def run() -> float:
         top, count = build(blocks.file_source(gr.sizeof_gr_complex, str(path)))
@@ -51,6 +57,48 @@ def receiving(path: Path, bursts: Samples, build: Build) -> Callable[[], float]:
         return float(rate)
 
     return run
+
+
+def calling(
+    count: Callable[[Samples], int], samples: Samples, least: float, most: float
+) -> Callable[[], float]:
+    """One call on one core, which must give between these shares of the packets."""
+
+    def run() -> float:
+        start = time.perf_counter()
+        share = count(samples) / len(SENT)
+        elapsed = time.perf_counter() - start
+        if not least <= share <= most:
+            raise RuntimeError(f"{share:.0%} of the packets came")
+        return len(samples) / elapsed / 1e6
+
+    return run
+
+
+def on_one_core(f: Any) -> None:
+    def count(samples: Samples) -> int:
+        return len(f.demodulate(samples))
+
+    bursts = np.array([f.modulate(payload) for payload in SENT])
+    ours, weak, idle, *peers = medians(
+        [
+            calling(count, on_air(bursts), 1, 1),
+            calling(count, on_air(bursts, 8.9), 0.85, 0.95),
+            calling(count, noise(bursts.size, 1, 5), 0, 0),
+            *(
+                calling(liquid.count, on_air(liquid.bursts(SENT, name)), 0.9, 1)
+                for name in ("bpsk", "qpsk")
+            ),
+        ]
+    )
+    print("On one core, without a flowgraph         ours  against   ratio  target")
+    for name, rate, other, target in (
+        ("receiver, against liquid-dsp's faster", ours, max(peers), 3.5),
+        ("at 10% loss, against 25 dB", weak, ours, 0.6),
+        ("on noise alone, against frames", idle, ours, 3),
+    ):
+        figures = f"{rate:5.1f} {other:8.1f} {rate / other:6.2f}x {target:6}x"
+        print(f"  {name:37} {figures} {verdict(rate >= target * other)}")
 
 
 def our_receiver(source: Any, f: Any) -> tuple[Any, Callable[[], int]]:
@@ -111,5 +159,6 @@ def main() -> None:
                 )
             )
         bpsk, qpsk, ours, ours_coded = medians(runs)
-    print_row("receiver, n = 48", bpsk, qpsk, ours, 10)
+    print_row("receiver, n = 48", bpsk, qpsk, ours, 13)
     print_row("coded receiver, (4,2) QPSK", bpsk, qpsk, ours_coded, 2)
+    on_one_core(plain)

@@ -7,11 +7,17 @@ import subprocess
 from pathlib import Path
 
 import lab
+import link_faults
 import link_loss
 import link_speed
 
 COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits")
-IN_PYTHON = {"link_loss": link_loss.main, "link_speed": link_speed.main, "lab": lab.main}
+IN_PYTHON = {
+    "link_loss": link_loss.main,
+    "link_faults": link_faults.main,
+    "link_speed": link_speed.main,
+    "lab": lab.main,
+}
 
 
 def main() -> None:
