@@ -136,6 +136,7 @@ def test_scaling_the_points_changes_neither_power_nor_errors(rng, scale):
         ofdm_im.multi_mode_scheme(4, 4, "qam", 3),
         scheme(4, 1, "qpsk", iq=True, spread="rotated"),
         scheme(2, spread=[[0.6, 0.8j], [0.8j, 0.6]]),
+        ofdm_im.spatial_scheme(4, 2, [1, -1], [[0, 1], [2, 3]]),
     ],
 )
 def test_schemes_are_immutable_values(rng, s):
@@ -201,6 +202,7 @@ def test_a_scheme_shows_what_it_is_made_of():
         (scheme(4, 2, [1, -1], selector=[[0, 1], [2, 3]]), "(4,2) 2-point table"),
         (ofdm_im.dual_mode_scheme(4, selector="hamming"), "dual (4,2) QPSK hamming"),
         (ofdm_im.multi_mode_scheme(4), "4 modes of 2-PSK"),
+        (ofdm_im.spatial_scheme(4), "spatial (4,1) QPSK"),
     ],
 )
 def test_the_text_is_short_and_repr_makes_the_scheme_again(s, text):
