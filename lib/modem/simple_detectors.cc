@@ -67,6 +67,24 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(score_carriers);
 
+namespace {
+
+//! As take_best(), by counting each carrier's betters, which is quicker for a few.
+void take_best_of_few(const float* scores, int n, int k, word* pattern)
+{
+    word taken = 0;
+    for (int c = 0; c < n; ++c) {
+        int betters = 0;
+        for (int other = 0; other < n; ++other)
+            betters += (scores[other] > scores[c]) |
+                       ((scores[other] == scores[c]) & (other < c));
+        taken |= word(betters < k) << c;
+    }
+    *pattern = taken;
+}
+
+} // namespace
+
 void engine::demap_simply(const simple_detector& how,
                           const gr_complex* y,
                           const gr_complex* h,
@@ -90,7 +108,8 @@ void engine::demap_simply(const simple_detector& how,
 
     scratch<word> patterns(count * words), values(count * words), others(words);
     for (size_t s = 0; s < count; ++s)
-        take_best(scores + s * n, n, how.patterns.k(), patterns + s * words);
+        (n <= 8 ? take_best_of_few
+                : take_best)(scores + s * n, n, how.patterns.k(), patterns + s * words);
     how.patterns.rank_batch(patterns, values, count);
     reverse_words(values, count * words);
 
