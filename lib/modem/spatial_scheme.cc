@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// With one antenna active, a matched filter for each antenna gives the subblock of a
-// plain scheme, and loses nothing. Several active antennas mix: small uses are then
-// searched whole, and large ones are equalised first.
+// A use with few bits is searched whole. A larger one is turned into the subblock of a
+// plain scheme: by a matched filter for each antenna if one is active, which loses
+// nothing, and by an equaliser if several mix.
 
 #include "modem/codebook.h"
 #include "modem/spatial_kernels.h"
@@ -15,8 +15,6 @@ namespace gr::ofdm_im {
 namespace {
 
 constexpr int max_antennas = 256, max_coupled_antennas = 64;
-//! A scheme's soft bits are exact up to here.
-constexpr int max_listed_antennas = 64;
 
 scheme subblock_of(const spatial_scheme::config& settings)
 {
@@ -111,8 +109,7 @@ void demap_linearly(const scheme& subblock,
 spatial_scheme::spatial_scheme(const config& settings)
     : d_subblock(subblock_of(settings)), d_amplitude(1 / std::sqrt(double(active())))
 {
-    if (bits_per_symbol() <= max_codebook_bits &&
-        (active() > 1 || antennas() > max_listed_antennas))
+    if (bits_per_symbol() <= max_codebook_bits)
         d_codebook = std::make_shared<codebook>(
             antennas(),
             bits_per_symbol(),
