@@ -34,7 +34,7 @@ def spelling(name: str) -> str:
 def normal_constellation(name: str, given: Any) -> str | Points:
     if isinstance(given, str):
         return spelling(given)
-    if hasattr(given, "points"):
+    if callable(getattr(given, "points", None)):
         if given.dimensionality() != 1:
             raise ValueError(
                 f"{name} has dimensionality {given.dimensionality()}: must have 1"

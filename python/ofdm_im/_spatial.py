@@ -9,6 +9,8 @@ from ._constellation import Constellation, normal_constellation, points_of, titl
 from ._selector import Selector, native_selector, normal_form
 from ._values import Bits, Immutable, Points, Samples, integer, samples
 
+_MAX_ANTENNAS = 256
+
 
 class spatial_scheme(Immutable, _native.spatial_scheme):
     """Spatial modulation: in each use of the channel, some of the antennas send a point.
@@ -34,7 +36,7 @@ class spatial_scheme(Immutable, _native.spatial_scheme):
         constellation: Constellation = "qpsk",
         selector: Selector = "linear",
     ) -> None:
-        antennas = integer("antennas", antennas, 1, _native.max_carriers)
+        antennas = integer("antennas", antennas, 1, _MAX_ANTENNAS)
         active = integer("active", active, 1, antennas)
         constellation = normal_constellation("constellation", constellation)
         selector = normal_form(selector, antennas, active)

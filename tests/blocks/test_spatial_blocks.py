@@ -38,7 +38,7 @@ def test_each_antenna_has_its_port(rng, s, most):
 @pytest.mark.parametrize("s", SCHEMES, ids=str)
 def test_the_demappers_give_what_numpy_does(rng, s, most):
     y, h = model.gaussian(rng, (1100, 3)), model.gaussian(rng, (1100, 3, s.antennas))
-    soft = ofdm_im.spatial_soft_demapper_cf(s, 9, 3)
+    soft = ofdm_im.spatial_soft_demapper_cf(s, 9, 3.0)
     soft.set_noise_var(0.5)
     for demapper, sink, expected in (
         (ofdm_im.spatial_demapper_cb(s, 3, False), blocks.vector_sink_b(), s.demap(y, h)),
@@ -80,6 +80,7 @@ def test_packets_pass_gnu_radios_matrix_block(rng, s):
     [
         (lambda: ofdm_im.spatial_mapper_bc(ofdm_im.scheme(4)), "must be.*spatial_scheme"),
         (lambda: ofdm_im.spatial_demapper_cb(SCHEMES[0], 0), "rx_antennas = 0"),
+        (lambda: ofdm_im.spatial_demapper_cb(SCHEMES[0], 1.5), "rx_antennas = 1.5"),
         (lambda: ofdm_im.spatial_demapper_cb(SCHEMES[0], 257), "1 to 256"),
         (lambda: ofdm_im.spatial_soft_demapper_cf(SCHEMES[0], -1), "noise_var = -1"),
     ],

@@ -27,6 +27,13 @@ receive(const spatial_scheme& s, const samples& y, const samples& channel, Work 
     return out;
 }
 
+//! Takes 2.0 for 2, as the schemes do.
+int antenna_count(py::handle given)
+{
+    const auto values = py::module::import("gnuradio.ofdm_im._values");
+    return values.attr("integer")("rx_antennas", given).cast<int>();
+}
+
 } // namespace
 
 void bind_spatial(py::module& m)
@@ -80,7 +87,17 @@ void bind_spatial(py::module& m)
         "spatial_demapper_cb",
         "Detects spatial modulation. It has an input for each receive antenna, and then "
         "one for the channel: a vector of rx_antennas rows of gains for each use.")
-        .def(py::init(checking_first(&spatial_demapper_cb::make)),
+        .def(py::init([](py::object s,
+                         py::object rx_antennas,
+                         bool packed,
+                         const std::string& length_tag_key,
+                         endianness_t endianness) {
+                 return spatial_demapper_cb::make(first_argument<spatial_scheme>(s),
+                                                  antenna_count(rx_antennas),
+                                                  packed,
+                                                  length_tag_key,
+                                                  endianness);
+             }),
              "scheme"_a,
              "rx_antennas"_a = 1,
              "packed"_a = true,
@@ -91,7 +108,15 @@ void bind_spatial(py::module& m)
         m,
         "spatial_soft_demapper_cf",
         "Gives ln P(1) / P(0) for each bit. Its inputs are those of spatial_demapper_cb.")
-        .def(py::init(checking_first(&spatial_soft_demapper_cf::make)),
+        .def(py::init([](py::object s,
+                         float noise_var,
+                         py::object rx_antennas,
+                         const std::string& length_tag_key) {
+                 return spatial_soft_demapper_cf::make(first_argument<spatial_scheme>(s),
+                                                       noise_var,
+                                                       antenna_count(rx_antennas),
+                                                       length_tag_key);
+             }),
              "scheme"_a,
              "noise_var"_a,
              "rx_antennas"_a = 1,
