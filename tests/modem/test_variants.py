@@ -48,11 +48,17 @@ SMALL = [
         model.Spread(iq(4, 2), model.spreading("rotated", 4, 4)),
     ),
     (scheme(8, 4, "qpsk", spread="rotated"), spread(8, 4, "qpsk", "rotated")),  # 14 bits
+    (
+        ofdm_im.multi_mode_scheme(3, modes=[[1], [1j], [-2]]),
+        model.multi([[1], [1j], [-2]]),
+    ),
+    (ofdm_im.dual_mode_scheme(4, modes=[[2j], [1, -1]]), model.dual(4, 2, [2j], [1, -1])),
 ]
 LARGE = [
     (scheme(48, iq=True), iq(48, 24)),
     (scheme(131, 70, "qpsk", iq=True), iq(131, 70)),
     (scheme(70, 9, "16qam", iq=True), iq(70, 9, PAM4)),
+    (scheme(33, 33, iq=True), iq(33, 33)),
     (scheme(70, 30, "none"), model.classic(70, 30, "none")),
     (scheme(48, spread="dft"), spread(48, 24, "bpsk", "dft")),
     (scheme(16, 8, "64qam", spread="rotated"), spread(16, 8, "64qam", "rotated")),
@@ -96,6 +102,15 @@ def test_each_axis_is_detected_as_a_subblock_of_its_own(simd_target, rng, n, k, 
     _, y, h = through_fading(rng, s, 150, 0.2)
     axes = [half.demap(turn * y, h / math.sqrt(2)) for turn in (1, -1j)]
     assert np.array_equal(s.demap(y, h), np.hstack(axes))
+
+
+@pytest.mark.parametrize("s", [s for s, _ in SMALL[2:12] + LARGE], ids=str)
+def test_a_long_run_is_its_symbols_one_by_one(rng, s):
+    _, y, h = through_fading(rng, s, 20_000 // s.n, 1e-3)
+    rows = [0, len(y) // 7, len(y) // 2, -1]
+    hard, soft = s.demap(y, h), s.llr(y, 0.1, h)
+    assert np.array_equal(hard[rows], s.demap(y[rows], h[rows]))
+    np.testing.assert_allclose(soft[rows], s.llr(y[rows], 0.1, h[rows]), atol=1e-3)
 
 
 def test_iq_doubles_the_papers_bits():
