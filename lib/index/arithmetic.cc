@@ -19,6 +19,27 @@ int safe_bits(int n, int k)
     return k == n ? 0 : floor_log2(mpz_class(binomial(n, k) * 4096 / 4097));
 }
 
+//! Reads a value as a binary fraction, from its top, with zeros after its end.
+struct fraction_reader {
+    const word* value;
+    long unread;
+
+    word next(int count)
+    {
+        unread -= count;
+        if (unread <= -count)
+            return 0;
+        if (unread < 0)
+            return value[0] << -unread & low_bits(count);
+        const size_t w = unread / 64, shift = unread % 64;
+        const word above = shift + count > 64 ? value[w + 1] << (64 - shift) : 0;
+        return (value[w] >> shift | above) & low_bits(count);
+    }
+};
+
+// Each step waits on the last through two multiplications, so subblocks go side by side.
+constexpr size_t side_by_side = 4;
+
 class arithmetic_selector : public selector
 {
 public:
@@ -29,72 +50,116 @@ public:
 
     void unrank(const word* value, word* pattern) const override
     {
-        // The value is a binary fraction, read from its top, with zeros after its end.
-        long unread = index_bits();
-        const auto next = [&](int count) {
-            unread -= count;
-            if (unread <= -count)
-                return word(0);
-            if (unread < 0)
-                return value[0] << -unread & low_bits(count);
-            const size_t w = unread / 64, shift = unread % 64;
-            const word above = shift + count > 64 ? value[w + 1] << (64 - shift) : 0;
-            return (value[w] >> shift | above) & low_bits(count);
-        };
-
-        word rest = next(63), range = first_range, i = k();
-        for (int w = int(words()) - 1, c = n(); w >= 0; --w) {
-            word decided = 0;
-            for (; c > 64 * w; --c) {
-                const word off = off_width(range, c, i);
-                const word on = -word(rest >= off);
-                rest -= off & on;
-                range = off + ((range - 2 * off) & on);
-                i += on;
-                decided = 2 * decided - on;
-                if (__builtin_expect(range < least_range, 0)) {
-                    range <<= 32;
-                    rest = rest << 32 | next(32);
-                }
-            }
-            pattern[w] = decided;
-        }
+        unrank_together<1>(value, pattern);
     }
-
     void rank(const word* pattern, word* value) const override
     {
-        // The low end of the interval, in 32-bit digits from the top, carries deferred.
-        // Digit 0 holds 31 bits. No interval is narrower than 2^-(index_bits + 3).
-        const size_t most = index_bits() / 32 + 4;
-        scratch<word> digits(most);
-        std::fill_n(digits.data(), most, 0);
-        size_t at = 0;
-        word low = 0, range = first_range, i = k();
-        const auto flush = [&] {
-            digits[at] += low >> 32;
-            digits[++at] += low & low_bits(32);
-            low = 0;
-        };
-        for (int c = n(); c > 0; --c) {
-            const word off = off_width(range, c, i);
-            const word on = -word(test_bit(pattern, c - 1));
-            low += off & on;
-            range = off + ((range - 2 * off) & on);
-            i += on;
-            if (__builtin_expect(range < least_range, 0)) {
-                range <<= 32;
-                flush();
-            }
-        }
-        flush();
-        round_up(digits, most, value);
+        rank_together<1>(pattern, value);
+    }
+
+    void unrank_batch(const word* values, word* patterns, size_t count) const override
+    {
+        for (size_t s = 0; s < count; s += count - s >= side_by_side ? side_by_side : 1)
+            if (count - s >= side_by_side)
+                unrank_together<side_by_side>(values + s * words(),
+                                              patterns + s * words());
+            else
+                unrank(values + s * words(), patterns + s * words());
+    }
+
+    void rank_batch(const word* patterns, word* values, size_t count) const override
+    {
+        for (size_t s = 0; s < count; s += count - s >= side_by_side ? side_by_side : 1)
+            if (count - s >= side_by_side)
+                rank_together<side_by_side>(patterns + s * words(), values + s * words());
+            else
+                rank(patterns + s * words(), values + s * words());
     }
 
 private:
-    word off_width(word range, int c, word i) const
+    // The definition stops after k active carriers. These walks go on to carrier 0, which
+    // spares a test in each step and changes nothing before that point.
+    template <size_t Count>
+    void unrank_together(const word* values, word* patterns) const
     {
-        const word width = multiply_high(range, (c - i) * d_reciprocals[c]);
-        return __builtin_expect(i == 0, 0) ? range : width;
+        const size_t stride = words();
+        const word* const reciprocal = d_reciprocals.data();
+        fraction_reader in[Count];
+        word rest[Count], range[Count], offs[Count];
+        for (size_t s = 0; s < Count; ++s) {
+            in[s] = { values + s * stride, index_bits() };
+            rest[s] = in[s].next(63), range[s] = first_range, offs[s] = n() - k();
+        }
+        for (long w = stride - 1, c = n(); w >= 0; --w) {
+            word decided[Count] = {};
+            for (; c > 64 * w; --c)
+#pragma GCC unroll 4
+                for (size_t s = 0; s < Count; ++s) {
+                    const word width = multiply_high(range[s], offs[s] * reciprocal[c]);
+                    const word off = -word(rest[s] < width);
+                    rest[s] = std::min(rest[s], rest[s] - width);
+                    range[s] = ((range[s] - 2 * width) & ~off) + width;
+                    offs[s] += off;
+                    decided[s] = 2 * decided[s] + off + 1;
+                    if (__builtin_expect(range[s] < least_range, 0)) {
+                        range[s] <<= 32;
+                        rest[s] = rest[s] << 32 | in[s].next(32);
+                    }
+                }
+            for (size_t s = 0; s < Count; ++s)
+                patterns[s * stride + w] = decided[s];
+        }
+        // Each off carrier left over stands for an active one past the k-th.
+        for (size_t s = 0; s < Count; ++s)
+            for (word* lowest = patterns + s * stride; offs[s] > 0; --offs[s]) {
+                while (*lowest == 0)
+                    ++lowest;
+                *lowest &= *lowest - 1;
+            }
+    }
+
+    template <size_t Count>
+    void rank_together(const word* patterns, word* values) const
+    {
+        // The low end of the interval, in 32-bit digits from the top, carries deferred.
+        // Digit 0 holds 31 bits. No interval is narrower than 2^-(index_bits + 4).
+        const size_t most = index_bits() / 32 + 4, stride = words();
+        const word* const reciprocal = d_reciprocals.data();
+        scratch<word> digits(Count * most);
+        std::fill_n(digits.data(), Count * most, 0);
+        word *at[Count], low[Count], range[Count], offs[Count];
+        for (size_t s = 0; s < Count; ++s)
+            at[s] = digits + s * most, low[s] = 0, range[s] = first_range,
+            offs[s] = n() - k();
+        const auto flush = [&](size_t s) {
+            *at[s] += low[s] >> 32;
+            *++at[s] += low[s] & low_bits(32);
+            low[s] = 0;
+        };
+        for (long w = stride - 1, c = n(); w >= 0; --w) {
+            word others[Count];
+            for (size_t s = 0; s < Count; ++s)
+                others[s] = ~patterns[s * stride + w] << (-c & 63);
+            for (; c > 64 * w; --c)
+#pragma GCC unroll 4
+                for (size_t s = 0; s < Count; ++s) {
+                    const word width = multiply_high(range[s], offs[s] * reciprocal[c]);
+                    const word off = -(others[s] >> 63);
+                    others[s] <<= 1;
+                    low[s] += width & ~off;
+                    range[s] = ((range[s] - 2 * width) & ~off) + width;
+                    offs[s] += off;
+                    if (__builtin_expect(range[s] < least_range, 0)) {
+                        range[s] <<= 32;
+                        flush(s);
+                    }
+                }
+        }
+#pragma GCC unroll 4
+        for (size_t s = 0; s < Count; ++s) {
+            flush(s);
+            round_up(digits + s * most, most, values + s * stride);
+        }
     }
 
     //! The first value at or above the fraction, or 0 past the last one.
