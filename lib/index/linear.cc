@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The "linear" selector past 64 carriers: the paper's recurrence, several carriers for
-// each pass over the big numbers.
-//
-// With c carriers and i actives left there are B = C(c,i) patterns. The first
-// B * (c-i) / c have carrier c-1 off, and the other B * i / c have it on. A run of such
-// steps multiplies B by kept / whole and passes over B * skipped / whole patterns, where
-// the three numbers fit a word.
+// The "linear" selector in exact integers, one subblock at a time: word_walk.h up to 64
+// carriers, and the runs of run.h above. The vector forms fall back on these.
 
+#include "index/run.h"
 #include "index/selectors.h"
+#include "index/word_rank.h"
 #include "index/word_walk.h"
 #include "support/scratch.h"
 
@@ -16,27 +13,8 @@ namespace {
 
 using wide = unsigned __int128;
 
-struct run {
-    int c;
-    word i;
-    word kept = 1;
-    word skipped = 0;
-    word whole = 1;
-
-    //! \p on is all ones or zero.
-    void step(word on)
-    {
-        const word off_share = kept * (c - i);
-        skipped = skipped * c + (off_share & on);
-        kept = (kept * i & on) | (off_share & ~on);
-        whole *= c;
-        i += on;
-        --c;
-    }
-
-    //! How many steps keep whole below 2^64 and end at the last word or above it.
-    int longest() const { return std::min(64 / (floor_log2(word(c - 1)) + 1), c - 64); }
-};
+//! How many steps from \p c keep whole below 2^64 and end at the last word or above it.
+int longest_run(int c) { return std::min(64 / (floor_log2(word(c - 1)) + 1), c - 64); }
 
 /*!
  * count_out = count * kept / whole, and x_out = x -/+ count * skipped / whole, in one
@@ -82,6 +60,33 @@ bool apply(const run& r,
     return overflow;
 }
 
+class word_selector : public ordered_selector
+{
+public:
+    word_selector(int n, int k)
+        : ordered_selector(n, k), d_start{ n - 1, word(k), binomial(n - 1, k).get_ui() }
+    {
+    }
+
+    void unrank(const word* value, word* pattern) const override
+    {
+        *pattern = word_walk(d_start).unrank(*value);
+    }
+
+    void rank(const word* pattern, word* value) const override
+    {
+        rank_words(pattern, value, 1, n());
+    }
+
+    void rank_batch(const word* patterns, word* values, size_t count) const override
+    {
+        rank_words(patterns, values, count, n());
+    }
+
+private:
+    word_walk d_start;
+};
+
 class linear_selector : public ordered_selector
 {
 public:
@@ -122,15 +127,14 @@ public:
                         break;
                 }
             }
-            pattern[r.c / 64] |= decided << (r.c % 64);
-            if (const word above = decided >> 1 >> (63 - r.c % 64))
-                pattern[r.c / 64 + 1] |= above;
+            add_decisions(pattern, r.c, decided);
             std::swap(count, next_count);
             std::swap(x, next_x);
             limbs -= limbs > 1 && count[limbs - 1] == 0;
             at = { r.c, r.i };
         }
-        pattern[0] = last_word(at.i, count[0]).unrank(x[0]);
+        pattern[0] =
+            word_walk{ 63, at.i, word(wide(count[0]) * (64 - at.i) / 64) }.unrank(x[0]);
     }
 
     void rank(const word* pattern, word* value) const override
@@ -142,14 +146,14 @@ public:
         size_t limbs = d_limbs;
         run r{ n(), word(k()) };
         while (r.c > 64) {
-            for (int steps = r.longest(); steps > 0; --steps)
+            for (int steps = longest_run(r.c); steps > 0; --steps)
                 r.step(-word(test_bit(pattern, r.c - 1)));
             if (apply<false>(r, count, value, limbs, count, value))
                 mpn_add_1(value + limbs, value + limbs, words() - limbs, 1);
             limbs -= limbs > 1 && count[limbs - 1] == 0;
             r = { r.c, r.i };
         }
-        mpn_add_1(value, value, words(), last_word(r.i, count[0]).rank(pattern[0]));
+        mpn_add_1(value, value, words(), rank_word(pattern[0]));
     }
 
 private:
@@ -163,21 +167,11 @@ private:
             return word((wide(number[limbs - 1]) << 64 | next) << spare >> 64);
         };
         // Half a unit keeps a small x clear of the boundaries, which are integers.
-        word width = leading(count, 0), rest = leading(x, word(1) << 63), decided = 0;
-        for (int steps = r.longest(); steps > 0; --steps) {
-            const word off_width = multiply_high(width, (r.c - r.i) * d_reciprocals[r.c]);
-            const word on = -word((rest >= off_width) & (r.i > 0));
-            rest -= off_width & on;
-            width = ((width - off_width) & on) | (off_width & ~on);
-            decided = 2 * decided - on;
-            r.step(on);
-        }
+        estimate e{ leading(count, 0), leading(x, word(1) << 63) };
+        word decided = 0;
+        for (int steps = longest_run(r.c); steps > 0; --steps)
+            decided = 2 * decided - e.step(r, d_reciprocals[r.c]);
         return decided;
-    }
-
-    static word_walk last_word(word i, word count_of_64)
-    {
-        return { 63, i, word(wide(count_of_64) * (64 - i) / 64) };
     }
 
     std::vector<word> d_reciprocals;
@@ -190,12 +184,13 @@ private:
 selector::sptr make_linear(int n, int k)
 {
     if (n <= 64)
-        return make_linear_word(n, k);
+        return with_lanes(std::make_shared<word_selector>(n, k));
     // Jumping from one active carrier to the next beats the walk when they are far apart.
     const long few = std::min(k, n - k);
     if (few * few <= 4 * n && few * 12 <= n)
-        return make_linear_sparse(n, k);
-    return std::make_shared<linear_selector>(n, k);
+        return few * 128 < n ? make_linear_sparse(n, k)
+                             : with_lanes(make_linear_sparse(n, k));
+    return with_lanes(with_long_fractions(std::make_shared<linear_selector>(n, k)));
 }
 
 } // namespace gr::ofdm_im

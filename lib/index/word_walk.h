@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The paper's recurrence (its algorithms 3 and 4) on one machine word.
+// The paper's recurrence (its algorithm 3) on one machine word.
 //
-// Both directions walk the carriers from the top. At carrier c, with i actives left,
+// It walks the carriers from the top. At carrier c, with i actives left,
 // b = C(c,i) patterns have c off and come first. Then C(c-1,i-1) = b * i / c, and
 // C(c-1,i) is b less that. The division is exact, so it is done modulo 2^64, where the
 // product cannot overflow. The two ends, i = 0 and i = c + 1, need no special case.
@@ -27,17 +27,6 @@ struct word_walk {
             step(on);
         }
         return 2 * pattern + i;
-    }
-
-    word rank(word pattern)
-    {
-        word x = 0;
-        for (; c > 0; --c) {
-            const word on = -(pattern >> c & 1);
-            x += b & on;
-            step(on);
-        }
-        return x;
     }
 
 private:

@@ -95,6 +95,24 @@ def walked_rank(carriers, n):
     return x
 
 
+@pytest.mark.parametrize("n", [55, 65, 100, 128, 193, 648, 1024, 1025, 4096, 4097])
+def test_a_batch_and_one_at_a_time_agree_with_the_walk(simd_target, n):
+    """Values at a boundary defeat the guesses from leading digits."""
+    rng = random.Random(n)
+    for k in {n // 40, n // 5, n // 2, n - n // 7}:
+        values = [rng.randrange(math.comb(n, k)) for _ in range(3 if n > 2000 else 21)]
+        for low in 0, k // 3, k - 1, k:
+            top = sorted(rng.sample(range(n), k))[low:]
+            boundary = walked_rank([*range(low), *top], n)
+            values += [boundary, max(boundary - 1, 0)]
+        values.append(math.comb(n, k) - 1)
+        patterns = ofdm_im.unrank(values, n, k)
+        assert ofdm_im.rank(patterns, n).tolist() == values
+        for x, carriers in zip(values, patterns.tolist(), strict=True):
+            assert walked_rank(carriers, n) == x == ofdm_im.rank(carriers, n)
+            assert ofdm_im.unrank(x, n, k) == carriers
+
+
 @pytest.mark.parametrize(
     ("n", "k"),
     [
@@ -134,7 +152,7 @@ def test_arrays_keep_their_shape():
         (lambda: ofdm_im.unrank(-1, 4, 2), "x = -1"),
         (lambda: ofdm_im.unrank(np.array([1, -1]), 4, 2), "x = -1"),
         (lambda: ofdm_im.unrank(1 << 65536, 65536, 32768), "65537 bits"),
-        (lambda: ofdm_im.unrank(1.0, 4, 2), "whole number"),
+        (lambda: ofdm_im.unrank(1.5, 4, 2), "whole number"),
         (lambda: ofdm_im.unrank(0, 4, 2, "best"), "best.*linear"),
         (lambda: ofdm_im.unrank(0, 4096, 2048, "pascal"), "128 MiB"),
         (lambda: ofdm_im.rank([1, 1], 4), "1 is repeated"),

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "index/lane_plan.h"
+
+#include "index/binomial.h"
+
+#include <cmath>
+
+namespace gr::ofdm_im {
+
+lane_plan::lane_plan(int n, int k) : n(n), k(k), words(divide_up(n, 64))
+{
+    mpz_class rest = binomial(n, k);
+    for (double& digit : count) {
+        digit = rest.get_ui() & low_bits(digit_bits);
+        rest >>= digit_bits;
+    }
+
+    std::vector<double> log2_factorial(n + 1);
+    for (int c = 2; c <= n; ++c)
+        log2_factorial[c] = log2_factorial[c - 1] + std::log2(c);
+    for (int c = n; c > one_double;) {
+        const int i = std::clamp(c / 2, std::max(0, c - (n - k)), std::min(k, c));
+        const double bits = log2_factorial[c] - log2_factorial[i] - log2_factorial[c - i];
+        stretch run{ c, c, 1, int((bits + 1e-3) / digit_bits) + 1 };
+        do
+            run.whole *= c--;
+        while (c > one_double && c % 64 != 0 && run.whole * c <= 0x1p50);
+        run.bottom = c;
+        runs.push_back(run);
+    }
+}
+
+} // namespace gr::ofdm_im
