@@ -42,4 +42,10 @@ inline int cells_of_mode(const layout& shape, size_t m)
     return m == 0 ? shape.k : shape.n - shape.k;
 }
 
+//! As one word: compilers copy a complex number part by part.
+inline void copy_point(const gr_complex* from, gr_complex* to)
+{
+    std::memcpy(static_cast<void*>(to), from, sizeof(gr_complex));
+}
+
 } // namespace gr::ofdm_im
