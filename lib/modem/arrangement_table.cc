@@ -102,9 +102,12 @@ arrangement_table::arrangement_table(const engine& source)
 
     if (rows > few_rows)
         halves = halve(*this);
-    has_paper_rows = source.n == 4 && source.modes.size() == 1 && rows == 4 && width == 2;
-    for (size_t j = 0; has_paper_rows && j < options.size(); ++j)
-        has_paper_rows = option_cells[options[j]] == paper_rows[j / 2][j % 2];
+    const auto same = [](const auto& ours, const auto& theirs) {
+        return std::equal(ours.begin(), ours.end(), std::begin(theirs), std::end(theirs));
+    };
+    is_paper_table = source.n == 4 && source.modes.size() == 1 &&
+                     same(options, paper_table::options) &&
+                     same(option_cells, paper_table::option_cells);
 }
 
 } // namespace gr::ofdm_im

@@ -8,8 +8,12 @@
 
 namespace gr::ofdm_im {
 
-//! The carriers of (4,2) with the paper's mapping, the commonest subblock.
-constexpr int paper_rows[4][2] = { { 0, 1 }, { 0, 2 }, { 1, 2 }, { 0, 3 } };
+//! The table of (4,2) with the paper's mapping, the commonest subblock, as constants.
+struct paper_table {
+    static constexpr int option_cells[] = { 0, 1, 1, 2, 3 };
+    static constexpr std::uint16_t options[] = { 0, 2, 0, 3, 1, 3, 0, 4 };
+    static constexpr int first_options[] = { 0, 2, 5 };
+};
 
 /*!
  * The rows of a table, each as one *outer* and one *inner* half. Halves are far fewer
@@ -64,7 +68,7 @@ struct arrangement_table {
     std::vector<int> option_cells;      //!< mode * n + carrier
     std::vector<std::uint16_t> options; //!< [row][slot]
     halved_rows halves;
-    bool has_paper_rows;
+    bool is_paper_table;
 };
 
 } // namespace gr::ofdm_im

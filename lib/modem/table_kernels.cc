@@ -17,10 +17,10 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-// The searches are written once over a "sizes" type. Subblocks with paper_rows and a
+// The searches are written once over a "sizes" type. Subblocks with the paper_table and a
 // common grid get constants, so that their loops unroll and they stay in registers.
 template <int Axes, int Depth>
-struct fixed_sizes {
+struct fixed_sizes : paper_table {
     using points = grid_points<Axes, Depth>;
     static constexpr bool fixed = true;
     static constexpr int n = 4, slots = 2, index_bits = 2, modes = 1;
@@ -37,10 +37,13 @@ struct fixed_sizes {
 struct any_sizes {
     explicit any_sizes(const arrangement_table& t)
         : n(t.source.n), slots(t.slots.size()), index_bits(t.source.index_bits),
-          modes(t.source.modes.size()), bits(t.source.bits)
+          modes(t.source.modes.size()), bits(t.source.bits),
+          option_cells(t.option_cells.data()), options(t.options.data())
     {
     }
     int n, slots, index_bits, modes, bits;
+    const int* option_cells;
+    const std::uint16_t* options;
     static constexpr bool fixed = false;
     static constexpr int point_bits = max_point_bits;
 
@@ -56,7 +59,7 @@ void with_sizes(const arrangement_table& t, Work work)
 {
     const auto tries = [&](auto size) HWY_ATTR {
         const bool fits =
-            t.has_paper_rows && decltype(size)::points::fits(t.source.modes[0]);
+            t.is_paper_table && decltype(size)::points::fits(t.source.modes[0]);
         if (fits)
             work(size);
         return fits;
@@ -195,8 +198,7 @@ void hard(const Sizes size,
     for (int r = 0; r < rows; ++r) {
         index_codes[r] = reverse_bits(r, size.index_bits);
         for (int j = 0; j < size.slots; ++j) {
-            cells[r][j] = Sizes::fixed ? paper_rows[r][j]
-                                       : t.option_cells[t.options[r * size.slots + j]];
+            cells[r][j] = size.option_cells[size.options[r * size.slots + j]];
             shifts[j] = Sizes::fixed ? size.index_bits + j * size.point_bits
                                      : t.slots[j].first_bit;
         }
@@ -239,13 +241,12 @@ HWY_INLINE void keep_best(floats& best, floats rival) { best = hn::Max(best, riv
 //! Finds \p by_bit, and raises \p best to the best sum with each option.
 template <class Sizes>
 HWY_INLINE void search_rows(const Sizes& size,
-                            const arrangement_table& t,
                             const floats* HWY_RESTRICT gain,
                             best_by_bit& by_bit,
                             floats* HWY_RESTRICT best)
 {
-    const int* const cell_of = t.option_cells.data();
-    const std::uint16_t* row = t.options.data();
+    const int* const cell_of = size.option_cells;
+    const std::uint16_t* row = size.options;
     const int rows = 1 << size.index_bits;
     for (int b = 0; b < size.index_bits; ++b)
         by_bit[b][0] = by_bit[b][1] = hn::Set(df, -INFINITY);
@@ -353,10 +354,16 @@ void soft(const Sizes size,
           float scale,
           float* out)
 {
-    const int cells = size.modes * size.n, options = t.option_cells.size();
-    const int* const cell_of = t.option_cells.data();
-    scratch<floats> memory(cells * (1 + size.point_bits) + options + size.bits);
-    floats* HWY_RESTRICT gain = memory;
+    constexpr int paper_options = std::size(paper_table::option_cells);
+    const int cells = size.modes * size.n,
+              options = Sizes::fixed ? paper_options : t.option_cells.size();
+    const int* const cell_of = size.option_cells;
+    const auto room = [](int cells, int options, int bits) {
+        return cells * (1 + Sizes::point_bits) + options + bits;
+    };
+    floats local[Sizes::fixed ? room(4, paper_options, max_unzipped) : 1];
+    scratch<floats> leased(Sizes::fixed ? 0 : room(cells, options, size.bits));
+    floats* HWY_RESTRICT gain = Sizes::fixed ? local : leased.data();
     floats* HWY_RESTRICT margin = gain + cells;
     floats* HWY_RESTRICT best = margin + cells * size.point_bits; // with each option
     floats* HWY_RESTRICT result = best + options;
@@ -381,16 +388,23 @@ void soft(const Sizes size,
         best_by_bit by_bit;
         std::fill_n(best, options, none);
         if (Sizes::fixed || t.rows <= t.few_rows)
-            search_rows(size, t, gain, by_bit, best);
+            search_rows(size, gain, by_bit, best);
         else
             search_halves(t, gain, by_bit, best);
         for (int b = 0; b < size.index_bits; ++b)
             result[size.index_bits - 1 - b] = ratio(by_bit[b][1], by_bit[b][0]);
 
-        // Forcing a bit against a cell's best point costs that bit's margin.
+            // Forcing a bit against a cell's best point costs that bit's margin.
+#pragma GCC unroll 2
         for (int j = 0; j < size.slots; ++j) {
-            const auto& slot = t.slots[j];
-            for (int b = 0; b < (Sizes::fixed ? size.point_bits : slot.bits); ++b) {
+            const auto slot =
+                Sizes::fixed
+                    ? arrangement_table::slot{ size.index_bits + j * size.point_bits,
+                                               size.point_bits,
+                                               paper_table::first_options[j],
+                                               paper_table::first_options[j + 1] }
+                    : t.slots[j];
+            for (int b = 0; b < slot.bits; ++b) {
                 floats set = none, clear = none;
                 for (int o = slot.first_option; o < slot.end_option; ++o) {
                     const floats lead = margin[cell_of[o] * size.point_bits + b];
