@@ -18,35 +18,65 @@ namespace {
 constexpr hn::ScalableTag<uint8_t> db;
 constexpr size_t byte_lanes = hn::MaxLanes(db);
 
-template <int Axes, bool OneWord>
-void bits_of_signs(const layout shape,
-                   const detected found,
-                   const sign_planes signs,
-                   uint8_t* bytes,
-                   size_t position)
+//! Appends subblock \p s of \p found, whose carriers start at bit \p first of the planes.
+template <int Bits, bool OneWord>
+HWY_INLINE void put_from_planes(bit_writer& out,
+                                const layout& shape,
+                                const detected& found,
+                                size_t s,
+                                rows<uint8_t> planes,
+                                size_t first)
 {
-    constexpr word even = 0x5555555555555555;
+    constexpr int labels = 64 / Bits; // in a word
+    constexpr word first_bits = low_bits(labels * Bits) / low_bits(Bits);
     const size_t words = OneWord ? 1 : shape.words;
-    bit_writer out(bytes, position);
-    for (size_t s = 0; s < found.count; ++s) {
-        put_value(out,
-                  found.reversed + s * words,
-                  OneWord ? shape.index_bits % 64 : shape.index_bits);
-        for (size_t w = 0; w < words; ++w) {
-            const word pattern = found.patterns[s * words + w];
-            const size_t at = s * shape.n + 64 * w;
-            const int active = popcount(pattern);
-            const word i = extract(peek64(signs.in_phase, at), pattern);
-            if (Axes == 1) {
-                out.put(i, active);
-                continue;
+    put_value(out,
+              found.reversed + s * words,
+              OneWord ? shape.index_bits % 64 : shape.index_bits);
+    for (size_t w = 0; w < words; ++w) {
+        const word pattern = found.patterns[s * words + w];
+        word active[Bits];
+        for (int b = 0; b < Bits; ++b)
+            active[b] = extract(peek64(planes[b], first + 64 * w), pattern);
+        if constexpr (Bits == 1)
+            out.put(active[0], popcount(pattern));
+        else
+            for (int left = popcount(pattern); left > 0; left -= labels) {
+                word joined = 0;
+                for (int b = 0; b < Bits; ++b) {
+                    joined |= deposit(active[b], first_bits << b);
+                    active[b] >>= labels;
+                }
+                out.put(joined, Bits * std::min(left, labels));
             }
-            const word q = extract(peek64(signs.quadrature, at), pattern);
-            out.put(deposit(i, even) | deposit(q, ~even), 2 * std::min(active, 32));
-            if (active > 32)
-                out.put(deposit(i >> 32, even) | deposit(q >> 32, ~even),
-                        2 * active - 64);
-        }
+    }
+}
+
+template <int Bits, bool OneWord = false>
+void bits_of_planes(const layout shape,
+                    const detected found,
+                    const rows<uint8_t> planes,
+                    uint8_t* bytes,
+                    size_t position)
+{
+    bit_writer out(bytes, position);
+    for (size_t s = 0; s < found.count; ++s)
+        put_from_planes<Bits, OneWord>(out, shape, found, s, planes, s * shape.n);
+}
+
+template <bool OneWord>
+void bits_of_axes(const layout shape,
+                  const detected found,
+                  const sign_planes signs,
+                  uint8_t* bytes,
+                  size_t position)
+{
+    bit_writer out(bytes, position);
+    for (size_t s = 0, pairs = found.count / 2; s < pairs; ++s) {
+        put_from_planes<1, OneWord>(
+            out, shape, found, s, { signs.in_phase, 0 }, s * shape.n);
+        put_from_planes<1, OneWord>(
+            out, shape, found, pairs + s, { signs.quadrature, 0 }, s * shape.n);
     }
 }
 
@@ -204,18 +234,30 @@ void write_label_bits(const layout& shape,
     }
 }
 
-void write_sign_bits(const layout& shape,
-                     int axes,
+void write_plane_bits(const layout& shape,
+                      int bits,
+                      const detected& found,
+                      rows<uint8_t> planes,
+                      uint8_t* bytes,
+                      size_t position)
+{
+    static constexpr decltype(&bits_of_planes<1>) by_bits[] = {
+        bits_of_planes<1>, bits_of_planes<2>, bits_of_planes<3>, bits_of_planes<4>,
+        bits_of_planes<5>, bits_of_planes<6>, bits_of_planes<7>, bits_of_planes<8>
+    };
+    const auto write =
+        bits == 1 && shape.words == 1 ? bits_of_planes<1, true> : by_bits[bits - 1];
+    write(shape, found, planes, bytes, position);
+}
+
+void write_axis_bits(const layout& shape,
                      const detected& found,
                      sign_planes signs,
                      uint8_t* bytes,
                      size_t position)
 {
-    const auto write =
-        shape.words == 1
-            ? (axes == 2 ? bits_of_signs<2, true> : bits_of_signs<1, true>)
-            : (axes == 2 ? bits_of_signs<2, false> : bits_of_signs<1, false>);
-    write(shape, found, signs, bytes, position);
+    (shape.words == 1 ? bits_of_axes<true>
+                      : bits_of_axes<false>)(shape, found, signs, bytes, position);
 }
 
 void write_soft_bits(const layout& shape,
@@ -278,7 +320,8 @@ HWY_EXPORT(unpack_many_bits);
 HWY_EXPORT(reverse_words);
 HWY_EXPORT(read_values);
 HWY_EXPORT(write_label_bits);
-HWY_EXPORT(write_sign_bits);
+HWY_EXPORT(write_plane_bits);
+HWY_EXPORT(write_axis_bits);
 HWY_EXPORT(write_soft_bits);
 
 void pack_many_bits(const uint8_t* bits, size_t count, uint8_t* bytes)
@@ -315,14 +358,23 @@ void write_label_bits(const layout& shape,
     HWY_DYNAMIC_DISPATCH(write_label_bits)(shape, modes, found, labels, bytes, position);
 }
 
-void write_sign_bits(const layout& shape,
-                     int axes,
+void write_plane_bits(const layout& shape,
+                      int bits,
+                      const detected& found,
+                      rows<uint8_t> planes,
+                      uint8_t* bytes,
+                      size_t position)
+{
+    HWY_DYNAMIC_DISPATCH(write_plane_bits)(shape, bits, found, planes, bytes, position);
+}
+
+void write_axis_bits(const layout& shape,
                      const detected& found,
                      sign_planes signs,
                      uint8_t* bytes,
                      size_t position)
 {
-    HWY_DYNAMIC_DISPATCH(write_sign_bits)(shape, axes, found, signs, bytes, position);
+    HWY_DYNAMIC_DISPATCH(write_axis_bits)(shape, found, signs, bytes, position);
 }
 
 void write_soft_bits(const layout& shape,

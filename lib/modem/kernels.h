@@ -43,14 +43,24 @@ void score_points(const mode& m,
                   float* gains,
                   std::int32_t* labels);
 
-//! For BPSK and QPSK: the gains, the plane of the positive ones, and the signs.
-void score_signs(const mode& m,
-                 const gr_complex* y,
-                 const gr_complex* h,
-                 size_t carriers,
-                 float* gains,
-                 uint8_t* on,
-                 sign_planes signs);
+//! For a grid: the gains, the plane of the positive ones, and one for each bit of the
+//! labels.
+void score_planes(const mode& m,
+                  const gr_complex* y,
+                  const gr_complex* h,
+                  size_t carriers,
+                  float* gains,
+                  uint8_t* on,
+                  rows<uint8_t> planes);
+
+//! The same for BPSK on I and, apart from it, on Q: a row of gains and a plane for each.
+void score_axes(const mode& m,
+                const gr_complex* y,
+                const gr_complex* h,
+                size_t carriers,
+                rows<float> gains,
+                rows<uint8_t> on,
+                sign_planes signs);
 
 //! The gains, and for bit b of carrier c the soft margin at margins[b * stride + c].
 void score_margins(const mode& m,
@@ -75,7 +85,16 @@ void write_samples(const layout& shape,
                    size_t count,
                    gr_complex* out);
 
-//! The same from each mode's labels.
+//! The same for \p count pairs of subblocks of real points, one on I and the next on Q.
+void write_axis_samples(const layout& shape,
+                        const mode& m,
+                        const word* patterns,
+                        const uint8_t* bytes,
+                        size_t position,
+                        size_t count,
+                        gr_complex* out);
+
+//! As write_samples(), from each mode's labels.
 void write_label_samples(const layout& shape,
                          const std::vector<mode>& modes,
                          const word* patterns,
@@ -141,9 +160,16 @@ void write_label_bits(const layout& shape,
                       uint8_t* bytes,
                       size_t position);
 
-//! The same for BPSK and QPSK, from their signs. It needs simd::quick_deposit().
-void write_sign_bits(const layout& shape,
-                     int axes,
+//! The same from the planes of \p bits bits. It needs simd::quick_deposit().
+void write_plane_bits(const layout& shape,
+                      int bits,
+                      const detected& found,
+                      rows<uint8_t> planes,
+                      uint8_t* bytes,
+                      size_t position);
+
+//! The same for pairs of BPSK subblocks. \p found has all of I's, and then all of Q's.
+void write_axis_bits(const layout& shape,
                      const detected& found,
                      sign_planes signs,
                      uint8_t* bytes,

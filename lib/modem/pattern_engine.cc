@@ -28,7 +28,7 @@ public:
                                                                index_bits,
                                                                bits,
                                                                patterns->words() },
-          d_signs(modes.size() == 1 && modes[0].sign_axes)
+          d_grid(modes.size() == 1 && modes[0].grid_axes)
     {
     }
 
@@ -54,14 +54,14 @@ public:
                size_t position) const override
     {
         scratch<word> values(count * d_shape.words);
-        if (d_signs && simd::quick_deposit())
-            detect_signs(y, h, count, [&](const word* patterns, sign_planes signs) {
-                write_sign_bits(d_shape,
-                                modes[0].sign_axes,
-                                rank(patterns, count, values),
-                                signs,
-                                bytes,
-                                position);
+        if (d_grid && simd::quick_deposit())
+            detect_planes(y, h, count, [&](const word* patterns, rows<uint8_t> planes) {
+                write_plane_bits(d_shape,
+                                 modes[0].bits,
+                                 rank(patterns, count, values),
+                                 planes,
+                                 bytes,
+                                 position);
             });
         else
             detect_labels(
@@ -80,8 +80,9 @@ public:
                 size_t count,
                 gr_complex* out) const override
     {
-        if (d_signs)
-            detect_signs(y, h, count, [&](const word* patterns, sign_planes signs) {
+        if (d_grid && modes[0].sign_axes)
+            detect_planes(y, h, count, [&](const word* patterns, rows<uint8_t> planes) {
+                const sign_planes signs{ planes[0], planes[modes[0].bits - 1] };
                 write_sign_samples(d_shape, modes[0], patterns, signs, count, out);
             });
         else
@@ -154,22 +155,22 @@ private:
         use(patterns, labels);
     }
 
-    //! Calls use(patterns, signs).
+    //! Calls use(patterns, planes).
     template <class Use>
     void
-    detect_signs(const gr_complex* y, const gr_complex* h, size_t count, Use use) const
+    detect_planes(const gr_complex* y, const gr_complex* h, size_t count, Use use) const
     {
-        const size_t plane = padded(count) / 8;
+        const size_t plane = row_length(count) / 8;
         scratch<word> patterns(count * d_shape.words);
         scratch<float> gains(padded(count));
-        scratch<uint8_t> on(3 * plane);
-        const sign_planes signs{ on + plane, on + 2 * plane };
-        score_signs(modes[0], y, h, count * n, gains, on, signs);
+        scratch<uint8_t> on((1 + modes[0].bits) * plane);
+        const rows<uint8_t> planes{ on + plane, plane };
+        score_planes(modes[0], y, h, count * n, gains, on, planes);
         if (d_shape.k == n)
             fill(count, patterns);
         else
             d_detector.detect(gains, on, count, patterns);
-        use(patterns, signs);
+        use(patterns, planes);
     }
 
     //! The patterns of plain OFDM.
@@ -192,7 +193,7 @@ private:
     selector::sptr d_selector;
     pattern_detector d_detector;
     layout d_shape;
-    bool d_signs; //!< BPSK or QPSK alone, for which bit planes replace labels
+    bool d_grid; //!< one mode that is a grid, for which planes can replace labels
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 // The kernels of kernels.h that write samples.
 
 #include "modem/cells.h"
+#include "modem/sign_table.h"
 #include "support/simd.h"
 
 #include <algorithm>
@@ -15,40 +16,48 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-//! Which of 32 carriers are positive on each axis.
-struct signs_of_32 {
+//! Which of 32 carriers are on, or positive, on each axis.
+struct axes_of_32 {
     std::uint32_t in_phase, quadrature;
 };
 
-//! Writes up to 32 carriers, rounded up to whole vectors.
+constexpr hn::CappedTag<float, 8> d8;
+
+//! Writes up to 32 carriers, rounded up to a multiple of four.
 template <int Axes>
-HWY_INLINE void write_32(std::uint32_t pattern,
-                         signs_of_32 signs,
-                         floats level,
-                         size_t carriers,
-                         gr_complex* out)
+HWY_INLINE void write_32(
+    axes_of_32 on, axes_of_32 signs, float amplitude, size_t carriers, gr_complex* out)
 {
-    const hn::ScalableTag<std::uint32_t> du;
-    const auto first_bits = hn::Set(du, 1) << hn::Iota(du, 0);
-#pragma GCC unroll 4
-    for (size_t c = 0; c < 32; c += lanes) {
-        if (c >= carriers)
+    // The table rows of the even fours of carriers in the low bytes, and of the odd fours
+    // above.
+    const auto table_rows = [](word pattern, word positive) {
+        constexpr word low = 0x0F0F0F0F, high = low << 4;
+        return (pattern & low) | (positive & low) << 4 |
+               ((pattern & high) >> 4 | (positive & high)) << 32;
+    };
+    const word real = table_rows(on.in_phase, signs.in_phase);
+    const word imaginary = table_rows(on.quadrature, signs.quadrature);
+#pragma GCC unroll 8
+    for (size_t four = 0; four < 8; ++four) {
+        if (4 * four >= carriers)
             break;
-        const auto is_set = [&](std::uint32_t bits) HWY_ATTR {
-            return hn::RebindMask(
-                df, hn::TestBit(hn::Set(du, bits), hn::ShiftLeftSame(first_bits, c)));
+        const auto row = [&](word rows) {
+            return sign_table.row(uint8_t(rows >> (four % 2 * 32 + four / 2 * 8)));
         };
-        const auto axis = [&](std::uint32_t positive) HWY_ATTR {
-            return hn::IfThenElseZero(
-                is_set(pattern), hn::IfThenElse(is_set(positive), level, hn::Neg(level)));
-        };
-        store({ axis(signs.in_phase), Axes == 2 ? axis(signs.quadrature) : hn::Zero(df) },
-              out + c);
+        for (size_t j = 0; j < 8; j += hn::MaxLanes(d8)) {
+            auto unit = hn::Load(d8, row(real) + j);
+            if (Axes == 2)
+                unit = hn::Add(unit, hn::LoadU(d8, row(imaginary) + j - 1));
+            hn::StoreU(hn::Mul(unit, hn::Set(d8, amplitude)),
+                       d8,
+                       reinterpret_cast<float*>(out + 4 * four) + j);
+        }
     }
 }
 
-//! signs(subblock, first carrier, pattern) is called for each 32 carriers in turn.
-template <int Axes, class Signs>
+//! signs(subblock, first carrier, on) is called for each 32 carriers in turn. With
+//! \p Pairs, Q has a pattern of its own, after I's.
+template <int Axes, bool Pairs = false, class Signs>
 HWY_INLINE void write_signs(const layout shape,
                             float amplitude,
                             const word* patterns,
@@ -56,20 +65,22 @@ HWY_INLINE void write_signs(const layout shape,
                             gr_complex* out,
                             Signs signs)
 {
-    const floats level = hn::Set(df, amplitude);
     const size_t n = shape.n;
     const gr_complex* const end = out + count * n;
-    for (size_t s = 0; s < count; ++s, patterns += shape.words)
+    const size_t to_quadrature = Pairs ? shape.words : 0;
+    for (size_t s = 0; s < count; ++s, patterns += shape.words + to_quadrature)
         for (size_t c = 0; c < n; c += 32) {
             const size_t carriers = std::min<size_t>(32, n - c);
-            const std::uint32_t pattern = patterns[c / 64] >> (c % 64);
-            const signs_of_32 positive = signs(s, c, pattern);
+            const axes_of_32 on{ std::uint32_t(patterns[c / 64] >> (c % 64)),
+                                 std::uint32_t(patterns[to_quadrature + c / 64] >>
+                                               (c % 64)) };
+            const axes_of_32 positive = signs(s, c, on);
             // What a store writes past this subblock, the next one overwrites.
-            if (HWY_LIKELY(end - out >= 32 || carriers % lanes == 0)) {
-                write_32<Axes>(pattern, positive, level, carriers, out);
+            if (HWY_LIKELY(end - out >= 32 || carriers % 4 == 0)) {
+                write_32<Axes>(on, positive, amplitude, carriers, out);
             } else {
                 gr_complex last[32];
-                write_32<Axes>(pattern, positive, level, carriers, last);
+                write_32<Axes>(on, positive, amplitude, carriers, last);
                 std::copy_n(last, carriers, out);
             }
             out += carriers;
@@ -86,7 +97,8 @@ void deposit_signs(const layout shape,
                    gr_complex* out)
 {
     constexpr word even = 0x5555555555555555;
-    const auto signs = [&](size_t, size_t c, word pattern) HWY_ATTR {
+    const auto signs = [&](size_t, size_t c, axes_of_32 on) HWY_ATTR {
+        const word pattern = on.in_phase;
         position += c == 0 ? shape.index_bits : 0;
         const word bits = Axes == 2 ? peek64(bytes, position) : peek57(bytes, position);
         position += Axes * popcount(pattern);
@@ -94,7 +106,7 @@ void deposit_signs(const layout shape,
             return std::uint32_t(
                 deposit(Axes == 2 ? extract(bits, mask) : bits, pattern));
         };
-        return signs_of_32{ axis(even), axis(~even) };
+        return axes_of_32{ axis(even), axis(~even) };
     };
     write_signs<Axes>(shape, amplitude, patterns, count, out, signs);
 }
@@ -118,10 +130,23 @@ HWY_INLINE void write_cells(const layout shape,
                 place(s, m, cells_of_mode(shape, m), next_in_mask(patterns, m), out);
 }
 
-//! As one word: compilers copy a complex number part by part.
-HWY_INLINE void copy_point(const gr_complex* from, gr_complex* to)
+//! Calls put(point) for \p cells labels from bit \p at on, and returns where they end.
+template <class Put>
+HWY_INLINE size_t
+read_points(const mode& m, const uint8_t* bytes, size_t at, int cells, Put put)
 {
-    std::memcpy(static_cast<void*>(to), from, sizeof(gr_complex));
+    const gr_complex* const points = m.points.data();
+    const size_t bits = m.bits, end = at + cells * bits;
+    const word mask = low_bits(bits);
+    for (; cells >= 4; cells -= 4, at += 4 * bits) {
+        word labels = peek57(bytes, at);
+#pragma GCC unroll 4
+        for (int j = 0; j < 4; ++j, labels >>= bits)
+            put(points + (labels & mask));
+    }
+    for (word labels = peek57(bytes, at); cells > 0; --cells, labels >>= bits)
+        put(points + (labels & mask));
+    return end;
 }
 
 //! \p N is n as a constant, or 0.
@@ -184,21 +209,52 @@ void write_samples(const layout& shape,
     const int index_bits = shape.index_bits;
     const auto place =
         [&](size_t, size_t m, int cells, auto next, gr_complex* to) HWY_ATTR {
-            const gr_complex* const points = modes[m].points.data();
-            const size_t bits = modes[m].bits;
-            const word mask = low_bits(bits);
-            size_t at = position + (m == 0 ? index_bits : 0);
-            position = at + cells * bits;
-            for (; cells >= 4; cells -= 4, at += 4 * bits) {
-                word labels = peek57(bytes, at);
-#pragma GCC unroll 4
-                for (int j = 0; j < 4; ++j, labels >>= bits)
-                    copy_point(points + (labels & mask), to + next());
-            }
-            for (word labels = peek57(bytes, at); cells > 0; --cells, labels >>= bits)
-                copy_point(points + (labels & mask), to + next());
+            position = read_points(modes[m],
+                                   bytes,
+                                   position + (m == 0 ? index_bits : 0),
+                                   cells,
+                                   [&](const gr_complex* point)
+                                       HWY_ATTR { copy_point(point, to + next()); });
         };
     write_cells(shape, modes.size(), patterns, count, out, place);
+}
+
+void write_axis_samples(const layout& shape,
+                        const mode& m,
+                        const word* patterns,
+                        const uint8_t* bytes,
+                        size_t position,
+                        size_t count,
+                        gr_complex* out)
+{
+    size_t in_phase = 0, quadrature = 0;
+    const auto signs = [&, shape](size_t s, size_t c, axes_of_32 on) HWY_ATTR {
+        if (c == 0) {
+            in_phase = position + 2 * s * shape.bits + shape.index_bits;
+            quadrature = in_phase + shape.bits;
+        }
+        const auto axis = [&](size_t& at, std::uint32_t pattern) HWY_ATTR {
+            const word bits = peek57(bytes, at);
+            at += popcount(pattern);
+            return std::uint32_t(deposit(bits, pattern));
+        };
+        return axes_of_32{ axis(in_phase, on.in_phase), axis(quadrature, on.quadrature) };
+    };
+    if (m.sign_axes && simd::quick_deposit())
+        return write_signs<2, true>(shape, m.amplitude, patterns, count, out, signs);
+
+    const auto [n, k, index_bits, bits, words] = shape;
+    std::memset(static_cast<void*>(out), 0, count * n * sizeof(gr_complex));
+    for (size_t half = 0; half < 2 * count; ++half) {
+        float* const to = reinterpret_cast<float*>(out + half / 2 * n) + half % 2;
+        next_in_mask next(patterns + half * words, false);
+        read_points(m,
+                    bytes,
+                    position + half * bits + index_bits,
+                    k,
+                    [&](const gr_complex* level)
+                        HWY_ATTR { to[2 * next()] = level->real(); });
+    }
 }
 
 void write_label_samples(const layout& shape,
@@ -227,9 +283,9 @@ void write_sign_samples(const layout& shape,
                         size_t count,
                         gr_complex* out)
 {
-    const auto read = [signs, n = shape.n](size_t s, size_t c, word) {
-        return signs_of_32{ std::uint32_t(peek57(signs.in_phase, s * n + c)),
-                            std::uint32_t(peek57(signs.quadrature, s * n + c)) };
+    const auto read = [signs, n = shape.n](size_t s, size_t c, axes_of_32) {
+        return axes_of_32{ std::uint32_t(peek57(signs.in_phase, s * n + c)),
+                           std::uint32_t(peek57(signs.quadrature, s * n + c)) };
     };
     if (m.sign_axes == 2)
         write_signs<2>(shape, m.amplitude, patterns, count, out, read);
@@ -259,6 +315,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdm_im {
 
 HWY_EXPORT(write_samples);
+HWY_EXPORT(write_axis_samples);
 HWY_EXPORT(write_label_samples);
 HWY_EXPORT(write_sign_samples);
 HWY_EXPORT(copy_subblocks);
@@ -273,6 +330,18 @@ void write_samples(const layout& shape,
 {
     HWY_DYNAMIC_DISPATCH(write_samples)
     (shape, modes, patterns, bytes, position, count, out);
+}
+
+void write_axis_samples(const layout& shape,
+                        const mode& m,
+                        const word* patterns,
+                        const uint8_t* bytes,
+                        size_t position,
+                        size_t count,
+                        gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(write_axis_samples)
+    (shape, m, patterns, bytes, position, count, out);
 }
 
 void write_label_samples(const layout& shape,

@@ -113,10 +113,17 @@ public:
     static bool fits(const mode& m) { return m.grid_axes == Axes && m.bits == bits; }
     explicit grid_points(const mode& m) : d_amplitude(m.amplitude) {}
 
+    //! The gain of the best point, whose bit b is set if u[b] is positive.
+    HWY_INLINE floats bit_signs(const matched& z, floats* u) const
+    {
+        floats gain[bits];
+        return fold(z, u, gain);
+    }
+
     HWY_INLINE floats best_point(const matched& z, ints& label) const
     {
-        floats u[bits], gain[bits];
-        const floats total = fold(z, u, gain);
+        floats u[bits];
+        const floats total = bit_signs(z, u);
         label = hn::Zero(di);
 #pragma GCC unroll 8
         for (int b = 0; b < bits; ++b) {
@@ -151,23 +158,24 @@ private:
     //! Bit b is the sign of u[b], and gain[b] is what the folds from there on add.
     HWY_INLINE floats fold(const matched& z, floats* u, floats* gain) const
     {
+        const floats least = hn::Mul(z.power, hn::Set(df, d_amplitude * d_amplitude));
 #pragma GCC unroll 2
         for (int axis = 0; axis < Axes; ++axis, u += Depth) {
             const auto middle = [&](int j) HWY_ATTR {
                 return hn::Set(df, d_amplitude * (1 << (Depth - 1 - j)));
             };
-            floats rest = axis ? z.im : z.re, share[Depth], sum = hn::Zero(df);
+            u[0] = axis ? z.im : z.re;
 #pragma GCC unroll 4
-            for (int j = 0; j < Depth; ++j) {
-                u[j] = rest;
-                rest = hn::MulSub(middle(j), z.power, hn::Abs(u[j]));
-                share[j] = hn::Sub(hn::Abs(u[j]), rest);
+            for (int j = 1; j < Depth; ++j)
+                u[j] = hn::MulSub(middle(j - 1), z.power, hn::Abs(u[j - 1]));
+            floats sum =
+                hn::MulSub(hn::Abs(u[Depth - 1]), hn::Set(df, 2 * d_amplitude), least);
+            gain[axis * Depth + Depth - 1] = sum;
+#pragma GCC unroll 4
+            for (int j = Depth - 2; j >= 0; --j) {
+                sum = hn::MulAdd(middle(j), hn::Sub(hn::Abs(u[j]), u[j + 1]), sum);
+                gain[axis * Depth + j] = sum;
             }
-#pragma GCC unroll 4
-            for (int j = Depth - 1; j >= 0; --j)
-                gain[axis * Depth + j] = sum = j == Depth - 1
-                                                   ? hn::Mul(middle(j), share[j])
-                                                   : hn::MulAdd(middle(j), share[j], sum);
         }
         return Axes == 2 ? hn::Add(gain[0], gain[bits - Depth]) : gain[0];
     }

@@ -4,6 +4,7 @@
 #include "modem/kernels.h"
 
 #include <algorithm>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/score_kernels.cc"
@@ -65,26 +66,49 @@ void score_points(const mode& m,
     });
 }
 
-void score_signs(const mode& m,
-                 const gr_complex* y,
-                 const gr_complex* h,
-                 size_t carriers,
-                 float* gains,
-                 uint8_t* on,
-                 sign_planes signs)
+void score_planes(const mode& m,
+                  const gr_complex* y,
+                  const gr_complex* h,
+                  size_t carriers,
+                  float* gains,
+                  uint8_t* on,
+                  rows<uint8_t> planes)
 {
-    const auto score = [=](const auto points) HWY_ATTR {
-        for_vectors(y, h, carriers, [=](size_t c, const matched& z) HWY_ATTR {
+    with_points(m, [=](const auto points) HWY_ATTR {
+        using kind = std::remove_const_t<decltype(points)>;
+        if constexpr (!std::is_same_v<kind, any_points>)
+            for_vectors(y, h, carriers, [=](size_t c, const matched& z) HWY_ATTR {
+                floats u[kind::bits];
+                const floats gain = points.bit_signs(z, u);
+                hn::StoreU(gain, df, gains + c);
+                store_positive(gain, on, c);
+#pragma GCC unroll 8
+                for (int b = 0; b < kind::bits; ++b)
+                    store_positive(u[b], planes[b], c);
+            });
+    });
+}
+
+void score_axes(const mode& m,
+                const gr_complex* y,
+                const gr_complex* h,
+                size_t carriers,
+                rows<float> gains,
+                rows<uint8_t> on,
+                sign_planes signs)
+{
+    const grid_points<1, 1> points(m);
+    for_vectors(y, h, carriers, [=](size_t c, const matched& z) HWY_ATTR {
+        const auto score = [&](int axis, floats part, uint8_t* positive) HWY_ATTR {
             ints label;
-            const floats gain = points.best_point(z, label);
-            hn::StoreU(gain, df, gains + c);
-            store_positive(gain, on, c);
-            store_positive(z.re, signs.in_phase, c);
-            if (points.bits == 2)
-                store_positive(z.im, signs.quadrature, c);
-        });
-    };
-    m.sign_axes == 2 ? score(grid_points<2, 1>(m)) : score(grid_points<1, 1>(m));
+            const floats gain = points.best_point({ part, part, z.power }, label);
+            hn::StoreU(gain, df, gains[axis] + c);
+            store_positive(gain, on[axis], c);
+            store_positive(part, positive, c);
+        };
+        score(0, z.re, signs.in_phase);
+        score(1, z.im, signs.quadrature);
+    });
 }
 
 void score_margins(const mode& m,
@@ -124,7 +148,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdm_im {
 
 HWY_EXPORT(score_points);
-HWY_EXPORT(score_signs);
+HWY_EXPORT(score_planes);
+HWY_EXPORT(score_axes);
 HWY_EXPORT(score_margins);
 HWY_EXPORT(mark_positive);
 
@@ -138,15 +163,26 @@ void score_points(const mode& m,
     HWY_DYNAMIC_DISPATCH(score_points)(m, y, h, carriers, gains, labels);
 }
 
-void score_signs(const mode& m,
-                 const gr_complex* y,
-                 const gr_complex* h,
-                 size_t carriers,
-                 float* gains,
-                 uint8_t* on,
-                 sign_planes signs)
+void score_planes(const mode& m,
+                  const gr_complex* y,
+                  const gr_complex* h,
+                  size_t carriers,
+                  float* gains,
+                  uint8_t* on,
+                  rows<uint8_t> planes)
 {
-    HWY_DYNAMIC_DISPATCH(score_signs)(m, y, h, carriers, gains, on, signs);
+    HWY_DYNAMIC_DISPATCH(score_planes)(m, y, h, carriers, gains, on, planes);
+}
+
+void score_axes(const mode& m,
+                const gr_complex* y,
+                const gr_complex* h,
+                size_t carriers,
+                rows<float> gains,
+                rows<uint8_t> on,
+                sign_planes signs)
+{
+    HWY_DYNAMIC_DISPATCH(score_axes)(m, y, h, carriers, gains, on, signs);
 }
 
 void score_margins(const mode& m,
