@@ -8,6 +8,7 @@
 #include <gnuradio/ofdm_im/receiver.h>
 
 #include <atomic>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
@@ -15,12 +16,12 @@ namespace {
 class receiver_impl : public receiver
 {
 public:
-    receiver_impl(const frame_format& format, double samp_rate)
+    receiver_impl(frame_catalog kinds, double samp_rate)
         : gr::block("ofdm_im_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          d_fft_len(format.settings().fft_len), d_samp_rate(samp_rate),
-          d_deframer(format), d_clock(samp_rate)
+          d_fft_len(kinds.common()->fft_len), d_samp_rate(samp_rate),
+          d_deframer(std::move(kinds)), d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
                 "samp_rate = ",
@@ -128,6 +129,8 @@ private:
             add("cfo_hz", pmt::from_double(p.cfo_carriers * clock.rate / d_fft_len));
         add("cfo_carriers", pmt::from_double(p.cfo_carriers));
         add("snr_db", pmt::from_double(p.snr_db));
+        if (p.rate)
+            add("rate", pmt::from_long(*p.rate));
         add("position", pmt::from_long(p.position));
         add("number", pmt::from_long(p.number));
         return dict;
@@ -150,6 +153,18 @@ private:
 receiver::sptr receiver::make(const frame_format& format, double samp_rate)
 {
     return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate);
+}
+
+receiver::sptr receiver::make(const adaptive_format& format, double samp_rate)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate);
+}
+
+receiver::sptr
+receiver::make(const frame_format& format, double samp_rate, const adaptive_format& also)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(frame_catalog(format, also),
+                                                    samp_rate);
 }
 
 } // namespace gr::ofdm_im

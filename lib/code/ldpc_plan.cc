@@ -45,6 +45,20 @@ const ldpc_code& choose_code(const coding& c, int systematic_bits, int parity_bi
     });
 }
 
+// A shortened codeword keeps some parity that it would puncture, and shapes a little
+// less. Parity also takes every sign that the data leaves, and yields if the data needs
+// room.
+int shaped_parity(const coding& c, int cells, int data_bits)
+{
+    const int bits = c.axis_bits * cells, redundancy = c.denominator - c.numerator;
+    const int nominal = divide_up(bits * redundancy, c.denominator),
+              unpunctured = divide_up(bits, 648) * 648 * redundancy / c.denominator,
+              spare_signs = cells - data_bits;
+    return std::clamp(std::min({ cells, nominal * 17 / 16, unpunctured }),
+                      spare_signs,
+                      spare_signs + shaper::capacity(cells, 1 << (c.axis_bits - 1)));
+}
+
 // Parity bit i of each column joins the same checks i of two rows, so the columns form z
 // chains. Even gaps along the chains leave each punctured bit a check that restores it.
 std::vector<std::uint16_t> sent_parity(const ldpc_code& code, int count)
@@ -105,18 +119,8 @@ ldpc_plan::codeword ldpc_plan::plan_codeword(int cells, int data_bits) const
 {
     const coding& c = d_coding;
     const int bits = c.axis_bits * cells;
-    int parity_bits = bits - data_bits;
-    if (c.shaped_millibits) {
-        // Parity takes every sign that the data leaves, and yields if the data needs
-        // room.
-        const int spare_signs = cells - data_bits;
-        const int nominal =
-            divide_up(bits * (c.denominator - c.numerator), c.denominator);
-        parity_bits =
-            std::clamp(nominal,
-                       spare_signs,
-                       spare_signs + shaper::capacity(cells, 1 << (c.axis_bits - 1)));
-    }
+    const int parity_bits =
+        c.shaped_millibits ? shaped_parity(c, cells, data_bits) : bits - data_bits;
     const ldpc_code& code = choose_code(c, bits - parity_bits, parity_bits);
     return {
         &code, cells, data_bits, bits - parity_bits, sent_parity(code, parity_bits)

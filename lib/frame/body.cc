@@ -1,65 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/body.h"
 
-#include "code/scrambler.h"
-#include "support/scratch.h"
-
 namespace gr::ofdm_im {
+namespace {
 
-body_coder::body_coder(const frame_layout& layout) : d_layout(layout)
+const scrambler& sequence_of(const frame_layout& layout)
 {
-    if (layout.coded)
-        d_code.emplace();
+    return layout.version == 2 ? scrambler::long_period() : scrambler::stock_payload();
 }
 
-std::vector<uint8_t> body_coder::seal(const uint8_t* payload, size_t size) const
+} // namespace
+
+body_coder::body_coder(const frame_layout& layout)
+    : d_scrambler(layout.settings.scramble ? &sequence_of(layout) : nullptr),
+      d_modem(layout.payload, layout.code, sequence_of(layout))
 {
-    std::vector<uint8_t> body(size + crc_bytes);
+}
+
+void body_coder::encode(const uint8_t* payload, size_t size)
+{
+    expect(size + crc_bytes);
     const std::uint32_t crc = crc32(payload, size);
-    std::memcpy(body.data(), payload, size);
-    std::memcpy(body.data() + size, &crc, crc_bytes);
-    if (d_layout.settings.scramble)
-        scrambler::stock_payload().apply(body.data(), body.size());
-    return body;
+    std::memcpy(d_body.data(), payload, size);
+    std::memcpy(d_body.data() + size, &crc, crc_bytes);
+    if (d_scrambler)
+        d_scrambler->apply(d_body.data(), d_body.size());
+    d_modem.encode(d_body.data());
 }
 
-bool body_coder::unseal(std::vector<uint8_t>& body) const
+void body_coder::expect(int body_bytes)
 {
-    if (d_layout.settings.scramble)
-        scrambler::stock_payload().apply(body.data(), body.size());
-    const size_t size = body.size() - crc_bytes;
-    const std::uint32_t crc = crc32(body.data(), size);
-    const bool intact = std::memcmp(body.data() + size, &crc, crc_bytes) == 0;
-    body.resize(size);
-    return intact;
+    d_modem.resize(body_bytes);
+    d_body.resize(body_bytes);
 }
 
-std::vector<uint8_t> body_coder::encode(std::vector<uint8_t> body)
+bool body_coder::decode(std::vector<uint8_t>& payload)
 {
-    const size_t size = body.size(), symbol_bits = d_layout.payload.bits_per_symbol();
-    const size_t air_bits = d_layout.payload_symbols(size) * symbol_bits;
-    body.resize(divide_up(air_bits, 8));
-    if (d_code) {
-        scratch<uint8_t> bits(8 * size), coded(air_bits);
-        unpack_bits(body.data(), 8 * size, bits);
-        d_code->encode_symbols(
-            bits, 8 * size, symbol_bits, scrambler::stock_payload(), coded);
-        pack_bits(coded, air_bits, body.data());
-    } else {
-        for (size_t j = size; j < body.size(); ++j)
-            body[j] = scrambler::stock_payload().byte(j);
-    }
-    return body;
-}
-
-std::vector<uint8_t> body_coder::decode(const float* soft, int body_bytes)
-{
-    scratch<uint8_t> bits(8 * body_bytes);
-    d_code->decode_symbols(
-        soft, 8 * body_bytes, d_layout.payload.bits_per_symbol(), bits);
-    std::vector<uint8_t> body(body_bytes);
-    pack_bits(bits, 8 * body_bytes, body.data());
-    return body;
+    const bool legal = d_modem.decode(d_body.data());
+    payload = d_body;
+    if (d_scrambler)
+        d_scrambler->apply(payload.data(), payload.size());
+    const size_t size = payload.size() - crc_bytes;
+    const std::uint32_t crc = crc32(payload.data(), size);
+    const bool intact = std::memcmp(payload.data() + size, &crc, crc_bytes) == 0;
+    payload.resize(size);
+    return legal && intact;
 }
 
 } // namespace gr::ofdm_im

@@ -1,33 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/conv_code.h"
 #include "code/crc.h"
+#include "code/packet_modem.h"
 #include "frame/frame_layout.h"
 
 namespace gr::ofdm_im {
 
-//! Between a payload and the bits on its symbols. The *body* lies halfway: the payload
-//! with its CRC, scrambled if the format says so.
+//! Between a payload and the carriers of its symbols. The *body* lies halfway: the
+//! payload with its CRC, scrambled if the format says so.
 class body_coder
 {
 public:
     explicit body_coder(const frame_layout& layout);
 
-    std::vector<uint8_t> seal(const uint8_t* payload, size_t size) const;
+    //! Takes the body from here to the carriers, and back.
+    packet_modem& modem() { return d_modem; }
 
-    //! The inverse of seal(), in place. False if the CRC fails.
-    bool unseal(std::vector<uint8_t>& body) const;
+    //! Makes the modem ready to map this payload.
+    void encode(const uint8_t* payload, size_t size);
 
-    //! The packed bits of all payload symbols.
-    std::vector<uint8_t> encode(std::vector<uint8_t> body);
+    //! Makes the modem ready to hear a body.
+    void expect(int body_bytes);
 
-    //! For a coded frame: the body, from a soft value for each of those bits.
-    std::vector<uint8_t> decode(const float* soft, int body_bytes);
+    //! Reads the payload from the symbols that the modem heard. False if it is damaged.
+    bool decode(std::vector<uint8_t>& payload);
+
+    //! After decode(): makes the modem ready to map what the code takes to have been
+    //! sent.
+    void believe() { d_modem.believe(d_body.data()); }
 
 private:
-    const frame_layout& d_layout;
-    std::optional<conv_code> d_code;
+    const scrambler* d_scrambler; //!< null if not scrambled
+    packet_modem d_modem;
+    std::vector<uint8_t> d_body;
 };
 
 } // namespace gr::ofdm_im

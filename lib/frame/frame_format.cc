@@ -8,13 +8,8 @@ namespace {
 
 frame_format::config with_defaults(frame_format::config c)
 {
-    require(c.fft_len >= 64 && c.fft_len <= 4096 && c.fft_len % 32 == 0,
-            "fft_len = ",
-            c.fft_len,
-            ": must be a multiple of 32 from 64 to 4096");
+    check_fft_len(c.fft_len);
     require_range("cp_len", c.cp_len, 0, c.fft_len / 2);
-    require(
-        c.fec == "none" || c.fec == "conv", "fec = '", c.fec, "': must be none or conv");
 
     const auto pilots =
         signed_carriers("pilot_carriers",
@@ -54,17 +49,16 @@ const scheme& frame_format::scheme() const { return d_layout->payload; }
 
 const frame_format::config& frame_format::settings() const { return d_layout->settings; }
 
+int frame_format::air_format() const { return d_layout->version; }
+
+double frame_format::bits_per_carrier() const
+{
+    return d_layout->code.bits_per_carrier();
+}
+
 size_t frame_format::frame_samples(size_t payload_bytes) const
 {
-    require(payload_bytes >= 1 && payload_bytes <= max_payload,
-            "payload has ",
-            payload_bytes,
-            " bytes: must have 1 to ",
-            max_payload);
-    const frame_layout& layout = *d_layout;
-    return size_t(2 + layout.header_symbols +
-                  layout.payload_symbols(payload_bytes + crc_bytes)) *
-           layout.symbol_len;
+    return d_layout->frame_samples(payload_bytes);
 }
 
 std::vector<gr_complex> frame_format::modulate(

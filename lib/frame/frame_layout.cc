@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/frame_layout.h"
 
-#include "code/conv_code.h"
+#include "code/crc.h"
 #include "frame/header.h"
 #include "support/require.h"
 
@@ -49,7 +49,9 @@ sync_on_span(const char* name, const point_list& values, const carrier_map& carr
 
 } // namespace
 
-frame_layout::frame_layout(const scheme& payload, const frame_format::config& complete)
+frame_layout::frame_layout(const scheme& payload,
+                           const frame_format::config& complete,
+                           std::optional<int> rate)
     : settings(complete), payload(payload),
       header(plain_bpsk(complete.occupied_carriers->size())),
       carriers(payload,
@@ -58,8 +60,11 @@ frame_layout::frame_layout(const scheme& payload, const frame_format::config& co
                *complete.pilot_carriers,
                *complete.pilot_symbols),
       fft_len(complete.fft_len), cp_len(complete.cp_len), symbol_len(fft_len + cp_len),
-      coded(complete.fec == "conv"),
-      header_symbols(coded ? divide_up(coded_header_carriers, payload.carriers()) : 1),
+      code(payload, complete.fec, complete.shaped_bits),
+      coded(code.code != coding::family::none), rate(rate),
+      version(rate || code.code == coding::family::ldpc ? 2 : 1),
+      header_symbols(coded || rate ? divide_up(coded_header_carriers, payload.carriers())
+                                   : 1),
       sync{ sync_on_span("sync_word1", *complete.sync_word1, carriers),
             sync_on_span("sync_word2", *complete.sync_word2, carriers) }
 {
@@ -79,15 +84,52 @@ frame_layout::frame_layout(const scheme& payload, const frame_format::config& co
             " odd carriers: it must use one kind only, and at least 8");
     half_sign = by_parity[1] ? -1 : 1;
 
+    require(
+        version == 1 || complete.scramble,
+        "scramble = False is for GNU Radio's own frames: with LDPC, or as a rate of an "
+        "adaptive_format, a frame is always scrambled");
     if (coded)
         payload.llr(nullptr, nullptr, 0, 1, nullptr); // throws if there are no soft bits
 }
 
-int frame_layout::payload_symbols(int body_bytes) const
+size_t frame_layout::frame_samples(size_t payload_bytes) const
 {
-    const size_t bits = 8 * body_bytes, symbol_bits = payload.bits_per_symbol();
-    return coded ? conv_code::coded_symbols(bits, symbol_bits)
-                 : divide_up(bits, symbol_bits);
+    require(payload_bytes >= 1 && payload_bytes <= frame_format::max_payload,
+            "payload has ",
+            payload_bytes,
+            " bytes: must have 1 to ",
+            frame_format::max_payload);
+    return size_t(2 + header_symbols + payload_symbols(payload_bytes + crc_bytes)) *
+           symbol_len;
+}
+
+void check_fft_len(int fft_len)
+{
+    require(fft_len >= 64 && fft_len <= 4096 && fft_len % 32 == 0,
+            "fft_len = ",
+            fft_len,
+            ": must be a multiple of 32 from 64 to 4096");
+}
+
+void require_same_carriers(const frame_format::config& a,
+                           const frame_format::config& b,
+                           const std::string& pair)
+{
+    const std::pair<const char*, bool> shared[] = {
+        { "fft_len", a.fft_len == b.fft_len },
+        { "cp_len", a.cp_len == b.cp_len },
+        { "occupied_carriers", a.occupied_carriers == b.occupied_carriers },
+        { "pilot_carriers", a.pilot_carriers == b.pilot_carriers },
+        { "pilot_symbols", a.pilot_symbols == b.pilot_symbols },
+        { "sync_word1", a.sync_word1 == b.sync_word1 },
+        { "sync_word2", a.sync_word2 == b.sync_word2 },
+    };
+    for (const auto& [name, same] : shared)
+        require(same,
+                pair,
+                " differ in ",
+                name,
+                ": only the scheme, fec and shaped_bits may differ");
 }
 
 } // namespace gr::ofdm_im

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/coding.h"
 #include "frame/carrier_map.h"
 
 #include <gnuradio/ofdm_im/frame_format.h>
@@ -9,10 +10,15 @@ namespace gr::ofdm_im {
 
 //! A checked frame format, with what the modulator and the receiver derive from it.
 struct frame_layout {
-    frame_layout(const scheme& payload, const frame_format::config& complete);
+    frame_layout(const scheme& payload,
+                 const frame_format::config& complete,
+                 std::optional<int> rate = std::nullopt);
 
     //! For a body of payload and CRC.
-    int payload_symbols(int body_bytes) const;
+    int payload_symbols(int body_bytes) const { return code.symbols(body_bytes); }
+
+    //! Throws unless a frame can carry a payload of this size.
+    size_t frame_samples(size_t payload_bytes) const;
 
     frame_format::config settings;
     scheme payload;
@@ -21,10 +27,20 @@ struct frame_layout {
     int fft_len;
     int cp_len;
     int symbol_len;
-    bool coded;
+    coding code;
+    bool coded;              //!< the payload
+    std::optional<int> rate; //!< that the header names
+    int version;             //!< of the air format
     int header_symbols;
     point_list sync[2]; //!< over the span
     float half_sign;    //!< sync word 1's second half over its first: -1 on odd carriers
 };
+
+void check_fft_len(int fft_len);
+
+//! Throws, naming the \p pair, unless the two differ only in how they send the payload.
+void require_same_carriers(const frame_format::config& a,
+                           const frame_format::config& b,
+                           const std::string& pair);
 
 } // namespace gr::ofdm_im

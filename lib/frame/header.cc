@@ -2,74 +2,91 @@
 #include "frame/header.h"
 
 #include "code/crc.h"
-#include "code/scrambler.h"
 
 namespace gr::ofdm_im {
 namespace {
 
-constexpr size_t coded_header_bits = conv_code::coded_bits(header_bits);
+constexpr size_t format_2_bits = 48;
+constexpr size_t max_coded_bits = conv_code::coded_bits(format_2_bits);
 
 // The coded header repeats to fill its symbols, and the stride interleaves it.
-size_t coded_header_bit(size_t position) { return position * 29 % coded_header_bits; }
-
-word header_word(header_fields fields)
+template <class Visit>
+void spread(size_t bits, size_t carriers, Visit visit)
 {
-    const uint8_t bytes[] = { uint8_t(fields.body_bytes),
-                              uint8_t(fields.body_bytes >> 8),
-                              uint8_t(fields.number),
-                              uint8_t(fields.number >> 8) };
-    return fields.body_bytes | fields.number << 12 | word(crc8(bytes, 4)) << 24;
+    const size_t coded_bits = conv_code::coded_bits(bits);
+    for (size_t position = 0, bit = 0; position < carriers; ++position) {
+        visit(position, bit);
+        bit += 29;
+        bit -= bit >= coded_bits ? coded_bits : 0;
+    }
 }
 
 } // namespace
 
 header_coder::header_coder(const frame_layout& layout)
-    : d_carriers(layout.header_symbols * layout.header.carriers()),
-      d_scrambled(layout.settings.scramble)
+    : d_version(layout.version), d_bits(d_version == 1 ? header_bits : format_2_bits),
+      d_carriers(layout.header_symbols * layout.header.carriers()),
+      d_mask(d_version == 2             ? &scrambler::long_period()
+             : layout.settings.scramble ? &scrambler::stock_header()
+                                        : nullptr)
 {
-    if (layout.coded)
+    if (layout.coded || d_version == 2)
         d_code.emplace();
 }
 
-uint8_t header_coder::mask(size_t position) const
+word header_coder::packed(header_word fields) const
 {
-    return d_scrambled && scrambler::stock_header().bit(position);
+    word bits = fields.body_bytes | fields.number << 12;
+    if (d_version == 2) {
+        bits |= word(fields.rate) << 24;
+        return bits | word(crc32(reinterpret_cast<const uint8_t*>(&bits), 4) & 0xFFFF)
+                          << 32;
+    }
+    const uint8_t bytes[] = { uint8_t(fields.body_bytes),
+                              uint8_t(fields.body_bytes >> 8),
+                              uint8_t(fields.number),
+                              uint8_t(fields.number >> 8) };
+    return bits | word(crc8(bytes, 4)) << 24;
 }
 
-std::vector<gr_complex> header_coder::encode(header_fields fields)
+std::vector<gr_complex> header_coder::encode(header_word fields)
 {
-    uint8_t bits[header_bits], coded[coded_header_bits];
-    const word packed = header_word(fields);
-    unpack_bits(reinterpret_cast<const uint8_t*>(&packed), header_bits, bits);
-    if (d_code)
-        d_code->encode(bits, header_bits, coded);
+    uint8_t bits[format_2_bits], coded[max_coded_bits];
+    const word all = packed(fields);
+    unpack_bits(reinterpret_cast<const uint8_t*>(&all), d_bits, bits);
     std::vector<gr_complex> carriers(d_carriers);
-    for (size_t j = 0; j < carriers.size(); ++j) {
-        const uint8_t bit = d_code            ? coded[coded_header_bit(j)]
-                            : j < header_bits ? bits[j]
-                                              : 0;
+    const auto send = [&](size_t j, uint8_t bit) {
         carriers[j] = 2 * (bit ^ mask(j)) - 1;
+    };
+    if (d_code) {
+        d_code->encode(bits, d_bits, coded);
+        spread(d_bits, d_carriers, [&](size_t j, size_t bit) { send(j, coded[bit]); });
+    } else {
+        for (size_t j = 0; j < d_carriers; ++j)
+            send(j, j < d_bits ? bits[j] : 0);
     }
     return carriers;
 }
 
-std::optional<header_fields> header_coder::decode(const float* soft)
+std::optional<header_word> header_coder::decode(const float* soft)
 {
-    const auto unmasked = [&](size_t j) { return mask(j) ? -soft[j] : soft[j]; };
-    uint8_t bits[header_bits];
+    const auto unmasked = [&](size_t j) { return soft[j] * (1 - 2 * mask(j)); };
+    uint8_t bits[format_2_bits];
     if (d_code) {
-        float sums[coded_header_bits] = {};
-        for (size_t j = 0; j < d_carriers; ++j)
-            sums[coded_header_bit(j)] += unmasked(j);
-        d_code->decode(sums, header_bits, bits);
+        float sums[max_coded_bits] = {};
+        spread(
+            d_bits, d_carriers, [&](size_t j, size_t bit) { sums[bit] += unmasked(j); });
+        d_code->decode(sums, d_bits, bits);
     } else {
-        for (size_t j = 0; j < header_bits; ++j)
+        for (size_t j = 0; j < d_bits; ++j)
             bits[j] = unmasked(j) > 0;
     }
-    word packed = 0;
-    pack_bits(bits, header_bits, reinterpret_cast<uint8_t*>(&packed));
-    const header_fields fields{ int(packed & 0xFFF), int(packed >> 12 & 0xFFF) };
-    if (header_word(fields) != packed || fields.body_bytes <= crc_bytes)
+    word all = 0;
+    pack_bits(bits, d_bits, reinterpret_cast<uint8_t*>(&all));
+    const header_word fields{ int(all & 0xFFF),
+                              int(all >> 12 & 0xFFF),
+                              d_version == 2 ? int(all >> 24 & 0xFF) : unnamed_rate };
+    if (packed(fields) != all || fields.body_bytes <= crc_bytes)
         return std::nullopt;
     return fields;
 }

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
@@ -28,11 +29,10 @@ void limit_peak(gr_complex* samples, size_t count)
 
 } // namespace
 
-modulator::modulator(const frame_format& format, float amplitude, int rolloff)
-    : d_layout(format.d_layout),
+modulator::modulator(frame_catalog kinds, float amplitude, int rolloff)
+    : d_kinds(std::move(kinds)), d_layout(d_kinds.common()),
       d_scale(amplitude / std::sqrt(float(d_layout->carriers.used_count))),
-      d_header(*d_layout), d_body(*d_layout), d_ifft(d_layout->fft_len),
-      d_preamble(2 * d_layout->symbol_len)
+      d_ifft(d_layout->fft_len), d_preamble(2 * d_layout->symbol_len)
 {
     require(amplitude > 0 && amplitude <= 1,
             "amplitude = ",
@@ -59,24 +59,26 @@ modulator::modulator(const frame_format& format, float amplitude, int rolloff)
     }
 }
 
-void modulator::modulate(const uint8_t* payload, size_t size, int number, gr_complex* out)
+void modulator::modulate(
+    const uint8_t* payload, size_t size, int number, gr_complex* out, int kind)
 {
-    const frame_layout& layout = *d_layout;
+    const frame_layout& layout = d_kinds.layout(kind);
     const int body_bytes = size + crc_bytes;
     gr_complex* next = std::copy(d_preamble.begin(), d_preamble.end(), out);
-    next = write_symbols(d_header.encode({ body_bytes, number & 0xFFF }).data(),
-                         layout.header_symbols,
-                         0,
-                         next);
+    next =
+        write_symbols(d_kinds.encode_header({ body_bytes, number & 0xFFF, kind }).data(),
+                      layout.header_symbols,
+                      0,
+                      next);
 
-    const std::vector<uint8_t> bits = d_body.encode(d_body.seal(payload, size));
+    body_coder& body = d_kinds.body(kind);
+    body.encode(payload, size);
     const size_t symbols = layout.payload_symbols(body_bytes);
     const size_t chunk = std::max(1, 4096 / layout.payload.carriers());
     scratch<gr_complex> data(chunk * layout.payload.carriers());
     for (size_t s = 0; s < symbols; s += chunk) {
         const size_t count = std::min(chunk, symbols - s);
-        layout.payload.map_packed(
-            bits.data(), s * layout.payload.bits_per_symbol(), count, data);
+        body.modem().map(s, count, data);
         next = write_symbols(data, count, layout.header_symbols + s, next);
     }
     limit_peak(out, fade(out, next) - out);

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/body.h"
-#include "frame/header.h"
+#include "frame/catalog.h"
 #include "support/transform.h"
 
 namespace gr::ofdm_im {
@@ -11,14 +10,16 @@ namespace gr::ofdm_im {
 class modulator
 {
 public:
-    modulator(const frame_format& format, float amplitude, int rolloff);
+    modulator(frame_catalog kinds, float amplitude, int rolloff);
+
+    const frame_catalog& kinds() const { return d_kinds; }
 
     //! The samples in which the last symbol fades out.
     size_t tail() const { return d_rise.size(); }
 
-    //! Writes format.frame_samples(size) + tail() samples. \p number is taken modulo
-    //! 4096.
-    void modulate(const uint8_t* payload, size_t size, int number, gr_complex* out);
+    //! Writes the frame's samples and tail() more. \p number is taken modulo 4096.
+    void modulate(
+        const uint8_t* payload, size_t size, int number, gr_complex* out, int kind = 0);
 
 private:
     //! Each returns the end of what it wrote.
@@ -29,10 +30,9 @@ private:
     gr_complex* write_bins(gr_complex* out);
     gr_complex* fade(gr_complex* begin, gr_complex* end) const;
 
-    std::shared_ptr<const frame_layout> d_layout;
+    frame_catalog d_kinds;
+    std::shared_ptr<const frame_layout> d_layout; //!< for what all kinds share
     float d_scale;
-    header_coder d_header;
-    body_coder d_body;
     transform<false> d_ifft;
     std::vector<int> d_data_bins;
     std::vector<gr_complex> d_preamble;

@@ -20,9 +20,9 @@ constexpr size_t max_waiting = 4;
 
 } // namespace
 
-deframer::deframer(const frame_format& format)
-    : d_layout(format.d_layout), d_front(d_layout->carriers), d_search(*d_layout),
-      d_acquisition(*d_layout), d_demodulator(*d_layout),
+deframer::deframer(frame_catalog kinds)
+    : d_layout(kinds.common()), d_front(d_layout->carriers), d_search(*d_layout),
+      d_acquisition(*d_layout), d_demodulator(std::move(kinds)),
       d_history(std::max(d_search.history(), d_acquisition.history())),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
                   d_layout->fft_len / 2)
@@ -150,7 +150,7 @@ void deframer::open_frame(const trigger& candidate)
 
     const std::int64_t frame_end = d_demodulator.nominal_end(start, *header);
     report.samples = frame_end - start.fine.origin + d_layout->cp_len;
-    report.contents.number = header->number;
+    d_demodulator.note_header(*header, report.contents);
     d_last_opened = frame->position;
     d_quiet_from = frame_end;
     if (d_waiting.size() == max_waiting) {

@@ -24,7 +24,8 @@ class OFDM_IM_API deframer
 public:
     using counters = frame_log::counters;
 
-    explicit deframer(const frame_format& format);
+    //! Takes a frame_format or an adaptive_format, or both in braces.
+    explicit deframer(frame_catalog kinds);
 
     //! Samples that are not finite, or above 1e15, count as 0.
     void push(const gr_complex* samples, size_t count);

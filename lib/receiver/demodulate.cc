@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The one member of frame_format that needs the receiver.
+// The members of the two formats that need the receiver.
 
 #include "receiver/deframer.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ofdm_im {
+namespace {
 
-std::vector<packet> frame_format::demodulate(const gr_complex* samples,
-                                             size_t count) const
+std::vector<packet> read_all(frame_catalog kinds, const gr_complex* samples, size_t count)
 {
-    deframer receiver(*this);
+    deframer receiver(std::move(kinds));
     receiver.push(samples, count);
     receiver.flush();
     std::vector<packet> packets = receiver.take_packets();
@@ -19,6 +20,20 @@ std::vector<packet> frame_format::demodulate(const gr_complex* samples,
             return a.position < b.position;
         });
     return packets;
+}
+
+} // namespace
+
+std::vector<packet> frame_format::demodulate(const gr_complex* samples,
+                                             size_t count) const
+{
+    return read_all(*this, samples, count);
+}
+
+std::vector<packet> adaptive_format::demodulate(const gr_complex* samples,
+                                                size_t count) const
+{
+    return read_all(*this, samples, count);
 }
 
 } // namespace gr::ofdm_im

@@ -18,10 +18,10 @@ constexpr float least_snr_for_image = 12;
 
 } // namespace
 
-demodulator::demodulator(const frame_layout& layout)
-    : d_layout(layout), d_header(layout), d_body(layout), d_reader(layout.fft_len),
-      d_estimator(layout), d_tracker(layout.carriers),
-      d_bins(whole_vectors(layout.carriers.span))
+demodulator::demodulator(frame_catalog kinds)
+    : d_kinds(std::move(kinds)), d_layout(*d_kinds.common()), d_reader(d_layout.fft_len),
+      d_estimator(d_layout), d_tracker(d_layout.carriers),
+      d_bins(whole_vectors(d_layout.carriers.span))
 {
 }
 
@@ -34,13 +34,15 @@ preamble demodulator::measure(sample_view samples, sighting frame)
 
 std::int64_t demodulator::nominal_end(const preamble& start, header_fields header) const
 {
-    return window_end(start, d_layout.payload_symbols(header.body_bytes));
+    const frame_layout& kind = d_kinds.layout(header.kind);
+    return window_end(start,
+                      kind.header_symbols + kind.payload_symbols(header.body_bytes));
 }
 
-//! Where the FFT window ends after the header and \p payload_symbols more symbols.
-std::int64_t demodulator::window_end(const preamble& start, int payload_symbols) const
+//! Where the FFT window ends after the sync words and \p symbols more symbols.
+std::int64_t demodulator::window_end(const preamble& start, int symbols) const
 {
-    const std::int64_t last = 1 + d_layout.header_symbols + payload_symbols;
+    const std::int64_t last = 1 + symbols;
     return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
 }
 
@@ -99,21 +101,34 @@ void demodulator::learn(const gr_complex* x)
 std::optional<header_fields> demodulator::read_header(sample_view samples,
                                                       preamble& start)
 {
-    auto header = try_header(samples, start);
-    for (int round = 0; !header && round < repair_rounds && repair(samples, start);
-         ++round)
-        header = try_header(samples, start);
-    return header;
+    const auto with_repairs = [&](const frame_layout& kind, preamble& tried) {
+        auto header = try_header(samples, tried, kind);
+        for (int round = 0; !header && round < repair_rounds && repair(samples, tried);
+             ++round)
+            header = try_header(samples, tried, kind);
+        return header;
+    };
+    if (d_kinds.briefest().header_symbols == d_layout.header_symbols)
+        return with_repairs(d_layout, start);
+    // The payload behind a short header misleads the repairs of a long one.
+    preamble original = start;
+    if (const auto header = with_repairs(d_layout, start))
+        return header;
+    start = std::move(original);
+    return with_repairs(d_kinds.briefest(), start);
 }
 
 std::optional<header_fields> demodulator::try_header(sample_view samples,
-                                                     const preamble& start)
+                                                     const preamble& start,
+                                                     const frame_layout& kind)
 {
+    d_kind = &kind;
     const int carriers = d_layout.header.carriers();
     scratch<gr_complex> y(carriers), h(carriers), x(carriers);
     scratch<float> soft(d_layout.header_symbols * carriers);
-    pass walk = begin(samples, start, window_end(start, 0));
-    for (int s = 0; s < d_layout.header_symbols; ++s) {
+    std::fill_n(soft.data(), d_layout.header_symbols * carriers, 0);
+    pass walk = begin(samples, start, window_end(start, kind.header_symbols));
+    for (int s = 0; s < d_kind->header_symbols; ++s) {
         next_symbol(walk, y, h);
         d_layout.header.decide(y, h, 1, x);
         learn(x);
@@ -121,22 +136,22 @@ std::optional<header_fields> demodulator::try_header(sample_view samples,
             soft[s * carriers + c] =
                 (y[c] * std::conj(h[c] * d_tracker.last_turn())).real();
     }
-    return d_header.decode(soft);
+    return d_kinds.decode_header(soft);
 }
 
 //! In a bin, and always one that soft bits take.
 float demodulator::noise_var() const
 {
     const float variance =
-        d_layout.coded ? d_tracker.pilot_noise_var() : d_tracker.noise_var();
+        d_kind->coded ? d_tracker.pilot_noise_var() : d_tracker.noise_var();
     return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
 }
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
 float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
 {
-    const scheme& payload = d_layout.payload;
-    if (d_layout.coded || payload.index_bits() > 0 ||
+    const scheme& payload = d_kind->payload;
+    if (d_kind->coded || d_kind->version > 1 || payload.index_bits() > 0 ||
         payload.bits_per_symbol() != 2 * payload.carriers())
         return 1;
     float seen = 0, expected = 0;
@@ -147,22 +162,19 @@ float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
     return seen > 2.5f * expected ? 2 : 1;
 }
 
-// \p believed, if not empty, holds the bits to track by in place of fresh decisions.
-std::vector<uint8_t> demodulator::read_body(pass& walk,
-                                            header_fields header,
-                                            const std::vector<uint8_t>& believed,
-                                            std::vector<gr_complex>* equalized)
+// With \p believe, it tracks by what the last decoding gave, in place of fresh decisions.
+void demodulator::read_body(pass& walk,
+                            header_fields header,
+                            bool believe,
+                            std::vector<gr_complex>* equalized)
 {
-    const scheme& payload = d_layout.payload;
-    const size_t carriers = payload.carriers(), symbol_bits = payload.bits_per_symbol();
-    const size_t symbols = d_layout.payload_symbols(header.body_bytes),
+    packet_modem& modem = d_kinds.body(header.kind).modem();
+    const size_t carriers = d_layout.payload.carriers(), symbols = modem.symbols(),
                  chunk = std::max<size_t>(1, 4096 / carriers);
     scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
-    scratch<float> soft(d_layout.coded ? symbols * symbol_bits : 0);
-    std::vector<uint8_t> body(divide_up(symbols * symbol_bits, 8));
 
-    const std::vector<gr_complex> known = d_header.encode(header);
-    for (int s = 0; s < d_layout.header_symbols; ++s) {
+    const std::vector<gr_complex> known = d_kinds.encode_header(header);
+    for (int s = 0; s < d_kind->header_symbols; ++s) {
         next_symbol(walk, ys, hs);
         learn(&known[s * carriers]);
     }
@@ -177,29 +189,22 @@ std::vector<uint8_t> demodulator::read_body(pass& walk,
                 level = payload_level(y, h);
             // GNU Radio leaves the rest of a plain frame's last symbol empty.
             const bool unfilled =
-                s + 1 == symbols && payload.index_bits() == 0 && !d_layout.coded;
-            if (unfilled || s % walk.learning_period != 0)
+                s + 1 == symbols && d_kind->payload.index_bits() == 0 && !d_kind->coded;
+            if (unfilled || walk.learning_period == 0 || s % walk.learning_period != 0)
                 continue;
-            if (believed.empty())
-                payload.decide(y, h, 1, x);
+            if (believe)
+                modem.map(s, 1, x);
             else
-                payload.map_packed(believed.data(), s * symbol_bits, 1, x);
+                modem.decide(y, h, x);
             for (size_t c = 0; level != 1 && c < carriers; ++c)
                 x[c] *= level;
             learn(x);
             scale(h, d_tracker.last_turn(), carriers);
         }
-        if (d_layout.coded)
-            payload.llr(ys, hs, count, noise_var(), soft + first * symbol_bits);
-        else
-            payload.demap_packed(ys, hs, count, body.data(), first * symbol_bits);
+        modem.hear(ys, hs, first, count, noise_var());
         for (size_t j = 0; equalized && j < count * carriers; ++j)
             equalized->push_back(zero_forced(ys[j], hs[j] * level));
     }
-    if (d_layout.coded)
-        return d_body.decode(soft, header.body_bytes);
-    body.resize(header.body_bytes);
-    return body;
 }
 
 demodulator::outcome demodulator::read_payload(sample_view samples,
@@ -209,18 +214,25 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
                                                std::vector<gr_complex>* equalized)
 {
     outcome result{};
-    std::vector<uint8_t> body;
+    body_coder& body = d_kinds.body(header.kind);
+    body.expect(header.body_bytes);
+    d_kind = &d_kinds.layout(header.kind);
+    d_modem = &body.modem();
+    const bool ldpc = d_kind->code.code == coding::family::ldpc;
     const size_t shown = equalized ? equalized->size() : 0;
-    const auto attempt = [&](pass walk, const std::vector<uint8_t>& believed = {}) {
+    const auto attempt = [&](pass walk, bool believe = false) {
         if (equalized)
             equalized->resize(shown);
-        result.contents.payload = body = read_body(walk, header, believed, equalized);
+        if (believe)
+            body.believe();
+        read_body(walk, header, believe, equalized);
         result.end_wanted = walk.end_wanted;
-        return d_body.unseal(result.contents.payload);
+        return body.decode(result.contents.payload);
     };
     const auto lightly = [&] {
         pass walk = begin(samples, start, limit);
-        walk.learning_period = 4;
+        // LDPC works where decisions are too often wrong to help.
+        walk.learning_period = ldpc ? 0 : 4;
         return attempt(walk);
     };
     bool strained = false;
@@ -231,8 +243,7 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
         strained = d_tracker.strained();
         d_tracker.rewind();
         d_trace.resize(2);
-        return attempt(walk,
-                       d_layout.coded ? d_body.encode(body) : std::vector<uint8_t>());
+        return attempt(walk, d_kind->coded);
     };
     const auto in_motion = [&] {
         const pass walk = begin(samples, start, limit);
@@ -253,7 +264,7 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
     }
     if (result.intact)
         d_image = start.fine.faults.image;
-    result.contents.number = header.number;
+    note_header(header, result.contents);
     describe(start, result.contents);
     return result;
 }
@@ -263,9 +274,10 @@ void demodulator::guess(size_t symbol,
                         const gr_complex* h,
                         gr_complex* x) const
 {
-    const bool is_header = symbol < size_t(d_layout.header_symbols);
-    (is_header ? d_layout.header : d_layout.payload).decide(y, h, 1, x);
-    if (!is_header && d_level != 1)
+    if (symbol < size_t(d_kind->header_symbols))
+        return d_layout.header.decide(y, h, 1, x);
+    d_modem->decide(y, h, x);
+    if (d_level != 1)
         scale(x, d_level, d_layout.payload.carriers());
 }
 
@@ -293,6 +305,12 @@ bool demodulator::repair(sample_view samples, preamble& start)
         start = d_estimator.measure(
             d_reader, samples, { start.position, tuning(d_reader.settings()) });
     return found;
+}
+
+void demodulator::note_header(header_fields header, packet& result) const
+{
+    result.number = header.number;
+    result.rate = d_kinds.layout(header.kind).rate;
 }
 
 void demodulator::describe(const preamble& start, packet& result) const

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/body.h"
-#include "frame/header.h"
+#include "frame/catalog.h"
 #include "receiver/preamble_estimate.h"
 #include "receiver/replay.h"
 #include "receiver/tracker.h"
@@ -20,12 +19,14 @@ namespace gr::ofdm_im {
 class demodulator
 {
 public:
-    explicit demodulator(const frame_layout& layout);
+    explicit demodulator(frame_catalog kinds);
 
     preamble measure(sample_view samples, sighting frame);
 
     //! \p start takes any repairs that the header needed.
     std::optional<header_fields> read_header(sample_view samples, preamble& start);
+
+    void note_header(header_fields header, packet& result) const;
 
     //! What the last read measured on its frame.
     void describe(const preamble& start, packet& result) const;
@@ -55,27 +56,29 @@ private:
         std::int64_t limit;
         std::int64_t end_wanted;
         size_t symbol;
-        size_t learning_period; //!< in symbols; pilots alone track the others
+        size_t learning_period; //!< in symbols, or 0; pilots alone track the others
     };
 
-    std::int64_t window_end(const preamble& start, int payload_symbols) const;
+    std::int64_t window_end(const preamble& start, int symbols) const;
     pass begin(sample_view samples, const preamble& start, std::int64_t limit);
     void next_symbol(pass& walk, gr_complex* y, gr_complex* h);
     void learn(const gr_complex* x);
     float noise_var() const;
     float payload_level(const gr_complex* y, const gr_complex* h) const;
-    std::vector<uint8_t> read_body(pass& walk,
-                                   header_fields header,
-                                   const std::vector<uint8_t>& believed,
-                                   std::vector<gr_complex>* equalized);
-    std::optional<header_fields> try_header(sample_view samples, const preamble& start);
+    void read_body(pass& walk,
+                   header_fields header,
+                   bool believe,
+                   std::vector<gr_complex>* equalized);
+    std::optional<header_fields>
+    try_header(sample_view samples, const preamble& start, const frame_layout& kind);
     void
     guess(size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) const;
     bool repair(sample_view samples, preamble& start);
 
-    const frame_layout& d_layout;
-    header_coder d_header;
-    body_coder d_body;
+    frame_catalog d_kinds;
+    const frame_layout& d_layout;          //!< for what all kinds share
+    const frame_layout* d_kind = nullptr;  //!< that the last pass took its frame for
+    const packet_modem* d_modem = nullptr; //!< of its payload
     symbol_reader d_reader;
     preamble_estimator d_estimator;
     tracker d_tracker;

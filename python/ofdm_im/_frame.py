@@ -3,11 +3,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from . import _native, _scheme
+from ._code import checked_fec, checked_shaped_bits
 from ._values import (
     Immutable,
     Points,
@@ -36,6 +37,8 @@ class packet:
     cfo_carriers: float
     #: fft_len gains with DC in the middle, and 0 on unused carriers.
     channel: Samples = field(repr=False)
+    #: The rate that the header names. None unless it is an ``adaptive_format``'s.
+    rate: int | None = None
 
 
 class frame_format(Immutable, _native.frame_format):
@@ -53,9 +56,14 @@ class frame_format(Immutable, _native.frame_format):
         pilot_symbols: A row for each symbol from the header on, repeated as needed.
         sync_word1: fft_len values with DC in the middle, on every second carrier.
         sync_word2: The same, on every data and pilot carrier.
-        fec: "none", or "conv" for the rate-1/2 convolutional code.
+        fec: "none"; "conv" for the rate-1/2 convolutional code; or "ldpc-1/2",
+            "ldpc-2/3", "ldpc-3/4" or "ldpc-5/6".
         scramble: Of header and payload. False is the default of ``digital.ofdm_tx``.
+        shaped_bits: Data bits a data carrier, reached by sending small amplitudes more
+            often than large ones. It needs LDPC, and plain 16qam, 64qam or 256qam.
     """
+
+    _unprinted: ClassVar = {"scramble": True}
 
     scheme: _scheme.scheme
     fft_len: int
@@ -67,6 +75,11 @@ class frame_format(Immutable, _native.frame_format):
     sync_word2: Points
     fec: str
     scramble: bool
+    shaped_bits: float | None
+    #: Data bits a data carrier, after the code.
+    bits_per_carrier: float
+    #: 2 with LDPC, and else 1.
+    air_format: int
 
     def __init__(
         self,
@@ -80,9 +93,9 @@ class frame_format(Immutable, _native.frame_format):
         sync_word2: ArrayLike | None = None,
         fec: str | None = "none",
         scramble: bool = True,
+        shaped_bits: float | None = None,
     ) -> None:
-        if not isinstance(scheme, _scheme.scheme):
-            raise ValueError(f"scheme = {shown(scheme)}: must be an ofdm_im.scheme")
+        _native.require_scheme(scheme)
         arguments: dict[str, Any] = {
             "scheme": scheme,
             "fft_len": integer("fft_len", fft_len),
@@ -96,8 +109,9 @@ class frame_format(Immutable, _native.frame_format):
             "sync_word2": None
             if sync_word2 is None
             else points("sync_word2", sync_word2),
-            "fec": str(fec or "none"),
+            "fec": checked_fec(fec),
             "scramble": flag("scramble", scramble),
+            "shaped_bits": checked_shaped_bits(shaped_bits),
         }
         _native.frame_format.__init__(self, *arguments.values())
         occupied, pilots, rows, first, second = self._complete_settings()
@@ -108,7 +122,17 @@ class frame_format(Immutable, _native.frame_format):
             pilot_symbols=tuple(map(tuple, rows)),
             sync_word1=tuple(first),
             sync_word2=tuple(second),
+            bits_per_carrier=self._bits_per_carrier(),
+            air_format=self._air_format(),
         )
+
+    def __str__(self) -> str:
+        """Short, for a label."""
+        title, n = str(self.scheme), self.scheme.n
+        if self.air_format == 1:
+            return title if self.fec == "none" else f"{title} {self.fec}"
+        shaped = "" if self.shaped_bits is None else f" {self.shaped_bits:g} bits"
+        return f"{title.removeprefix(f'({n},{n}) ')} {self.fec[-3:]}{shaped}"
 
     def frame_samples(self, payload_bytes: int) -> int:
         """The length of the frame for a payload of this size."""
@@ -129,14 +153,8 @@ class frame_format(Immutable, _native.frame_format):
         ``rolloff``, up to cp_len, fades each symbol into the next as the stock prefixer
         does, and makes the burst rolloff - 1 samples longer.
         """
-        try:
-            view = memoryview(payload)
-        except TypeError:
-            view = None
-        if view is None or view.itemsize != 1:
-            raise ValueError(f"payload = {shown(payload)}: must be bytes")
         return self._modulate(
-            view.tobytes(),
+            as_bytes(payload),
             integer("number", number, 0) % 4096,
             amplitude,
             integer("rolloff", rolloff),
@@ -144,10 +162,20 @@ class frame_format(Immutable, _native.frame_format):
 
     def demodulate(self, samples: ArrayLike) -> list[packet]:
         """Every intact packet in a recording."""
-        return [packet(*fields) for fields in self._demodulate(_flat(samples))]
+        return [packet(*fields) for fields in self._demodulate(flat_samples(samples))]
 
 
-def _flat(values: ArrayLike) -> Samples:
+def as_bytes(payload: Any) -> bytes:
+    try:
+        view = memoryview(payload)
+    except TypeError:
+        view = None
+    if view is None or view.itemsize != 1:
+        raise ValueError(f"payload = {shown(payload)}: must be bytes")
+    return view.tobytes()
+
+
+def flat_samples(values: ArrayLike) -> Samples:
     array = samples("samples", values)
     if array.ndim != 1:
         raise ValueError(f"samples has the shape {array.shape}: must be flat")

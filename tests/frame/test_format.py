@@ -9,11 +9,14 @@ import numpy as np
 import pytest
 from air import DEFAULT
 from gnuradio import fec
-from gnuradio.ofdm_im import _native, frame_format, scheme
+from gnuradio.ofdm_im import frame_format, scheme
+from gnuradio.ofdm_im._code import BitCode
+
+CONV = BitCode("conv", 72, 200)
 
 
 @pytest.mark.parametrize("fft_len", [64, 96, 128, 256, 512, 1024, 1536, 2048, 4096])
-@pytest.mark.parametrize("code", ["none", "conv"])
+@pytest.mark.parametrize("code", ["none", "conv", "ldpc-2/3"])
 def test_every_fft_size_works_with_its_defaults(rng, fft_len, code):
     f = frame_format(scheme(3 * fft_len // 4), fft_len, fec=code)
     sent = [rng.bytes(size) for size in (1, 333, 4091)]
@@ -99,23 +102,23 @@ def test_the_code_is_gr_fecs(rng):
     bits = rng.integers(0, 2, 400, np.uint8)
     stock = fec.cc_encoder_make(400, 7, 2, [109, 79], 0, fec.CC_TERMINATED, False)
     coded = flow.run(flow.source(bits), fec.encoder(stock, 1, 1)).data()
-    assert _native.conv_encode(bits[None], 1)[0].tolist() == list(coded)
+    assert BitCode("conv", 1, 50).encode(bits[None])[0].tolist() == list(coded)
 
 
 @pytest.mark.parametrize("scale", [4.0, 1e-20])
 def test_the_decoder_corrects_errors_at_any_scale(rng, scale):
     bits = rng.integers(0, 2, (20, 1600), np.uint8)
-    sent = 2.0 * _native.conv_encode(bits, 72) - 1
+    sent = 2.0 * CONV.encode(bits) - 1
     soft = (sent + 0.55 * rng.standard_normal(sent.shape)).astype(np.float32)
     assert np.mean(soft * sent < 0) > 0.03
-    assert np.array_equal(_native.conv_decode(soft * np.float32(scale), 1600, 72), bits)
+    assert np.array_equal(CONV.decode(soft * np.float32(scale)), bits)
 
 
 def test_the_interleaver_spreads_a_lost_symbol_and_a_lost_subblock(rng):
     bits = rng.integers(0, 2, (1, 1600), np.uint8)
-    soft = (2 * _native.conv_encode(bits, 72).astype(np.float32) - 1).reshape(-1, 72)
+    soft = (2 * CONV.encode(bits).astype(np.float32) - 1).reshape(-1, 72)
     soft[7] = soft[:, 12:24] = 0
-    assert np.array_equal(_native.conv_decode(soft.reshape(1, -1), 1600, 72), bits)
+    assert np.array_equal(CONV.decode(soft.reshape(1, -1)), bits)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +131,7 @@ def test_the_interleaver_spreads_a_lost_symbol_and_a_lost_subblock(rng):
         (lambda: frame_format(scheme(48), 32), "fft_len = 32"),
         (lambda: frame_format(scheme(48), 8192), "fft_len = 8192"),
         (lambda: frame_format(scheme(48), cp_len=33), "cp_len = 33"),
-        (lambda: frame_format(scheme(48), fec="ldpc"), "none or conv"),
+        (lambda: frame_format(scheme(48), fec="ldpc"), "none, conv, ldpc-1/2"),
         (lambda: frame_format(scheme(4), occupied_carriers=[1, 2, 3, 4]), "needs 32"),
         (
             lambda: frame_format(scheme(32), occupied_carriers=range(32)),

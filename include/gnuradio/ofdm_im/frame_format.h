@@ -17,6 +17,7 @@ struct packet {
     //! fft_len gains with DC in the middle; 0 on unused carriers. |gain| is the received
     //! amplitude of a unit carrier, and the strongest path has no delay.
     std::vector<gr_complex> channel;
+    std::optional<int> rate; //!< if the header names one, as an adaptive_format's does
 };
 
 /*!
@@ -28,7 +29,7 @@ struct packet {
 class OFDM_IM_API frame_format
 {
 public:
-    static constexpr int version = 1;
+    static constexpr int version = 1; //!< the air format, unless the code is LDPC
     static constexpr int max_payload = 4091;
     static constexpr double default_amplitude = 0.2;
 
@@ -45,9 +46,12 @@ public:
         std::optional<point_list> sync_word1;
         //! The same, on every data and pilot carrier.
         std::optional<point_list> sync_word2;
-        std::string fec = "none"; //!< or "conv"
+        //! Or "conv", "ldpc-1/2", "ldpc-2/3", "ldpc-3/4" or "ldpc-5/6".
+        std::string fec = "none";
         //! Of header and payload. digital.ofdm_tx leaves it off by default.
         bool scramble = true;
+        //! Data bits a data carrier, by shaping the amplitudes of plain QAM under LDPC.
+        std::optional<double> shaped_bits = std::nullopt;
     };
 
     explicit frame_format(const ofdm_im::scheme& payload);
@@ -56,6 +60,11 @@ public:
     const ofdm_im::scheme& scheme() const;
     //! With every default filled in.
     const config& settings() const;
+
+    //! 2 with LDPC, and else 1.
+    int air_format() const;
+    //! Data bits a data carrier, after the code.
+    double bits_per_carrier() const;
 
     //! The samples in the frame of a payload of 1 to max_payload bytes.
     std::size_t frame_samples(std::size_t payload_bytes) const;
@@ -75,8 +84,7 @@ public:
     std::vector<packet> demodulate(const gr_complex* samples, std::size_t count) const;
 
 private:
-    friend class modulator;
-    friend class deframer;
+    friend class frame_catalog;
     std::shared_ptr<const frame_layout> d_layout;
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/ofdm_im/frame_format.h>
+#include <gnuradio/ofdm_im/adaptive_format.h>
 
 namespace gr::ofdm_im {
 
@@ -10,8 +10,9 @@ namespace gr::ofdm_im {
  * \brief Finds frames in a stream, and sends each intact payload to the port "pdus".
  *
  * The metadata has "number", "position", "snr_db", "cfo_carriers" and "channel", as in
- * struct packet. It has "cfo_hz" once the sample rate is known, from an "rx_rate" tag or
- * \p samp_rate, and "rx_time" once an "rx_time" tag has come too.
+ * struct packet, and "rate" if the frame names one. It has "cfo_hz" once the sample rate
+ * is known, from an "rx_rate" tag or \p samp_rate, and "rx_time" once an "rx_time" tag
+ * has come too.
  *
  * The optional output has the equalised data carriers of every frame with a good header.
  */
@@ -21,6 +22,10 @@ public:
     using sptr = std::shared_ptr<receiver>;
 
     static sptr make(const frame_format& format, double samp_rate = 0);
+    static sptr make(const adaptive_format& format, double samp_rate = 0);
+    //! Reads the frames of both formats, which must share their carriers.
+    static sptr
+    make(const frame_format& format, double samp_rate, const adaptive_format& also);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t frames_seen() const = 0;

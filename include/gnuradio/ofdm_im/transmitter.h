@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ofdm_im/frame_format.h>
+#include <gnuradio/ofdm_im/adaptive_format.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::ofdm_im {
@@ -16,6 +16,10 @@ namespace gr::ofdm_im {
  * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
  * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff is that
  * of frame_format::modulate().
+ *
+ * With an adaptive_format, a PDU goes out at the "rate" in its metadata, or else at the
+ * rate() in force when its burst starts. A frame_format has only rate 0, and ignores that
+ * key.
  *
  * PDUs wait in memory until their samples are taken. Past \p max_queue_bytes, where each
  * counts 128 bytes more than it holds, new ones are counted and dropped.
@@ -35,6 +39,18 @@ public:
                      int pad_multiple = 1,
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes);
+    static sptr make(const adaptive_format& format,
+                     float amplitude = frame_format::default_amplitude,
+                     const std::string& length_tag_key = "packet_len",
+                     int pad_front = 0,
+                     int pad_back = 0,
+                     int pad_multiple = 1,
+                     int rolloff = 0,
+                     std::int64_t max_queue_bytes = default_max_queue_bytes,
+                     int rate = 0);
+
+    virtual int rate() const = 0;
+    virtual void set_rate(int rate) = 0;
 
     //! Bursts that have left the block.
     virtual std::uint64_t packets() const = 0;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "frame/ladder.h"
 #include "receiver/deframer.h"
-#include "support/require.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -25,7 +25,8 @@ py::list to_tuples(const std::vector<packet>& packets)
             p.position,
             p.snr_db,
             p.cfo_carriers,
-            to_array(p.channel)));
+            to_array(p.channel),
+            p.rate));
     return tuples;
 }
 
@@ -41,6 +42,12 @@ py::list to_tuples(const std::vector<frame_report>& reports)
     return tuples;
 }
 
+template <class Format>
+py::list demodulate(const Format& format, const samples& in)
+{
+    return to_tuples(unlocked([&] { return format.demodulate(in.data(), in.size()); }));
+}
+
 void bind_format(py::module& m)
 {
     using config = frame_format::config;
@@ -54,7 +61,8 @@ void bind_format(py::module& m)
                          decltype(config::sync_word1) sync1,
                          decltype(config::sync_word2) sync2,
                          const std::string& fec,
-                         bool scramble) {
+                         bool scramble,
+                         std::optional<double> shaped_bits) {
             return frame_format(s,
                                 { fft_len,
                                   cp_len,
@@ -64,7 +72,8 @@ void bind_format(py::module& m)
                                   sync1,
                                   sync2,
                                   fec,
-                                  scramble });
+                                  scramble,
+                                  shaped_bits });
         }))
         .def("_complete_settings",
              [](const frame_format& f) {
@@ -75,6 +84,8 @@ void bind_format(py::module& m)
                                        c.sync_word1,
                                        c.sync_word2);
              })
+        .def("_air_format", &frame_format::air_format)
+        .def("_bits_per_carrier", &frame_format::bits_per_carrier)
         .def("_frame_samples", &frame_format::frame_samples)
         .def("_modulate",
              [](const frame_format& f,
@@ -87,16 +98,63 @@ void bind_format(py::module& m)
                      return f.modulate(bytes, payload.size(), number, amplitude, rolloff);
                  }));
              })
-        .def("_demodulate", [](const frame_format& f, const samples& in) {
-            return to_tuples(
-                unlocked([&] { return f.demodulate(in.data(), in.size()); }));
-        });
+        .def("_demodulate", &demodulate<frame_format>);
     m.attr("max_payload") = frame_format::max_payload;
     m.attr("air_format_version") = frame_format::version;
     m.attr("default_amplitude") = frame_format::default_amplitude;
+}
 
+void bind_adaptive_format(py::module& m)
+{
+    py::class_<adaptive_format>(m, "adaptive_format")
+        .def(py::init<int, int>())
+        .def(py::init<std::vector<frame_format>>())
+        .def("_frame_samples", &adaptive_format::frame_samples)
+        .def("_modulate",
+             [](const adaptive_format& f,
+                const std::string& payload,
+                int rate,
+                int number,
+                float amplitude,
+                int rolloff) {
+                 const auto* bytes = reinterpret_cast<const uint8_t*>(payload.data());
+                 return to_array(unlocked([&] {
+                     return f.modulate(
+                         bytes, payload.size(), rate, number, amplitude, rolloff);
+                 }));
+             })
+        .def("_demodulate", &demodulate<adaptive_format>)
+        .def("_fastest_rate",
+             [](const adaptive_format& f,
+                double snr_db,
+                const samples& channel,
+                size_t payload_bytes,
+                double margin_db) {
+                 packet measured;
+                 measured.snr_db = snr_db;
+                 measured.channel.assign(channel.data(), channel.data() + channel.size());
+                 return unlocked(
+                     [&] { return f.fastest_rate(measured, payload_bytes, margin_db); });
+             });
+    m.def("standard_ladder", [] {
+        py::list rungs;
+        for (const rung& r : standard_ladder)
+            rungs.append(
+                py::make_tuple(r.constellation, r.half_active, r.fec, r.shaped_bits));
+        return rungs;
+    });
+}
+
+void bind_deframer(py::module& m)
+{
     py::class_<deframer>(m, "deframer")
-        .def(py::init<const frame_format&>())
+        .def(py::init<const adaptive_format&>())
+        .def(py::init([](const frame_format& format, const adaptive_format* also) {
+                 return std::make_unique<deframer>(also ? frame_catalog(format, *also)
+                                                        : format);
+             }),
+             "format"_a,
+             "also"_a = nullptr)
         .def("push",
              [](deframer& d, const samples& in) {
                  unlocked([&] { d.push(in.data(), in.size()); });
@@ -116,46 +174,6 @@ void bind_format(py::module& m)
         .def("crc_failures", [](const deframer& d) { return d.counts().crc_failures; });
 }
 
-size_t air_bits(size_t bits, size_t symbol_bits)
-{
-    return conv_code::coded_symbols(bits, symbol_bits) * symbol_bits;
-}
-
-//! The link's code on a packet in each row, for simulations.
-void bind_conv(py::module& m)
-{
-    m.def("conv_air_bits", &air_bits);
-    m.def("conv_encode", [](const array<uint8_t>& bits, size_t symbol_bits) {
-        const size_t packets = bits.shape(0), count = bits.shape(1),
-                     width = air_bits(count, symbol_bits);
-        array<uint8_t> coded({ packets, width });
-        uint8_t* out = coded.mutable_data();
-        unlocked([&] {
-            conv_code code;
-            for (size_t p = 0; p < packets; ++p)
-                code.encode_symbols(bits.data() + p * count,
-                                    count,
-                                    symbol_bits,
-                                    scrambler::stock_payload(),
-                                    out + p * width);
-        });
-        return coded;
-    });
-    m.def("conv_decode", [](const array<float>& soft, size_t count, size_t symbol_bits) {
-        const size_t packets = soft.shape(0), width = air_bits(count, symbol_bits);
-        require(size_t(soft.shape(1)) == width, "a packet needs ", width, " soft values");
-        array<uint8_t> bits({ packets, count });
-        uint8_t* out = bits.mutable_data();
-        unlocked([&] {
-            conv_code code;
-            for (size_t p = 0; p < packets; ++p)
-                code.decode_symbols(
-                    soft.data() + p * width, count, symbol_bits, out + p * count);
-        });
-        return bits;
-    });
-}
-
 } // namespace
 
 void bind_code(py::module& m);
@@ -163,7 +181,8 @@ void bind_code(py::module& m);
 void bind_frame(py::module& m)
 {
     bind_format(m);
-    bind_conv(m);
+    bind_adaptive_format(m);
+    bind_deframer(m);
     bind_code(m);
 }
 

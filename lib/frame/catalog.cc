@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame/catalog.h"
+
+namespace gr::ofdm_im {
+
+frame_catalog::frame_catalog(const frame_format& format) { add(format.d_layout); }
+
+frame_catalog::frame_catalog(const adaptive_format& format)
+    : d_named_rates(format.d_layouts.size())
+{
+    for (const auto& layout : format.d_layouts)
+        add(layout);
+}
+
+frame_catalog::frame_catalog(const frame_format& format, const adaptive_format& also)
+    : frame_catalog(also)
+{
+    require_same_carriers(format.settings(), common()->settings, "frame_format and also");
+    add(format.d_layout);
+}
+
+void frame_catalog::add(const std::shared_ptr<const frame_layout>& layout)
+{
+    d_kinds.push_back({ layout, body_coder(*layout) });
+    if (!d_common || (layout->coded && !d_common->coded))
+        d_common = layout;
+    if (auto& header = d_headers[layout->version - 1]; !header)
+        header.emplace(*layout);
+}
+
+std::vector<gr_complex> frame_catalog::encode_header(header_fields fields)
+{
+    const frame_layout& sent = layout(fields.kind);
+    return d_headers[sent.version - 1]->encode(
+        { fields.body_bytes, fields.number, sent.rate.value_or(unnamed_rate) });
+}
+
+// Format 2 goes first: its header passes by chance once in a million, and format 1's once
+// in 256.
+std::optional<header_fields> frame_catalog::decode_header(const float* soft)
+{
+    for (const int version : { 2, 1 }) {
+        auto& header = d_headers[version - 1];
+        const auto heard = header ? header->decode(soft) : std::nullopt;
+        if (!heard)
+            continue;
+        for (int kind = 0; kind < int(d_kinds.size()); ++kind)
+            if (layout(kind).version == version &&
+                layout(kind).rate.value_or(unnamed_rate) == heard->rate)
+                return header_fields{ heard->body_bytes, heard->number, kind };
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::ofdm_im

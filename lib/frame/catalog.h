@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/body.h"
+#include "frame/header.h"
+
+#include <gnuradio/ofdm_im/adaptive_format.h>
+
+namespace gr::ofdm_im {
+
+/*!
+ * The kinds of frame that one modulator sends or one deframer reads, with their coders.
+ * They share their carriers, pilots and sync words. Not for use by two threads at once.
+ */
+class OFDM_IM_API frame_catalog
+{
+public:
+    frame_catalog(const frame_format& format);
+    frame_catalog(const adaptive_format& format);
+    //! Throws unless the two share their carriers.
+    frame_catalog(const frame_format& format, const adaptive_format& also);
+    frame_catalog(frame_catalog&&) = default;
+
+    //! For what all kinds share. It is coded if any is, and none has a longer header.
+    const std::shared_ptr<const frame_layout>& common() const { return d_common; }
+
+    //! The kind with the shortest header.
+    const frame_layout& briefest() const { return *d_kinds.back().layout; }
+
+    //! How many rates a header may name. They come first among the kinds.
+    int named_rates() const { return d_named_rates; }
+
+    const frame_layout& layout(int kind) const { return *d_kinds[kind].layout; }
+    body_coder& body(int kind) { return d_kinds[kind].body; }
+
+    //! The data carriers of the header's symbols.
+    std::vector<gr_complex> encode_header(header_fields fields);
+
+    //! \p soft has a value for each data carrier of common()'s header symbols.
+    std::optional<header_fields> decode_header(const float* soft);
+
+private:
+    struct kind {
+        std::shared_ptr<const frame_layout> layout;
+        body_coder body;
+    };
+
+    void add(const std::shared_ptr<const frame_layout>& layout);
+
+    std::vector<kind> d_kinds;
+    std::shared_ptr<const frame_layout> d_common;
+    int d_named_rates = 0;
+    std::optional<header_coder> d_headers[2]; //!< of air formats 1 and 2
+};
+
+} // namespace gr::ofdm_im

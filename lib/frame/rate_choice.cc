@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// No formula fits every scheme, code and channel, so each rate is tried: on the measured
+// gains, with the link's own encoder and decoder and seeded noise.
+
+#include "frame/body.h"
+#include "support/require.h"
+#include "support/scratch.h"
+
+#include <gnuradio/ofdm_im/adaptive_format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+namespace gr::ofdm_im {
+namespace {
+
+constexpr int trials = 10;
+
+//! Of variance 1. Drawing it afresh would take longer than the decoding.
+const point_list& stored_noise()
+{
+    static const point_list noise = [] {
+        std::mt19937 random(1);
+        std::normal_distribution<float> normal(0, std::sqrt(0.5f));
+        point_list values(1 << 15);
+        for (gr_complex& value : values)
+            value = { normal(random), normal(random) };
+        return values;
+    }();
+    return noise;
+}
+
+//! Of the data carriers, for noise of variance 1.
+point_list data_gains(const carrier_map& carriers, const packet& measured, double snr_db)
+{
+    require(int(measured.channel.size()) == carriers.fft_len,
+            "the packet's channel has ",
+            measured.channel.size(),
+            " gains: must have fft_len = ",
+            carriers.fft_len);
+    double energy = 0;
+    for (const gr_complex gain : measured.channel)
+        energy += std::norm(gr_complexd(gain));
+    require(energy > 0 && std::isfinite(energy),
+            "the packet's channel must be finite, and not all 0");
+    const double snr = std::pow(10, std::clamp(snr_db, -100.0, 100.0) / 10);
+    point_list gains;
+    for (const int place : carriers.data)
+        gains.emplace_back(
+            gr_complexd(
+                measured.channel[carriers.fft_len / 2 + carriers.lowest + place]) *
+            std::sqrt(snr * carriers.fft_len / energy));
+    return gains;
+}
+
+bool within_capacity(const frame_layout& layout, const point_list& gains, size_t bytes)
+{
+    double bits = 0;
+    for (const gr_complex gain : gains)
+        bits += std::log2(1 + std::norm(gain));
+    return bits * layout.payload_symbols(bytes) >= 8 * bytes;
+}
+
+bool passes_trials(const frame_layout& layout, const point_list& gains, size_t bytes)
+{
+    packet_modem modem(layout.payload, layout.code, scrambler::long_period());
+    modem.resize(bytes);
+    std::mt19937 random(2);
+    std::vector<uint8_t> sent(bytes), heard(bytes);
+    std::generate(sent.begin(), sent.end(), random);
+    modem.encode(sent.data());
+
+    const point_list& noise = stored_noise();
+    const size_t carriers = gains.size();
+    scratch<gr_complex> y(carriers), h(carriers);
+    std::copy(gains.begin(), gains.end(), h.data());
+    for (int trial = 0; trial < trials; ++trial) {
+        for (size_t s = 0; s < modem.symbols(); ++s) {
+            const gr_complex* added = &noise[random() % (noise.size() - carriers)];
+            modem.map(s, 1, y);
+            for (size_t c = 0; c < carriers; ++c)
+                y[c] = y[c] * h[c] + added[c];
+            modem.hear(y, h, s, 1, 1);
+        }
+        if (!modem.decode(heard.data()) || heard != sent)
+            return false;
+    }
+    return true;
+}
+
+} // namespace
+
+int adaptive_format::fastest_rate(const packet& measured,
+                                  size_t payload_bytes,
+                                  double margin_db) const
+{
+    require(std::isfinite(margin_db), "margin_db = ", margin_db, ": must be finite");
+    require(!std::isnan(measured.snr_db), "the packet's snr_db is not a number");
+    const point_list gains =
+        data_gains(d_layouts[0]->carriers, measured, measured.snr_db - margin_db);
+
+    std::vector<std::pair<size_t, int>> by_length;
+    for (size_t rate = 0; rate < d_rates.size(); ++rate)
+        by_length.emplace_back(frame_samples(payload_bytes, rate), rate);
+    std::sort(by_length.begin(), by_length.end());
+    const size_t bytes = payload_bytes + crc_bytes;
+    for (const auto& [length, rate] : by_length)
+        if (within_capacity(*d_layouts[rate], gains, bytes) &&
+            passes_trials(*d_layouts[rate], gains, bytes))
+            return rate;
+    const auto slower = [](const frame_format& a, const frame_format& b) {
+        return a.bits_per_carrier() < b.bits_per_carrier();
+    };
+    return std::min_element(d_rates.begin(), d_rates.end(), slower) - d_rates.begin();
+}
+
+} // namespace gr::ofdm_im

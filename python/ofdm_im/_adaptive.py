@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Frames whose header names their rate."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._frame import as_bytes, flat_samples, frame_format, packet
+from ._scheme import scheme
+from ._values import Immutable, Samples, integer, samples, shown
+
+
+class adaptive_format(Immutable, _native.adaptive_format):
+    """Frames whose header names their rate, so that a receiver reads any of them.
+
+    The transmitter and the receiver take it in place of a ``frame_format``.
+
+    Args:
+        rates: Up to 255 frame formats that differ only in their scheme, ``fec`` and
+            ``shaped_bits``. A rate is a place in this list. None is the standard ladder.
+        fft_len: Of the standard ladder. Rates of your own bring theirs.
+        cp_len: Likewise.
+    """
+
+    rates: tuple[frame_format, ...]
+    fft_len: int
+    cp_len: int
+    air_format = 2
+
+    def __init__(
+        self,
+        rates: Iterable[frame_format] | None = None,
+        fft_len: int = 64,
+        cp_len: int = 16,
+    ) -> None:
+        fft_len, cp_len = integer("fft_len", fft_len), integer("cp_len", cp_len)
+        if rates is None:
+            _native.adaptive_format.__init__(self, fft_len, cp_len)
+            own, formats = None, _standard_ladder(fft_len, cp_len)
+        else:
+            own = formats = _own_rates(rates)
+            _native.adaptive_format.__init__(self, formats)
+        sizes = {"fft_len": formats[0].fft_len, "cp_len": formats[0].cp_len}
+        for name, given, default in (("fft_len", fft_len, 64), ("cp_len", cp_len, 16)):
+            if given not in (default, sizes[name]):
+                raise ValueError(f"{name} = {given}, but the rates have {sizes[name]}")
+        self._freeze(_arguments={"rates": own, **sizes}, rates=formats, **sizes)
+
+    def __str__(self) -> str:
+        return f"adaptive, {len(self.rates)} rate{'s' * (len(self.rates) > 1)}"
+
+    def frame_samples(self, payload_bytes: int, rate: int = 0) -> int:
+        """The length of the frame for a payload of this size."""
+        return self._frame_samples(
+            integer("payload_bytes", payload_bytes, 1, _native.max_payload),
+            integer("rate", rate),
+        )
+
+    def modulate(
+        self,
+        payload: Any,
+        rate: int = 0,
+        number: int = 0,
+        amplitude: float = _native.default_amplitude,
+        rolloff: int = 0,
+    ) -> Samples:
+        """One burst at a rate. The rest is as in ``frame_format.modulate``."""
+        return self._modulate(
+            as_bytes(payload),
+            integer("rate", rate),
+            integer("number", number, 0) % 4096,
+            amplitude,
+            integer("rolloff", rolloff),
+        )
+
+    def demodulate(self, samples: ArrayLike) -> list[packet]:
+        """Every intact packet in a recording, at any of the rates."""
+        return [packet(*fields) for fields in self._demodulate(flat_samples(samples))]
+
+    def fastest_rate(
+        self,
+        measured: packet | Mapping[str, Any],
+        payload_bytes: int = 1500,
+        margin_db: float = 1.0,
+    ) -> int:
+        """The rate with the shortest frame that gets through the channel a packet saw.
+
+        It simulates a few payloads at each rate, which takes milliseconds. If none gets
+        through, it gives the rate with the fewest bits a carrier.
+
+        Args:
+            measured: A packet, or a PDU's metadata as ``pmt.to_python`` gives it. Only
+                ``snr_db`` and ``channel`` count.
+            payload_bytes: The size of the payloads to come.
+            margin_db: Taken off the SNR, for the receiver's own loss and for fading.
+        """
+        fields = vars(measured) if isinstance(measured, packet) else measured
+        if not isinstance(fields, Mapping) or not {"snr_db", "channel"} <= fields.keys():
+            raise ValueError(
+                f"measured = {shown(measured)}: must be a packet, or a dict with its "
+                "snr_db and channel"
+            )
+        return self._fastest_rate(
+            fields["snr_db"],
+            samples("channel", fields["channel"]),
+            integer("payload_bytes", payload_bytes, 1, _native.max_payload),
+            margin_db,
+        )
+
+
+def _own_rates(rates: Any) -> tuple[frame_format, ...]:
+    formats = tuple(rates) if isinstance(rates, Iterable) else None
+    if formats is None or not all(isinstance(f, frame_format) for f in formats):
+        raise ValueError(f"rates = {shown(rates)}: must be a list of frame formats")
+    return formats
+
+
+def _standard_ladder(fft_len: int, cp_len: int) -> tuple[frame_format, ...]:
+    n = 3 * fft_len // 4
+    return tuple(
+        frame_format(
+            scheme(n, n // 2 if half_active else n, constellation),
+            fft_len,
+            cp_len,
+            fec=fec,
+            shaped_bits=shaped_bits,
+        )
+        for constellation, half_active, fec, shaped_bits in _native.standard_ladder()
+    )
