@@ -2,6 +2,7 @@
 """What the link and lab benchmarks share."""
 
 import math
+import tempfile
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from gnuradio import blocks, digital, gr
 from numpy.typing import NDArray
 
 Samples = NDArray[np.complex64]
+#: Receives samples, and gives the number of packets.
+Count = Callable[[Samples], int]
 
 PACKET_BYTES = 200
 CFO_CARRIERS = 0.3
@@ -84,3 +87,21 @@ def stock_receiver(source: Any, bits: int) -> tuple[Any, Callable[[], int]]:
     top, sink = gr.top_block(), blocks.vector_sink_b()
     top.connect(source, digital.ofdm_rx(bps_payload=bits, scramble_bits=True), sink)
     return top, lambda: len(sink.data()) // PACKET_BYTES
+
+
+def our_bursts(f: Any, count: int) -> Samples:
+    return np.array([f.modulate(p, n) for n, p in enumerate(payloads(count))])
+
+
+def our_count(f: Any, samples: Samples) -> int:
+    return len(f.demodulate(samples))
+
+
+def stock_count(bits: int, samples: Samples) -> int:
+    with tempfile.NamedTemporaryFile() as file:
+        samples.tofile(file.name)
+        top, count = stock_receiver(
+            blocks.file_source(gr.sizeof_gr_complex, file.name), bits
+        )
+        top.run()
+        return count()

@@ -3,13 +3,21 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import faults
 import numpy as np
-from common import Samples, payloads, stock_bursts, verdict
+from common import (
+    Count,
+    Samples,
+    our_bursts,
+    our_count,
+    payloads,
+    stock_bursts,
+    stock_count,
+    verdict,
+)
 from gnuradio import ofdm_im
-from link_loss import Count, our_bursts, our_count, stock_count
 
 PACKETS = 60
 
@@ -24,9 +32,7 @@ class Link:
 
     def share(self, fault: faults.Fault, level: float, seed: int = 1) -> float:
         air = faults.Air.of(self.bursts, self.fft_len, self.snr_db, 800, seed)
-        return self.count(
-            np.pad(fault(air, level), (0, 4000), "wrap").astype(np.complex64)
-        ) / len(self.bursts)
+        return self.count(fault(air, level).astype(np.complex64)) / len(self.bursts)
 
     def limit(self, fault: faults.Fault, levels: Sequence[float]) -> float | None:
         """The last level before the first that fails."""
@@ -47,9 +53,10 @@ def ours(points: str, fft_len: int, count: int = PACKETS) -> Link:
 
 
 def stock(count: int = PACKETS) -> Link:
-    return Link(
-        stock_bursts(payloads(count), 1), functools.partial(stock_count, 1), 64, 20
-    )
+    def received(samples: Samples) -> int:
+        return stock_count(1, np.pad(samples, (0, 4000)))  # it holds the last ones back
+
+    return Link(stock_bursts(payloads(count), 1), received, 64, 20)
 
 
 LOUDER = range(-25, 41, 5)
@@ -102,9 +109,7 @@ def main() -> None:
     print("Packets in Rician fading (K = 4) at 25 dB    stock BPSK  our BPSK    our IM")
     links = [stock(200), ours("bpsk", 64, 200), ours("im", 64, 200)]
     for doppler in 0.003, 0.01, 0.03:
-        shares = [
-            Link(k.bursts, k.count, 64, 25).share(faults.fading, doppler) for k in links
-        ]
+        shares = [replace(k, snr_db=25).share(faults.fading, doppler) for k in links]
         print(
             f"  Doppler {doppler:5} carriers {'':20}",
             *(f"{s:9.1%}" for s in shares),

@@ -6,46 +6,28 @@ Plain BPSK runs through our receiver too, which tells its gain from that of the 
 
 import functools
 import math
-import tempfile
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import liquid
 import numpy as np
 from common import (
     PACKET_BYTES,
+    Count,
     Samples,
     channel,
     crossing,
     noise,
+    our_bursts,
+    our_count,
     payloads,
     stock_bursts,
-    stock_receiver,
+    stock_count,
     verdict,
 )
-from gnuradio import blocks, gr, ofdm_im
+from gnuradio import ofdm_im
 
 FORMAT = ofdm_im.frame_format(ofdm_im.scheme(48, 24))
 GAP = 800
-Count = Callable[[Samples], int]
-
-
-def our_bursts(f: Any, count: int) -> Samples:
-    return np.array([f.modulate(p, n) for n, p in enumerate(payloads(count))])
-
-
-def our_count(f: Any, samples: Samples) -> int:
-    return len(f.demodulate(samples))
-
-
-def stock_count(bits: int, samples: Samples) -> int:
-    with tempfile.NamedTemporaryFile() as file:
-        samples.tofile(file.name)
-        top, count = stock_receiver(
-            blocks.file_source(gr.sizeof_gr_complex, file.name), bits
-        )
-        top.run()
-        return count()
 
 
 def loss(bursts: Samples, count: Count, taps: Sequence[complex], snr_db: float) -> float:

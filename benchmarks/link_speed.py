@@ -14,9 +14,11 @@ from typing import Any
 import liquid
 import numpy as np
 from common import (
+    Count,
     Samples,
     channel,
     noise,
+    our_count,
     payloads,
     stock_bursts,
     stock_receiver,
@@ -60,7 +62,7 @@ def receiving(path: Path, bursts: Samples, build: Build) -> Callable[[], float]:
 
 
 def calling(
-    count: Callable[[Samples], int], samples: Samples, least: float, most: float
+    count: Count, samples: Samples, least: float, most: float
 ) -> Callable[[], float]:
     """One call on one core, which must give between these shares of the packets."""
 
@@ -76,9 +78,7 @@ def calling(
 
 
 def on_one_core(f: Any) -> None:
-    def count(samples: Samples) -> int:
-        return len(f.demodulate(samples))
-
+    count = functools.partial(our_count, f)
     bursts = np.array([f.modulate(payload) for payload in SENT])
     ours, weak, idle, *peers = medians(
         [

@@ -19,8 +19,9 @@ constexpr int refresh_period = 8;
 constexpr float kept_at_refresh = 0.75f;
 
 // In motion, the gains are refreshed after every symbol.
-constexpr float kept_in_motion = 0.55f;
-constexpr double phase_walk_in_motion = 0.04;
+constexpr float kept_in_motion = 0.4f;
+constexpr float kept_velocity = 0.95f, velocity_gain = 0.4f;
+constexpr double phase_walk_in_motion = 0.02;
 
 constexpr double square(double x) { return x * x; }
 
@@ -86,6 +87,7 @@ void tracker::start(const gr_complex* raw,
 void tracker::expect_motion()
 {
     d_moving = true;
+    d_velocities.assign(d_map.span, 0);
     d_phase.set_value_walk(square(phase_walk_in_motion));
 }
 
@@ -279,8 +281,18 @@ void tracker::refresh(bool choose)
         raw[c] = sums[c] * share;
         variance[c] = noise * share;
     }
+    scratch<gr_complex> expected(d_map.span);
+    if (d_moving)
+        std::copy_n(d_gains.data(), d_map.span, expected.data());
     d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
+    // Moving on at a steady pace takes a gain through a fade, where decisions cannot.
+    for (int c = 0; d_moving && c < d_map.span; ++c) {
+        d_velocities[c] =
+            d_velocities[c] * kept_velocity + (d_gains[c] - expected[c]) * velocity_gain;
+        d_gains[c] += d_velocities[c];
+        d_sums[c] += d_velocities[c] * d_energies[c];
+    }
     pick_data(d_gains.data(), d_data_gains.data());
     if (d_symbols < (d_moving ? 1 : 2 * refresh_period))
         return;

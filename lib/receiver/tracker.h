@@ -132,10 +132,11 @@ private:
     gr_complex d_pilot_turn = 1, d_turn = 1; //!< from d_gains to h, and from h on
     mean d_noise{}, d_pilot_noise{}, d_energy{};
     std::vector<gr_complex> d_gains, d_data_gains;
-    std::vector<gr_complex> d_sums;      //!< of bin * conj(x)
-    std::vector<float> d_energies;       //!< of x
-    std::vector<float> d_error_energies; //!< in this pass
-    std::vector<float> d_weights;        //!< empty if all are 1
+    std::vector<gr_complex> d_sums;       //!< of bin * conj(x)
+    std::vector<float> d_energies;        //!< of x
+    std::vector<float> d_error_energies;  //!< in this pass
+    std::vector<gr_complex> d_velocities; //!< of the gains, in motion
+    std::vector<float> d_weights;         //!< empty if all are 1
     std::vector<gr_complex> d_ramp, d_aligned, d_sent, d_errors;
     const point_list* d_pilot_row = nullptr;
 };

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Crowded air and cheap radios: 9 of 10 packets arrive where clean air loses none."""
 
+from dataclasses import replace
+
 import faults
+import link_faults
 import numpy as np
 import pytest
 from air import DEFAULT, channel, payloads, received, stream
@@ -87,11 +90,19 @@ def test_a_narrow_signal_anywhere_in_a_wide_band(rng, carriers):
     assert received(f, channel(rng, stream(f, sent), 8, carriers, fft_len=512)) == sent
 
 
-@pytest.mark.parametrize(("kind", "least"), [("bpsk", 96), ("im", 90)])
-def test_a_channel_that_moves(rng, kind, least):
-    f, _, air = on_air(rng, kind, count=100)
-    air = Air(air.samples, air.starts, air.frame_samples, 64, 25, rng)
-    assert len(f.demodulate(faults.fading(air, 0.01))) >= least
+def test_an_echo_that_turns(rng):
+    """At a Doppler of 0.02 carriers, where gains that forget slowly lose every frame."""
+    f, sent, air = on_air(rng, "16qam")
+    echo = 0.3 * np.roll(air.samples, 2) * air.turning(0.02 / 64)
+    assert_nine_of_ten(
+        received(f, replace(air, snr_db=32).received(air.samples + echo)), sent
+    )
+
+
+def test_rician_fading_costs_no_more_than_with_the_stock_receiver():
+    links = link_faults.stock(40), link_faults.ours("bpsk", 64, 40)
+    stock, ours = (replace(k, snr_db=16).share(faults.fading, 0.01) for k in links)
+    assert ours >= stock > 0.5
 
 
 def test_noisy_carriers_count_for_less(rng):
