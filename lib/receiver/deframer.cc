@@ -9,7 +9,8 @@ namespace {
 
 using verdict = frame_report::verdict;
 
-constexpr size_t slice = 8192;
+//! The longest scan, in samples. It stays in the cache.
+constexpr std::int64_t longest_scan = 4096;
 
 //! Noise hardly ever reaches this, so a trigger that does, and is no frame, is a signal.
 constexpr float strong_metric = 0.3f;
@@ -35,7 +36,7 @@ void deframer::restart(std::int64_t position)
     d_log.withdraw_from(INT64_MAX);
     d_log.settle_before(INT64_MAX);
     // Silence before the stream lets a frame start at its first sample.
-    d_searched = d_quiet_from = position - d_layout->fft_len / 2;
+    d_searched = d_quiet_from = d_read_until = position - d_layout->fft_len / 2;
     d_front.restart(position, position - d_searched + d_history);
     d_plan = {};
     d_period_end = position + d_front.memory() / 2;
@@ -50,8 +51,7 @@ void deframer::push(const gr_complex* samples, size_t count)
         const std::int64_t keep = oldest();
         d_front.forget_before(keep);
         d_log.settle_before(keep);
-        const size_t size =
-            std::min({ slice, count, size_t(d_period_end - d_front.raw_end()) });
+        const size_t size = std::min({ count, size_t(d_period_end - d_front.raw_end()) });
         d_front.push(samples, size);
         samples += size;
         count -= size;
@@ -96,6 +96,7 @@ void deframer::end_period(bool last)
     if (d_plan.due(d_front.active(), last) && d_front.survey(from)) {
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
+        d_read_until = d_searched;
         d_log.withdraw_from(d_searched);
         d_waiting.clear();
         d_last_opened.reset();
@@ -105,17 +106,30 @@ void deframer::end_period(bool last)
     d_period_end += d_front.memory() / 2;
 }
 
+// A frame that is here whole is read at once. If it is intact, its inside needs no
+// search.
 void deframer::search()
 {
+    const int step = d_search.step();
     for (std::int64_t spare;
          (spare = d_front.cleaned_end() - d_lookahead - d_searched) >= 0;) {
-        const int places = std::min<std::int64_t>(spare, slice) / d_search.step() + 1;
-        const std::int64_t first =
-            std::exchange(d_searched, d_searched + places * d_search.step());
+        // Frames tend to follow one another, so the scans start short after each.
+        const std::int64_t length =
+            std::clamp<std::int64_t>(2 * (d_searched - d_quiet_from),
+                                     6 * d_layout->fft_len,
+                                     longest_scan + 6 * d_layout->fft_len);
+        const int places =
+            std::min(spare, d_waiting.empty() ? length : longest_scan) / step + 1;
+        const std::int64_t first = std::exchange(d_searched, d_searched + places * step);
         for (const trigger& candidate : d_search.scan(view(false), first, places)) {
             finish_frames(candidate.position + d_lookahead);
+            if (candidate.position < d_read_until)
+                continue;
             open_frame(candidate);
+            if (d_waiting.size() == 1)
+                finish_frames(d_front.cleaned_end());
         }
+        d_searched += std::max<std::int64_t>(0, d_read_until - d_searched) / step * step;
     }
     finish_frames(d_front.cleaned_end());
 }
@@ -187,8 +201,11 @@ void deframer::finish_frames(std::int64_t until)
             report.carriers = std::move(carriers);
         }
         close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
-        if (result.intact)
+        if (result.intact) {
             d_packets.push_back(std::move(result.contents));
+            if (d_waiting.size() == 1)
+                d_read_until = frame.end - d_layout->symbol_len;
+        }
         d_waiting.erase(next);
     }
 }

@@ -79,6 +79,7 @@ private:
     bool d_prefer_raw = false;     //!< the last packet came from the raw samples
     std::int64_t d_quiet_from = 0; //!< the end of the last frame
     std::int64_t d_searched = 0;   //!< the next place for a trigger
+    std::int64_t d_read_until = 0; //!< the last symbol of the last intact frame
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     std::vector<packet> d_packets;
