@@ -22,11 +22,10 @@ if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
     # These add only instructions that the kernels do not use, and time to the build.
     # NEON without AES remains.
     string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16|HWY_NEON")
-endif()
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
-    # Every such CPU has NEON, so it needs no target attribute. Highway's adds AES, which
-    # a Raspberry Pi 4 lacks, and GCC leaves it off implicit constructors and then fails.
-    target_compile_definitions(gnuradio-ofdm_im PRIVATE HWY_DISABLE_ATTR)
+elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    # Here the only NEON target has this attribute. GCC leaves it off implicit
+    # constructors, and then fails. No crypto instruction is emitted: a Pi 4 has none.
+    target_compile_options(gnuradio-ofdm_im PRIVATE -march=armv8-a+crypto)
 endif()
 
 # The library alone, so that the compiler cache has the bindings from the ordinary build.
