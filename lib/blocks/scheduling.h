@@ -27,9 +27,10 @@ inline bool input_ends_within(const gr::block& block, int items)
 //! next start a maximum makes it ignore the minimum.
 inline void keep_min_output_buffer(gr::block& block)
 {
-    if (block.min_output_buffer(0) > 0 &&
-        block.max_output_buffer(0) >= block.min_output_buffer(0))
-        block.set_max_output_buffer(0, -1);
+    for (int port = 0; port < block.detail()->noutputs(); ++port)
+        if (block.min_output_buffer(port) > 0 &&
+            block.max_output_buffer(port) >= block.min_output_buffer(port))
+            block.set_max_output_buffer(port, -1);
 }
 
 /*!
