@@ -75,7 +75,7 @@ struct numbers {
         OFDM_IM_IN_FLIGHT(v) value[v] = digit[digits - 1][v];
         for (int j = digits - 2; j >= std::max(0, digits - 20); --j)
             OFDM_IM_IN_FLIGHT(v)
-            value[v] = hn::MulAdd(value[v], hn::Set(dd, base), digit[j][v]);
+        value[v] = hn::MulAdd(value[v], hn::Set(dd, base), digit[j][v]);
     }
 
     //! For numbers that now fit \p digits digits, of one more.

@@ -42,15 +42,15 @@ void front_end::restart(std::int64_t position, int silence)
 
 void front_end::push(const gr_complex* samples, size_t count)
 {
-    d_raw.insert(d_raw.end(), samples, samples + count);
-    zero_wild_values(d_raw.data() + d_raw.size() - count, count);
+    d_raw.resize(d_raw.size() + count);
+    copy_tame_values(samples, count, d_raw.data() + d_raw.size() - count);
     clean();
 }
 
 void front_end::finish(int silence)
 {
     d_stop = raw_end();
-    d_raw.resize(d_raw.size() + silence);
+    d_raw.resize(d_raw.size() + silence, 0);
     clean();
 }
 
@@ -104,7 +104,7 @@ void front_end::find_signals(size_t first, size_t count)
     d_notch.emplace(d_fft, stopped);
     rest.resize(count + notch_filter::hop);
     for (size_t at = 0; at < count; at += notch_filter::hop)
-        d_notch->run(d_raw, first + at, &rest[at]);
+        d_notch->run(d_raw.data(), d_raw.size(), first + at, &rest[at]);
     rest.resize(count - std::min<size_t>(count, notch_filter::reach));
     d_tones = tone_canceller(d_fft, d_carriers, d_memory / 2, rest);
 }
@@ -124,7 +124,7 @@ void front_end::clean()
         const size_t count = std::min(piece, end - at);
         d_cleaned.resize(at + piece);
         if (d_notch)
-            d_notch->run(d_raw, at, &d_cleaned[at]);
+            d_notch->run(d_raw.data(), d_raw.size(), at, &d_cleaned[at]);
         else
             std::copy_n(&d_raw[at], count, &d_cleaned[at]);
         for (size_t first = at; first < at + count; first += block) {
@@ -137,7 +137,7 @@ void front_end::clean()
         }
     }
     if (d_stop)
-        d_cleaned.resize(d_raw.size());
+        d_cleaned.resize(d_raw.size(), 0);
 }
 
 } // namespace gr::ofdm_im

@@ -48,10 +48,19 @@ public:
     }
 
 private:
-    const std::vector<gr_complex>& cleaned_samples() const
-    {
-        return active() ? d_cleaned : d_raw;
-    }
+    //! Leaves new samples unwritten, which spares a pass over each.
+    template <class T>
+    struct unfilled : std::allocator<T> {
+        template <class U>
+        struct rebind {
+            using other = unfilled<U>;
+        };
+        void construct(T*) {}
+        void construct(T* place, const T& value) { new (place) T(value); }
+    };
+    using buffer = std::vector<gr_complex, unfilled<gr_complex>>;
+
+    const buffer& cleaned_samples() const { return active() ? d_cleaned : d_raw; }
     void find_signals(size_t first, size_t count);
     void clean();
 
@@ -61,7 +70,7 @@ private:
     std::optional<notch_filter> d_notch;
     tone_canceller d_tones;
 
-    std::vector<gr_complex> d_raw, d_cleaned;
+    buffer d_raw, d_cleaned;
     std::int64_t d_first = 0; //!< the position of both vectors' first sample
     std::int64_t d_start = 0;
     std::optional<std::int64_t> d_stop;

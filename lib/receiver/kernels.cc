@@ -124,12 +124,14 @@ float total_energy(const gr_complex* a, size_t count)
     return sum;
 }
 
-void zero_wild_values(gr_complex* samples, size_t count)
+void copy_tame_values(const gr_complex* samples, size_t count, gr_complex* out)
 {
     // The compiler vectorises this for each target.
-    float* values = reinterpret_cast<float*>(samples);
+    const float* values = reinterpret_cast<const float*>(samples);
+    float* copies = reinterpret_cast<float*>(out);
+#pragma omp simd
     for (size_t j = 0; j < 2 * count; ++j)
-        values[j] = std::abs(values[j]) <= 1e15f ? values[j] : 0;
+        copies[j] = std::abs(values[j]) <= 1e15f ? values[j] : 0;
 }
 
 float filter_varying(const gr_complex* samples,
@@ -233,7 +235,7 @@ HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(derotate);
 HWY_EXPORT(correlation);
 HWY_EXPORT(total_energy);
-HWY_EXPORT(zero_wild_values);
+HWY_EXPORT(copy_tame_values);
 HWY_EXPORT(filter_varying);
 HWY_EXPORT(fit_phase);
 HWY_EXPORT(accumulate_gains);
@@ -295,9 +297,9 @@ float total_energy(const gr_complex* a, size_t count)
     return HWY_DYNAMIC_DISPATCH(total_energy)(a, count);
 }
 
-void zero_wild_values(gr_complex* samples, size_t count)
+void copy_tame_values(const gr_complex* samples, size_t count, gr_complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(zero_wild_values)(samples, count);
+    HWY_DYNAMIC_DISPATCH(copy_tame_values)(samples, count, out);
 }
 
 float filter_varying(

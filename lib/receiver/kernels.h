@@ -56,8 +56,15 @@ gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count);
 //! The sum of |a|^2, over exactly \p count.
 float total_energy(const gr_complex* a, size_t count);
 
-//! Zeroes NaN, Inf and whatever would overflow a sum of squares, in exactly \p count.
-void zero_wild_values(gr_complex* samples, size_t count);
+//! Copies exactly \p count, with 0 for NaN, Inf and whatever would overflow a sum of
+//! squares.
+void copy_tame_values(const gr_complex* samples, size_t count, gr_complex* out);
+
+//! The same in place.
+inline void zero_wild_values(gr_complex* samples, size_t count)
+{
+    copy_tame_values(samples, count, samples);
+}
 
 /*!
  * out[c] = the sum over t of in[c + t] * weight t of carrier c. The weights are aligned,

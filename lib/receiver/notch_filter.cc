@@ -43,14 +43,15 @@ notch_filter::notch_filter(transform<true>& fft, const std::vector<bool>& stoppe
         d_response[k] = response[k].real() / size;
 }
 
-void notch_filter::run(const std::vector<gr_complex>& samples,
+void notch_filter::run(const gr_complex* samples,
+                       size_t count,
                        std::ptrdiff_t first,
                        gr_complex* out)
 {
     gr_complex* in = d_fft.input();
     for (int j = 0; j < size; ++j) {
         const size_t at = first - reach + j;
-        in[j] = at < samples.size() ? samples[at] : 0;
+        in[j] = at < count ? samples[at] : 0;
     }
     const gr_complex* bins = d_fft.run();
     for (int k = 0; k < size; ++k)

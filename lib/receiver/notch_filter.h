@@ -23,9 +23,9 @@ public:
     //! It borrows \p fft, which has the size of a spectrum.
     notch_filter(transform<true>& fft, const std::vector<bool>& stopped);
 
-    //! Filters from samples[first] on. Samples outside the vector count as 0.
+    //! Filters from samples[first] on. Samples outside the \p count count as 0.
     void
-    run(const std::vector<gr_complex>& samples, std::ptrdiff_t first, gr_complex* out);
+    run(const gr_complex* samples, size_t count, std::ptrdiff_t first, gr_complex* out);
 
 private:
     transform<true>& d_fft;

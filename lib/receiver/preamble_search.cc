@@ -60,10 +60,19 @@ void sum_runs(float* values, size_t count, size_t length)
 // burst into the quiet after it.
 void sum_windows(float* steps, size_t count, int window)
 {
+    const int fours = window / 4 * 4;
+    scratch<float> sums(count + fours + lanes);
+    const auto at = [&](size_t b) HWY_ATTR { return hn::LoadU(df, steps + b); };
+    for (size_t b = 0; b < count + fours - 4; b += lanes)
+        hn::Store(hn::Add(hn::Add(at(b), at(b + 1)), hn::Add(at(b + 2), at(b + 3))),
+                  df,
+                  sums + b);
     for (size_t b = 0; b < count; b += lanes) {
-        floats sum = hn::LoadU(df, steps + b);
-        for (int j = 1; j < window; ++j)
-            sum = hn::Add(sum, hn::LoadU(df, steps + b + j));
+        floats sum = hn::Load(df, sums + b);
+        for (int j = 4; j < fours; j += 4)
+            sum = hn::Add(sum, hn::LoadU(df, sums + b + j));
+        for (int j = fours; j < window; ++j)
+            sum = hn::Add(sum, at(b + j));
         hn::StoreU(sum, df, steps + b);
     }
 }
@@ -137,13 +146,26 @@ preamble_search::scan(sample_view samples, std::int64_t first, int count) const
     (samples.at(first - history()), d_step, lag, d_window, places, coefficients, metric);
 
     std::vector<trigger> triggers;
-    for (int b = radius; b < radius + count; ++b)
+    const float* values = metric;
+    for (int b = radius; b < radius + count; ++b) {
+        // Nearly all of the stream is below the threshold, and goes by 16 at a time.
+        if (b % 16 == 0 && b + 16 <= places) {
+            int above = 0;
+#pragma omp simd reduction(| : above)
+            for (int j = 0; j < 16; ++j)
+                above |= values[b + j] > d_threshold;
+            if (!above) {
+                b += 15;
+                continue;
+            }
+        }
         if (metric[b] > d_threshold && metric[b] >= metric[b + 1] &&
             metric[b] > metric[b - 1] &&
             std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
             triggers.push_back({ first + (b - radius) * d_step,
                                  std::arg(d_half_sign * coefficients[b]) / M_PI,
                                  metric[b] });
+    }
     return triggers;
 }
 
