@@ -48,8 +48,10 @@ def on_air(bursts: Samples, snr_db: float = 25) -> Samples:
     return channel(bursts, bursts.shape[1] // 9, snr_db)
 
 
-def receiving(path: Path, bursts: Samples, build: Build) -> Callable[[], float]:
-    on_air(bursts).tofile(path)
+def receiving(
+    path: Path, bursts: Samples, build: Build, snr_db: float = 25
+) -> Callable[[], float]:
+    on_air(bursts, snr_db).tofile(path)
 
     def run() -> float:
         top, count = build(blocks.file_source(gr.sizeof_gr_complex, str(path)))

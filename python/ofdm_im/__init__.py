@@ -21,6 +21,7 @@ from ._native import version as __version__
 
 # isort: split
 from . import _companion as _companion  # the Companion blocks call it
+from ._adaptive import adaptive_format
 from ._drop_in import ofdm_rx, ofdm_tx
 from ._frame import frame_format, packet
 from ._index import rank, unrank
@@ -30,6 +31,7 @@ from ._spatial import spatial_scheme
 
 __all__ = [
     "__version__",
+    "adaptive_format",
     "ber",
     "ber_point",
     "demapper_cb",
