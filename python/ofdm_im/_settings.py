@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link's settings as one flat mapping, as flags and recordings give them."""
 
+import functools
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ._adaptive import adaptive_format
 from ._frame import frame_format
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
-from ._values import choice, integer, shown
+from ._values import Samples, choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
 FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
@@ -20,10 +23,11 @@ FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
     "multi": (multi_mode_scheme, (*_SHARED, "order", "partition")),
 }
 SCHEME_KEYS = ("family", *FAMILIES["single"][1], "order", "partition")
-FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble")
+FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble", "shaped_bits")
+_LADDER_KEYS = ("fft_len", "cp_len")
 _SWITCHES = ("interleave", "boost", "iq", "scramble")
 #: What release 1 assumes for the settings that it does not know.
-_BEFORE = {"iq": False, "spread": None, "scramble": True}
+_RELEASE_1 = {"iq": False, "spread": None, "scramble": True}
 
 
 def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:
@@ -61,7 +65,15 @@ def make_format(settings: Mapping[str, Any]) -> frame_format:
                 "quarters of fft_len"
             )
         settings = {**settings, "subblocks": carriers // n}
+    if frame.get("shaped_bits") is not None:  # it has every carrier on
+        n = carriers // integer("subblocks", settings.get("subblocks", 1), 1, carriers)
+        settings = {"k": n, **settings}
     return frame_format(make_scheme(settings, carriers), **frame)
+
+
+@functools.lru_cache(maxsize=1)
+def ladder_for(fft_len: int, cp_len: int) -> adaptive_format:
+    return adaptive_format(fft_len=fft_len, cp_len=cp_len)
 
 
 def _picked(settings: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -72,12 +84,46 @@ def _picked(settings: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any
     return given
 
 
-def of_format(f: frame_format) -> dict[str, Any]:
-    """Every setting, so that a recording does not depend on today's defaults."""
-    family = next(name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind)
-    of_scheme = {key: f.scheme._arguments[key] for key in FAMILIES[family][1]}
-    return {"family": family, **of_scheme, **{key: getattr(f, key) for key in FRAME_KEYS}}
+@dataclass(frozen=True)
+class Sending:
+    """What a transmitter sends: frames of one format, which may be a rate of a ladder."""
 
+    frames: frame_format
+    ladder: adaptive_format | None = None
+    rate: int = 0
 
-def known_to_release_1(settings: Mapping[str, Any]) -> bool:
-    return all(settings.get(key, value) == value for key, value in _BEFORE.items())
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Sending":
+        if "rate" not in settings:
+            return cls(make_format(settings))
+        if others := sorted(settings.keys() - {"rate", *_LADDER_KEYS}):
+            raise ValueError(
+                f"a rate names its own scheme and code: leave out {', '.join(others)}"
+            )
+        ladder = adaptive_format(**_picked(settings, _LADDER_KEYS))
+        rate = integer("rate", settings["rate"], 0, len(ladder.rates) - 1)
+        return cls(ladder.rates[rate], ladder, rate)
+
+    def modulate(self, payload: bytes, **arguments: Any) -> Samples:
+        if self.ladder:
+            return self.ladder.modulate(payload, self.rate, **arguments)
+        return self.frames.modulate(payload, **arguments)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every one, so that a recording does not depend on today's defaults."""
+        f = self.frames
+        if self.ladder:
+            return {"rate": self.rate, **{key: getattr(f, key) for key in _LADDER_KEYS}}
+        family = next(
+            name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind
+        )
+        of_scheme = {key: f.scheme._arguments[key] for key in FAMILIES[family][1]}
+        return {"family": family, **of_scheme, **{k: getattr(f, k) for k in FRAME_KEYS}}
+
+    @property
+    def known_to_release_1(self) -> bool:
+        settings = self.settings
+        return (self.ladder or self.frames).air_format == 1 and all(
+            settings.get(key, value) == value for key, value in _RELEASE_1.items()
+        )

@@ -30,6 +30,7 @@ def advice(cli, flags=""):
         "--fft-len 256",
         "--fft-len 128 --cp-len 32 --fec conv --no-scramble",
         "--cp-len 8",
+        "--fec ldpc-3/4 --constellation qpsk",
         "--constellation qpsk --n 4",
         "--swap-iq --fft-len 512",
     ],
@@ -101,5 +102,5 @@ def test_the_likely_cause(cli, sent, rng, change, cause):
     cli("tx sent a.cf32")
     change(np.fromfile("a.cf32", np.complex64), rng).astype("c8").tofile("a.cf32")
     said = advice(cli)
-    assert "(48,24) BPSK, no code, scrambled, FFT 64, prefix 16" in said
+    assert "(48,24) BPSK with no code, or frames that name their rate; FFT 64" in said
     assert cause in said

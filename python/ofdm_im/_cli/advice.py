@@ -35,21 +35,19 @@ def print_loss_advice(reception: Reception) -> None:
 
 def _described(reception: Reception) -> str:
     f, band = reception.format, reception.setup.band
-    parts = [
-        str(f.scheme),
-        "no code" if f.fec == "none" else f"the code {f.fec}",
-        "scrambled" if f.scramble else "not scrambled",
-        f"FFT {f.fft_len}",
-        f"prefix {f.cp_len}",
-    ]
-    if band.is_link:
-        parts.append("a link that fills the band")
-    else:
-        parts.append(
-            f"a link of {with_prefix(band.link_rate, 'S/s')} at "
-            f"{with_prefix(band.offset_hz, 'Hz')} in {with_prefix(band.samp_rate, 'S/s')}"
-        )
-    return ", ".join(parts + ["I and Q swapped"] * band.swap_iq)
+    shaping = f" shaped to {f.shaped_bits:g} bits" if f.shaped_bits else ""
+    code = "no code" if f.fec == "none" else f"the code {f.fec}"
+    scrambling = "" if f.scramble else ", not scrambled"
+    place = (
+        "a link that fills the band"
+        if band.is_link
+        else f"a link of {with_prefix(band.link_rate, 'S/s')} at "
+        f"{with_prefix(band.offset_hz, 'Hz')} in {with_prefix(band.samp_rate, 'S/s')}"
+    )
+    return (
+        f"{f.scheme}{shaping} with {code}{scrambling}, or frames that name their rate; "
+        f"FFT {f.fft_len}, prefix {f.cp_len}; {place}{', mirrored' * band.swap_iq}"
+    )
 
 
 def _difference(reception: Reception, working: Setup) -> str:

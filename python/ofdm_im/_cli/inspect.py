@@ -25,6 +25,7 @@ _COLUMNS = {
     "samples": ("samples", 8, "d"),
     "number": ("number", 6, "d"),
     "bytes": ("bytes", 5, "d"),
+    "rate": ("rate", 4, "d"),
     "snr_db": ("SNR dB", 6, ".1f"),
     "cfo_carriers": ("CFO carriers", 12, ".3f"),
     "offset_hz": ("offset Hz", 10, ".0f"),

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from .. import _native
-from .._settings import make_format
+from .._settings import Sending
 from .._transfer.chunks import sending
 from .._transfer.loopback import Channel, loop_back
 from .._transfer.reassembly import Reassembly
@@ -55,11 +55,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="use GNU Radio's stock OFDM blocks around the mapper and demapper",
     )
     add("--seed", type=options.whole, default=0, help="of the noise (default 0)")
+    add(
+        "--rate",
+        type=options.whole,
+        metavar="N",
+        help="send air format 2 at this step of the ladder, from 0",
+    )
     settings.add_link_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    f = make_format(settings.from_flags(args))
+    mode = Sending.of(settings.from_flags(args))
     path = args.file or Path(_native.__file__)
     with (
         sending(path, args.packet_bytes, 1, args.repair) as packets,
@@ -69,12 +75,13 @@ def run(args: argparse.Namespace) -> int:
         route = (
             "GNU Radio's stock OFDM blocks" if args.stock_blocks else "the packet link"
         )
+        f = mode.frames
         print(
             f"{path.name}: {packets.size} bytes through {route} at {args.snr_db:g} "
-            f"dB, {f.scheme.bits_per_symbol} bits a symbol"
+            f"dB, {f.bits_per_carrier * f.scheme.carriers:g} bits a symbol"
         )
         channel = Channel(args.snr_db, args.cfo_carriers, args.taps, args.seed)
-        receiver = loop_back(f, channel, packets, file, args.stock_blocks)
+        receiver = loop_back(mode, channel, packets, file, args.stock_blocks)
         counts = "" if args.stock_blocks else f" ({printing.frame_counts(receiver)})"
         print(f"packets sent: {len(packets)}")
         print(f"packets received: {file.packets}{counts}")

@@ -5,6 +5,7 @@ import argparse
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .._band import Band
 from .._output import STANDARD
@@ -12,6 +13,9 @@ from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
 from .._units import from_prefixed, with_prefix
+
+#: No radio is this slow, and no ladder this long.
+_LOWEST_RATE = 100
 
 
 def number(
@@ -66,6 +70,20 @@ def add_repair_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+class _Rate(argparse.Action):
+    """--rate was released as another name for --samp-rate, and stays one."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, value: Any, flag: Any = None
+    ) -> None:
+        if value < _LOWEST_RATE and value == int(value):
+            namespace.rate = int(value)
+        elif value >= 1:
+            namespace.samp_rate = value
+        else:
+            raise argparse.ArgumentError(self, f"{value:g} is not a whole number")
+
+
 def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
     """How the samples are stored, and where the link is in them."""
     add = parser.add_argument_group("samples").add_argument
@@ -76,10 +94,21 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
     )
     add(
         "--samp-rate",
-        "--rate",
         type=hertz(1),
         help="samples a second of the radio, or of a recording that does not state "
         "them (default 1M)",
+    )
+    ladder = (
+        "is ignored, as such frames name their rate"
+        if receiving
+        else "sends air format 2 at that step of the ladder, from 0"
+    )
+    add(
+        "--rate",
+        type=hertz(0),
+        action=_Rate,
+        metavar="N",
+        help=f"a whole number below {_LOWEST_RATE} {ladder}. Any other is --samp-rate",
     )
     add(
         "--link-rate",

@@ -5,6 +5,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from .._code import FECS
 from .._recordings.metadata import Metadata
 from .._settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
 from .._transfer.reception import Setup
@@ -92,8 +93,14 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--fec",
         type=str.lower,
-        choices=["none", "conv"],
+        choices=FECS,
         help="channel code (default none)",
+    )
+    add(
+        "--shaped-bits",
+        type=float,
+        metavar="BITS",
+        help="data bits a carrier, by shaping: needs an LDPC --fec, and 16qam or more",
     )
     add(
         "--scramble",
@@ -103,7 +110,7 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def from_flags(
-    args: argparse.Namespace, keys: tuple[str, ...] = SCHEME_KEYS + FRAME_KEYS
+    args: argparse.Namespace, keys: tuple[str, ...] = (*SCHEME_KEYS, *FRAME_KEYS, "rate")
 ) -> dict[str, Any]:
     """The settings whose flags were given."""
     return {key: vars(args)[key] for key in keys if vars(args).get(key) is not None}

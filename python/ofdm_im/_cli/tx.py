@@ -8,11 +8,11 @@ from pathlib import Path
 
 from .. import _native
 from .._band import Band
-from .._radio.connection import Connection, Mode
+from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
-from .._settings import known_to_release_1, make_format, of_format
+from .._settings import Sending
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
 from .._values import Samples
@@ -86,27 +86,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     radio, band = options.radio_from(args), options.band_from(args)
-    f = make_format(settings.from_flags(args))
+    mode = Sending.of(settings.from_flags(args))
     shape = BurstShape(
         args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
     )
     with (
         sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
-        contextlib.closing(bursts_of(f, shape, packets)) as bursts,
+        contextlib.closing(bursts_of(mode, shape, packets)) as bursts,
         contextlib.closing(band.from_link(bursts)) as pieces,
     ):
         if radio:
             _to_radio(radio, band, pieces)
         else:
-            stored = of_format(f)
             described = Metadata(
                 datatype_for(args.recording, args.format),
-                stored,
+                mode.settings,
                 band.samp_rate,
                 args.freq_hz,
                 band.link_rate,
                 band.offset_hz,
-                air_format=1 if band.is_link and known_to_release_1(stored) else 2,
+                air_format=1 if band.is_link and mode.known_to_release_1 else 2,
             )
             write_recording(args.recording, described, pieces, args.full_scale)
     printing.report(
@@ -117,8 +116,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples]) -> None:
     # A resampler's pieces start and end in mid-frame.
-    mode: Mode = "bursts" if band.is_link else "stream"
-    with contextlib.closing(Connection(radio, mode)) as connection:
+    with contextlib.closing(
+        Connection(radio, "bursts" if band.is_link else "stream")
+    ) as connection:
         printing.report_tuning(None, radio, connection.tuned)
         connection.send(pieces)
     printing.warn_of_trouble(connection, "underflows")

@@ -41,6 +41,7 @@ class Frame:
             "samples": self.length or None,
             "number": p.number if self.length else None,
             "bytes": len(p.payload) or None,
+            "rate": p.rate,
             "snr_db": _rounded(p.snr_db, 2),
             "cfo_carriers": _rounded(p.cfo_carriers, 4),
             "offset_hz": _rounded(self.offset_hz, 1),

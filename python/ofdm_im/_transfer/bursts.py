@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._frame import frame_format
 from .._progress import progress
+from .._settings import Sending
 from .._values import Samples, integer
 from .chunks import Sender
 
@@ -28,12 +28,15 @@ class BurstShape:
 
 
 def bursts_of(
-    f: frame_format, shape: BurstShape, packets: Sender
+    mode: Sending, shape: BurstShape, packets: Sender
 ) -> Generator[Samples, None, None]:
     with progress(len(packets), "packet") as advance:
         for number, payload in enumerate(packets):
-            frame = f.modulate(
-                payload, number % 4096, shape.amplitude, rolloff=shape.rolloff
+            frame = mode.modulate(
+                payload,
+                number=number % 4096,
+                amplitude=shape.amplitude,
+                rolloff=shape.rolloff,
             )
             end = shape.pad_front + len(frame)
             size = end + shape.pad_back

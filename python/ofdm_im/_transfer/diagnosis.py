@@ -2,6 +2,7 @@
 """Why a reception gave no packets, and which other set-up would have."""
 
 import itertools
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from .._band import HALF_WIDTH, Band
+from .._code import FECS
+from .._settings import make_format
 from .._values import Samples
 from .reception import Reception, Setup
 
-_FECS = "none", "conv"
 _FFT_SIZES = 64, 128, 256, 512, 1024, 2048, 4096
 _DEFAULTS = {
     "fft_len": 64,
@@ -74,7 +76,9 @@ def working_setup(reception: Reception) -> Setup | None:
 def _score(setup: Setup, samples: Samples) -> tuple[int, int, int]:
     """Packets, headers that passed, and frames seen."""
     try:
-        trial = Reception(setup)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            trial = Reception(setup)
     except ValueError:  # these settings do not go together
         return 0, 0, 0
     packets = sum(map(len, trial.batches([samples])))
@@ -106,18 +110,20 @@ def _for_sync(setup: Setup, samples: Samples) -> Iterator[Setup]:
 
 
 def _for_header(setup: Setup, samples: Samples) -> Iterator[Setup]:
-    for fec, scramble in itertools.product(_FECS, (True, False)):
+    for fec, scramble in itertools.product(FECS, (True, False)):
         yield _changed(setup, fec=fec, scramble=scramble)
     for cp_len in _prefixes(setup.settings.get("fft_len", 64)):
         yield _changed(setup, cp_len=cp_len)
 
 
 def _for_payload(setup: Setup, samples: Samples) -> Iterator[Setup]:
-    carriers = 3 * setup.settings.get("fft_len", 64) // 4
-    shapes: list[dict[str, Any]] = [{}, {"k": carriers}, {"n": 4}]
-    for shape, name in itertools.product(shapes, ("bpsk", "qpsk", "16qam", "64qam")):
-        yield _changed(setup, constellation=name, **shape)
-    yield from (_changed(setup, fec=fec) for fec in _FECS)
+    f = make_format(setup.settings)
+    shapes: list[dict[str, Any]] = [{}, {"k": f.scheme.n}, {"n": 4}]
+    # All LDPC codes have the same header.
+    fecs = [name for name in FECS if name[:4] == f.fec[:4]]
+    names = "bpsk", "qpsk", "16qam", "64qam"
+    for shape, name, fec in itertools.product(shapes, names, fecs):
+        yield _changed(setup, fec=fec, constellation=name, **shape)
 
 
 def _bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:

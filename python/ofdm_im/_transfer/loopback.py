@@ -13,6 +13,7 @@ from gnuradio import channels, gr, pdu
 from .. import _native
 from .._frame import frame_format
 from .._progress import progress
+from .._settings import Sending
 from .._values import integer
 from . import stock_chain
 from .chunks import Sender
@@ -52,14 +53,16 @@ def _model(channel: Channel, f: frame_format) -> Any:
 
 
 def loop_back(
-    f: frame_format,
+    mode: Sending,
     channel: Channel,
     packets: Sender,
     file: Reassembly,
     stock_blocks: bool,
 ) -> Any:
     """Returns the block that gave the PDUs."""
-    top = gr.top_block()
+    if stock_blocks and mode.ladder:
+        raise ValueError("the stock blocks carry air format 1 only, which has no rate")
+    f, top = mode.frames, gr.top_block()
     sink = PduSink(lambda _, payload: file.add(payload))
     # The stock receiver needs silence between frames and after the last one, and the
     # channel's filters hold a few samples back.
@@ -79,8 +82,9 @@ def loop_back(
         def backlog(posted: int) -> int:
             return int(entry.nmsgs(pmt.intern(PORT)))
     else:
-        entry = _native.transmitter(f, pad_back=16 + len(channel.taps))
-        receiver = _native.receiver(f)
+        link = mode.ladder or f
+        entry = _native.transmitter(link, pad_back=16 + len(channel.taps), rate=mode.rate)
+        receiver = _native.receiver(link)
         top.connect(entry, _model(channel, f), receiver)
 
         def backlog(posted: int) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import _native
 from .._band import Band
-from .._settings import make_format
+from .._settings import ladder_for, make_format
 from .._values import Samples
 from .reassembly import Reassembly
 from .stretch import Stretch
@@ -24,10 +24,12 @@ class Setup:
 
 
 class Reception:
+    """Reads frames of the settings' format, and any that name a rate of the ladder."""
+
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.format = make_format(setup.settings)
-        self.deframer = _native.deframer(self.format)
+        self.format = f = make_format(setup.settings)
+        self.deframer = _native.deframer(f, also=ladder_for(f.fft_len, f.cp_len))
         self.packets = 0
         #: Of the samples before the first packet.
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
