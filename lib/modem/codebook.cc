@@ -114,11 +114,7 @@ namespace gr::ofdm_im {
 HWY_EXPORT(nearest_codes);
 HWY_EXPORT(soft_rows);
 
-codebook::codebook(int n,
-                   int bits,
-                   bool coupled,
-                   const std::function<void(const uint8_t*, size_t, gr_complex*)>& map)
-    : bits(bits)
+point_list list_codewords(int n, int bits, const subblock_mapper& map)
 {
     const size_t codes = size_t(1) << bits;
     point_list codewords(codes * n);
@@ -129,12 +125,17 @@ codebook::codebook(int n,
             out.put(code, bits);
     }
     map(bytes, codes, codewords.data());
+    return codewords;
+}
 
+codebook::codebook(int n, int bits, bool coupled, const subblock_mapper& map) : bits(bits)
+{
+    const point_list codewords = list_codewords(n, bits, map);
     const auto add = [&](int row, float weight) {
         if (weight != 0)
             terms.push_back({ row, weight });
     };
-    for (size_t code = 0; code < codes; ++code) {
+    for (size_t code = 0; code < size_t(1) << bits; ++code) {
         const gr_complex* x = &codewords[code * n];
         for (int a = 0; a < n; ++a) {
             add(projections::own(a), 2 * x[a].real());

@@ -7,18 +7,13 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/spatial_kernels.cc"
 #include <hwy/foreach_target.h>
-#include "support/lanes-inl.h"
+#include "modem/carrier-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t columns = projections::columns;
-
-HWY_INLINE complexes scaled(const complexes& z, floats factor)
-{
-    return { hn::Mul(z.re, factor), hn::Mul(z.im, factor) };
-}
 
 HWY_INLINE complexes load_rows(const projections& seen, int row, size_t s)
 {
@@ -137,7 +132,6 @@ void separate_antennas(
     scratch<complexes> z(n);
     scratch<floats> power(n);
     scratch<gr_complex> samples(n * columns), gains(n * columns);
-    const floats zero = hn::Zero(df);
     for (size_t s = 0; s < count; s += lanes) {
         for (size_t a = 0; a < n; ++a) {
             z[a] = load_rows(seen, projections::own(a), s);
@@ -145,13 +139,10 @@ void separate_antennas(
         }
         if (seen.coupled)
             equalize(seen, load, s, z, power);
-        // write_carrier(), a vector at a time.
         for (size_t a = 0; a < n; ++a) {
-            const floats gain = hn::Sqrt(hn::Max(power[a], zero));
-            const floats inverse =
-                hn::IfThenElseZero(hn::Gt(gain, zero), hn::Div(hn::Set(df, 1), gain));
-            store(scaled(z[a], inverse), samples + a * columns + s);
-            store({ gain, zero }, gains + a * columns + s);
+            const carriers_seen own = as_carriers(z[a], power[a]);
+            store(own.y, samples + a * columns + s);
+            store({ own.gain, hn::Zero(df) }, gains + a * columns + s);
         }
     }
     for (size_t a = 0; a < n; ++a)
