@@ -197,7 +197,7 @@ def test_the_stock_chain_takes_each(rng, s):
     assert flow.packets_of(flow.run(flow.source(y), StockReceiver(f))) == sent
 
 
-@pytest.mark.parametrize("fec", ["none", "conv"])
+@pytest.mark.parametrize("fec", ["none", "conv", "ldpc-3/4"])
 @pytest.mark.parametrize("s", FRAMED, ids=str)
 def test_the_link_takes_each(rng, s, fec):
     f = ofdm_im.frame_format(s, fec=fec)
