@@ -118,24 +118,34 @@ private:
     pmt::pmt_t metadata(const packet& p) const
     {
         pmt::pmt_t dict = pmt::make_dict();
-        const auto add = [&](const char* key, const pmt::pmt_t& value) {
-            dict = pmt::dict_add(dict, pmt::intern(key), value);
+        const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            dict = pmt::dcons(pmt::cons(key, value), dict); // no key comes twice
         };
-        add("channel", pmt::init_c32vector(p.channel.size(), p.channel));
+        add(d_keys.channel, pmt::init_c32vector(p.channel.size(), p.channel));
         const sample_clock::mark clock = d_clock.at(p.position);
         if (clock.time)
-            add("rx_time", clock.time->to_pmt());
+            add(d_keys.rx_time, clock.time->to_pmt());
         if (clock.rate > 0)
-            add("cfo_hz", pmt::from_double(p.cfo_carriers * clock.rate / d_fft_len));
-        add("cfo_carriers", pmt::from_double(p.cfo_carriers));
-        add("snr_db", pmt::from_double(p.snr_db));
+            add(d_keys.cfo_hz, pmt::from_double(p.cfo_carriers * clock.rate / d_fft_len));
+        add(d_keys.cfo_carriers, pmt::from_double(p.cfo_carriers));
+        add(d_keys.snr_db, pmt::from_double(p.snr_db));
         if (p.rate)
-            add("rate", pmt::from_long(*p.rate));
-        add("position", pmt::from_long(p.position));
-        add("number", pmt::from_long(p.number));
+            add(d_keys.rate, pmt::from_long(*p.rate));
+        add(d_keys.position, pmt::from_long(p.position));
+        add(d_keys.number, pmt::from_long(p.number));
         return dict;
     }
 
+    const struct {
+        pmt::pmt_t channel = pmt::intern("channel");
+        pmt::pmt_t rx_time = pmt::intern("rx_time");
+        pmt::pmt_t cfo_hz = pmt::intern("cfo_hz");
+        pmt::pmt_t cfo_carriers = pmt::intern("cfo_carriers");
+        pmt::pmt_t snr_db = pmt::intern("snr_db");
+        pmt::pmt_t rate = pmt::intern("rate");
+        pmt::pmt_t position = pmt::intern("position");
+        pmt::pmt_t number = pmt::intern("number");
+    } d_keys;
     const pmt::pmt_t d_port = pmt::intern("pdus");
     const int d_fft_len;
     const double d_samp_rate;

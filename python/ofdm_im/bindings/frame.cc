@@ -176,14 +176,11 @@ void bind_deframer(py::module& m)
 
 } // namespace
 
-void bind_code(py::module& m);
-
 void bind_frame(py::module& m)
 {
     bind_format(m);
     bind_adaptive_format(m);
     bind_deframer(m);
-    bind_code(m);
 }
 
 } // namespace gr::ofdm_im

@@ -17,6 +17,8 @@ PYBIND11_MODULE(_native, m)
 
     bind_selector(m);
     bind_scheme(m);
+    bind_spatial(m);
+    bind_code(m);
     bind_frame(m);
     bind_blocks(m);
     bind_tagged_link(m);

@@ -6,8 +6,6 @@
 
 namespace gr::ofdm_im {
 
-void bind_spatial(py::module& m);
-
 namespace {
 
 using samples = array<gr_complex>;
@@ -146,8 +144,6 @@ void bind_scheme(py::module& m)
              bool interleave) -> scheme {
               return multi_mode_scheme({ modes, subblocks, interleave });
           });
-
-    bind_spatial(m);
 }
 
 } // namespace gr::ofdm_im
