@@ -62,6 +62,11 @@ def test_the_links_place_is_found(cli, sent, rng, tx, known, swapped):
     assert Path("got").read_bytes() == sent
 
 
+def test_headers_that_pass_are_told_when_no_scheme_fits(cli, sent):
+    cli("tx sent a.cf32 --constellation 256qam --fec ldpc-3/4 --shaped-bits 5")
+    assert "headers pass with --fec ldpc-1/2, but payloads fail" in advice(cli)
+
+
 def test_frames_of_the_stock_transmitter(cli, rng):
     source = flow.packet_source(air.payloads(rng, 5, 96))
     frames = flow.run(source, digital.ofdm_tx(packet_length_tag_key=flow.TAG)).data()

@@ -9,15 +9,18 @@ from .._transfer.reception import Reception, Setup
 from .._units import with_prefix
 
 
-def print_advice(reception: Reception, working: Setup | None) -> None:
-    """``working`` is a set-up that gave packets."""
-    lines = [f"it assumed {_described(reception)}"]
-    if working:
-        lines.append(f"packets decode {_difference(reception, working)}")
+def print_advice(reception: Reception, found: diagnosis.Finding | None) -> None:
+    """For a reception that gave no packets."""
+    if found is None:
+        verdict = f"the likely cause: {diagnosis.likely_cause(reception)}"
+    elif found.decodes:
+        verdict = f"packets decode {_difference(reception, found.setup)}"
     else:
-        lines.append(f"the likely cause: {diagnosis.likely_cause(reception)}")
-    for line in lines:
-        print("ofdm-im:", line, file=sys.stderr)
+        verdict = (
+            f"headers pass {_difference(reception, found.setup)}, but payloads fail: it "
+            "has another scheme, code rate or shaping, or is too weak"
+        )
+    _print(reception, verdict)
 
 
 def print_loss_advice(reception: Reception) -> None:
@@ -26,11 +29,12 @@ def print_loss_advice(reception: Reception) -> None:
     cause = "too little SNR, interference or clipping"
     if not counts.header_failures() + counts.crc_failures():
         cause = "a late start, an early end or lost samples"
-    print(
-        f"ofdm-im: it assumed {_described(reception)}\n"
-        f"ofdm-im: the likely cause: {cause}. tx --repair makes up for lost packets",
-        file=sys.stderr,
-    )
+    _print(reception, f"the likely cause: {cause}. tx --repair makes up for lost packets")
+
+
+def _print(reception: Reception, verdict: str) -> None:
+    for line in f"it assumed {_described(reception)}", verdict:
+        print("ofdm-im:", line, file=sys.stderr)
 
 
 def _described(reception: Reception) -> str:

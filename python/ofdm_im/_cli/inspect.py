@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
                 if folder:
                     folder.save(frame)
     if not reception.packets:
-        advice.print_advice(reception, diagnosis.working_setup(reception))
+        advice.print_advice(reception, diagnosis.search(reception))
     if args.plot:
         picture.save(args.plot, args.recording.name)
     return 0

@@ -54,8 +54,8 @@ def run(args: argparse.Namespace) -> int:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
-            working = None if reception.packets else diagnosis.working_setup(reception)
-            if _only_mirrored(args, reception.setup, working):
+            found = None if reception.packets else diagnosis.search(reception)
+            if _only_mirrored(args, reception.setup, found):
                 warnings.warn(
                     "I and Q are swapped: reading again with --swap-iq", stacklevel=1
                 )
@@ -72,16 +72,22 @@ def run(args: argparse.Namespace) -> int:
             return 0
         _report_loss(file)
         if not reception.packets:
-            advice.print_advice(reception, working)
+            advice.print_advice(reception, found)
         elif file.packets > file.foreign:
             advice.print_loss_advice(reception)
         return 1
 
 
-def _only_mirrored(args: argparse.Namespace, setup: Setup, working: Setup | None) -> bool:
+def _only_mirrored(
+    args: argparse.Namespace, setup: Setup, found: diagnosis.Finding | None
+) -> bool:
     """That is a fault of the recording, which one that is a file can be spared."""
     mirrored = Setup(dataclasses.replace(setup.band, swap_iq=True), setup.settings)
-    return working == mirrored and bool(args.recording) and not is_stream(args.recording)
+    return (
+        found == diagnosis.Finding(mirrored, True)
+        and bool(args.recording)
+        and not is_stream(args.recording)
+    )
 
 
 def _report_loss(file: Reassembly) -> None:
@@ -95,7 +101,7 @@ def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         if not reception.packets:
-            advice.print_advice(reception, diagnosis.working_setup(reception))
+            advice.print_advice(reception, diagnosis.search(reception))
         raise
 
 

@@ -3,18 +3,21 @@
 
 import itertools
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._band import HALF_WIDTH, Band
 from .._code import FECS
+from .._frame import packet
 from .._settings import make_format
 from .._values import Samples
 from .reception import Reception, Setup
 
+#: All LDPC codes have the same header.
+_HEADER_FECS = "none", "conv", "ldpc-1/2"
 _FFT_SIZES = 64, 128, 256, 512, 1024, 2048, 4096
 _DEFAULTS = {
     "fft_len": 64,
@@ -49,41 +52,79 @@ def likely_cause(reception: Reception) -> str:
     return "headers pass and payloads fail: it has another scheme, or is too weak for it"
 
 
-def working_setup(reception: Reception) -> Setup | None:
+@dataclass(frozen=True)
+class Finding:
+    """A set-up that gets further than the one assumed: at least, headers pass."""
+
+    setup: Setup
+    #: Packets pass too.
+    decodes: bool
+
+
+class _Score(NamedTuple):
+    packets: int = 0
+    headers: int = 0
+    frames: int = 0
+
+    @property
+    def headers_pass(self) -> bool:
+        """Under wrong settings, one header in 256 passes by chance."""
+        return self.packets > 0 or 4 * self.headers > self.frames
+
+
+def search(reception: Reception) -> Finding | None:
     """Tries the cheap alternatives on the reception's stretch.
 
     Each stage of the receiver depends on few settings, and its counter shows when they
-    are right. So the stages are searched one after another. Frames that are seen
-    suggest that the sync is right, so it is first left as it is.
+    are right. So the stages are searched one after another.
     """
     samples = reception.stretch.samples()
     if not samples.any():
         return None
-    first_score = _score(reception.setup, samples)
-    for stages in (_for_header, _for_payload), (_for_sync, _for_header, _for_payload):
-        best, best_score = reception.setup, first_score
-        for stage in stages:
-            if stage is not _for_sync and not best_score[2]:
+    best = reception.setup
+    score = _trial(best, samples)[0]
+    # Frames that are seen suggest that the sync is right, so it is first left as it is.
+    for stage in _for_header, _for_sync, _for_header:
+        if not score.headers_pass and (score.frames or stage is _for_sync):
+            best, score = _best(stage(best, samples), samples, best, score)
+    if score.headers and not score.packets:
+        few = samples[_trial(best, samples)[1]]
+        setup, found = _best(_for_payload(best), few, best, _Score())
+        best, score = (setup, found) if found.packets else (best, score)
+    if best == reception.setup or not score.headers_pass:
+        return None
+    return Finding(best, score.packets > 0)
+
+
+def _best(
+    setups: Iterable[Setup], samples: Samples, best: Setup, best_score: _Score
+) -> tuple[Setup, _Score]:
+    for setup in setups:
+        if (score := _trial(setup, samples)[0]) > best_score:
+            best, best_score = setup, score
+            if score.packets:
                 break
-            for setup in stage(best, samples):
-                if (score := _score(setup, samples)) > best_score:
-                    best, best_score = setup, score
-                    if score[0]:
-                        return best
-    return None
+    return best, best_score
 
 
-def _score(setup: Setup, samples: Samples) -> tuple[int, int, int]:
-    """Packets, headers that passed, and frames seen."""
+def _trial(setup: Setup, samples: Samples) -> tuple[_Score, slice]:
+    """Also gives a few frames' samples, from the first header that passed."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             trial = Reception(setup)
     except ValueError:  # these settings do not go together
-        return 0, 0, 0
+        return _Score(), slice(0)
+    trial.deframer.keep_reports()
     packets = sum(map(len, trial.batches([samples])))
-    counts = trial.deframer
-    return packets, packets + counts.crc_failures(), counts.frames_seen()
+    reports = trial.deframer.take_reports()
+    spans = [
+        (packet(*fields).position, length) for _, length, fields, _ in reports if length
+    ]
+    start, length = (round(n * setup.band.ratio) for n in (spans or [(0, 0)])[0])
+    # Under another scheme, the frame may be several times as long.
+    few = slice(max(0, start - length), start + 6 * length)
+    return _Score(packets, len(spans), len(reports)), few
 
 
 def _changed(setup: Setup, **settings: Any) -> Setup:
@@ -110,16 +151,15 @@ def _for_sync(setup: Setup, samples: Samples) -> Iterator[Setup]:
 
 
 def _for_header(setup: Setup, samples: Samples) -> Iterator[Setup]:
-    for fec, scramble in itertools.product(FECS, (True, False)):
+    for fec, scramble in itertools.product(_HEADER_FECS, (True, False)):
         yield _changed(setup, fec=fec, scramble=scramble)
     for cp_len in _prefixes(setup.settings.get("fft_len", 64)):
         yield _changed(setup, cp_len=cp_len)
 
 
-def _for_payload(setup: Setup, samples: Samples) -> Iterator[Setup]:
+def _for_payload(setup: Setup) -> Iterator[Setup]:
     f = make_format(setup.settings)
     shapes: list[dict[str, Any]] = [{}, {"k": f.scheme.n}, {"n": 4}]
-    # All LDPC codes have the same header.
     fecs = [name for name in FECS if name[:4] == f.fec[:4]]
     names = "bpsk", "qpsk", "16qam", "64qam"
     for shape, name, fec in itertools.product(shapes, names, fecs):
