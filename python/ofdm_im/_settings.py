@@ -85,7 +85,7 @@ def _picked(settings: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any
 
 
 @dataclass(frozen=True)
-class Sending:
+class Waveform:
     """What a transmitter sends: frames of one format, which may be a rate of a ladder."""
 
     frames: frame_format
@@ -93,7 +93,7 @@ class Sending:
     rate: int = 0
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> "Sending":
+    def of(cls, settings: Mapping[str, Any]) -> "Waveform":
         if "rate" not in settings:
             return cls(make_format(settings))
         if others := sorted(settings.keys() - {"rate", *_LADDER_KEYS}):

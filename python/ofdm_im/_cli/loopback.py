@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from .. import _native
-from .._settings import Sending
+from .._settings import Waveform
 from .._transfer.chunks import sending
 from .._transfer.loopback import Channel, loop_back
 from .._transfer.reassembly import Reassembly
@@ -65,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    mode = Sending.of(settings.from_flags(args))
+    waveform = Waveform.of(settings.from_flags(args))
     path = args.file or Path(_native.__file__)
     with (
         sending(path, args.packet_bytes, 1, args.repair) as packets,
@@ -75,13 +75,13 @@ def run(args: argparse.Namespace) -> int:
         route = (
             "GNU Radio's stock OFDM blocks" if args.stock_blocks else "the packet link"
         )
-        f = mode.frames
+        f = waveform.frames
         print(
             f"{path.name}: {packets.size} bytes through {route} at {args.snr_db:g} "
             f"dB, {f.bits_per_carrier * f.scheme.carriers:g} bits a symbol"
         )
         channel = Channel(args.snr_db, args.cfo_carriers, args.taps, args.seed)
-        receiver = loop_back(mode, channel, packets, file, args.stock_blocks)
+        receiver = loop_back(waveform, channel, packets, file, args.stock_blocks)
         counts = "" if args.stock_blocks else f" ({printing.frame_counts(receiver)})"
         print(f"packets sent: {len(packets)}")
         print(f"packets received: {file.packets}{counts}")

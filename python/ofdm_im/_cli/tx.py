@@ -12,7 +12,7 @@ from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
-from .._settings import Sending
+from .._settings import Waveform
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
 from .._values import Samples
@@ -86,13 +86,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     radio, band = options.radio_from(args), options.band_from(args)
-    mode = Sending.of(settings.from_flags(args))
+    waveform = Waveform.of(settings.from_flags(args))
     shape = BurstShape(
         args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
     )
     with (
         sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
-        contextlib.closing(bursts_of(mode, shape, packets)) as bursts,
+        contextlib.closing(bursts_of(waveform, shape, packets)) as bursts,
         contextlib.closing(band.from_link(bursts)) as pieces,
     ):
         if radio:
@@ -100,12 +100,12 @@ def run(args: argparse.Namespace) -> int:
         else:
             described = Metadata(
                 datatype_for(args.recording, args.format),
-                mode.settings,
+                waveform.settings,
                 band.samp_rate,
                 args.freq_hz,
                 band.link_rate,
                 band.offset_hz,
-                air_format=1 if band.is_link and mode.known_to_release_1 else 2,
+                air_format=1 if band.is_link and waveform.known_to_release_1 else 2,
             )
             write_recording(args.recording, described, pieces, args.full_scale)
     printing.report(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._progress import progress
-from .._settings import Sending
+from .._settings import Waveform
 from .._values import Samples, integer
 from .chunks import Sender
 
@@ -28,11 +28,11 @@ class BurstShape:
 
 
 def bursts_of(
-    mode: Sending, shape: BurstShape, packets: Sender
+    waveform: Waveform, shape: BurstShape, packets: Sender
 ) -> Generator[Samples, None, None]:
     with progress(len(packets), "packet") as advance:
         for number, payload in enumerate(packets):
-            frame = mode.modulate(
+            frame = waveform.modulate(
                 payload,
                 number=number % 4096,
                 amplitude=shape.amplitude,

@@ -13,7 +13,7 @@ from gnuradio import channels, gr, pdu
 from .. import _native
 from .._frame import frame_format
 from .._progress import progress
-from .._settings import Sending
+from .._settings import Waveform
 from .._values import integer
 from . import stock_chain
 from .chunks import Sender
@@ -53,16 +53,16 @@ def _model(channel: Channel, f: frame_format) -> Any:
 
 
 def loop_back(
-    mode: Sending,
+    waveform: Waveform,
     channel: Channel,
     packets: Sender,
     file: Reassembly,
     stock_blocks: bool,
 ) -> Any:
     """Returns the block that gave the PDUs."""
-    if stock_blocks and mode.ladder:
+    if stock_blocks and waveform.ladder:
         raise ValueError("the stock blocks carry air format 1 only, which has no rate")
-    f, top = mode.frames, gr.top_block()
+    f, top = waveform.frames, gr.top_block()
     sink = PduSink(lambda _, payload: file.add(payload))
     # The stock receiver needs silence between frames and after the last one, and the
     # channel's filters hold a few samples back.
@@ -82,8 +82,10 @@ def loop_back(
         def backlog(posted: int) -> int:
             return int(entry.nmsgs(pmt.intern(PORT)))
     else:
-        link = mode.ladder or f
-        entry = _native.transmitter(link, pad_back=16 + len(channel.taps), rate=mode.rate)
+        link = waveform.ladder or f
+        entry = _native.transmitter(
+            link, pad_back=16 + len(channel.taps), rate=waveform.rate
+        )
         receiver = _native.receiver(link)
         top.connect(entry, _model(channel, f), receiver)
 
