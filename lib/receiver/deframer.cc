@@ -12,9 +12,6 @@ using verdict = frame_report::verdict;
 //! The longest scan, in samples. It stays in the cache.
 constexpr std::int64_t longest_scan = 4096;
 
-//! Noise hardly ever reaches this, so a trigger that does, and is no frame, is a signal.
-constexpr float strong_metric = 0.3f;
-
 //! More frames than this inside one another are cut off or forged. The limit bounds the
 //! work that a sample can cause.
 constexpr size_t max_waiting = 4;
@@ -139,7 +136,7 @@ void deframer::open_frame(const trigger& candidate)
     const int near = d_layout->fft_len / 2;
     const auto frame = d_acquisition.test(view(false), candidate);
     if (!frame) {
-        if (candidate.metric > strong_metric && candidate.position > d_quiet_from)
+        if (candidate.strong && candidate.position > d_quiet_from)
             d_plan.note_trouble(candidate.position);
         return;
     }

@@ -132,7 +132,7 @@ HWY_EXPORT(correlate);
 preamble_search::preamble_search(const frame_layout& layout)
     : d_step(layout.fft_len / 16), d_window(lag + layout.cp_len / d_step),
       d_threshold(std::max((layout.coded ? 2.5f : 6) / (d_window * d_step), 0.01f)),
-      d_half_sign(layout.half_sign)
+      d_strong(15.0f / (d_window * d_step)), d_half_sign(layout.half_sign)
 {
 }
 
@@ -164,7 +164,7 @@ preamble_search::scan(sample_view samples, std::int64_t first, int count) const
             std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
             triggers.push_back({ first + (b - radius) * d_step,
                                  std::arg(d_half_sign * coefficients[b]) / M_PI,
-                                 metric[b] });
+                                 metric[b] > d_strong });
     }
     return triggers;
 }

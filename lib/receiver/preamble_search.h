@@ -10,7 +10,7 @@ namespace gr::ofdm_im {
 struct trigger {
     std::int64_t position;
     double cfo_carriers; //!< modulo 2
-    float metric;        //!< up to 1
+    bool strong;         //!< noise alone hardly ever gives such a one
 };
 
 /*!
@@ -40,7 +40,7 @@ private:
     static constexpr int radius = 8;
     int d_step;
     int d_window;
-    float d_threshold;
+    float d_threshold, d_strong;
     float d_half_sign;
 };
 

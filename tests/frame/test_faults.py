@@ -43,6 +43,7 @@ def assert_nine_of_ten(got, sent):
         (faults.tone_outside, 20, "im coded 64qam"),
         (faults.tone_outside, -3, "im"),
         (faults.narrow_outside, 20, "im coded"),
+        (faults.narrow_outside, 5, "im"),
         (faults.narrow_outside, 0, "16qam"),
         (faults.spurs, -10, "im bpsk coded 16qam"),
         (faults.spurs, -25, "im"),
