@@ -28,8 +28,13 @@ parameters:
   label: Coding
   dtype: raw
   default: '"none"'
-  options: ['"none"', '"conv"']
-  option_labels: ['None', Convolutional 1/2]
+  options: ['"none"', '"conv"', '"ldpc-1/2"', '"ldpc-2/3"', '"ldpc-3/4"', '"ldpc-5/6"']
+  option_labels: ['None', Convolutional 1/2, LDPC 1/2, LDPC 2/3, LDPC 3/4, LDPC 5/6]
+- id: shaped_bits
+  label: Shaped Bits
+  dtype: raw
+  default: None
+  hide: ${ 'part' if shaped_bits is None else 'none' }
 - id: occupied_carriers
   label: Occupied Carriers
   dtype: raw
@@ -67,13 +72,14 @@ value: ${ ofdm_im._companion.value(ofdm_im.frame_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble})
+  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits})
 
 documentation: |-
   The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.
 
   Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64.
-  Coding: the rate-1/2, K = 7 code, with interleaving and soft decoding.
+  Coding: the K = 7 convolutional code, or the stronger LDPC codes of IEEE 802.11n. Both decode soft values.
+  Shaped Bits: None, or the data bits a carrier, such as 4, for shaped amplitudes. It needs LDPC, and a scheme with k = n and 16-, 64- or 256-QAM.
   Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter.
   Scramble: No reads and writes the frames of the stock OFDM blocks at their defaults.
 

@@ -21,6 +21,11 @@ parameters:
   dtype: real
   default: 0
   hide: part
+- id: also
+  label: Also Read
+  dtype: raw
+  default: None
+  hide: ${ 'part' if also is None else 'none' }
 
 inputs:
 - dtype: complex
@@ -34,22 +39,24 @@ outputs:
   optional: true
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format block, which in turn takes the Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format) }
+- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ samp_rate >= 0 }
+- ${ 'Also Read takes the ID of an Adaptive Format block' and (also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.receiver(${frame_format}, ${samp_rate})
+  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also})
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
 
   Input: samples at any level, with any carrier offset that leaves the signal inside the band.
   Carriers (optional): the equalised data carriers, for a constellation plot.
-  PDUs: with number, position, snr_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow.
+  PDUs: with number, position, snr_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
 
-  Format: the ID of an OFDM-IM Frame Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
+  Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
 
   A Function Probe can read packets, frames_seen, header_failures and crc_failures.
 

@@ -8,7 +8,7 @@ parameters:
   label: While Running
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
+  option_labels: ['Only Rate follows a slider']
   hide: part
 - id: frame_format
   label: Format
@@ -49,6 +49,11 @@ parameters:
   dtype: int
   default: 2 ** 30
   hide: part
+- id: rate
+  label: Rate
+  dtype: int
+  default: 0
+  hide: ${ 'none' if isinstance(frame_format, ofdm_im.adaptive_format) else 'part' }
 
 inputs:
 - id: pdus
@@ -58,15 +63,18 @@ outputs:
 - dtype: complex
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format block, which in turn takes the Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format) }
+- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ 0 < amplitude <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= frame_format.cp_len }
 - ${ max_queue_bytes >= 8192 }
+- ${ 'Rate counts from 0 through the rates of an Adaptive Format' and (rate == 0 or 0 < rate < len(frame_format.rates)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes})
+  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes}, ${rate})
+  callbacks:
+  - set_rate(${rate})
 
 documentation: |-
   Turns each PDU into one burst that a radio can send.
@@ -74,12 +82,13 @@ documentation: |-
   Input: PDUs of 1 to 4091 bytes. Others are logged and dropped. A tx_time in the metadata becomes a tx_time tag.
   Output: bursts, with no samples between them. I and Q stay within 1.
 
-  Format: the ID of an OFDM-IM Frame Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Length Tag Key: enter the same key in the radio's sink.
   Zeros Before, Zeros After: give a radio time to switch on and off.
   Pad to Multiple: for radios that send only full buffers, such as HackRF and Pluto.
   Rolloff: fades each symbol into the next, for a cleaner spectrum. It takes that much of the prefix.
   Max Queue: PDUs that come faster than they are sent wait in memory up to this size. Further ones are dropped.
+  Rate: with an Adaptive Format, that of each PDU which has no rate in its metadata.
 
   A Function Probe can read packets and dropped.
 

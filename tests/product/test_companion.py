@@ -81,6 +81,28 @@ def test_every_choice_means_the_same_in_the_editor_and_in_the_program(kind):
     assert working > 1
 
 
+def test_a_ladder_of_ones_own_carries_a_packet():
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_scheme", "qam", k="48", constellation='"64qam"')
+    graph.add("ofdm_im_scheme", "im", n=4, k=2, subblocks=12, iq=True, spread='"rotated"')
+    graph.add("ofdm_im_frame_format", "slow", scheme="im", fec='"ldpc-1/2"')
+    graph.add(
+        "ofdm_im_frame_format", "fast", scheme="qam", fec='"ldpc-5/6"', shaped_bits=4
+    )
+    graph.add("ofdm_im_adaptive_format", "ladder", rates="[slow, fast]")
+    graph.connect(
+        graph.add("blocks_vector_source_x", type="byte", vector="[7] * 9", repeat=False),
+        graph.add("blocks_stream_to_tagged_stream", type="byte", packet_len=9),
+        graph.add("pdu_tagged_stream_to_pdu", type="byte"),
+        graph.add("ofdm_im_transmitter", "transmitter", frame_format="ladder", rate=1),
+        graph.add("ofdm_im_receiver", "receiver", also="ladder"),
+    )
+    top = graph.build()
+    top.run()
+    assert (top.im.iq, top.im.spread, top.fast.shaped_bits) == (True, "rotated", 4)
+    assert (top.transmitter.rate(), top.receiver.packets()) == (1, 1)
+
+
 @pytest.mark.parametrize(
     ("example", "block", "settings", "cause"),
     [
@@ -90,6 +112,10 @@ def test_every_choice_means_the_same_in_the_editor_and_in_the_program(kind):
         ("loopback", "transmitter", {"frame_format": "im"}, "ID of a Frame Format"),
         ("loopback", "receiver", {"frame_format": "im"}, "ID of a Frame Format"),
         ("loopback", "transmitter", {"amplitude": "2"}, "amplitude"),
+        ("loopback", "frame", {"shaped_bits": "4"}, "shaped_bits"),
+        ("loopback", "transmitter", {"rate": "1"}, "Adaptive Format"),
+        ("adaptive", "transmitter", {"rate": "99"}, "Rate counts from 0"),
+        ("spatial", "sm", {"active": "5"}, "5"),
         ("mapper_demapper", "im", {"k": "5"}, "k = 5"),
         ("stock_rx", "demapper", {"scheme": "frame"}, "ID of a Scheme"),
         ("soft_decoding", "demapper", {"noise_var": "0"}, "noise_var"),
@@ -121,3 +147,11 @@ def test_a_stock_block_that_needs_a_failed_variable_names_the_cause_too():
     assert all("k = 49" in message for message in first.values())
     graph.set("im", k="24")
     assert graph.errors() == []
+
+
+def test_a_block_shows_its_scheme_and_format_whole():
+    graph = companion.Flowgraph(shell.ROOT / "examples/loopback.grc")
+    for block, key in ("frame", "scheme"), ("receiver", "frame_format"):
+        field = graph[block].params[key]
+        assert str(field.get_evaluated()) == "(48,24) BPSK"
+        assert len(field.name) + len("(48,24) BPSK") <= 27  # Companion cuts the rest

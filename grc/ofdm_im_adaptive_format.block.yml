@@ -1,0 +1,41 @@
+id: ofdm_im_adaptive_format
+label: OFDM-IM Adaptive Format
+category: '[OFDM-IM]'
+flags: [show_id, python]
+
+parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: put the slider on the Rate of the Transmitter']
+  hide: part
+- id: rates
+  label: Rates
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Standard ladder]
+- id: fft_len
+  label: FFT Length
+  dtype: int
+  default: 64
+- id: cp_len
+  label: Prefix Length
+  dtype: int
+  default: 16
+
+value: ${ ofdm_im._companion.value(ofdm_im.adaptive_format, locals(), globals()) }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  var_make: self.${id} = ${id} = ofdm_im.adaptive_format(${rates}, ${fft_len}, ${cp_len})
+
+documentation: |-
+  Frames that name their rate in the header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.
+
+  Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers, such as [slow, fast]. Both ends need the same list.
+
+  ID.rates[n] is the frame format of rate n.
+
+file_format: 1
