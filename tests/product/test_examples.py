@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples, compiled by the installed command and then run."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -57,6 +58,21 @@ top.start()
 top.set_snr_db(30)
 until(lambda: top.received_picture.nitems_read(0) >= 3 * top.im.carriers)
 """,
+    "adaptive": """
+import pmt
+from gnuradio import blocks
+kept = blocks.message_debug()
+top.msg_connect(top.receiver, "pdus", kept, "store")
+def last_rate():
+    count = kept.num_messages()
+    return count and pmt.to_python(pmt.car(kept.get_message(count - 1)))["rate"]
+top.start()
+top.set_snr_db(30)
+for rate in 12, 1:
+    top.set_rate(rate)
+    until(lambda: last_rate() == rate)
+until(lambda: top.received > 0)
+""",
     "loopback": """
 top.start()
 top.set_snr_db(25)
@@ -82,9 +98,31 @@ assert got.data()[:2000] == sent.data()[:2000]
 
 @pytest.mark.parametrize("name", STEPS)
 def test_each_window_opens_whole_and_moves_data(compiled, name):
-    whole = """
+    graph = yaml.safe_load((shell.ROOT / f"examples/{name}.grc").read_text())
+    sliders = [b["name"] for b in graph["blocks"] if b["id"] == "variable_qtgui_range"]
+    whole = f"""
+for slider in {sliders}:
+    getattr(top, "set_" + slider)(1)
 assert top.top_widget.visibleRegion().boundingRect() == top.top_widget.rect()
 """
     steps = "top.show()" + STEPS[name] + whole
     result = companion.run(compiled / f"{name}.py", steps)
     assert "error" not in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (0, 0)])
+def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
+    """The page's commands, in new namespaces that hold nothing else."""
+    page = (shell.ROOT / "docs/first-flowgraph.md").read_text()
+    commands = re.search(r"```sh\n(for end.*?)```", page, re.S)[1]
+    script = f"""
+mount -t tmpfs none /run
+"$@" >/dev/null 2>&1 &
+until ip link show ofdm1 && ip link show ofdm2; do kill -0 $! || exit; sleep 0.1; done
+sudo() {{ "$@"; }}
+{commands.replace("ping ", "ping -W 20 " if answers else "ping -W 1 ")}
+"""
+    alone = ["unshare", "--map-root-user", "--net", "--mount", "--pid", "--kill-child"]
+    tunnel = [sys.executable, compiled / "ip_tunnel.py", f"--snr-db={snr_db}", "--rate=4"]
+    result = shell.run(*alone, "bash", "-c", script, "-", *tunnel, status=None)
+    assert f"3 packets transmitted, {answers} received" in result.stdout, result.stderr
