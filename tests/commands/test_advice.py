@@ -11,6 +11,8 @@ import pytest
 from gnuradio import digital
 from model import gaussian
 
+FRAME = air.DEFAULT.frame_samples(1000)
+
 
 def swap(name):
     np.fromfile(name, "f4").reshape(-1, 2)[:, ::-1].copy().tofile(name)
@@ -28,11 +30,13 @@ def advice(cli, flags=""):
         "--no-scramble",
         "--fec conv",
         "--fft-len 256",
-        "--fft-len 128 --cp-len 32 --fec conv --no-scramble",
-        "--cp-len 8",
+        pytest.param(
+            "--fft-len 128 --cp-len 32 --fec conv --no-scramble", marks=pytest.mark.slow
+        ),
+        pytest.param("--cp-len 8", marks=pytest.mark.slow),
         "--fec ldpc-3/4 --constellation qpsk",
         "--constellation qpsk --n 4",
-        "--swap-iq --fft-len 512",
+        pytest.param("--swap-iq --fft-len 512", marks=pytest.mark.slow),
     ],
 )
 def test_the_flags_that_work_are_named(cli, sent, rng, flags):
@@ -95,17 +99,18 @@ def test_a_mirrored_file_is_read_again_and_a_needless_swap_is_named(cli, sent):
     [
         (lambda x, rng: x[:0], "there were no samples"),
         (lambda x, rng: 0 * x, "every sample is 0"),
-        (lambda x, rng: gaussian(rng, 50_000, 1), "no frame was seen"),
+        (lambda x, rng: gaussian(rng, 20_000, 1), "no frame was seen"),
         (lambda x, rng: x[:5000], "end inside the only frame"),
         (lambda x, rng: air.channel(rng, x, 6), "payloads fail"),
         (lambda x, rng: np.clip(x.view("f4"), -0.05, 0.05).view("c8"), "samples clip"),
-        (lambda x, rng: x[15_000:], "a late start"),
+        (lambda x, rng: x[5000:], "a late start"),
     ],
     ids=range(7),
 )
 def test_the_likely_cause(cli, sent, rng, change, cause):
     cli("tx sent a.cf32")
-    change(np.fromfile("a.cf32", np.complex64), rng).astype("c8").tofile("a.cf32")
+    two_bursts = np.fromfile("a.cf32", np.complex64)[: 2 * (FRAME + 80)]
+    change(two_bursts, rng).astype("c8").tofile("a.cf32")
     said = advice(cli)
     assert "(48,24) BPSK with no code, or frames that name their rate; FFT 64" in said
     assert cause in said

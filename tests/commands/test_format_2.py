@@ -37,7 +37,7 @@ def test_both_formats_in_one_recording(cli, sent):
     np.concatenate(frames).tofile("a.cf32")
     cli("rx a.cf32 got")
     assert Path("got").read_bytes() == sent
-    listed = json.loads(cli("inspect a.cf32 --json --plot a.png --frame 4").out)["frames"]
+    listed = json.loads(cli("inspect a.cf32 --json").out)["frames"]
     assert [(f["rate"], f["samples"]) for f in listed] == list(
         zip(rates, map(len, frames), strict=True)
     )

@@ -36,7 +36,8 @@ def test_a_tone_keeps_its_level_frequency_and_time(samp_rate, offset_hz, hz):
         assert len(wanted) <= len(made) <= 1.01 * len(wanted)
         middle = slice(len(wanted) // 50, -len(wanted) // 50)
         ratio = made[: len(wanted)][middle] / wanted[middle]
-        assert abs(ratio - ratio.mean()).max() < 2e-3
+        # The rotator's step is a float32, so its phase drifts by 1e-7 a sample at most.
+        assert abs(ratio - ratio.mean()).max() < 2e-3 + 1e-7 * count
         assert abs(ratio.mean()) == pytest.approx(1, abs=2e-3)
         assert offset_hz or abs(np.angle(ratio.mean())) < 2e-3
 
@@ -88,8 +89,12 @@ def test_our_recordings_store_both_values(cli, sent, flags):
     assert info["ofdm_im:air_format"] == 2  # release 1 must refuse it
     assert not cli("rx a got").err
     assert Path("got").read_bytes() == sent
-    assert "is ignored" in cli("rx a got --samp-rate 1M").err
-    cli("rx a got --offset-hz 0", status=1)
+
+
+def test_flags_override_the_link_but_not_the_recordings_rate(cli, sent):
+    cli("tx sent a.sigmf --samp-rate 2M --link-rate 1M --offset-hz -500k")
+    assert "is ignored" in cli("rx a.sigmf got --samp-rate 1M").err
+    assert "--offset-hz -5" in cli("rx a.sigmf got --offset-hz 500k", status=1).err
 
 
 @pytest.mark.parametrize("samp_rate", [None, "n/a", float("nan")])

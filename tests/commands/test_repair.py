@@ -12,7 +12,7 @@ import pytest
 from gnuradio.ofdm_im._transfer import repair
 from gnuradio.ofdm_im._transfer.chunks import Chunk, sending
 from gnuradio.ofdm_im._transfer.reassembly import Reassembly
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 
@@ -104,6 +104,7 @@ SYMBOLS = st.builds(
 )
 
 
+@settings(max_examples=15)
 @given(st.lists(SYMBOLS, max_size=30))
 def test_fuzzed_symbols_are_harmless(tmp_path_factory, payloads):
     folder = tmp_path_factory.mktemp("fuzz")

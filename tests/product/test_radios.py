@@ -133,7 +133,8 @@ def test_a_file_from_radio_to_radio(radio, rng, data):
     assert radio.told("agc") == [0]
 
 
-@pytest.mark.parametrize("kind", ["usrp", pytest.param("soapy", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_link_off_the_centre_of_a_faster_radio(attach, data, kind):
     radio = attach(kind)
     (radio.folder / "sent").write_bytes(data[:10_000])
@@ -189,7 +190,7 @@ REFUSALS = [
 @pytest.mark.parametrize(
     ("kind", "settings", "line", "cause"),
     [
-        pytest.param(kind, *case, marks=[pytest.mark.slow] * (j % 4 != i))
+        pytest.param(kind, *case, marks=[pytest.mark.slow] * (j != i and j != 6 + i))
         for i, kind in enumerate(KINDS)
         for j, case in enumerate(REFUSALS)
         # libuhd's bridge to SoapySDR makes up the difference in a pretended mixer.
@@ -219,10 +220,7 @@ CAUSES = {
 QUICK_FAULTS = [
     ("soapy", "tx", "setup"),
     ("usrp", "tx", "throw"),
-    ("soapy", "tx", "hang"),
-    ("usrp", "rx", "stall"),
-    ("soapy", "rx", "throw"),
-    ("soapy", "rx", "abort"),
+    ("soapy", "rx", "stall"),
 ]
 ALL_FAULTS = [(k, c, fault) for k in KINDS for c in ("tx", "rx") for fault in CAUSES]
 
@@ -257,7 +255,7 @@ def test_a_fault_ends_the_command_with_one_line(attach, data, cases):
 @pytest.mark.parametrize(
     ("kind", "command", "fault"),
     [
-        ("usrp", "tx", "late"),
+        pytest.param("usrp", "tx", "late", marks=pytest.mark.slow),
         ("soapy", "rx", "gaps"),
         pytest.param("soapy", "tx", "gaps", marks=pytest.mark.slow),
         pytest.param("usrp", "rx", "gaps", marks=pytest.mark.slow),
@@ -272,7 +270,11 @@ def test_overflows_and_underflows_are_counted(attach, kind, command, fault):
 
 
 @pytest.mark.parametrize(
-    ("kind", "sign"), [("usrp", signal.SIGINT), ("soapy", signal.SIGTERM)]
+    ("kind", "sign"),
+    [
+        ("usrp", signal.SIGINT),
+        pytest.param("soapy", signal.SIGTERM, marks=pytest.mark.slow),
+    ],
 )
 def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
     radio = attach(kind)
@@ -292,6 +294,7 @@ def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
     assert [path.name for path in radio.folder.glob("*got*")] == ["got.partial"]
 
 
+@pytest.mark.slow
 def test_ctrl_c_after_nothing_came_gets_advice(attach):
     radio = attach("soapy")
     line = "tx sent air --format=cf32 --fec=conv"
