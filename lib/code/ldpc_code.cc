@@ -13,6 +13,8 @@
 namespace gr::ofdm_im {
 namespace {
 
+constexpr int max_trapped_checks = 6;
+
 //! sum[i] ^= bits[(i + shift) % z]
 void add_turned(const uint8_t* bits, int shift, int z, uint8_t* sum)
 {
@@ -20,6 +22,20 @@ void add_turned(const uint8_t* bits, int shift, int z, uint8_t* sum)
         sum[i] ^= bits[i + shift];
     for (int i = 0; i < shift; ++i)
         sum[z - shift + i] ^= bits[i];
+}
+
+//! Adds to each check's sum its bits in the columns \p from to before \p to.
+void add_columns(
+    const ldpc_code& code, const uint8_t* codeword, int from, int to, uint8_t* sums)
+{
+    int j = 0;
+    for (const int end : code.row_ends) {
+        for (; j < end; ++j)
+            if (const ldpc_code::edge& e = code.edges[j];
+                from <= e.column && e.column < to)
+                add_turned(codeword + e.column * code.z, e.shift, code.z, sums);
+        sums += code.z;
+    }
 }
 
 } // namespace
@@ -53,17 +69,11 @@ void ldpc_code::encode(uint8_t* codeword) const
     const int rows = row_ends.size(), first_parity = columns - rows;
     uint8_t* parity = codeword + systematic_bits();
     uint8_t sums[max_length / 2] = {};
-    const auto add_columns = [&](int from, int to) {
-        for (int row = 0, j = 0; row < rows; ++row)
-            for (; j < row_ends[row]; ++j)
-                if (const edge& e = edges[j]; from <= e.column && e.column < to)
-                    add_turned(codeword + e.column * z, e.shift, z, sums + row * z);
-    };
-    add_columns(0, first_parity);
+    add_columns(*this, codeword, 0, first_parity, sums);
     std::fill_n(parity, parity_bits(), 0);
     for (int row = 0; row < rows; ++row)
         add_turned(sums + row * z, 0, z, parity);
-    add_columns(first_parity, first_parity + 1);
+    add_columns(*this, codeword, first_parity, first_parity + 1, sums);
     for (int row = 0; row + 1 < rows; ++row) {
         std::copy_n(sums + row * z, z, parity + (row + 1) * z);
         add_turned(sums + row * z, 0, z, sums + (row + 1) * z);
@@ -78,28 +88,48 @@ ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations) const
     if (first.valid && std::memchr(codeword, 1, length()))
         return first;
     const float scale = better_scale(soft);
-    return scale == 1 ? first : decode_layers(*this, soft, scale, iterations, codeword);
+    const outcome second =
+        scale == 1 ? first : decode_layers(*this, soft, scale, iterations, codeword);
+    return second.valid || iterations < max_iterations
+               ? second
+               : untrap(soft, scale, codeword).value_or(second);
+}
+
+// A few wrong bits can hold each other in place, and fail only a few checks. That makes
+// the error floor. Erasing the bits of those checks lets the rest of the code decide.
+std::optional<ldpc_code::outcome>
+ldpc_code::untrap(const float* soft, float scale, uint8_t* codeword) const
+{
+    uint8_t failed[max_length / 2] = {};
+    add_columns(*this, codeword, 0, columns, failed);
+    if (std::count(failed, failed + parity_bits(), 1) > max_trapped_checks)
+        return std::nullopt;
+    scratch<float> erased(length());
+    std::copy_n(soft, length(), erased.data());
+    for (int check = 0; check < parity_bits(); ++check)
+        for (int row = check / z, j = row ? row_ends[row - 1] : 0;
+             failed[check] && j < row_ends[row];
+             ++j)
+            if (float& value = erased[edges[j].column * z + (check + edges[j].shift) % z];
+                !std::isinf(value))
+                value = 0;
+    return decode_layers(*this, erased, scale, max_iterations, codeword);
 }
 
 // Near its threshold a code sees about as many values below 2 as it has parity bits.
 // Punctured bits, at 0, and shortened ones, at infinity, say nothing of the scale.
 float ldpc_code::better_scale(const float* soft) const
 {
-    const auto counts = [](float size) { return (size > 0) & (size < HUGE_VALF); };
-    int count = 0, small = 0, moderate = 0;
-    for (int j = 0, n = length(); j < n; ++j) {
-        const float size = std::abs(soft[j]);
-        count += counts(size);
-        small += counts(size) & (size < 1.5f);
-        moderate += counts(size) & (size < 8);
-    }
-    const int rank = count * parity_bits() / length();
-    if (count == 0 || (small <= rank && rank < moderate))
+    const auto below = [&](float limit) { return count_below(soft, length(), limit); };
+    const int count = below(HUGE_VALF), rank = count * parity_bits() / length();
+    if (count == 0 || (below(1.5f) <= rank && rank < below(8)))
         return 1;
     scratch<float> sizes(length());
     std::transform(
         soft, soft + length(), sizes.data(), [](float v) { return std::abs(v); });
-    std::partition(sizes.data(), sizes + length(), counts);
+    std::partition(sizes.data(), sizes + length(), [](float size) {
+        return size > 0 && size < HUGE_VALF;
+    });
     std::nth_element(sizes.data(), sizes + rank, sizes + count);
     return std::min(2.5f / sizes[rank], 1e37f);
 }

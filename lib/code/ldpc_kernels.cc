@@ -11,7 +11,9 @@
 #include "support/scratch.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "code/ldpc_kernels.cc"
@@ -54,6 +56,62 @@ HWY_INLINE sizes size_of(levels v) { return hn::BitCast(ds, hn::Abs(v)); }
 HWY_INLINE levels with_sign(levels value, levels sign)
 {
     return hn::IfNegativeThenElse(sign, hn::Sub(hn::Zero(dl), value), value);
+}
+
+//! The three least of the sizes that it has seen, in order.
+struct weakest_three {
+    sizes least, second, third;
+
+    HWY_INLINE void add(sizes a)
+    {
+        third = hn::Min(third, hn::Max(second, a));
+        second = hn::Min(second, hn::Max(least, a));
+        least = hn::Min(least, a);
+    }
+
+    HWY_INLINE void add(sizes a, sizes b)
+    {
+        const sizes low = hn::Min(a, b), loser = hn::Max(least, low),
+                    other = hn::Min(second, hn::Max(a, b));
+        least = hn::Min(least, low);
+        second = hn::Min(loser, other);
+        third = hn::Min(third, hn::Max(loser, other));
+    }
+};
+
+//! One vector of checks. The three weakest inputs of each set the sizes of its answers.
+template <class Degree, class Write>
+HWY_INLINE void update_checks(
+    Degree degree, const level* slots, const int* reads, level* messages, Write write)
+{
+    levels inputs[ldpc_code::columns], signs = hn::Zero(dl);
+    const auto read = [&](int j) HWY_ATTR {
+        inputs[j] = hn::SaturatedSub(hn::LoadU(dl, slots + reads[j]),
+                                     hn::Load(dl, messages + j * width));
+        signs = hn::Xor(signs, inputs[j]);
+        return size_of(inputs[j]);
+    };
+    const sizes most = hn::Set(ds, max_message);
+    weakest_three weakest{ most, most, most };
+    if (degree % 2)
+        weakest.add(read(0));
+    for (int j = degree % 2; j < degree; j += 2)
+        weakest.add(read(j), read(j + 1));
+    const sizes rest = box_plus(weakest.second, weakest.third),
+                all =
+                    box_plus(hn::Min(weakest.least, rest), hn::Max(weakest.least, rest));
+    const levels to_weakest = with_sign(hn::BitCast(dl, rest), signs),
+                 to_others = with_sign(hn::BitCast(dl, all), signs);
+    for (int j = 0; j < degree; ++j) {
+        const auto is_weakest =
+            hn::Eq(hn::Abs(inputs[j]), hn::BitCast(dl, weakest.least));
+        const levels belief = hn::SaturatedAdd(
+            inputs[j],
+            with_sign(hn::IfThenElse(is_weakest, to_weakest, to_others), inputs[j]));
+        // Keeping only what the belief took in stops saturation from making a floor.
+        hn::Store(hn::Sub(belief, inputs[j]), dl, messages + j * width);
+        write(j, belief);
+    }
 }
 
 class layered_decoder
@@ -99,7 +157,13 @@ public:
     {
         int first = 0;
         for (const int end : d_code.row_ends) {
-            update(first, end - first);
+            // The rows of rate 1/2 are short enough to stay in registers.
+            if (end - first == 7)
+                update_row(first, std::integral_constant<int, 7>());
+            else if (end - first == 8)
+                update_row(first, std::integral_constant<int, 8>());
+            else
+                update_row(first, end - first);
             first = end;
         }
     }
@@ -142,49 +206,26 @@ private:
         return edge * d_stride + (bit < d_code.z ? bit : bit - d_code.z);
     }
 
-    //! The checks of one row. The three weakest inputs of each set its answers' sizes.
-    void update(int first, int degree)
+    template <class Degree>
+    void update_row(int first, Degree degree)
     {
         // Stores of bytes may alias the members, which would then be loaded again.
-        const int z = d_code.z, stride = d_stride, padded = d_padded;
-        const int edges = d_code.edges.size();
+        const int z = d_code.z, padded = d_padded, stride = d_stride,
+                  edges = d_code.edges.size();
         const int* reads = d_reads + first;
-        level *const slots = d_slots, *messages = d_messages + first * padded;
-
-        for (int at = 0; at < padded; at += width) {
-            levels inputs[ldpc_code::columns], signs = hn::Zero(dl);
-            sizes least = hn::Set(ds, max_message), second = least, third = least;
-            for (int j = 0; j < degree; ++j) {
-                inputs[j] = hn::SaturatedSub(hn::LoadU(dl, slots + reads[j]),
-                                             hn::Load(dl, messages + j * width));
-                signs = hn::Xor(signs, inputs[j]);
-                const sizes size = size_of(inputs[j]);
-                third = hn::Min(third, hn::Max(second, size));
-                second = hn::Min(second, hn::Max(least, size));
-                least = hn::Min(least, size);
-            }
-            const sizes rest = box_plus(second, third),
-                        all = box_plus(hn::Min(least, rest), hn::Max(least, rest));
-            const levels to_weakest = with_sign(hn::BitCast(dl, rest), signs),
-                         to_others = with_sign(hn::BitCast(dl, all), signs);
-
-            level* out = slots + first * stride + at;
-            for (int j = 0; j < degree; ++j, out += stride) {
-                const levels input = inputs[j];
-                const auto weakest = hn::Eq(hn::Abs(input), hn::BitCast(dl, least));
-                const levels belief = hn::SaturatedAdd(
-                    input,
-                    with_sign(hn::IfThenElse(weakest, to_weakest, to_others), input));
-                // Keeping only what the belief took in stops saturation from making a
-                // floor.
-                hn::Store(hn::Sub(belief, input), dl, messages + j * width);
-                hn::Store(belief, dl, out);
-                if (at == 0)
-                    hn::StoreU(belief, dl, out + z);
-            }
-            messages += degree * width;
-            reads += edges;
-        }
+        level *const slots = d_slots, *const out = slots + first * stride,
+                     *messages = d_messages + first * padded;
+        update_checks(degree, slots, reads, messages, [=](int j, levels belief) HWY_ATTR {
+            hn::Store(belief, dl, out + j * stride);
+            hn::StoreU(belief, dl, out + j * stride + z);
+        });
+        for (int at = width; at < padded; at += width)
+            update_checks(degree,
+                          slots,
+                          reads += edges,
+                          messages += degree * width,
+                          [=](int j, levels belief)
+                              HWY_ATTR { hn::Store(belief, dl, out + j * stride + at); });
     }
 
     const ldpc_code& d_code;
@@ -195,6 +236,15 @@ private:
 };
 
 } // namespace
+
+int count_below(const float* soft, int count, float limit)
+{
+    // The compiler vectorises this for each target.
+    int below = 0;
+    for (int j = 0; j < count; ++j)
+        below += (soft[j] != 0) & (std::abs(soft[j]) < limit);
+    return below;
+}
 
 ldpc_code::outcome decode_layers(const ldpc_code& code,
                                  const float* soft,
@@ -219,7 +269,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ofdm_im {
 
+HWY_EXPORT(count_below);
 HWY_EXPORT(decode_layers);
+
+int count_below(const float* soft, int count, float limit)
+{
+    return HWY_DYNAMIC_DISPATCH(count_below)(soft, count, limit);
+}
 
 ldpc_code::outcome decode_layers(const ldpc_code& code,
                                  const float* soft,
