@@ -13,8 +13,7 @@ struct rung {
     std::optional<double> shaped_bits;
 };
 
-//! Part of air format 2, so it never changes. Each is the best choice in AWGN, or one
-//! within 0.15 dB of that which is better in Rayleigh fading.
+//! Part of air format 2, so it never changes. docs/choosing-a-scheme.md has the reasons.
 inline constexpr rung standard_ladder[] = {
     { "bpsk", false, "ldpc-1/2", {} },  { "bpsk", false, "ldpc-2/3", {} },
     { "qpsk", false, "ldpc-1/2", {} },  { "16qam", false, "ldpc-1/2", 1.5 },
