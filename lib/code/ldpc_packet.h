@@ -21,7 +21,7 @@ public:
 
     void encode(const uint8_t* data, uint8_t* air);
 
-    //! Writes every data bit. False if the amplitudes are none that shaping gives.
+    //! Writes every data bit. False if the amplitudes fail shaper::unshape().
     bool decode(const float* soft, uint8_t* data);
 
     //! The air bits as the last decode() saw them, in failed codewords too.

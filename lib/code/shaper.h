@@ -25,7 +25,8 @@ public:
 
     void shape(const uint8_t* bits, uint8_t* amplitudes) const;
 
-    //! False, with some of the bits unwritten, if shape() never gives these amplitudes.
+    //! False, with some of the bits unwritten, if the counts are wrong or a rank is
+    //! too large.
     bool unshape(const uint8_t* amplitudes, uint8_t* bits) const;
 
 private:
