@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Shaped against plain QAM in the lab, at equal air time and power.
 
-Both sides have the same exact soft bits and decoder, and plain its best bit order.
+Both sides have the same soft bits and decoder, and plain its best bit order.
 """
 
 from common import verdict

@@ -24,8 +24,9 @@ inline void add_gray_digit(const uint8_t* plane, size_t count, uint8_t* numbers)
 }
 
 /*!
- * Exact values of ln P(1) / P(0), up to about 80, for the I and Q of \p count carriers.
- * Bit b of the labels goes to out + b * plane_size. Reads and writes whole vectors.
+ * ln P(1) / P(0), summed over all levels and up to about 80, for the I and Q of \p count
+ * carriers. Bit b of the labels goes to out + b * plane_size. Reads and writes whole
+ * vectors.
  */
 void axis_soft_bits(const qam_axis& axis,
                     const gr_complex* y,

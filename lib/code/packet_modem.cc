@@ -46,7 +46,7 @@ void packet_modem::set_levels()
         axes += counts[j];
         energy += double(counts[j]) * (2 * j + 1) * (2 * j + 1);
         d_axis.log_priors[half + j] = d_axis.log_priors[half - 1 - j] =
-            counts[j] ? std::log(float(counts[j])) : -1e30f;
+            counts[j] ? std::log(float(counts[j])) : -1e20f;
     }
     d_axis.bits = d_coding.axis_bits;
     d_axis.step = std::sqrt(axes / (2 * energy));
@@ -108,8 +108,8 @@ void packet_modem::hear(const gr_complex* y,
         d_heard.resize(divide_up(d_plane_size, 8));
         return d_scheme.demap_packed(y, h, count, d_heard.data(), first_bit);
     }
-    // A receiver's estimate may be anything, where the samples were.
-    noise_var = noise_var > 1e-30f ? std::min(noise_var, 1e37f) : 1e-30f;
+    // Wild samples give wild estimates, and no noise at all gives 0.
+    noise_var = noise_var > 1e-20f ? std::min(noise_var, 1e37f) : 1e-20f;
     d_soft.resize(d_coding.axis_bits * d_plane_size);
     float* const soft = d_soft.data() + first_bit / d_coding.axis_bits;
     if (d_coding.axis_bits == 1)
