@@ -53,6 +53,24 @@ def test_every_value_where_rounding_is_worst(n, k):
     assert np.array_equal(ofdm_im.rank(patterns, n, "arithmetic"), values)
 
 
+@pytest.mark.parametrize(
+    ("n", "k"), [(9, 9), (48, 24), (64, 1), (128, 127), (300, 40), (5000, 3), (972, 760)]
+)
+def test_a_batch_and_one_at_a_time_follow_the_definition(simd_target, n, k):
+    rng, bits = random.Random(n), bits_of(n, k)
+    values = [0, (1 << bits) - 1, *(rng.getrandbits(bits) for _ in range(17))]
+    expected = [model.arithmetic_unrank(x, n, k) for x in values]
+    assert [ofdm_im.unrank(x, n, k, "arithmetic") for x in values] == expected
+    for count in 2, 5, 19:
+        patterns = ofdm_im.unrank(values[:count], n, k, "arithmetic")
+        assert patterns.tolist() == expected[:count]
+        assert ofdm_im.rank(patterns, n, "arithmetic").tolist() == values[:count]
+    unsent = [range(k), range(n - k, n), *(rng.sample(range(n), k) for _ in range(9))]
+    assert ofdm_im.rank(np.array(unsent), n, "arithmetic").tolist() == [
+        ofdm_im.rank(pattern, n, "arithmetic") for pattern in unsent
+    ]
+
+
 def test_it_gives_up_one_bit_at_most_and_seldom():
     sizes = [(n, k) for n in range(65, 200) for k in (1, 3, n // 3, n // 2)]
     lost = [model.index_bits(n, k) - bits_of(n, k) for n, k in sizes]
