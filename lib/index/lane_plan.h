@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/bits.h"
+
+#include <algorithm>
 #include <array>
-#include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace gr::ofdm_im {
@@ -26,11 +29,37 @@ struct lane_plan {
         int digits;   //!< of the most patterns that can be left before it
     };
 
+    //! In a subblock of one word, all lanes' only run starts alike, so its outcomes are
+    //! listed in its place.
+    struct outcome {
+        word first, last; //!< the values that have it
+        word decided;
+        double count; //!< of the patterns left
+        double i;
+    };
+
+    const outcome& outcome_of(word value) const
+    {
+        const outcome* at =
+            outcomes.data() + guide[std::min(value >> guide_shift, guide.size() - 1)];
+        at += value > at->last;
+        while (__builtin_expect(value > at->last, 0))
+            ++at;
+        return *at;
+    }
+
     int n;
     int k;
-    std::size_t words;
+    size_t words;
     std::vector<stretch> runs;
     std::array<double, max_digits> count{}; //!< C(n,k), lowest digit first
+
+    std::vector<outcome> outcomes;    //!< in order
+    std::vector<std::uint16_t> guide; //!< the first outcome for a value's leading bits
+    int guide_shift = 0;
+
+private:
+    void list_outcomes();
 };
 
 } // namespace gr::ofdm_im

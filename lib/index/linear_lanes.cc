@@ -127,6 +127,25 @@ HWY_INLINE void walk_digits(const lane_plan& plan,
     }
 }
 
+//! The first stage for subblocks of one word.
+HWY_INLINE void look_up(const lane_plan& plan, const word* values, team_walk& t)
+{
+    HWY_ALIGN double count[team], i[team];
+    HWY_ALIGN std::int64_t x[team], decided[team];
+    for (size_t s = 0; s < team; ++s) {
+        const lane_plan::outcome& found = plan.outcome_of(values[s]);
+        count[s] = found.count, i[s] = found.i;
+        x[s] = values[s] - found.first, decided[s] = found.decided;
+    }
+    OFDM_IM_IN_FLIGHT(v)
+    {
+        const size_t at = v * double_lanes;
+        t.count[v] = hn::Load(dd, count + at), t.i[v] = hn::Load(dd, i + at);
+        t.x[v] = to_doubles(hn::Load(dw, x + at)),
+        t.pattern[v] = hn::Load(dw, decided + at);
+    }
+}
+
 //! A bit for each lane with a wrong guess, after which the value never comes back into
 //! its range. Those lanes are cleared.
 HWY_INLINE word take_out_wrong(team_walk& t)
@@ -257,13 +276,15 @@ void unrank_group(const lane_plan& plan,
         OFDM_IM_IN_FLIGHT(v)
         {
             t.count[v] = hn::Set(dd, plan.count[0] + base * plan.count[1]);
-            t.x[v] = plan.runs.empty() ? to_doubles(in.get(v, 0)) : hn::Zero(dd);
+            t.x[v] = words == 1 ? to_doubles(in.get(v, 0)) : hn::Zero(dd);
             t.i[v] = hn::Set(dd, plan.k);
             t.pattern[v] = hn::Zero(dw);
         }
         if (has_exact_products && !plan.runs.empty()) {
             walk_digits<true>(plan, in, { patterns + s * words, words }, t);
             wrong |= take_out_wrong(t) << s;
+        } else if (!plan.outcomes.empty()) {
+            look_up(plan, values + s, t);
         }
         walk_doubles(t, std::min(plan.n, lane_plan::one_double), small, s);
     }
