@@ -16,46 +16,45 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-//! Which of 32 carriers are on, or positive, on each axis.
-struct axes_of_32 {
-    std::uint32_t in_phase, quadrature;
+//! Which of 64 carriers are on, or positive, on each axis.
+struct axes_of_64 {
+    word in_phase, quadrature;
 };
 
 constexpr hn::CappedTag<float, 8> d8;
 
-//! Writes up to 32 carriers, rounded up to a multiple of four.
+//! Writes up to 64 carriers, rounded up to a multiple of eight.
 template <int Axes>
-HWY_INLINE void write_32(
-    axes_of_32 on, axes_of_32 signs, float amplitude, size_t carriers, gr_complex* out)
+HWY_INLINE void write_64(
+    axes_of_64 on, axes_of_64 signs, float amplitude, size_t carriers, gr_complex* out)
 {
-    // The table rows of the even fours of carriers in the low bytes, and of the odd fours
-    // above.
-    const auto table_rows = [](word pattern, word positive) {
-        constexpr word low = 0x0F0F0F0F, high = low << 4;
-        return (pattern & low) | (positive & low) << 4 |
-               ((pattern & high) >> 4 | (positive & high)) << 32;
+    // Byte j is the table row for the lower or the upper four of carriers 8 j to 8 j + 7.
+    const auto table_rows = [](word pattern, word positive, bool upper) {
+        constexpr word low = 0x0F0F0F0F0F0F0F0F;
+        return upper ? (pattern >> 4 & low) | (positive & ~low)
+                     : (pattern & low) | (positive & low) << 4;
     };
-    const word real = table_rows(on.in_phase, signs.in_phase);
-    const word imaginary = table_rows(on.quadrature, signs.quadrature);
-#pragma GCC unroll 8
-    for (size_t four = 0; four < 8; ++four) {
-        if (4 * four >= carriers)
+#pragma GCC unroll 16
+    for (size_t c = 0; c < 64; c += 4) {
+        if (c % 8 == 0 && c >= carriers)
             break;
-        const auto row = [&](word rows) {
-            return sign_table.row(uint8_t(rows >> (four % 2 * 32 + four / 2 * 8)));
+        const auto row = [&](word pattern, word positive) {
+            return sign_table.row(table_rows(pattern, positive, c % 8) >> c / 8 * 8 &
+                                  0xFF);
         };
         for (size_t j = 0; j < 8; j += hn::MaxLanes(d8)) {
-            auto unit = hn::Load(d8, row(real) + j);
+            auto unit = hn::Load(d8, row(on.in_phase, signs.in_phase) + j);
             if (Axes == 2)
-                unit = hn::Add(unit, hn::LoadU(d8, row(imaginary) + j - 1));
+                unit = hn::Add(
+                    unit, hn::LoadU(d8, row(on.quadrature, signs.quadrature) + j - 1));
             hn::StoreU(hn::Mul(unit, hn::Set(d8, amplitude)),
                        d8,
-                       reinterpret_cast<float*>(out + 4 * four) + j);
+                       reinterpret_cast<float*>(out + c) + j);
         }
     }
 }
 
-//! signs(subblock, first carrier, on) is called for each 32 carriers in turn. With
+//! signs(subblock, first carrier, on) is called for each 64 carriers in turn. With
 //! \p Pairs, Q has a pattern of its own, after I's.
 template <int Axes, bool Pairs = false, class Signs>
 HWY_INLINE void write_signs(const layout shape,
@@ -69,19 +68,21 @@ HWY_INLINE void write_signs(const layout shape,
     const gr_complex* const end = out + count * n;
     const size_t to_quadrature = Pairs ? shape.words : 0;
     for (size_t s = 0; s < count; ++s, patterns += shape.words + to_quadrature)
-        for (size_t c = 0; c < n; c += 32) {
-            const size_t carriers = std::min<size_t>(32, n - c);
-            const axes_of_32 on{ std::uint32_t(patterns[c / 64] >> (c % 64)),
-                                 std::uint32_t(patterns[to_quadrature + c / 64] >>
-                                               (c % 64)) };
-            const axes_of_32 positive = signs(s, c, on);
+        for (size_t c = 0; c < n; c += 64) {
+            const size_t carriers = std::min<size_t>(64, n - c);
+            const axes_of_64 on{ patterns[c / 64], patterns[to_quadrature + c / 64] };
+            const axes_of_64 positive = signs(s, c, on);
             // What a store writes past this subblock, the next one overwrites.
-            if (HWY_LIKELY(end - out >= 32 || carriers % 4 == 0)) {
-                write_32<Axes>(on, positive, amplitude, carriers, out);
+            if (HWY_LIKELY(end - out >= 64 || carriers % 8 == 0)) {
+                write_64<Axes>(on, positive, amplitude, carriers, out);
             } else {
-                gr_complex last[32];
-                write_32<Axes>(on, positive, amplitude, carriers, last);
-                std::copy_n(last, carriers, out);
+                alignas(gr_complex) float last[2 * 64];
+                write_64<Axes>(on,
+                               positive,
+                               amplitude,
+                               carriers,
+                               reinterpret_cast<gr_complex*>(last));
+                std::copy_n(last, 2 * carriers, reinterpret_cast<float*>(out));
             }
             out += carriers;
         }
@@ -97,16 +98,18 @@ void deposit_signs(const layout shape,
                    gr_complex* out)
 {
     constexpr word even = 0x5555555555555555;
-    const auto signs = [&](size_t, size_t c, axes_of_32 on) HWY_ATTR {
+    const auto signs = [&](size_t, size_t c, axes_of_64 on) HWY_ATTR {
         const word pattern = on.in_phase;
         position += c == 0 ? shape.index_bits : 0;
-        const word bits = Axes == 2 ? peek64(bytes, position) : peek57(bytes, position);
+        const word bits = peek64(bytes, position),
+                   more = Axes == 2 ? peek64(bytes, position + 64) : 0;
         position += Axes * popcount(pattern);
         const auto axis = [&](word mask) HWY_ATTR {
-            return std::uint32_t(
-                deposit(Axes == 2 ? extract(bits, mask) : bits, pattern));
+            return deposit(Axes == 2 ? extract(bits, mask) | extract(more, mask) << 32
+                                     : bits,
+                           pattern);
         };
-        return axes_of_32{ axis(even), axis(~even) };
+        return axes_of_64{ axis(even), axis(~even) };
     };
     write_signs<Axes>(shape, amplitude, patterns, count, out, signs);
 }
@@ -228,17 +231,17 @@ void write_axis_samples(const layout& shape,
                         gr_complex* out)
 {
     size_t in_phase = 0, quadrature = 0;
-    const auto signs = [&, shape](size_t s, size_t c, axes_of_32 on) HWY_ATTR {
+    const auto signs = [&, shape](size_t s, size_t c, axes_of_64 on) HWY_ATTR {
         if (c == 0) {
             in_phase = position + 2 * s * shape.bits + shape.index_bits;
             quadrature = in_phase + shape.bits;
         }
-        const auto axis = [&](size_t& at, std::uint32_t pattern) HWY_ATTR {
-            const word bits = peek57(bytes, at);
+        const auto axis = [&](size_t& at, word pattern) HWY_ATTR {
+            const word bits = peek64(bytes, at);
             at += popcount(pattern);
-            return std::uint32_t(deposit(bits, pattern));
+            return deposit(bits, pattern);
         };
-        return axes_of_32{ axis(in_phase, on.in_phase), axis(quadrature, on.quadrature) };
+        return axes_of_64{ axis(in_phase, on.in_phase), axis(quadrature, on.quadrature) };
     };
     if (m.sign_axes && simd::quick_deposit())
         return write_signs<2, true>(shape, m.amplitude, patterns, count, out, signs);
@@ -283,9 +286,9 @@ void write_sign_samples(const layout& shape,
                         size_t count,
                         gr_complex* out)
 {
-    const auto read = [signs, n = shape.n](size_t s, size_t c, axes_of_32) {
-        return axes_of_32{ std::uint32_t(peek57(signs.in_phase, s * n + c)),
-                           std::uint32_t(peek57(signs.quadrature, s * n + c)) };
+    const auto read = [signs, n = shape.n](size_t s, size_t c, axes_of_64) {
+        return axes_of_64{ peek64(signs.in_phase, s * n + c),
+                           peek64(signs.quadrature, s * n + c) };
     };
     if (m.sign_axes == 2)
         write_signs<2>(shape, m.amplitude, patterns, count, out, read);

@@ -75,6 +75,26 @@ constexpr int max_unzipped = 16;
 //! elements each pass rotates the bits of an element's index, so passes transpose.
 HWY_INLINE void unshuffle(floats* v, int count, int times)
 {
+#if HWY_TARGET == HWY_AVX2
+    // Its shuffles across the halves of a vector are slow, and a square needs few.
+    if (count == 8 && times == 3) {
+        floats w[8];
+        for (int j = 0; j < 4; ++j) {
+            w[j] = hn::ConcatLowerLower(df, v[j + 4], v[j]);
+            w[j + 4] = hn::ConcatUpperUpper(df, v[j + 4], v[j]);
+        }
+        const auto zip = [](const floats* from, floats* to) HWY_ATTR {
+            for (int pair = 0; pair < 4; ++pair) {
+                const int j = pair + pair / 2 * 2;
+                to[2 * pair] = hn::InterleaveLower(df, from[j], from[j + 2]);
+                to[2 * pair + 1] = hn::InterleaveUpper(df, from[j], from[j + 2]);
+            }
+        };
+        floats zipped[8];
+        zip(w, zipped);
+        return zip(zipped, v);
+    }
+#endif
 #pragma GCC unroll 4
     for (int pass = 0; pass < times; ++pass) {
         floats odd[max_unzipped / 2] = {};
