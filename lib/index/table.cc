@@ -6,7 +6,6 @@
 #include "support/require.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ofdm_im {
 
@@ -22,35 +21,35 @@ int table_bits(int n, int k, size_t words)
 
 table_selector::table_selector(int n, int k, std::vector<word> patterns)
     : selector(n, k, table_bits(n, k, patterns.size())), d_patterns(std::move(patterns)),
-      d_sorted(d_patterns.size() / words())
+      d_slots(size_t(4) << floor_log2(rows()), -1)
 {
-    std::iota(d_sorted.begin(), d_sorted.end(), 0);
-    std::stable_sort(d_sorted.begin(), d_sorted.end(), [&](size_t a, size_t b) {
-        return less(row(a), row(b));
-    });
-    for (size_t r = 1; r < rows(); ++r)
-        require(less(row(d_sorted[r - 1]), row(d_sorted[r])),
+    for (size_t r = 0; r < rows(); ++r) {
+        std::int32_t& slot = d_slots[slot_of(row(r))];
+        require(slot < 0,
                 "selector: values ",
-                d_sorted[r - 1],
+                slot,
                 " and ",
-                d_sorted[r],
+                r,
                 " have the same pattern: each needs its own");
+        slot = r;
+    }
 }
 
 std::optional<size_t> table_selector::find(const word* pattern) const
 {
-    const auto at = std::lower_bound(
-        d_sorted.begin(), d_sorted.end(), pattern, [&](size_t r, const word* p) {
-            return less(row(r), p);
-        });
-    if (at == d_sorted.end() || less(pattern, row(*at)))
-        return std::nullopt;
-    return *at;
+    const std::int32_t found = d_slots[slot_of(pattern)];
+    return found < 0 ? std::nullopt : std::optional<size_t>(found);
 }
 
-bool table_selector::less(const word* a, const word* b) const
+size_t table_selector::slot_of(const word* pattern) const
 {
-    return std::lexicographical_compare(a, a + words(), b, b + words());
+    word hash = 0;
+    for (size_t w = 0; w < words(); ++w)
+        hash = (hash ^ hash >> 32 ^ pattern[w]) * 0x9E3779B97F4A7C15;
+    size_t slot = multiply_high(hash, d_slots.size());
+    while (d_slots[slot] >= 0 && mpn_cmp(row(d_slots[slot]), pattern, words()) != 0)
+        slot = (slot + 1) & (d_slots.size() - 1);
+    return slot;
 }
 
 void table_selector::unrank(const word* value, word* pattern) const

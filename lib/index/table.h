@@ -16,7 +16,7 @@ public:
     //! \p patterns holds the masks of the values 0, 1, ... in turn. All must differ.
     table_selector(int n, int k, std::vector<word> patterns);
 
-    size_t rows() const { return d_sorted.size(); }
+    size_t rows() const { return d_patterns.size() / words(); }
     const word* row(size_t value) const { return &d_patterns[value * words()]; }
     std::optional<size_t> find(const word* pattern) const;
 
@@ -25,10 +25,11 @@ public:
     void rank(const word* pattern, word* value) const override;
 
 private:
-    bool less(const word* a, const word* b) const;
+    //! Where \p pattern is in d_slots, or would go.
+    size_t slot_of(const word* pattern) const;
 
     std::vector<word> d_patterns;
-    std::vector<std::uint32_t> d_sorted; //!< row numbers in the order of their patterns
+    std::vector<std::int32_t> d_slots; //!< a hash table of row numbers, with -1 for none
 };
 
 //! The patterns of all 2^index_bits values, in turn.

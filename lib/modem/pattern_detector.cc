@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::ofdm_im {
 namespace {
@@ -81,7 +82,8 @@ void pattern_detector::detect(const float* gains,
     take_best_of_each(gains, on, n, k, count, patterns);
     if (d_table) {
         for (size_t s = 0; s < count; ++s)
-            if (!d_table->find(patterns + s * words))
+            if (!d_table->find(patterns + s * words) &&
+                !try_next_best(gains + s * n, patterns + s * words))
                 search_table(gains + s * n, patterns + s * words);
     } else if (!d_last.empty()) {
         const word top = d_last.back();
@@ -128,6 +130,55 @@ void pattern_detector::search_ordered(const float* gains, word* pattern) const
     while (move_count > kept_moves)
         flip_bit(pattern, moves[--move_count]);
     move(turn, turn_to);
+}
+
+// Most tables hold half of all patterns or more, so one of the next best is soon in it.
+// With the carriers in order of gain, every pattern comes from the first k in one way:
+// move the last of them down, place by place, then the one before it, and so on.
+bool pattern_detector::try_next_best(const float* gains, word* pattern) const
+{
+    const int n = d_selector->n(), k = d_selector->k();
+    const size_t tries = d_table->rows() / 16;
+    if (n > 64 || tries < 4)
+        return false;
+    int order[64];
+    std::iota(order, order + n, 0);
+    std::sort(order, order + n, [&](int a, int b) {
+        return bounded(gains[a]) > bounded(gains[b]);
+    });
+
+    struct candidate {
+        double cost;
+        word pattern;
+        int from, at; //!< the first and the present place of the carrier that moved last
+        bool operator<(const candidate& other) const { return cost > other.cost; }
+    };
+    scratch<candidate> heap(tries + 2);
+    candidate* end = heap;
+    *end++ = { 0, 0, k - 1, k - 1 };
+    for (int j = 0; j < k; ++j)
+        flip_bit(&heap[0].pattern, order[j]);
+    for (size_t t = 0; t < tries && end > heap; ++t) {
+        std::pop_heap(heap.data(), end--);
+        const candidate best = *end;
+        if (d_table->find(&best.pattern)) {
+            *pattern = best.pattern;
+            return true;
+        }
+        const auto move = [&](int from, int at) {
+            if (at < 0 || at + 1 == n || test_bit(&best.pattern, order[at + 1]))
+                return;
+            const int off = order[at], on = order[at + 1];
+            *end++ = { best.cost + (double(bounded(gains[off])) - bounded(gains[on])),
+                       best.pattern ^ word(1) << off ^ word(1) << on,
+                       from,
+                       at + 1 };
+            std::push_heap(heap.data(), end);
+        };
+        move(best.from, best.at);
+        move(best.from - 1, best.from - 1);
+    }
+    return false;
 }
 
 void pattern_detector::search_table(const float* gains, word* pattern) const

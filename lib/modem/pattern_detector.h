@@ -22,6 +22,7 @@ public:
 
 private:
     void search_ordered(const float* gains, word* pattern) const;
+    bool try_next_best(const float* gains, word* pattern) const;
     void search_table(const float* gains, word* pattern) const;
 
     selector::sptr d_selector;
