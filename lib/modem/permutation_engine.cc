@@ -2,42 +2,42 @@
 // Multiple-mode subblocks. Value X is permutation number X in lexicographic order, and
 // carrier c takes its entry c.
 
-#include "modem/kernels.h"
+#include "modem/permutation_search.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 
 namespace gr::ofdm_im {
 namespace {
 
-using permutation = std::array<int, max_modes>;
-using gain_table = std::array<std::array<float, max_modes>, max_modes>; // [carrier][mode]
+using wide = unsigned __int128;
+
+constexpr word every_mode = 0xFEDCBA9876543210; // four bits each
 
 word factorial(int n) { return n < 2 ? 1 : n * factorial(n - 1); }
 
-permutation unrank(word value, int n)
+//! \p unit is 2^128 / n!. The digits of a fraction come by multiplication.
+permutation unrank(word value, int n, wide unit)
 {
     permutation order{};
-    // Build from the last carrier, making room among the later entries for each digit.
-    for (int c = n - 1; c >= 0; --c) {
-        order[c] = value % (n - c);
-        value /= n - c;
-        for (int later = c + 1; later < n; ++later)
-            order[later] += order[later] >= order[c];
+    word fraction = (value * unit + unit / 2) >> 64, unused = every_mode;
+    for (int c = 0; c < n; ++c) {
+        const int place = 4 * multiply_high(fraction, n - c);
+        fraction *= n - c;
+        order[c] = unused >> place & 15;
+        unused ^= (unused ^ unused >> 4) >> place << place;
     }
     return order;
 }
 
-word rank(const permutation& order, int n)
+word rank(const int* order, int n)
 {
-    word value = 0;
-    for (int c = 0; c < n; ++c)
-        value = value * (n - c) + std::count_if(order.data() + c,
-                                                order.data() + n,
-                                                [&](int m) { return m < order[c]; });
+    word value = 0, unused_below = every_mode;
+    for (int c = 0; c < n; ++c) {
+        value = value * (n - c) + (unused_below >> 4 * order[c] & 15);
+        unused_below -= word(0x1111111111111110) << 4 * order[c];
+    }
     return value;
 }
 
@@ -46,7 +46,7 @@ class permutation_engine : public engine
 public:
     permutation_engine(int n, int index_bits, const std::vector<mode>& modes)
         : engine(n, index_bits, index_bits + n * modes[0].bits, modes),
-          d_last(unrank(low_bits(index_bits), n))
+          d_unit(~wide(0) / factorial(n)), d_last(unrank(low_bits(index_bits), n, d_unit))
     {
     }
 
@@ -58,7 +58,7 @@ public:
         const int point_bits = modes[0].bits;
         for (size_t s = 0; s < count; ++s) {
             const permutation order =
-                unrank(reverse_bits(peek57(bytes, position), index_bits), n);
+                unrank(reverse_bits(peek57(bytes, position), index_bits), n, d_unit);
             position += index_bits;
             for (int c = 0; c < n; ++c, position += point_bits)
                 *out++ = modes[order[c]]
@@ -72,25 +72,21 @@ public:
                uint8_t* bytes,
                size_t position) const override
     {
-        const size_t stride = padded(count);
-        scratch<float> gains(n * stride);
+        const size_t stride = padded(count) + 16;
+        scratch<float> gain_memory(n * stride);
         scratch<std::int32_t> labels(n * stride);
+        const rows<float> gains{ gain_memory, stride };
         for (int m = 0; m < n; ++m)
-            score_points(
-                modes[m], y, h, count * n, gains + m * stride, labels + m * stride);
+            score_points(modes[m], y, h, count * n, gains[m], labels + m * stride);
+        scratch<int> orders(count * n);
+        detect(gains, count, orders);
 
+        const int point_bits = modes[0].bits;
         bit_writer out(bytes, position);
         for (size_t first = 0; first < count * n; first += n) {
-            gain_table table;
-            for (int c = 0; c < n; ++c)
-                for (int m = 0; m < n; ++m) {
-                    const float gain = gains[m * stride + first + c];
-                    table[c][m] = std::abs(gain) <= max_soft ? gain : 0;
-                }
-            const permutation order = detect(table);
-            out.put(reverse_bits(rank(order, n), index_bits), index_bits);
-            for (int c = 0; c < n; ++c)
-                out.put(labels[order[c] * stride + first + c], modes[0].bits);
+            out.put(reverse_bits(rank(orders + first, n), index_bits), index_bits);
+            for (size_t c = first; c < first + n; ++c)
+                out.put(labels[orders[c] * stride + c], point_bits);
         }
     }
 
@@ -101,7 +97,7 @@ public:
 
     std::vector<cell> arrangement(word value) const override
     {
-        const permutation order = unrank(value, n);
+        const permutation order = unrank(value, n, d_unit);
         std::vector<cell> cells;
         for (int c = 0; c < n; ++c)
             cells.push_back({ c, order[c] });
@@ -109,66 +105,35 @@ public:
     }
 
 private:
-    permutation detect(const gain_table& gain) const
+    //! Gives each carrier its best mode, and searches where that is no legal permutation.
+    void detect(rows<float> gains, size_t count, int* orders) const
     {
-        permutation order{};
-        word used = 0;
-        for (int c = 0; c < n; ++c) {
-            order[c] =
-                std::max_element(gain[c].data(), gain[c].data() + n) - gain[c].data();
-            used |= word(1) << order[c];
+        const size_t carriers = count * n;
+        scratch<float> top(carriers);
+        std::copy_n(gains[0], carriers, top.data());
+        std::fill_n(orders, carriers, 0);
+        for (int m = 1; m < n; ++m) {
+            const float* const gain = gains[m];
+#pragma omp simd
+            for (size_t c = 0; c < carriers; ++c) {
+                orders[c] += (m - orders[c]) & -int(gain[c] > top[c]);
+                top[c] = gain[c] > top[c] ? gain[c] : top[c];
+            }
         }
-        return used == low_bits(n) && order <= d_last ? order : search(gain);
+
+        scratch<size_t> doubtful(count); // their first carriers
+        size_t doubts = 0;
+        for (size_t first = 0; first < carriers; first += n) {
+            word used = 0;
+            for (int c = 0; c < n; ++c)
+                used |= word(1) << orders[first + c];
+            doubtful[doubts] = first;
+            doubts += used != low_bits(n) || rank(orders + first, n) >> index_bits;
+        }
+        best_legal_permutations(gains, n, d_last, doubtful, doubts, orders);
     }
 
-    // Exact, in n 2^n steps. Every legal permutation but the last follows the last one up
-    // to some carrier, takes a lower mode there, and is free from then on.
-    permutation search(const gain_table& gain) const
-    {
-        // For a set of modes on the last carriers: their best sum, and which goes first.
-        const word all = low_bits(n);
-        scratch<double> best(all + 1);
-        scratch<uint8_t> head(all + 1), size(all + 1);
-        best[0] = size[0] = 0;
-        for (word set = 1; set < all; ++set) {
-            size[set] = size[set / 2] + set % 2;
-            const auto& row = gain[n - size[set]];
-            double top = -INFINITY;
-            int choice = 0;
-            for_each_bit(&set, 1, [&](int m) {
-                const double sum = row[m] + best[set ^ word(1) << m];
-                choice = sum > top ? m : choice;
-                top = std::max(top, sum);
-            });
-            best[set] = top;
-            head[set] = choice;
-        }
-
-        double prefix = 0, top = -INFINITY;
-        word unused = all, rest = 0;
-        cell turn{};
-        for (int c = 0; c < n; ++c) {
-            const word lower = unused & low_bits(d_last[c] + (c == n - 1));
-            for_each_bit(&lower, 1, [&](int m) {
-                const word others = unused ^ word(1) << m;
-                if (const double sum = prefix + gain[c][m] + best[others]; sum > top) {
-                    top = sum;
-                    turn = { c, m };
-                    rest = others;
-                }
-            });
-            prefix += gain[c][d_last[c]];
-            unused ^= word(1) << d_last[c];
-        }
-        permutation order = d_last;
-        order[turn.carrier] = turn.mode;
-        for (int c = turn.carrier + 1; c < n; ++c) {
-            order[c] = head[rest];
-            rest ^= word(1) << order[c];
-        }
-        return order;
-    }
-
+    wide d_unit;
     permutation d_last; //!< the last legal permutation
 };
 
