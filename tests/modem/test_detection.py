@@ -27,6 +27,10 @@ CLASSIC = [
     (4, 2, "bpsk"),
     (4, 2, "qpsk"),
     (4, 2, "16qam"),
+    (4, 2, "64qam"),
+    (2, 1, "256qam"),
+    (5, 2, [-3, -1, 3, 1]),
+    (9, 1, "16qam"),
     (4, 3, "qpsk"),
     (3, 3, "16qam"),
     (5, 2, ODD_POINTS),
@@ -162,7 +166,77 @@ def test_large_subblocks_are_ml_over_legal_patterns(simd_target, rng, n, k):
     assert illegal
 
 
-@pytest.mark.parametrize("n", [6, 8])
+@pytest.mark.parametrize(("n", "k"), [(12, 5), (13, 12), (14, 2)])
+def test_ties_still_give_a_best_legal_pattern(simd_target, rng, n, k):
+    s = scheme(n, k, boost=False)
+    y = rng.integers(-3, 4, (300, n)) / 2
+    y[0], y[1] = 0, 1
+    legal = np.array([model.unrank(x, n, k) for x in range(1 << s.index_bits)])
+    best = (2 * abs(y) - 1)[:, legal].sum(axis=2).max(axis=1)
+    decided = s.map(s.demap(y)).real
+    assert np.array_equal((2 * y * decided - decided**2).sum(axis=1), best)
+
+
+@pytest.mark.parametrize("rows", [64, 512, 4096])
+def test_a_large_table_gives_its_best_row(rng, rows):
+    """From a table with few of the patterns, to one with most."""
+    table = rng.permutation(list(itertools.combinations(range(15), 6)))[:rows]
+    s = scheme(15, selector=table.tolist())
+    y, h = received(rng, s, 200, 0.5)
+    gains = gains_of(s, y, h, model.points("bpsk")).max(axis=2)
+    expected = [row[table].sum(axis=1).argmax() for row in gains]
+    assert [model.number(bits[: s.index_bits]) for bits in s.demap(y, h)] == expected
+
+
+@pytest.mark.parametrize("wild", [math.nan, math.inf, 1e29])
+def test_16_modes_outlast_noise_and_wild_samples(rng, wild):
+    s = multi_mode_scheme(16)
+    bits = model.random_bits(rng, s, 30)
+    x = s.map(bits)
+    y = x + model.gaussian(rng, x.shape, 0.03)
+    y[0, 3] = y[1] = wild
+    distances = [(abs((y - z)[2:]) ** 2).sum(axis=1) for z in (s.map(s.demap(y)), x)]
+    assert (distances[0] <= distances[1] + 1e-4).all()
+    assert (distances[0] < distances[1] - 1e-4).any()
+
+
+@pytest.mark.parametrize("name", ["qpsk", "8psk", "16qam", "64qam", "256qam"])
+@pytest.mark.parametrize(("n", "k"), [(48, 24), (70, 70), (130, 100)])
+def test_symbol_bits_of_large_subblocks_are_each_carriers_own(
+    simd_target, rng, name, n, k
+):
+    s, points = scheme(n, k, name), model.points(name)
+    width = len(points).bit_length() - 1
+    y, h = received(rng, s, 7, 0.01)
+    hard, soft = s.demap(y, h), s.llr(y, 0.01, h)
+    active = s.map(hard) != 0
+    gains = gains_of(s, y, h, points)[active]
+    ones = np.arange(len(points)) >> np.arange(width)[::-1, None] & 1 == 1
+    margins = [gains[:, one].max(axis=1) - gains[:, ~one].max(axis=1) for one in ones]
+    expected = np.transpose(margins).reshape(7, -1) / 0.01
+    assert np.array_equal(hard[:, s.index_bits :], expected > 0)
+    sure = abs(soft[:, :1]) if k < n else np.inf
+    np.testing.assert_allclose(
+        soft[:, s.index_bits :], expected.clip(-sure, sure), atol=2e-3, rtol=1e-3
+    )
+
+
+def test_soft_index_bits_of_8_modes_are_exact(simd_target, rng):
+    s, modes = multi_mode_scheme(8), np.array(_native.multi_modes(8, 2, "psk"))
+    orders = np.array(list(itertools.permutations(range(8)))[: 1 << 15])
+    y, h = received(rng, s, 3, 0.1)
+    costs = abs(y[..., None, None] - h[..., None, None] * modes) ** 2
+    for cost, soft in zip(costs, s.llr(y, 0.1, h), strict=True):
+        each = cost[np.arange(8), orders]
+        totals = each.min(axis=2).sum(axis=1)
+        by_bit = totals.reshape((2,) * 15)
+        least = [[by_bit.take(v, bit).min() for v in (0, 1)] for bit in range(15)]
+        forced = totals[:, None, None] + each - each.min(axis=2, keepdims=True)
+        expected = -np.diff([*least, *forced.min(axis=0)]).ravel() / 0.1
+        np.testing.assert_allclose(soft, expected, atol=1e-3, rtol=1e-4)
+
+
+@pytest.mark.parametrize("n", [6, 8, 9])
 def test_multi_mode_is_ml_over_legal_permutations(rng, n):
     s, modes = multi_mode_scheme(n), np.array(_native.multi_modes(n, 2, "psk"))
     orders = np.array(list(itertools.permutations(range(n)))[: 1 << s.index_bits])
@@ -183,6 +257,7 @@ EVERY_PATH = [
     dual_mode_scheme(4),
     dual_mode_scheme(70, 30, "qpsk"),
     multi_mode_scheme(6, 4),
+    scheme(12, 6, "qpsk", selector="equiprobable"),
 ]
 
 
@@ -209,6 +284,12 @@ def test_a_wild_sample_spoils_only_its_symbol(simd_target, rng, s, wild):
     soft = s.llr(y, 1e-6, h)
     assert np.isfinite(soft).all()
     assert np.array_equal(soft[sound] > 0, bits[sound])
+
+
+def test_avx2_can_do_without_pdep():
+    """So the tests on every target force the way that Zen 1 and Zen 2 take."""
+    targets = _native.simd_targets()
+    assert ("AVX2" in targets) == ("AVX2 without PDEP" in targets)
 
 
 @pytest.mark.parametrize("snr_db", [2, 7])
