@@ -85,12 +85,12 @@ int main()
     std::puts("Mapping, k = n/2, BPSK, packed bytes <-> complex64, 13 dB. ns a symbol.");
     for (const std::string& target : simd::targets()) {
         const bool wide = target == "AVX-512", judged = wide || target == "AVX2";
-        if (!judged && target != simd::targets().front())
+        if (!judged && target != simd::targets().front() && target != "AVX2 without PDEP")
             continue;
         simd::set_target(target);
-        std::printf("%-14s     ours  baseline   ratio  target\n", target.c_str());
-        for (const int n : { 48, 62 })
-            against_baseline(n, judged * (wide ? 25 : 10), judged * (wide ? 15 : 8));
+        std::printf("%-18s ours  baseline   ratio  target\n", target.c_str());
+        against_baseline(48, judged * (wide ? 25 : 10), judged * (wide ? 15 : 8));
+        against_baseline(62, judged * (wide ? 45 : 20), judged * (wide ? 45 : 20));
         small_subblocks();
     }
 }

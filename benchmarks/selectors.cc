@@ -6,6 +6,8 @@
 
 #include <malloc.h>
 
+#include <cmath>
+#include <map>
 #include <thread>
 
 namespace {
@@ -57,6 +59,7 @@ private:
 };
 
 //! Nanoseconds a carrier: our unrank, the baseline's, our rank, the baseline's.
+//! Then our unrank and our rank, called for one subblock at a time.
 std::vector<double> time_linear(int n, int k, int rounds = 9)
 {
     const auto linear = selector::make("linear", n, k);
@@ -75,13 +78,23 @@ std::vector<double> time_linear(int n, int k, int rounds = 9)
             for (size_t s = 0; s < count; ++s)
                 (plain.*call)(&in[s * words], &out[s * words]);
         };
+    const auto alone =
+        [&](auto call, const std::vector<word>& in, std::vector<word>& out) {
+            for (size_t s = 0; s < count; ++s)
+                (*linear.*call)(&in[s * words], &out[s * words]);
+        };
     const auto t =
         compare({ [&] { linear->unrank_batch(values.data(), ours.data(), count); },
                   [&] { each(&gmp_loop::unrank, values, theirs); },
                   [&] { linear->rank_batch(ours.data(), back.data(), count); },
-                  [&] { each(&gmp_loop::rank, ours, their_back); } },
+                  [&] { each(&gmp_loop::rank, ours, their_back); },
+                  [&] { alone(&selector::unrank, values, ours); },
+                  [&] { alone(&selector::rank, ours, back); } },
                 count * n,
                 rounds);
+    check(ours == theirs && back == values, "linear, one at a time");
+    linear->unrank_batch(values.data(), ours.data(), count);
+    linear->rank_batch(ours.data(), back.data(), count);
     check(ours == theirs && back == values && their_back == values, "linear");
     return t;
 }
@@ -137,11 +150,11 @@ int main()
 {
     std::puts("Selector \"linear\" against the plain GMP loop. ns a carrier. Target 3x, "
               "n = 128 to 4096.");
-    std::puts("      n      k   unrank baseline  ratio     rank baseline  ratio");
-    double baseline_4096 = 0;
+    std::puts("      n      k   unrank baseline  ratio     rank baseline  ratio  one at "
+              "a time");
     const auto row = [&](int n, int k, bool judged) {
         const auto t = time_linear(n, k, n > 4096 ? 3 : 9);
-        std::printf("%7d%7d%9.2f%9.1f%6.1fx%9.2f%9.1f%6.1fx  %s\n",
+        std::printf("%7d%7d%9.2f%9.1f%6.1fx%9.2f%9.1f%6.1fx%8.1f%7.1f  %s\n",
                     n,
                     k,
                     t[0],
@@ -150,13 +163,22 @@ int main()
                     t[2],
                     t[3],
                     t[3] / t[2],
+                    t[4],
+                    t[5],
                     judged ? verdict(t[1] >= 3 * t[0] && t[3] >= 3 * t[2]) : "");
-        baseline_4096 = n == 4096 ? t[1] : baseline_4096;
+        return t;
     };
+    std::map<int, std::vector<double>> half_on;
     for (const int n : { 128, 256, 512, 1024, 2048, 4096, 16384, 65536 })
-        row(n, n / 2, n <= 4096);
+        half_on[n] = row(n, n / 2, n <= 4096);
+    const double baseline_4096 = half_on[4096][1];
     for (const int k : { 4, 256, 1024 })
         row(65536, k, false);
+    const double exponent =
+        1 + std::log(half_on[65536][4] / half_on[1024][4]) / std::log(64);
+    std::printf("Unranking one at a time grows as n^%.2f from 1024 to 65536 (1.5: %s)\n",
+                exponent,
+                verdict(exponent <= 1.5));
 
     std::puts(
         "\nSelector \"arithmetic\", whole map and whole demap at 13 dB. ns a carrier.");
