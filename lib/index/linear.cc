@@ -47,10 +47,12 @@ bool apply(const run& r,
             count_out[j - 1] = shifted(kept_low, word(k));
             const word term = shifted(skipped_low, word(s));
             word part, sum;
-            overflow = Subtract ? __builtin_sub_overflow(x[j - 1], term, &part) |
-                                      __builtin_sub_overflow(part, word(overflow), &sum)
-                                : __builtin_add_overflow(x[j - 1], term, &part) |
-                                      __builtin_add_overflow(part, word(overflow), &sum);
+            const bool first = Subtract ? __builtin_sub_overflow(x[j - 1], term, &part)
+                                        : __builtin_add_overflow(x[j - 1], term, &part);
+            const bool second = Subtract
+                                    ? __builtin_sub_overflow(part, word(overflow), &sum)
+                                    : __builtin_add_overflow(part, word(overflow), &sum);
+            overflow = first || second;
             x_out[j - 1] = sum;
         }
         kept_low = word(k), kept_carry = word(k >> 64);
