@@ -204,7 +204,8 @@ put_codes(bit_writer& out, const std::int32_t* codes, int bits, size_t count)
         out.put(codes[s], bits);
 }
 
-template <class Sizes>
+//! With two \p Halves, I and Q each hold a subblock, and share a code.
+template <int Halves, class Sizes>
 void hard(const Sizes size,
           const arrangement_table& t,
           const gr_complex* y,
@@ -224,32 +225,36 @@ void hard(const Sizes size,
         }
     }
     for (size_t s = 0; s < count; s += lanes) {
-        floats gain[16];
-        ints label[16];
-        score_cells(size,
-                    t.source,
-                    y,
-                    h,
-                    s,
-                    std::min(lanes, count - s),
-                    [&](const auto& points, int cell, const matched& z)
-                        HWY_ATTR { gain[cell] = points.best_point(z, label[cell]); });
-        floats best = hn::Zero(df);
-        ints chosen = hn::Zero(di);
+        floats gain[Halves][16];
+        ints label[Halves][16], both = hn::Zero(di);
+        const auto score = [&](const auto& points, int cell, const matched& z) HWY_ATTR {
+            gain[0][cell] = points.best_point(z, label[0][cell]);
+            if constexpr (Halves == 2)
+                gain[1][cell] =
+                    points.best_point({ z.im, z.re, z.power }, label[1][cell]);
+        };
+        score_cells(size, t.source, y, h, s, std::min(lanes, count - s), score);
+#pragma GCC unroll 2
+        for (int half = 0; half < Halves; ++half) {
+            floats best = hn::Zero(df);
+            ints chosen = hn::Zero(di);
 #pragma GCC unroll 4
-        for (int r = 0; r < rows; ++r) {
-            floats sum = hn::Zero(df);
-            ints code = hn::Set(di, index_codes[r]);
-            for (int j = 0; j < size.slots; ++j) {
-                sum = j ? hn::Add(sum, gain[cells[r][j]]) : gain[cells[r][j]];
-                code = hn::Or(code, hn::ShiftLeftSame(label[cells[r][j]], shifts[j]));
+            for (int r = 0; r < rows; ++r) {
+                floats sum = hn::Zero(df);
+                ints code = hn::Set(di, index_codes[r]);
+                for (int j = 0; j < size.slots; ++j) {
+                    const int cell = cells[r][j];
+                    sum = j ? hn::Add(sum, gain[half][cell]) : gain[half][cell];
+                    code = hn::Or(code, hn::ShiftLeftSame(label[half][cell], shifts[j]));
+                }
+                chosen = r ? hn::IfThenElse(
+                                 hn::RebindMask(di, hn::Gt(sum, best)), code, chosen)
+                           : code;
+                best = r ? hn::Max(best, sum) : sum;
             }
-            chosen =
-                r ? hn::IfThenElse(hn::RebindMask(di, hn::Gt(sum, best)), code, chosen)
-                  : code;
-            best = r ? hn::Max(best, sum) : sum;
+            both = hn::Or(both, hn::ShiftLeftSame(chosen, half * size.bits));
         }
-        hn::Store(chosen, di, codes + s);
+        hn::Store(both, di, codes + s);
     }
 }
 
@@ -445,12 +450,16 @@ void search_hard(const arrangement_table& table,
                  const gr_complex* h,
                  size_t count,
                  uint8_t* bytes,
-                 size_t position)
+                 size_t position,
+                 bool iq)
 {
     scratch<std::int32_t> codes(count);
-    with_sizes(table, [&](auto size) HWY_ATTR { hard(size, table, y, h, count, codes); });
+    with_sizes(table, [&](auto size) HWY_ATTR {
+        iq ? hard<2>(size, table, y, h, count, codes)
+           : hard<1>(size, table, y, h, count, codes);
+    });
     bit_writer out(bytes, position);
-    put_codes(out, codes, table.source.bits, count);
+    put_codes(out, codes, table.source.bits * (iq ? 2 : 1), count);
 }
 
 void search_soft(const arrangement_table& table,
@@ -478,9 +487,10 @@ void search_hard(const arrangement_table& table,
                  const gr_complex* h,
                  size_t count,
                  uint8_t* bytes,
-                 size_t position)
+                 size_t position,
+                 bool iq)
 {
-    HWY_DYNAMIC_DISPATCH(search_hard)(table, y, h, count, bytes, position);
+    HWY_DYNAMIC_DISPATCH(search_hard)(table, y, h, count, bytes, position, iq);
 }
 
 void search_soft(const arrangement_table& table,
