@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples, compiled by the installed command and then run."""
 
+import os
 import re
 import sys
 from pathlib import Path
@@ -122,7 +123,9 @@ until ip link show ofdm1 && ip link show ofdm2; do kill -0 $! || exit; sleep 0.1
 sudo() {{ "$@"; }}
 {commands.replace("ping ", "ping -W 20 " if answers else "ping -W 1 ")}
 """
-    alone = ["unshare", "--map-root-user", "--net", "--mount", "--pid", "--kill-child"]
+    alone = ["unshare", "--net", "--mount", "--pid", "--kill-child"]
+    if os.geteuid():
+        alone.append("--map-root-user")
     tunnel = [sys.executable, compiled / "ip_tunnel.py", f"--snr-db={snr_db}", "--rate=4"]
     result = shell.run(*alone, "bash", "-c", script, "-", *tunnel, status=None)
     assert f"3 packets transmitted, {answers} received" in result.stdout, result.stderr
