@@ -6,6 +6,7 @@
 #include "modem/codebook.h"
 #include "modem/kernels.h"
 #include "modem/pattern_detector.h"
+#include "modem/table_kernels.h"
 #include "support/scratch.h"
 #include "support/simd.h"
 
@@ -26,6 +27,8 @@ public:
     {
         if (n > 8 && d_shape.k < n && modes[0].sign_axes)
             d_detector.emplace(patterns);
+        if (n <= 8 && d_shape.index_bits > 0 && d_shape.index_bits <= 4 && bits <= 30)
+            d_table.emplace(*d_half);
         if (n <= 8 && bits <= 12)
             d_listed = list_codewords(
                 n, bits, [&](const uint8_t* bytes, size_t count, gr_complex* out) {
@@ -50,6 +53,8 @@ public:
                uint8_t* bytes,
                size_t position) const override
     {
+        if (d_table)
+            return search_hard(*d_table, y, h, count, bytes, position, true);
         if (d_detector && simd::quick_deposit())
             return demap_signs(y, h, count, bytes, position);
         split(y, h, count, [&](auto samples, auto gains, size_t s, size_t here) {
@@ -147,6 +152,7 @@ private:
     //! Subblocks whose halves stay in the first cache, and fill the selector's lanes.
     const size_t d_run = std::max(8, 1024 / n / 8 * 8);
     std::optional<pattern_detector> d_detector; //!< for demap_signs()
+    std::optional<arrangement_table> d_table;   //!< of a half with few patterns
     point_list d_listed; //!< the samples for each run of bits, if they are few
 };
 
