@@ -155,7 +155,13 @@ void codebook::demap(const projections& seen, size_t count, bit_writer& out) con
 {
     std::int32_t codes[projections::columns];
     HWY_DYNAMIC_DISPATCH(nearest_codes)(*this, seen, count, codes);
-    for (size_t s = 0; s < count; ++s)
+    size_t s = 0;
+    const auto pair = [&](size_t j) {
+        return word(codes[j]) | word(codes[j + 1]) << bits;
+    };
+    for (; s + 4 <= count; s += 4)
+        out.put(pair(s) | pair(s + 2) << 2 * bits, 4 * bits);
+    for (; s < count; ++s)
         out.put(codes[s], bits);
 }
 

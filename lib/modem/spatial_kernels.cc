@@ -20,6 +20,33 @@ HWY_INLINE complexes load_rows(const projections& seen, int row, size_t s)
     return { hn::Load(df, seen.row(row) + s), hn::Load(df, seen.row(row + 1) + s) };
 }
 
+//! Copies \p width numbers of each use, which lie \p step apart, to a row each. It takes
+//! two numbers of two uses at a time, as one number at a time cost more than the sums.
+HWY_INLINE void
+gather(const gr_complex* from, size_t step, size_t width, size_t count, gr_complex* rows)
+{
+    using pair = word __attribute__((vector_size(2 * sizeof(gr_complex))));
+    for (size_t a = 0; a < width; a += 2, from += 2, rows += 2 * columns) {
+        size_t s = 0;
+        const size_t paired = a + 1 < width ? count - count % 2 : 0;
+#pragma GCC unroll 4
+        for (; s < paired; s += 2) {
+            pair one, next;
+            std::memcpy(&one, from + s * step, sizeof(pair));
+            std::memcpy(&next, from + (s + 1) * step, sizeof(pair));
+            const pair low{ one[0], next[0] }, high{ one[1], next[1] };
+            std::memcpy(static_cast<void*>(rows + s), &low, sizeof(pair));
+            std::memcpy(static_cast<void*>(rows + columns + s), &high, sizeof(pair));
+        }
+        for (size_t b = 0; b < 2 && a + b < width; ++b)
+#pragma GCC unroll 4
+            for (size_t t = s; t < count; ++t)
+                std::memcpy(static_cast<void*>(rows + b * columns + t),
+                            from + t * step + b,
+                            sizeof(gr_complex));
+    }
+}
+
 //! Inverts a Hermitian matrix whose eigenvalues are \p least or more, by Gauss-Jordan.
 void invert(complexes* matrix, int n, floats least)
 {
@@ -94,14 +121,8 @@ void project_uses(const gr_complex* y,
     const floats once = hn::Set(df, amplitude), twice = hn::Mul(once, once);
 
     for (size_t r = 0; r < rx; ++r) {
-        for (size_t a = 0; a <= n; ++a) {
-            const gr_complex* from = a < n ? channel + r * n + a : y + r;
-            const size_t step = a < n ? rx * n : rx;
-#pragma GCC unroll 4
-            for (size_t s = 0; s < count; ++s)
-                std::memcpy(
-                    gathered + a * columns + s, from + s * step, sizeof(gr_complex));
-        }
+        gather(channel + r * n, rx * n, n, count, gathered);
+        gather(y + r, rx, 1, count, gathered + n * columns);
         for (size_t s = 0; s < count; s += lanes) {
             const auto add = [&](int row, floats value, floats factor) HWY_ATTR {
                 float* const at = sums + row * columns + s;

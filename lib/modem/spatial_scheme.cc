@@ -4,6 +4,7 @@
 // nothing, and by an equaliser if several mix.
 
 #include "modem/codebook.h"
+#include "modem/kernels.h"
 #include "modem/spatial_kernels.h"
 #include "support/require.h"
 
@@ -147,7 +148,7 @@ void spatial_scheme::demap(const gr_complex* y,
             bit_writer out(bytes, 0);
             d_codebook->demap(seen, count, out);
         }
-        unpack_bits(bytes, count * width, bits + first * width);
+        unpack_many_bits(bytes, count * width, bits + first * width);
     };
     project(d_subblock, d_amplitude, y, channel, rx_antennas, uses, detect);
 }

@@ -115,4 +115,6 @@ class spatial_scheme(Immutable, _native.spatial_scheme):
                 "(uses, rx) and (uses, rx, antennas)"
             )
         shape = (uses, rx, self.antennas)
-        return received, np.ascontiguousarray(np.broadcast_to(gains, shape))
+        if gains.shape != shape:
+            gains = np.ascontiguousarray(np.broadcast_to(gains, shape))
+        return received, gains
