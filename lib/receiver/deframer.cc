@@ -33,7 +33,8 @@ void deframer::restart(std::int64_t position)
     d_log.withdraw_from(INT64_MAX);
     d_log.settle_before(INT64_MAX);
     // Silence before the stream lets a frame start at its first sample.
-    d_searched = d_quiet_from = d_read_until = position - d_layout->fft_len / 2;
+    d_searched = d_quiet_from = d_read_until = d_skip_until =
+        position - d_layout->fft_len / 2;
     d_front.restart(position, position - d_searched + d_history);
     d_plan = {};
     d_period_end = position + d_front.memory() / 2;
@@ -93,7 +94,7 @@ void deframer::end_period(bool last)
     if (d_plan.due(d_front.active(), last) && d_front.survey(from)) {
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
-        d_read_until = d_searched;
+        d_read_until = d_skip_until = d_searched;
         d_log.withdraw_from(d_searched);
         d_waiting.clear();
         d_last_opened.reset();
@@ -104,7 +105,7 @@ void deframer::end_period(bool last)
 }
 
 // A frame that is here whole is read at once. If it is intact, its inside needs no
-// search.
+// search, or only one for strong triggers.
 void deframer::search()
 {
     const int step = d_search.step();
@@ -120,13 +121,13 @@ void deframer::search()
         const std::int64_t first = std::exchange(d_searched, d_searched + places * step);
         for (const trigger& candidate : d_search.scan(view(false), first, places)) {
             finish_frames(candidate.position + d_lookahead);
-            if (candidate.position < d_read_until)
+            if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
             open_frame(candidate);
             if (d_waiting.size() == 1)
                 finish_frames(d_front.cleaned_end());
         }
-        d_searched += std::max<std::int64_t>(0, d_read_until - d_searched) / step * step;
+        d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
     }
     finish_frames(d_front.cleaned_end());
 }
@@ -200,8 +201,11 @@ void deframer::finish_frames(std::int64_t until)
         close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
         if (result.intact) {
             d_packets.push_back(std::move(result.contents));
-            if (d_waiting.size() == 1)
+            if (d_waiting.size() == 1) {
                 d_read_until = frame.end - d_layout->symbol_len;
+                // A code can mend a frame that another one has cut off.
+                d_skip_until = result.coded ? d_skip_until : d_read_until;
+            }
         }
         d_waiting.erase(next);
     }

@@ -11,9 +11,10 @@ namespace gr::ofdm_im {
 /*!
  * Turns a stream of samples into packets. Not for use by two threads at once.
  *
- * The search for frames never pauses, so a cut-off frame or a false header hides no other
- * frame. A packet is ready once its own last sample has come, and results do not depend
- * on how the stream is cut. It holds the longest frame and the front end's memory.
+ * The search for frames does not wait for the last one to end, so a cut-off frame or a
+ * false header hides no other frame. A packet is ready once its own last sample has come,
+ * and results do not depend on how the stream is cut. It holds the longest frame and the
+ * front end's memory.
  *
  * When frames fail or none come, the front end looks for other signals. If it finds some,
  * the recent stream is searched again without them, so the packets that they hid come
@@ -80,6 +81,7 @@ private:
     std::int64_t d_quiet_from = 0; //!< the end of the last frame
     std::int64_t d_searched = 0;   //!< the next place for a trigger
     std::int64_t d_read_until = 0; //!< the last symbol of the last intact frame
+    std::int64_t d_skip_until = 0; //!< the same, of those with no code
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     std::vector<packet> d_packets;

@@ -35,7 +35,7 @@ public:
     std::int64_t nominal_end(const preamble& start, header_fields header) const;
 
     struct outcome {
-        bool intact;
+        bool intact, coded;
         packet contents;
         std::int64_t end_wanted; //!< past the limit if the clock's drift ran into it
     };

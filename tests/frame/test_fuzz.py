@@ -5,13 +5,16 @@ import air
 import model
 import numpy as np
 import pytest
-from gnuradio.ofdm_im import _native, frame_format, scheme
+from gnuradio.ofdm_im import _native, adaptive_format, frame_format, scheme
 
 FORMATS = [
     air.DEFAULT,
     frame_format(scheme(4, 2, "16qam", 12, True), cp_len=0, fec="conv"),
     frame_format(scheme(72, 3, selector="arithmetic"), 96, 48),
     frame_format(scheme(33, 33, "qpsk"), 128, 5, range(30, 63), []),
+    frame_format(scheme(4, 2, "qpsk", 12), fec="ldpc-1/2"),
+    frame_format(scheme(48, 48, "256qam"), fec="ldpc-5/6", shaped_bits=6),
+    adaptive_format(),
 ]
 SEEDS = [
     *range(8),
