@@ -125,11 +125,12 @@ def test_nan_is_an_erasure_and_infinity_can_be_outvoted(rng, simd_target):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("length", "systematic"), CODES)
-def test_there_is_no_error_floor(rng, length, systematic):
-    """Under 1e-5, from where the waterfall has passed that level."""
+@pytest.mark.parametrize(
+    ("length", "systematic", "ebn0_db"), [(648, 324, 3.8), (1944, 1620, 4.6)]
+)
+def test_there_is_no_error_floor(rng, length, systematic, ebn0_db):
+    """Under 1e-5, just past the waterfall. ./run bench ldpc tries all twelve codes."""
     rate, lost = systematic / length, 0
-    ebn0_db = 5 * rate + {648: 1.3, 1296: 0.7, 1944: 0.4}[length]
     for _ in range(100):
         words = codewords(rng, length, systematic, 3000)
         decoded, _ = _native.ldpc_decode(
