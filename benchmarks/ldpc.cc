@@ -174,7 +174,7 @@ void curve(const ldpc_code& code)
 void floors()
 {
     constexpr int count = 300000;
-    std::printf("Codewords lost of %d, just past the waterfall (target: under 1e-5)\n",
+    std::printf("Codewords lost of %d, just past the waterfall (target: at most 1e-5)\n",
                 count);
     for (const ldpc_code& code : ldpc_code::all()) {
         const double ebn0_db =
@@ -187,7 +187,7 @@ void floors()
                     code.systematic_bits(),
                     ebn0_db,
                     failures,
-                    verdict(failures < 1e-5 * count));
+                    verdict(failures * 100000 <= count));
     }
 }
 

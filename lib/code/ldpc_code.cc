@@ -38,6 +38,13 @@ void add_columns(
     }
 }
 
+int failed_checks(const ldpc_code& code, const uint8_t* codeword)
+{
+    uint8_t sums[ldpc_code::max_length / 2] = {};
+    add_columns(code, codeword, 0, ldpc_code::columns, sums);
+    return std::count(sums, sums + code.parity_bits(), 1);
+}
+
 } // namespace
 
 ldpc_code::ldpc_code(int length, const char* base) : z(length / columns)
@@ -90,30 +97,13 @@ ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations) const
     const float scale = better_scale(soft);
     const outcome second =
         scale == 1 ? first : decode_layers(*this, soft, scale, iterations, codeword);
-    return second.valid || iterations < max_iterations
-               ? second
-               : untrap(soft, scale, codeword).value_or(second);
-}
-
-// A few wrong bits can hold each other in place, and fail only a few checks. That makes
-// the error floor. Erasing the bits of those checks lets the rest of the code decide.
-std::optional<ldpc_code::outcome>
-ldpc_code::untrap(const float* soft, float scale, uint8_t* codeword) const
-{
-    uint8_t failed[max_length / 2] = {};
-    add_columns(*this, codeword, 0, columns, failed);
-    if (std::count(failed, failed + parity_bits(), 1) > max_trapped_checks)
-        return std::nullopt;
-    scratch<float> erased(length());
-    std::copy_n(soft, length(), erased.data());
-    for (int check = 0; check < parity_bits(); ++check)
-        for (int row = check / z, j = row ? row_ends[row - 1] : 0;
-             failed[check] && j < row_ends[row];
-             ++j)
-            if (float& value = erased[edges[j].column * z + (check + edges[j].shift) % z];
-                !std::isinf(value))
-                value = 0;
-    return decode_layers(*this, erased, scale, max_iterations, codeword);
+    // A few wrong bits can hold each other in place once the beliefs saturate, which
+    // makes the error floor. At half the scale the rest of the code has room to outvote
+    // them.
+    if (!second.valid && iterations == max_iterations &&
+        failed_checks(*this, codeword) <= max_trapped_checks)
+        return decode_layers(*this, soft, scale / 2, iterations, codeword);
+    return second;
 }
 
 // Near its threshold a code sees about as many values below 2 as it has parity bits.

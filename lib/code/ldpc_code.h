@@ -5,7 +5,6 @@
 
 #include <gnuradio/ofdm_im/api.h>
 
-#include <optional>
 #include <vector>
 
 namespace gr::ofdm_im {
@@ -51,8 +50,7 @@ public:
     /*!
      * Decodes length() values of ln P(1) / P(0), and stops at the first valid codeword.
      * NaN counts as 0. Values that fail, and are far too large or small for their code,
-     * get a second try at another scale. With max_iterations, so do near misses, with the
-     * bits in doubt erased.
+     * get a second try at another scale. With max_iterations, so do near misses.
      */
     outcome
     decode(const float* soft, uint8_t* codeword, int iterations = max_iterations) const;
@@ -64,8 +62,6 @@ public:
 
 private:
     float better_scale(const float* soft) const;
-    std::optional<outcome>
-    untrap(const float* soft, float scale, uint8_t* codeword) const;
 };
 
 } // namespace gr::ofdm_im
