@@ -11,7 +11,7 @@ from .._array_file import read_array
 from .._code import FECS
 from .._lab import captions, plots, results
 from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
-from .._lab.point import EBN0_DEFINITION, SNR_DEFINITION, ber_point
+from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
 from .._scheme import DETECTORS
 from . import options, plot, scheme_list
@@ -121,7 +121,7 @@ def run(args: argparse.Namespace) -> int:
         **{key: vars(args)[key] for key in _SWEEP},
     )
     print(", ".join(captions.phrases(sweep.settings)))
-    print(f"SNR: {SNR_DEFINITION}")
+    print(f"SNR: {sweep.settings['snr_definition']}")
     if args.ebn0_db:
         print(f"Eb/N0: {EBN0_DEFINITION}")
     width, columns = max(map(len, ["scheme", *sweep.trials])), _columns(args)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._output import replacing
 from .captions import phrases
-from .point import EBN0_DEFINITION, SNR_DEFINITION
+from .point import EBN0_DEFINITION, SNR_DEFINITIONS
 from .results import Results, check_path
 
 AXES = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)"}
@@ -72,7 +72,8 @@ def plot_ber(
     heading = ", ".join(shared) if title is None else title
     letters = int(10 * figure.get_figwidth())
     figure.suptitle(textwrap.fill(heading, letters).replace("$", r"\$"))
-    level = f"SNR: {SNR_DEFINITION}" if axis == "snr_db" else f"Eb/N0: {EBN0_DEFINITION}"
+    snr = SNR_DEFINITIONS.get(unit, SNR_DEFINITIONS["carrier"])
+    level = f"SNR: {snr}" if axis == "snr_db" else f"Eb/N0: {EBN0_DEFINITION}"
     footer = textwrap.fill(f"{level}. Bands: 95% confidence.", int(1.5 * letters))
     figure.supxlabel(footer, fontsize="small")
     save_figure(figure, path)

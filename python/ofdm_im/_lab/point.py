@@ -3,7 +3,11 @@
 
 from dataclasses import dataclass
 
-SNR_DEFINITION = "mean signal power of a carrier (empty ones too) over its noise variance"
+#: By a point's unit.
+SNR_DEFINITIONS = {
+    "carrier": "mean signal power of a carrier (empty ones too) over its noise variance",
+    "use": "mean signal power at a receive antenna over its noise variance",
+}
 EBN0_DEFINITION = "a carrier's SNR over its data bits, with no cyclic prefix or pilots"
 
 

@@ -19,7 +19,7 @@ from .._values import choice, flag, integer, shown
 from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
-from .point import SNR_DEFINITION
+from .point import SNR_DEFINITIONS
 
 # Pickles of release 1 look for it here.
 from .point import ber_point as ber_point
@@ -156,19 +156,18 @@ class Sweep:
             "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),
             "seed": integer("seed", seed, 0, 2**64 - 1),
         }
+        named = labelled(schemes, flag("plain", plain))
+        on_carriers = any(isinstance(s, scheme) for s in named.values())
         self.settings = {
             **channel.settings,
             **link,
             "errors": self._errors,
             "max_bits": max_bits,
-            "snr_definition": SNR_DEFINITION,
+            "snr_definition": SNR_DEFINITIONS["carrier" if on_carriers else "use"],
             "axis": self.axis,
         }
 
-        self.trials = {
-            label: Trial(s, channel, **link)
-            for label, s in labelled(schemes, flag("plain", plain)).items()
-        }
+        self.trials = {label: Trial(s, channel, **link) for label, s in named.items()}
         for trial in self.trials.values():
             trial.check()
             if self._information:
