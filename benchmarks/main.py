@@ -9,13 +9,21 @@ from pathlib import Path
 import lab
 import link_faults
 import link_loss
+import link_rates
 import link_speed
+import shaping
+import sweep
+import variants
 
-COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits")
+COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits", "ldpc")
 IN_PYTHON = {
     "link_loss": link_loss.main,
     "link_faults": link_faults.main,
     "link_speed": link_speed.main,
+    "link_rates": link_rates.main,
+    "shaping": shaping.main,
+    "variants": variants.main,
+    "sweep": sweep.main,
     "lab": lab.main,
 }
 
