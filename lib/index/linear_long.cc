@@ -159,8 +159,8 @@ private:
     }
 
     size_t d_room;
-    scratch<double>
-        d_digits; //!< rows of x and of count in turn, and as much again to spare
+    //! Rows of x and of count in turn, and as much room again.
+    scratch<double> d_digits;
     size_t d_rows = 0;
     size_t d_first = 0; //!< the digits before this are 0
     double d_lead;      //!< count, in units of that digit: from 1 to the base

@@ -145,15 +145,16 @@ put_soft_value(const word* reversed, int index_bits, float sure, float* out)
     return out;
 }
 
-//! Writes the soft bits of \p cells carriers. \p Bits is \p bits as a constant, or 0.
-template <int Bits, class Next>
+//! Writes the soft bits of \p cells carriers, from \p count rows with \p Width bits of
+//! each carrier. \p Count is \p count as a constant, or 0.
+template <int Width, int Count, class Next>
 HWY_INLINE void
-put_soft_cells(rows<float> soft, int bits, int cells, Next next, float* out)
+put_soft_cells(rows<float> soft, int count, int cells, Next next, float* out)
 {
     for (; cells > 0; --cells) {
         const size_t c = next();
-        for (int b = 0; b < (Bits ? Bits : bits); ++b)
-            *out++ = soft[b][c];
+        for (int r = 0; r < (Count ? Count : count); ++r, out += Width)
+            std::memcpy(out, soft[r * Width] + c * Width, Width * sizeof(float));
     }
 }
 
@@ -279,28 +280,34 @@ void write_soft_bits(const layout& shape,
             put_soft_value(found.reversed + s * shape.words, shape.index_bits, sure, out);
         for (size_t m = 0; m < modes.size(); ++m) {
             const int bits = modes[m].bits, cells = cells_of_mode(shape, m);
-            for (int b = 0; b < bits; ++b) {
-                const float* const margin = margins[m * modes[0].bits + b] + s * n;
-                for (size_t c = 0; c < n; c += lanes) {
-                    const floats scaled =
-                        hn::Mul(hn::LoadU(df, margin + c), hn::Set(df, scale));
-                    hn::Store(hn::Clamp(scaled, hn::Set(df, -sure), hn::Set(df, sure)),
-                              df,
-                              soft[b] + c);
-                }
-            }
+            const rows<float> own{ margins[m * modes[0].bits] + s * n, margins.stride };
+            const auto bounded = [=](int b, size_t c) HWY_ATTR {
+                const floats scaled =
+                    hn::Mul(hn::LoadU(df, own[b] + c), hn::Set(df, scale));
+                return hn::Clamp(scaled, hn::Set(df, -sure), hn::Set(df, sure));
+            };
+            // An even number of bits goes in pairs, which halves the copies.
+            for (int b = 0; b < bits; b += 2 - bits % 2)
+                for (size_t c = 0; c < n; c += lanes)
+                    if (bits % 2)
+                        hn::Store(bounded(b, c), df, soft[b] + c);
+                    else
+                        hn::StoreInterleaved2(
+                            bounded(b, c), bounded(b + 1, c), df, soft[b] + 2 * c);
             const auto put = [&](auto next) HWY_ATTR {
                 switch (bits) {
                 case 1:
-                    return put_soft_cells<1>(soft, bits, cells, next, out);
+                    return put_soft_cells<1, 1>(soft, 1, cells, next, out);
                 case 2:
-                    return put_soft_cells<2>(soft, bits, cells, next, out);
+                    return put_soft_cells<2, 1>(soft, 1, cells, next, out);
                 case 4:
-                    return put_soft_cells<4>(soft, bits, cells, next, out);
+                    return put_soft_cells<2, 2>(soft, 2, cells, next, out);
                 case 6:
-                    return put_soft_cells<6>(soft, bits, cells, next, out);
+                    return put_soft_cells<2, 3>(soft, 3, cells, next, out);
                 default:
-                    return put_soft_cells<0>(soft, bits, cells, next, out);
+                    return bits % 2
+                               ? put_soft_cells<1, 0>(soft, bits, cells, next, out)
+                               : put_soft_cells<2, 0>(soft, bits / 2, cells, next, out);
                 }
             };
             shape.k == shape.n ? put(next_of_all()) : put(next_in_mask(pattern, m));
