@@ -150,11 +150,12 @@ int main()
 {
     std::puts("Selector \"linear\" against the plain GMP loop. ns a carrier. Target 3x, "
               "n = 128 to 4096.");
-    std::puts("      n      k   unrank baseline  ratio     rank baseline  ratio  one at "
-              "a time");
+    std::puts(
+        "      n      k   unrank baseline   ratio     rank baseline   ratio  one at "
+        "a time");
     const auto row = [&](int n, int k, bool judged) {
         const auto t = time_linear(n, k, n > 4096 ? 3 : 9);
-        std::printf("%7d%7d%9.2f%9.1f%6.1fx%9.2f%9.1f%6.1fx%8.1f%7.1f  %s\n",
+        std::printf("%7d%7d%9.2f%9.1f%7.1fx%9.2f%9.1f%7.1fx%8.1f%7.1f  %s\n",
                     n,
                     k,
                     t[0],
