@@ -97,7 +97,9 @@ HWY_INLINE void unshuffle(floats* v, int count, int times)
 #endif
 #pragma GCC unroll 4
     for (int pass = 0; pass < times; ++pass) {
-        floats odd[max_unzipped / 2] = {};
+        floats odd[max_unzipped / 2];
+        for (floats& vector : odd) // "= {}" leaves NEON's vectors as they are
+            vector = hn::Zero(df);
 #pragma GCC unroll 8
         for (int j = 0; j < count / 2; ++j)
             unzip(v[2 * j], v[2 * j + 1], v[j], odd[j]);
