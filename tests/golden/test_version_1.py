@@ -66,12 +66,7 @@ def parameters_of(name):
 
 @pytest.mark.parametrize(("name", "parameters"), FROZEN["python"].items())
 def test_python_signatures_only_grow(name, parameters):
-    now = parameters_of(name)[: len(parameters)]
-    # A required parameter may gain a default.
-    assert [
-        new if "=" in old else new.split("=")[0]
-        for old, new in zip(parameters, now, strict=True)
-    ] == parameters
+    assert parameters_of(name)[: len(parameters)] == parameters
 
 
 def flags_of(command):

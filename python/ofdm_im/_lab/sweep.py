@@ -2,6 +2,7 @@
 """Error rates of several schemes over a range of SNR."""
 
 import collections
+import inspect
 import itertools
 import math
 import warnings
@@ -27,10 +28,13 @@ from .theory import Theory
 from .trial import Tallies, Trial
 from .workers import Submit, pool
 
+# snr_db is required unless ebn0_db is given, and the signature shows it as released.
+_REQUIRED: Any = inspect.Parameter.empty
+
 
 def ber(
     schemes: AnyScheme | Iterable[AnyScheme] | Mapping[str, AnyScheme],
-    snr_db: float | Iterable[float] | None = None,
+    snr_db: float | Iterable[float] | None = _REQUIRED,
     *,
     channel: Gains = "awgn",
     taps: int = DEFAULT_TAPS,
@@ -93,7 +97,7 @@ def ber(
     sweep = Sweep(
         pairs,
         Channel(channel, taps, k_factor_db, rx_antennas, channel_error, noise_var),
-        snr_db=snr_db,
+        snr_db=None if snr_db is _REQUIRED else snr_db,
         ebn0_db=ebn0_db,
         fec=fec,
         shaped_bits=shaped_bits,
