@@ -16,7 +16,7 @@ namespace {
 size_t chunk_symbols(int carriers)
 {
     const int symbols = 8192 / carriers, step = symbols < 64 ? 16 : 64;
-    return symbols < 16 ? std::clamp(4 * max_carriers / carriers, 4, 16)
+    return symbols < 16 ? std::clamp(8 * max_carriers / carriers, 8, 16)
                         : symbols / step * step;
 }
 
