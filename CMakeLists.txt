@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-ofdm_im VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-ofdm_im VERSION 1.1.0 LANGUAGES CXX C)
 
 option(OFDM_IM_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(OFDM_IM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
