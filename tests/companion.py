@@ -117,6 +117,8 @@ app = program.Qt.QApplication([]) if hasattr(program, "Qt") else None
 top = program.{program.stem}()
 if hasattr(program, "snippets_main_after_init"):
     program.snippets_main_after_init(top)
+if hasattr(top, "flowgraph_started"):  # in GNU Radio 3.10.12, probes wait for it
+    top.flowgraph_started.set()
 
 def until(condition):
     deadline = time.monotonic() + 60
