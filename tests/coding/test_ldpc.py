@@ -58,7 +58,7 @@ def test_every_target_gives_the_same_bits(rng, simd_target):
         soft = bpsk_soft(rng, codewords(rng, length, systematic, 3), rate, 5 * rate - 1.2)
         _native.set_simd_target(simd_target)
         words, used = _native.ldpc_decode(soft, systematic, 10)
-        _native.set_simd_target("portable")
+        _native.set_simd_target(_native.simd_targets()[-1])
         expected, expected_used = _native.ldpc_decode(soft, systematic, 10)
         assert np.array_equal(words, expected)
         assert np.array_equal(used, expected_used)
