@@ -55,7 +55,13 @@ HWY_INLINE sizes size_of(levels v) { return hn::BitCast(ds, hn::Abs(v)); }
 //! \p value, negated where \p sign is negative.
 HWY_INLINE levels with_sign(levels value, levels sign)
 {
-    return hn::IfNegativeThenElse(sign, hn::Sub(hn::Zero(dl), value), value);
+    const levels negated = hn::Sub(hn::Zero(dl), value);
+#if HWY_TARGET == HWY_SSSE3
+    // There, Highway 1.0.3's IfNegativeThenElse takes all 8 bits for the mask.
+    return hn::IfThenElse(hn::Lt(sign, hn::Zero(dl)), negated, value);
+#else
+    return hn::IfNegativeThenElse(sign, negated, value);
+#endif
 }
 
 //! The three least of the sizes that it has seen, in order.
