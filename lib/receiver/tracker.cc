@@ -275,7 +275,6 @@ void tracker::refresh(bool choose)
     d_chosen = choose ? d_symbols : d_chosen;
     const gr_complex* sums = d_sums.data();
     const float* energies = d_energies.data();
-#pragma omp simd
     for (int c = 0; c < d_map.span; ++c) {
         const float share = 1 / energies[c];
         raw[c] = sums[c] * share;
