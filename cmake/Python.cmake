@@ -56,3 +56,15 @@ if(NOT pybind11_FOUND)
         "GNU Radio was built with pybind11 ${GNURADIO_PYBIND}, which was not found. Install "
         "it (on Debian: apt install pybind11-dev), or set -Dpybind11_DIR to its CMake folder.")
 endif()
+
+# pybind11 shares classes only between modules that name one compiler. Clang has GCC's ABI,
+# so it takes the name from GNU Radio's own module.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    ask_python(${PYTHON_EXECUTABLE} runtime
+               "__import__('gnuradio.gr').gr.gr_python.__file__")
+    file(STRINGS "${runtime}" internals REGEX "__pybind11_internals_v" LIMIT_COUNT 1)
+    if(internals MATCHES "_gcc_libstdcpp(_cxxabi[0-9]+)")
+        list(APPEND OFDM_IM_PYBIND_DEFINITIONS
+             PYBIND11_COMPILER_TYPE="_gcc" PYBIND11_BUILD_ABI="${CMAKE_MATCH_1}")
+    endif()
+endif()
