@@ -43,10 +43,13 @@ inline void end_demux_before(const gr::block& block)
     const block_detail_sptr detail = block.detail();
     for (int port = 0; port < detail->ninputs(); ++port) {
         const block_sptr source = detail->input(port)->buffer()->link();
-        if (source->name() == "header_payload_demux")
-            source->detail()->set_done(true);
-        else
+        if (source->name() == "header_payload_demux") {
+            const block_detail_sptr demux = source->detail();
+            demux->set_done(true);
+            demux->d_tpb.notify_msg(); // it may be asleep, and nothing else wakes it
+        } else {
             end_demux_before(*source);
+        }
     }
 }
 

@@ -126,8 +126,12 @@ until(lambda: top.digital_ofdm_serializer_vcc_payload.nitems_read(0) > 500)
     assert (result.stdout + result.stderr).count("pilots are not the expected ones") == 1
 
 
+@pytest.mark.slow
 def test_a_wrong_tag_key_ends_the_flowgraph():
-    """At this packet length, the stock demux would wait for ever."""
+    """At this packet length, the stock demux would wait for ever.
+
+    How the stock blocks end depends on their threads' timing.
+    """
     graph = follow("Receive with the separate blocks")
     (demapper,) = (b for b in graph.graph.blocks if b.key == "ofdm_im_demapper_cb")
     graph.set(demapper.name, length_tag_key="length_tag_key")
