@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.ofdm_im._values import choice, flag, whole
+from gnuradio.ofdm_im._support.values import choice, flag, whole
 
 
 @pytest.mark.parametrize("value", [24, 24.0, np.float32(24), np.float64(24), np.int8(24)])

@@ -20,14 +20,14 @@ from ._native import (
 from ._native import version as __version__
 
 # isort: split
-from . import _companion as _companion  # the Companion blocks call it
 from ._adaptive import adaptive_format
-from ._drop_in import ofdm_rx, ofdm_tx
 from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.sweep import ber, ber_point
+from ._link.drop_in import ofdm_rx, ofdm_tx
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from ._spatial import spatial_scheme
+from ._support import companion as _companion  # noqa: F401  # Companion blocks call it
 
 __all__ = [
     "__version__",

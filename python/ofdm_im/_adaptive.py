@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._frame import as_bytes, flat_samples, frame_format, packet
 from ._scheme import scheme
-from ._values import Immutable, Samples, integer, samples, shown
+from ._support.values import Immutable, Samples, integer, samples, shown
 
 
 class adaptive_format(Immutable, _native.adaptive_format):

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from . import _native, _scheme
-from ._code import checked_fec, checked_shaped_bits
-from ._values import (
+from ._parts.code import checked_fec, checked_shaped_bits
+from ._support.values import (
     Immutable,
     Points,
     Samples,

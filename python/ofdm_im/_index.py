@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._selector import Selector, mask_of, native_selector, normal_form
-from ._values import integer, integers, shown, whole
+from ._parts.selector import Selector, mask_of, native_selector, normal_form
+from ._support.values import integer, integers, shown, whole
 
 _Words = NDArray[np.uint64]
 _comb = functools.lru_cache(maxsize=16)(math.comb)

@@ -8,16 +8,17 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, _subblock
-from ._constellation import (
+from . import _native
+from ._parts import subblock
+from ._parts.constellation import (
     Constellation,
     normal_constellation,
     points_of,
     spelling,
     title_of,
 )
-from ._selector import Selector, native_selector, normal_form
-from ._values import (
+from ._parts.selector import Selector, native_selector, normal_form
+from ._support.values import (
     Bits,
     Immutable,
     Points,
@@ -113,7 +114,7 @@ class scheme(Immutable, _native.scheme):
             self._title(),
             "I/Q" if self.iq else "",
             "spread" if isinstance(self.spread, tuple) else self.spread,
-            _subblock.selector_title(self.selector) if self.selector else "",
+            subblock.selector_title(self.selector) if self.selector else "",
             "interleaved" if self.interleave else "",
             "" if self.boost else "unboosted",
         )
@@ -138,13 +139,13 @@ class scheme(Immutable, _native.scheme):
         halves, bits = 1 + self.iq, self.bits_per_symbol // self.subblocks
         return np.arange(bits) % (bits // halves) < self.index_bits // halves
 
-    def patterns(self, limit: int | None = None) -> _subblock.Patterns:
+    def patterns(self, limit: int | None = None) -> subblock.Patterns:
         """Row X lists the carriers of the index value X, for the first ``limit``."""
-        return _subblock.list_patterns(self._selector, limit)
+        return subblock.list_patterns(self._selector, limit)
 
     def map(self, bits: ArrayLike) -> Samples:
         """Zeros and ones -> complex64 of shape (symbols, carriers)."""
-        return self._map(_subblock.bit_rows(bits, self.bits_per_symbol))
+        return self._map(subblock.bit_rows(bits, self.bits_per_symbol))
 
     def demap(
         self,
@@ -191,25 +192,25 @@ class scheme(Immutable, _native.scheme):
         self, y: ArrayLike, channel: ArrayLike | None
     ) -> tuple[Samples, Samples | None]:
         received = samples("y", y)
-        _subblock.check_shape("y", received, self.carriers)
+        subblock.check_shape("y", received, self.carriers)
         if channel is None:
             return received, None
         gains = samples("channel", channel)
         return received, np.ascontiguousarray(
-            _subblock.against_y("channel", gains, received, self.carriers)
+            subblock.against_y("channel", gains, received, self.carriers)
         )
 
     def _evened(
         self, y: Samples, gains: Samples | None, noise_var: ArrayLike
     ) -> tuple[Samples, Samples | None, float]:
         """The same problem with one noise variance for all carriers."""
-        variance, weights = _subblock.even_noise(noise_var, y, self.carriers)
+        variance, weights = subblock.even_noise(noise_var, y, self.carriers)
         if weights is None:
             return y, gains, variance
         gains = np.ones_like(y) if gains is None else gains
         return (
-            _subblock.weighted(y, weights),
-            _subblock.weighted(gains, weights),
+            subblock.weighted(y, weights),
+            subblock.weighted(gains, weights),
             variance,
         )
 
@@ -302,9 +303,9 @@ class multi_mode_scheme(scheme):
         kind = "point" if given["modes"] else given["partition"].upper()
         return f"{self.n} modes of {given['order']}-{kind}"
 
-    def patterns(self, limit: int | None = None) -> _subblock.Patterns:
+    def patterns(self, limit: int | None = None) -> subblock.Patterns:
         """Row X has each carrier's mode for the value X, for the first ``limit``."""
-        rows = _subblock.rows_to_list(self.index_bits, self.n, limit)
+        rows = subblock.rows_to_list(self.index_bits, self.n, limit)
         modes = itertools.chain.from_iterable(itertools.permutations(range(self.n)))
         return np.fromiter(modes, np.intp, rows * self.n).reshape(rows, self.n)
 

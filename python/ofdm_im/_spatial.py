@@ -4,10 +4,11 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, _subblock
-from ._constellation import Constellation, normal_constellation, points_of, title_of
-from ._selector import Selector, native_selector, normal_form
-from ._values import Bits, Immutable, Points, Samples, integer, samples
+from . import _native
+from ._parts import subblock
+from ._parts.constellation import Constellation, normal_constellation, points_of, title_of
+from ._parts.selector import Selector, native_selector, normal_form
+from ._support.values import Bits, Immutable, Points, Samples, integer, samples
 
 _MAX_ANTENNAS = 256
 
@@ -52,7 +53,7 @@ class spatial_scheme(Immutable, _native.spatial_scheme):
     def __str__(self) -> str:
         return (
             f"spatial ({self.antennas},{self.active}) {title_of(self.constellation)} "
-            + _subblock.selector_title(self.selector)
+            + subblock.selector_title(self.selector)
         ).strip()
 
     @property
@@ -65,13 +66,13 @@ class spatial_scheme(Immutable, _native.spatial_scheme):
         """Which of a use's bits are index bits."""
         return np.arange(self.bits_per_symbol) < self.index_bits
 
-    def patterns(self, limit: int | None = None) -> _subblock.Patterns:
+    def patterns(self, limit: int | None = None) -> subblock.Patterns:
         """Row X lists the antennas of the index value X, for the first ``limit``."""
-        return _subblock.list_patterns(self._selector, limit)
+        return subblock.list_patterns(self._selector, limit)
 
     def map(self, bits: ArrayLike) -> Samples:
         """Zeros and ones -> complex64 of shape (uses, antennas), with energy 1 a use."""
-        return self._map(_subblock.bit_rows(bits, self.bits_per_symbol))
+        return self._map(subblock.bit_rows(bits, self.bits_per_symbol))
 
     def demap(self, y: ArrayLike, channel: ArrayLike) -> Bits:
         """The most likely bits, as uint8 of shape (uses, bits_per_symbol).
@@ -91,10 +92,10 @@ class spatial_scheme(Immutable, _native.spatial_scheme):
         array that broadcasts against ``y``. The other arguments are those of `demap`.
         """
         received, gains = self._received(y, channel)
-        variance, weights = _subblock.even_noise(noise_var, received, received.shape[1])
+        variance, weights = subblock.even_noise(noise_var, received, received.shape[1])
         if weights is not None:
-            received = _subblock.weighted(received, weights)
-            gains = _subblock.weighted(gains, weights[:, :, None])
+            received = subblock.weighted(received, weights)
+            gains = subblock.weighted(gains, weights[:, :, None])
         return self._llr(received, gains, variance)
 
     def _received(self, y: ArrayLike, channel: ArrayLike) -> tuple[Samples, Samples]:

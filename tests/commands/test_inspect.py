@@ -7,8 +7,8 @@ from pathlib import Path
 import air
 import numpy as np
 import pytest
-from gnuradio.ofdm_im._band import Band
 from gnuradio.ofdm_im._inspection.spectrogram import BINS, Spectrogram
+from gnuradio.ofdm_im._link.band import Band
 from model import gaussian
 
 LENGTH, GAP = air.DEFAULT.frame_samples(200), 500

@@ -7,8 +7,8 @@ from pathlib import Path
 import air
 import numpy as np
 import pytest
-from gnuradio.ofdm_im._band import Band
-from gnuradio.ofdm_im._units import from_prefixed, with_prefix
+from gnuradio.ofdm_im._link.band import Band
+from gnuradio.ofdm_im._support.units import from_prefixed, with_prefix
 
 
 def tone(hz, rate, count):

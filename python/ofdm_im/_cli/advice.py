@@ -4,9 +4,9 @@
 import sys
 from collections.abc import Iterator
 
+from .._support.units import with_prefix
 from .._transfer import diagnosis
 from .._transfer.reception import Reception, Setup
-from .._units import with_prefix
 
 
 def print_advice(reception: Reception, found: diagnosis.Finding | None) -> None:

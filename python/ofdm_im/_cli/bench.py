@@ -10,8 +10,8 @@ from dataclasses import asdict
 from .. import _native
 from .._lab import analysis, plots, results
 from .._lab.analysis import Timing
-from .._progress import progress
-from .._values import integer
+from .._support.progress import progress
+from .._support.values import integer
 from . import options, printing
 from .series import parts_of, series
 

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 
-from .._array_file import read_array
-from .._code import FECS
 from .._lab import captions, plots, results
 from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
 from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
+from .._parts.code import FECS
 from .._scheme import DETECTORS
+from .._support.array_file import read_array
 from . import options, plot, scheme_list
 from .series import parts_of, series
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from .. import _native
 from .._lab import picture, plots
+from .._link.settings import make_scheme
 from .._scheme import multi_mode_scheme, scheme
-from .._settings import make_scheme
-from .._values import integer
+from .._support.values import integer
 from . import settings
 
 _DEFAULT_ROWS = 256

@@ -12,8 +12,8 @@ from typing import Any
 from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
 from .._lab.plots import check_plot
-from .._progress import print_line, progress
 from .._recordings.reader import read_recording
+from .._support.progress import print_line, progress
 from .._transfer import diagnosis
 from .._transfer.reception import Reception
 from . import advice, options, settings

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from .. import _native
-from .._settings import Waveform
+from .._link.settings import Waveform
 from .._transfer.chunks import sending
 from .._transfer.loopback import Channel, loop_back
 from .._transfer.reassembly import Reassembly

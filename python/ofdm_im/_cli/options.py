@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._band import Band
-from .._output import STANDARD
+from .._link.band import Band
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
-from .._units import from_prefixed, with_prefix
+from .._support.output import STANDARD
+from .._support.units import from_prefixed, with_prefix
 
 #: No radio is this slow, and no ladder this long.
 _LOWEST_RATE = 100

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._output import is_stream
 from .._radio.connection import Connection
 from .._radio.device import Radio
-from .._units import with_prefix
+from .._support.output import is_stream
+from .._support.units import with_prefix
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

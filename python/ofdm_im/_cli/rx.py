@@ -10,11 +10,11 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._output import STANDARD, is_stream
-from .._progress import progress
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.reader import read_recording
+from .._support.output import STANDARD, is_stream
+from .._support.progress import progress
 from .._transfer import diagnosis
 from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup

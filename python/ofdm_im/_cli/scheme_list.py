@@ -7,7 +7,7 @@ import shlex
 from typing import Any, NoReturn
 
 from .._lab.kinds import AnyScheme, Pairs
-from .._settings import SCHEME_KEYS, make_scheme
+from .._link.settings import SCHEME_KEYS, make_scheme
 from .._spatial import spatial_scheme
 from . import options, settings
 

@@ -5,9 +5,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .._code import FECS
+from .._link.settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
+from .._parts.code import FECS
 from .._recordings.metadata import Metadata
-from .._settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
 from .._transfer.reception import Setup
 from . import options
 

@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .. import _native
-from .._band import Band
+from .._link.band import Band
+from .._link.settings import Waveform
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.writer import datatype_for, write_recording
-from .._settings import Waveform
+from .._support.values import Samples
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
-from .._values import Samples
 from . import options, printing, settings
 
 

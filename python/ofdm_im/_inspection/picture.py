@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._band import Band
 from .._frame import frame_format
 from .._lab.plots import new_figure, save_figure
-from .._values import Samples
+from .._link.band import Band
+from .._support.values import Samples
 from .frames import RESULTS, Frame
 from .spectrogram import Spectrogram
 

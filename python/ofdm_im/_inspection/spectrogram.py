@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._values import Samples
+from .._support.values import Samples
 
 BINS = 256
 _MOST_ROWS = 1024

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._values import Samples, choice, integer, samples, shown
+from .._support.values import Samples, choice, integer, samples, shown
 
 CHANNELS = ("awgn", "rayleigh", "rician", "multipath")
 DEFAULT_TAPS = 8

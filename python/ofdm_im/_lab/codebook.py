@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._scheme import scheme
-from .._values import Bits
+from .._support.values import Bits
 from .kinds import AnyScheme, is_plain, width_of
 
 

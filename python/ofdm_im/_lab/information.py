@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._code import PacketCode
+from .._parts.code import PacketCode
 from .._scheme import scheme
-from .._values import Samples
+from .._support.values import Samples
 from .codebook import Codebook, codebook
 from .kinds import AnyScheme
 from .statistics import half_width

@@ -5,7 +5,7 @@ import itertools
 
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from .._spatial import spatial_scheme
-from .._values import shown
+from .._support.values import shown
 
 AnyScheme = scheme | spatial_scheme
 Pairs = list[tuple[str | None, AnyScheme]]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._output import replacing
+from .._support.output import replacing
 from .captions import phrases
 from .point import EBN0_DEFINITION, SNR_DEFINITIONS
 from .results import Results, check_path

@@ -11,9 +11,9 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._output import check_writable, replacing
-from .._text import read_text
-from .._values import shown
+from .._support.output import check_writable, replacing
+from .._support.text import read_text
+from .._support.values import shown
 from .analysis import Timing
 from .point import ber_point
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._code import checked_fec, checked_shaped_bits
-from .._progress import progress as progress_bar
+from .._parts.code import checked_fec, checked_shaped_bits
 from .._scheme import DETECTORS, scheme
-from .._values import choice, flag, integer, shown
+from .._support.progress import progress as progress_bar
+from .._support.values import choice, flag, integer, shown
 from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._code import BitCode, PacketCode, bits_per_carrier
+from .._parts.code import BitCode, PacketCode, bits_per_carrier
 from .._scheme import scheme
-from .._values import Bits, Samples
+from .._support.values import Bits, Samples
 from .channel import Channel
 from .kinds import AnyScheme, width_of
 from .statistics import Tally

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from .._values import integer
+from .._support.values import integer
 
 Submit = Callable[..., Future[Any]]
 

@@ -18,7 +18,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._values import Samples
+from .._support.values import Samples
 from .device import Radio
 from .driver_log import DriverLog
 

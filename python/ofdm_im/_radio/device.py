@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._units import with_prefix
+from .._support.units import with_prefix
 
 LENGTH_TAG = "burst_len"
 

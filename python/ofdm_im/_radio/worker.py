@@ -22,7 +22,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._values import Samples
+from .._support.values import Samples
 from .device import LENGTH_TAG, Radio, open_sink, open_source
 
 #: Of the drivers that send only full buffers, HackRF has the largest.

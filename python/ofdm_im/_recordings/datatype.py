@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._values import Samples, shown
+from .._support.values import Samples, shown
 
 #: File endings of raw recordings. They are names for --format too.
 RAW = {

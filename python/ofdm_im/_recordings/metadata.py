@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
 from .. import _native
-from .._text import read_text
-from .._values import integer, shown
+from .._support.text import read_text
+from .._support.values import integer, shown
 from .datatype import Datatype
 
 PAIR = (".sigmf-meta", ".sigmf-data")

@@ -4,7 +4,7 @@
 import re
 from pathlib import Path
 
-from .._output import STANDARD
+from .._support.output import STANDARD
 from .datatype import RAW, Datatype
 from .metadata import ARCHIVES, PAIR
 

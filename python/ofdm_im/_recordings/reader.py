@@ -15,7 +15,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from .._output import STANDARD, open_input
+from .._support.output import STANDARD, open_input
 from . import file_meta, metadata, wav
 from .datatype import Datatype
 from .metadata import COLLECTION, PAIR, Metadata

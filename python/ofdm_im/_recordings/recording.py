@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from .._values import Samples
+from .._support.values import Samples
 from .datatype import Datatype
 from .metadata import Metadata
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._streams import BUFFER, output_of
-from .._values import Samples
+from .._support.streams import BUFFER, output_of
+from .._support.values import Samples
 from .datatype import Datatype
 from .metadata import Metadata
 from .recording import Recording

@@ -13,8 +13,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from .._output import Draft, naming, replacing
-from .._values import Samples
+from .._support.output import Draft, naming, replacing
+from .._support.values import Samples
 from . import metadata
 from .datatype import Datatype
 from .metadata import PAIR, Metadata

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._array_file import holds_array, read_array
-from .._text import read_bytes, read_text
-from .._values import integers
+from .._support.array_file import holds_array, read_array
+from .._support.text import read_bytes, read_text
+from .._support.values import integers
 from . import text
 from .meaning import Rows, Table, from_numbers, patterns_of
 

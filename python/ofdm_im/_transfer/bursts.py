@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._progress import progress
-from .._settings import Waveform
-from .._values import Samples, integer
+from .._link.settings import Waveform
+from .._support.progress import progress
+from .._support.values import Samples, integer
 from .chunks import Sender
 
 

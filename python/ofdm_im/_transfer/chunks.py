@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import IO
 
 from .. import _native
-from .._output import open_input
-from .._values import integer
+from .._support.output import open_input
+from .._support.values import integer
 from . import repair
 
 MAGIC, REPAIR_MAGIC = b"F\x01", b"F\x02"

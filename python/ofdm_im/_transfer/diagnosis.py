@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._band import HALF_WIDTH, Band
-from .._code import FECS
 from .._frame import packet
-from .._settings import make_format
-from .._values import Samples
+from .._link.band import HALF_WIDTH, Band
+from .._link.settings import make_format
+from .._parts.code import FECS
+from .._support.values import Samples
 from .reception import Reception, Setup
 
 #: All LDPC codes have the same header.

@@ -12,9 +12,9 @@ from gnuradio import channels, gr, pdu
 
 from .. import _native
 from .._frame import frame_format
-from .._progress import progress
-from .._settings import Waveform
-from .._values import integer
+from .._link.settings import Waveform
+from .._support.progress import progress
+from .._support.values import integer
 from . import stock_chain
 from .chunks import Sender
 from .flowgraph import (

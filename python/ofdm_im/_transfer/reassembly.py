@@ -5,7 +5,7 @@ import itertools
 import shutil
 from pathlib import Path
 
-from .._output import Draft, check_writable, is_stream, naming
+from .._support.output import Draft, check_writable, is_stream, naming
 from .chunks import Chunk, digest_of
 from .ranges import Ranges
 from .repair import Layout, MissingLibrary, Repairs

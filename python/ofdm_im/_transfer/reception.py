@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from .._band import Band
-from .._settings import ladder_for, make_format
-from .._values import Samples
+from .._link.band import Band
+from .._link.settings import ladder_for, make_format
+from .._support.values import Samples
 from .reassembly import Reassembly
 from .stretch import Stretch
 

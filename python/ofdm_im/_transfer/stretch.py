@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from .._values import Samples
+from .._support.values import Samples
 
 
 class Stretch:

@@ -30,7 +30,7 @@ receive(const spatial_scheme& s, const samples& y, const samples& channel, Work 
 //! Takes 2.0 for 2, as the schemes do.
 int antenna_count(py::handle given)
 {
-    const auto values = py::module::import("gnuradio.ofdm_im._values");
+    const auto values = py::module::import("gnuradio.ofdm_im._support.values");
     return values.attr("integer")("rx_antennas", given).cast<int>();
 }
 

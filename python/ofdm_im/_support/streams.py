@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ._values import Samples
+from .values import Samples
 
 BUFFER = 1 << 17
 _POLL_S = 0.002

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._values import Bits, Samples, integer, shown
+from .. import _native
+from .._support.values import Bits, Samples, integer, shown
 
 Patterns = NDArray[np.intp]
 

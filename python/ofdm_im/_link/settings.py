@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ._adaptive import adaptive_format
-from ._frame import frame_format
-from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
-from ._values import Samples, choice, integer, shown
+from .._adaptive import adaptive_format
+from .._frame import frame_format
+from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+from .._support.values import Samples, choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
 FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {

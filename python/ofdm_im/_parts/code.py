@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native, _scheme
-from ._values import Bits, Samples, choice, integer, shown
+from .. import _native, _scheme
+from .._support.values import Bits, Samples, choice, integer, shown
 
 FECS = tuple(_native.fec_names)
 

@@ -9,9 +9,9 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
-from . import _native, _scheme
-from ._frame import frame_format
-from ._values import flag, integer, shown
+from .. import _native, _scheme
+from .._frame import frame_format
+from .._support.values import flag, integer, shown
 
 # The stock blocks keep these carriers and pilots at every FFT length.
 _STOCK = frame_format(_scheme.scheme(48, 48))

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from . import _native, _tables
-from ._values import integer, shown, whole
+from .. import _native, _tables
+from .._support.values import integer, shown, whole
 
 
 class Algorithm(Protocol):

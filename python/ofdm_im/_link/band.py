@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks
 
-from ._streams import through
-from ._units import with_prefix
-from ._values import Samples
+from .._support.streams import through
+from .._support.units import with_prefix
+from .._support.values import Samples
 
 DEFAULT_RATE = 1e6
 _MOST_RATIO = 1000

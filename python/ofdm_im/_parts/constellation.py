@@ -6,8 +6,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._values import Points, points, shown
+from .. import _native
+from .._support.values import Points, points, shown
 
 Constellation = str | ArrayLike | Any  # or a digital.constellation
 
