@@ -20,8 +20,11 @@ target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
 set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
     # These add only instructions that the kernels do not use, and time to the build.
-    # NEON without AES remains.
-    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16|HWY_NEON")
+    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16")
+endif()
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.4)
+    # NEON without AES remains, which every aarch64 core has.
+    string(APPEND disabled "|HWY_NEON")
 elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
     # Here the only NEON target has this attribute. GCC leaves it off implicit
     # constructors, and then fails. No crypto instruction is emitted: a Pi 4 has none.

@@ -50,8 +50,14 @@ bool cpu_has_quick_pdep()
 
 std::vector<target> find_targets()
 {
+    // The static target is what the whole library is compiled for, so it runs even if
+    // Highway does not list it. Highway 1.0.3 lists NEON only with AES, which a Raspberry
+    // Pi 3 or 4 lacks and no kernel uses.
+    const std::int64_t usable =
+        (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
     std::vector<target> found;
-    for (const std::int64_t id : hwy::SupportedAndGeneratedTargets()) {
+    for (std::int64_t rest = usable; rest != 0; rest &= rest - 1) {
+        const std::int64_t id = rest & -rest; // the lowest bit is the best target
         if (id == HWY_AVX2) {
             const bool quick = cpu_has_quick_pdep();
             for (const bool pdep : { quick, !quick })

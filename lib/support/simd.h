@@ -8,8 +8,9 @@
 
 namespace gr::ofdm_im::simd {
 
-//! The Highway targets that are built in and that this CPU runs, best first. AVX2 is
-//! there twice: "AVX2 without PDEP" leaves out the instructions PDEP and PEXT.
+//! The Highway targets that are built in and that this CPU runs, best first, and never
+//! none. AVX2 is there twice: "AVX2 without PDEP" leaves out the instructions PDEP and
+//! PEXT.
 OFDM_IM_API std::vector<std::string> targets();
 
 OFDM_IM_API std::string current_target();

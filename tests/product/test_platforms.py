@@ -3,10 +3,12 @@
 
 import re
 import shutil
+import sys
 
 import pytest
 import shell
 from gnuradio import ofdm_im
+from gnuradio.ofdm_im import _native
 
 
 @pytest.mark.slow
@@ -15,6 +17,20 @@ from gnuradio import ofdm_im
 def test_platform(name):
     result = shell.run(shell.ROOT / "run", "platform", name, timeout=7000)
     assert result.stdout.endswith(f"{name}: passed\n")
+
+
+def test_a_cpu_for_which_highway_lists_no_target(tmp_path):
+    source, preload = shell.ROOT / "tests/product/standin/no_target.cc", tmp_path / "a.so"
+    shell.run("g++", "-shared", "-fPIC", source, "-o", preload)
+    script = """
+from gnuradio.ofdm_im import _native, adaptive_format
+f = adaptive_format()
+print(*_native.simd_targets(), _native.simd_target())
+print(f.demodulate(f.modulate(b"hello", 4))[0].payload)
+"""
+    said = shell.run(sys.executable, "-c", script, env={"LD_PRELOAD": preload}).stdout
+    baseline = _native.simd_targets()[-1]
+    assert said == f"{baseline} {baseline}\nb'hello'\n"
 
 
 def test_the_debian_package_has_the_projects_version():
