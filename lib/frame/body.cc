@@ -47,4 +47,9 @@ bool body_coder::decode(std::vector<uint8_t>& payload)
     return legal && intact;
 }
 
+bool body_coder::is_constant() const
+{
+    return std::equal(d_body.begin() + 1, d_body.end(), d_body.begin());
+}
+
 } // namespace gr::ofdm_im

@@ -26,6 +26,10 @@ public:
     //! Reads the payload from the symbols that the modem heard. False if it is damaged.
     bool decode(std::vector<uint8_t>& payload);
 
+    //! After decode(): whether all the body's bytes are alike. Decoders give that when
+    //! they have nothing to go on, and eight bytes of ones pass the CRC.
+    bool is_constant() const;
+
     //! After decode(): makes the modem ready to map what the code takes to have been
     //! sent.
     void believe() { d_modem.believe(d_body.data()); }

@@ -162,6 +162,13 @@ float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
     return seen > 2.5f * expected ? 2 : 1;
 }
 
+// GNU Radio leaves the rest of a plain frame's last symbol empty.
+bool demodulator::may_be_unfilled(size_t payload_symbol) const
+{
+    return payload_symbol + 1 == d_modem->symbols() &&
+           d_kind->payload.index_bits() == 0 && !d_kind->coded;
+}
+
 // With \p believe, it tracks by what the last decoding gave, in place of fresh decisions.
 void demodulator::read_body(pass& walk,
                             header_fields header,
@@ -187,10 +194,8 @@ void demodulator::read_body(pass& walk,
             next_symbol(walk, y, h);
             if (s == 0)
                 level = payload_level(y, h);
-            // GNU Radio leaves the rest of a plain frame's last symbol empty.
-            const bool unfilled =
-                s + 1 == symbols && d_kind->payload.index_bits() == 0 && !d_kind->coded;
-            if (unfilled || walk.learning_period == 0 || s % walk.learning_period != 0)
+            if (may_be_unfilled(s) || walk.learning_period == 0 ||
+                s % walk.learning_period != 0)
                 continue;
             if (believe)
                 modem.map(s, 1, x);
@@ -228,7 +233,8 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
             body.believe();
         read_body(walk, header, believe, equalized);
         result.end_wanted = walk.end_wanted;
-        return body.decode(result.contents.payload);
+        return body.decode(result.contents.payload) &&
+               (!body.is_constant() || was_sent(samples, body));
     };
     const auto lightly = [&] {
         pass walk = begin(samples, start, limit);
@@ -280,6 +286,25 @@ void demodulator::guess(size_t symbol,
     d_modem->decide(y, h, x);
     if (d_level != 1)
         scale(x, d_level, d_layout.payload.carriers());
+}
+
+//! Whether the last pass saw the body that it decoded, and not silence.
+bool demodulator::was_sent(sample_view samples, body_coder& body)
+{
+    body.believe();
+    const size_t header_symbols = d_kind->header_symbols,
+                 carriers = d_kind->payload.carriers();
+    const auto sent =
+        [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
+            body.modem().map(symbol - header_symbols, 1, x);
+            scale(x, d_level, carriers);
+            for (size_t c = 0; may_be_unfilled(symbol - header_symbols) && c < carriers;
+                 ++c)
+                if (std::norm(y[c]) < std::norm(y[c] - h[c] * x[c]))
+                    x[c] = 0;
+        };
+    const replay frame{ d_layout, d_reader, samples, d_trace, d_tracker.gains(), sent };
+    return frame.likelier_than_silence(2 + header_symbols);
 }
 
 //! Measures the preamble again, if the errors of the last pass point to a fault.

@@ -65,6 +65,7 @@ private:
     void learn(const gr_complex* x);
     float noise_var() const;
     float payload_level(const gr_complex* y, const gr_complex* h) const;
+    bool may_be_unfilled(size_t payload_symbol) const;
     void read_body(pass& walk,
                    header_fields header,
                    bool believe,
@@ -73,6 +74,7 @@ private:
     try_header(sample_view samples, const preamble& start, const frame_layout& kind);
     void
     guess(size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) const;
+    bool was_sent(sample_view samples, body_coder& body);
     bool repair(sample_view samples, preamble& start);
 
     frame_catalog d_kinds;

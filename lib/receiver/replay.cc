@@ -34,4 +34,16 @@ float replay::errors(size_t symbol, gr_complex* out) const
     return total_energy(out, layout.fft_len);
 }
 
+bool replay::likelier_than_silence(size_t first) const
+{
+    scratch<gr_complex> bins(layout.fft_len);
+    for (size_t symbol = first; symbol < symbols.size(); ++symbol) {
+        const float energy =
+            total_energy(reader.read(samples, symbols[symbol].window), layout.fft_len);
+        if (!(errors(symbol, bins) < energy))
+            return false;
+    }
+    return true;
+}
+
 } // namespace gr::ofdm_im

@@ -35,6 +35,10 @@ public:
 
     //! Writes a value for each FFT bin, and returns their energy.
     float errors(size_t symbol, gr_complex* out) const;
+
+    //! Whether the guessed carriers are likelier than none at all in every symbol from
+    //! \p first on.
+    bool likelier_than_silence(size_t first) const;
 };
 
 } // namespace gr::ofdm_im

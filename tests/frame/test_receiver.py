@@ -165,6 +165,26 @@ def test_wild_samples_cost_their_frame_at_most(rng):
     assert set(received(DEFAULT, y.ravel())) >= set(sent[::2])
 
 
+@pytest.mark.parametrize("fec", ["none", "conv", "ldpc-1/2"])
+@pytest.mark.parametrize(
+    "s",
+    [scheme(48), scheme(4, 2, "qpsk", 12), scheme(48, 48), scheme(48, 48, "16qam")],
+    ids=str,
+)
+def test_silence_is_no_packet(rng, s, fec):
+    """Four bytes of ones have ones for their CRC, and a decoder's ties fall that way."""
+    f, ones = frame_format(s, fec=fec, scramble="ldpc" in fec), b"\xff" * 4
+    for snr_db in None, 60, 30, 15:
+        for payload in b"\1\2\3\4", b"\xff\xff\3\4":
+            frame = f.modulate(payload)
+            for cut in range(240, len(frame), 40):
+                x = np.where(np.arange(len(frame)) < cut, frame, 0)
+                assert received(f, channel(rng, x, snr_db)) in ([], [payload])
+        assert received(f, channel(rng, f.modulate(ones), snr_db and snr_db + 5)) == [
+            ones
+        ]
+
+
 @pytest.mark.parametrize("snr_db", [12, 25, 40])
 @pytest.mark.parametrize("fec", ["none", "conv"])
 def test_measurements(rng, snr_db, fec):

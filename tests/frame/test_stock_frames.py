@@ -18,7 +18,7 @@ def plain(bits):
 
 def mixed(rng):
     constant = [bytes([b]) * size for b in (0, 0xFF, 0x55, 0x33, 1) for size in (20, 96)]
-    return constant + [rng.bytes(size) for size in (1, 2, 7, 96, 97, 150)]
+    return [*constant, b"\xff" * 4] + [rng.bytes(size) for size in (1, 2, 7, 96, 97, 150)]
 
 
 def stock_samples(sent, **options):
