@@ -46,7 +46,10 @@ inline void end_demux_before(const gr::block& block)
         if (source->name() == "header_payload_demux") {
             const block_detail_sptr demux = source->detail();
             demux->set_done(true);
-            demux->d_tpb.notify_msg(); // it may be asleep, and nothing else wakes it
+            // set_done() raises its flag before it marks the buffers. A demux that exits
+            // in between wakes its neighbours too early, and they go back to sleep.
+            demux->d_tpb.notify_neighbors(demux.get());
+            demux->d_tpb.notify_msg(); // it may be asleep itself
         } else {
             end_demux_before(*source);
         }

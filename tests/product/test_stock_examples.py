@@ -126,7 +126,6 @@ until(lambda: top.digital_ofdm_serializer_vcc_payload.nitems_read(0) > 500)
     assert (result.stdout + result.stderr).count("pilots are not the expected ones") == 1
 
 
-@pytest.mark.slow
 def test_a_wrong_tag_key_ends_the_flowgraph():
     """At this packet length, the stock demux would wait for ever.
 
