@@ -46,5 +46,12 @@ def resample(x, step):
     return y
 
 
+def assert_delivered(got, sent, least=0):
+    """At least so many of ``sent`` came: in order, once each, and nothing else."""
+    rest = iter(sent)
+    assert all(packet in rest for packet in got), "out of order, repeated or never sent"
+    assert len(got) >= least
+
+
 def received(f, samples):
     return [p.payload for p in f.demodulate(samples)]

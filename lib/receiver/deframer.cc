@@ -41,6 +41,7 @@ void deframer::restart(std::int64_t position)
     d_prefer_raw = false;
     d_waiting.clear();
     d_last_opened.reset();
+    d_order.restart();
 }
 
 void deframer::push(const gr_complex* samples, size_t count)
@@ -54,6 +55,7 @@ void deframer::push(const gr_complex* samples, size_t count)
         samples += size;
         count -= size;
         search();
+        d_order.release_before(first_undecided());
         if (d_front.raw_end() == d_period_end)
             end_period(false);
     }
@@ -70,7 +72,14 @@ void deframer::flush()
     restart(true_end);
 }
 
-std::vector<packet> deframer::take_packets() { return std::exchange(d_packets, {}); }
+void deframer::release_packets()
+{
+    d_order.release_before(INT64_MAX);
+    while (!d_waiting.empty() && d_waiting[0].start.position < d_order.last_released()) {
+        close(d_waiting[0].start.position, verdict::cut_off);
+        d_waiting.erase(d_waiting.begin());
+    }
+}
 
 //! The first sample that a survey at the end of this period would take.
 std::int64_t deframer::first_needed() const
@@ -88,6 +97,16 @@ std::int64_t deframer::oldest() const
     return std::max(first_needed() - d_history, d_front.first());
 }
 
+//! No packet is expected to turn up before this position.
+std::int64_t deframer::first_undecided() const
+{
+    // A frame that the search has just passed may start a little after its trigger.
+    std::int64_t position = d_searched + d_layout->symbol_len;
+    if (!d_waiting.empty())
+        position = std::min(position, d_waiting[0].start.position);
+    return std::min(position, d_plan.to_be_surveyed().value_or(position));
+}
+
 void deframer::end_period(bool last)
 {
     const std::int64_t from = std::max(first_needed(), d_front.first());
@@ -95,17 +114,16 @@ void deframer::end_period(bool last)
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
         d_read_until = d_skip_until = d_searched;
-        d_log.withdraw_from(d_searched);
+        d_log.withdraw_from(std::max(d_searched, d_order.last_released()));
         d_waiting.clear();
         d_last_opened.reset();
         search();
         d_plan.done();
     }
     d_period_end += d_front.memory() / 2;
+    d_order.release_before(first_undecided());
 }
 
-// A frame that is here whole is read at once. If it is intact, its inside needs no
-// search, or only one for strong triggers.
 void deframer::search()
 {
     const int step = d_search.step();
@@ -124,8 +142,7 @@ void deframer::search()
             if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
             open_frame(candidate);
-            if (d_waiting.size() == 1)
-                finish_frames(d_front.cleaned_end());
+            read_ahead();
         }
         d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
     }
@@ -144,6 +161,8 @@ void deframer::open_frame(const trigger& candidate)
     if ((d_last_opened && std::abs(frame->position - *d_last_opened) <= near) ||
         d_log.has_intact_near(frame->position, near))
         return; // the same frame again, by another path or in a second search
+    if (frame->position < d_order.last_released())
+        return; // too late
 
     // What looks like another signal may be the frames' own, such as constant pilots.
     bool raw = d_prefer_raw && d_front.active();
@@ -174,6 +193,18 @@ void deframer::open_frame(const trigger& candidate)
     d_waiting.push_back({ std::move(start), *header, frame_end, false, raw });
 }
 
+// A lone frame that is here whole is read at once. If it is intact, its inside needs no
+// search, or only one for strong triggers. A failure counts only when the search gets
+// there, as it would in a stream that comes in small pieces.
+void deframer::read_ahead()
+{
+    if (d_waiting.size() != 1 || d_waiting[0].end > d_front.cleaned_end())
+        return;
+    read(d_waiting[0]);
+    if (d_waiting[0].result && d_waiting[0].result->intact)
+        finish_frames(d_waiting[0].end);
+}
+
 void deframer::finish_frames(std::int64_t until)
 {
     const auto by_end = [](const auto& a, const auto& b) { return a.end < b.end; };
@@ -181,33 +212,62 @@ void deframer::finish_frames(std::int64_t until)
         const auto next = std::min_element(d_waiting.begin(), d_waiting.end(), by_end);
         if (next == d_waiting.end() || next->end > until)
             return;
-        waiting_frame& frame = *next;
-        std::vector<gr_complex> carriers;
-        auto result = read_payload(
-            frame, d_equalized || d_log.keeps_reports() ? &carriers : nullptr);
-        if (!result.intact && result.end_wanted > frame.end && !frame.extended) {
-            // A slow clock stretched the frame: try again when the rest is here.
-            frame.end = result.end_wanted + 1;
-            frame.extended = true;
-            continue;
+        read(*next);
+        if (next->result) {
+            waiting_frame frame = std::move(*next);
+            d_waiting.erase(next);
+            finish(std::move(frame));
         }
-        if (d_equalized)
-            d_equalized->insert(d_equalized->end(), carriers.begin(), carriers.end());
-        if (d_log.keeps_reports()) {
-            frame_report& report = d_log.open_at(frame.start.position);
-            report.contents = result.contents;
-            report.carriers = std::move(carriers);
+    }
+}
+
+//! Gives the frame its result, or else a later end.
+void deframer::read(waiting_frame& frame)
+{
+    if (frame.result)
+        return;
+    frame.carriers.clear();
+    auto result = read_payload(
+        frame, d_equalized || d_log.keeps_reports() ? &frame.carriers : nullptr);
+    if (!result.intact && result.end_wanted > frame.end && !frame.extended) {
+        // A slow clock stretched the frame: try again when the rest is here.
+        frame.end = result.end_wanted + 1;
+        frame.extended = true;
+    } else {
+        frame.result = std::move(result);
+    }
+}
+
+void deframer::finish(waiting_frame frame)
+{
+    demodulator::outcome& result = *frame.result;
+    if (d_equalized)
+        d_equalized->insert(
+            d_equalized->end(), frame.carriers.begin(), frame.carriers.end());
+    if (d_log.keeps_reports()) {
+        frame_report& report = d_log.open_at(frame.start.position);
+        report.contents = result.contents;
+        report.carriers = std::move(frame.carriers);
+    }
+    close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
+    if (!result.intact)
+        return;
+    d_order.add(std::move(result.contents));
+
+    // Without a code, no frame survives another one inside it, whatever a survey finds.
+    for (auto outer = d_waiting.begin(); outer != d_waiting.end();)
+        if (outer->start.position < frame.start.position &&
+            !d_demodulator.is_coded(outer->header)) {
+            d_log.open_at(outer->start.position).result = verdict::cut_off;
+            outer = d_waiting.erase(outer);
+        } else {
+            ++outer;
         }
-        close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
-        if (result.intact) {
-            d_packets.push_back(std::move(result.contents));
-            if (d_waiting.size() == 1) {
-                d_read_until = frame.end - d_layout->symbol_len;
-                // A code can mend a frame that another one has cut off.
-                d_skip_until = result.coded ? d_skip_until : d_read_until;
-            }
-        }
-        d_waiting.erase(next);
+    if (d_waiting.empty()) {
+        d_read_until = frame.end - d_layout->symbol_len;
+        // A code can mend a frame that another one has cut off.
+        if (!d_demodulator.is_coded(frame.header))
+            d_skip_until = d_read_until;
     }
 }
 

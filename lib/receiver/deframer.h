@@ -4,6 +4,7 @@
 #include "receiver/demodulator.h"
 #include "receiver/frame_log.h"
 #include "receiver/front_end.h"
+#include "receiver/packet_order.h"
 #include "receiver/survey_plan.h"
 
 namespace gr::ofdm_im {
@@ -12,13 +13,13 @@ namespace gr::ofdm_im {
  * Turns a stream of samples into packets. Not for use by two threads at once.
  *
  * The search for frames does not wait for the last one to end, so a cut-off frame or a
- * false header hides no other frame. A packet is ready once its own last sample has come,
- * and results do not depend on how the stream is cut. It holds the longest frame and the
- * front end's memory.
+ * false header hides no other frame. When frames fail or none come, the front end looks
+ * for other signals, and if it finds some, the recent stream is searched again without
+ * them. It holds the longest frame and the front end's memory.
  *
- * When frames fail or none come, the front end looks for other signals. If it finds some,
- * the recent stream is searched again without them, so the packets that they hid come
- * late.
+ * Packets leave in the order of the air, each once its own last sample has come. One
+ * waits longer only while an earlier one may still come: from a frame that has not ended,
+ * or from a second search. Results do not depend on how the stream is cut.
  */
 class OFDM_IM_API deframer
 {
@@ -34,10 +35,17 @@ public:
     //! Ends the stream. Another may follow, and its positions carry on.
     void flush();
 
-    //! Drops all samples, and gives the next one this position.
+    //! Whether a packet waits for an earlier one.
+    bool holds_packets() const { return d_order.holds_any(); }
+
+    //! For a stream that has paused: lets those packets go, and gives up the earlier
+    //! ones.
+    void release_packets();
+
+    //! Releases all packets, drops all samples, and gives the next one this position.
     void restart(std::int64_t position);
 
-    std::vector<packet> take_packets();
+    std::vector<packet> take_packets() { return d_order.take(); }
     //! A failure counts until a second search mends it.
     counters counts() const { return d_log.counts(); }
     frame_log& log() { return d_log; }
@@ -55,14 +63,20 @@ private:
         std::int64_t end;
         bool extended;
         bool raw; //!< whether start was measured on the raw samples
+        std::optional<demodulator::outcome> result = {}; //!< once it has been read
+        std::vector<gr_complex> carriers = {};
     };
 
     sample_view view(bool raw) const { return raw ? d_front.raw() : d_front.cleaned(); }
     std::int64_t first_needed() const;
+    std::int64_t first_undecided() const;
     void end_period(bool last);
     void search();
     void open_frame(const trigger& candidate);
+    void read_ahead();
     void finish_frames(std::int64_t until);
+    void read(waiting_frame& frame);
+    void finish(waiting_frame frame);
     demodulator::outcome read_payload(const waiting_frame& frame,
                                       std::vector<gr_complex>* equalized);
     void close(std::int64_t position, frame_report::verdict result);
@@ -84,7 +98,7 @@ private:
     std::int64_t d_skip_until = 0; //!< the same, of those with no code
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
-    std::vector<packet> d_packets;
+    packet_order d_order;
     std::vector<gr_complex>* d_equalized = nullptr;
     frame_log d_log;
 };

@@ -3,7 +3,6 @@
 
 #include "receiver/deframer.h"
 
-#include <algorithm>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -14,12 +13,7 @@ std::vector<packet> read_all(frame_catalog kinds, const gr_complex* samples, siz
     deframer receiver(std::move(kinds));
     receiver.push(samples, count);
     receiver.flush();
-    std::vector<packet> packets = receiver.take_packets();
-    std::stable_sort(
-        packets.begin(), packets.end(), [](const packet& a, const packet& b) {
-            return a.position < b.position;
-        });
-    return packets;
+    return receiver.take_packets();
 }
 
 } // namespace

@@ -224,7 +224,6 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
     d_kind = &d_kinds.layout(header.kind);
     d_modem = &body.modem();
     const bool ldpc = d_kind->code.code == coding::family::ldpc;
-    result.coded = d_kind->coded;
     const size_t shown = equalized ? equalized->size() : 0;
     const auto attempt = [&](pass walk, bool believe = false) {
         if (equalized)

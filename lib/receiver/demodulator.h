@@ -28,6 +28,11 @@ public:
 
     void note_header(header_fields header, packet& result) const;
 
+    bool is_coded(header_fields header) const
+    {
+        return d_kinds.layout(header.kind).coded;
+    }
+
     //! What the last read measured on its frame.
     void describe(const preamble& start, packet& result) const;
 
@@ -35,7 +40,7 @@ public:
     std::int64_t nominal_end(const preamble& start, header_fields header) const;
 
     struct outcome {
-        bool intact, coded;
+        bool intact;
         packet contents;
         std::int64_t end_wanted; //!< past the limit if the clock's drift ran into it
     };

@@ -28,6 +28,12 @@ public:
     //! The first of this period.
     std::optional<std::int64_t> trouble() const { return d_trouble; }
 
+    //! That trouble, if it will get a survey at the end of the period.
+    std::optional<std::int64_t> to_be_surveyed() const
+    {
+        return d_credit + 1 >= cost ? d_trouble : std::nullopt;
+    }
+
     //! Ends a period. A front end that is \p active looks whether it is still needed.
     bool due(bool active, bool last)
     {

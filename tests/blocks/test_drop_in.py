@@ -82,6 +82,15 @@ def test_every_packet_comes_back_and_the_flowgraph_ends(rng, most):
     assert [number for _, number in flow.tags_of(sink, "packet_num")] == list(range(61))
 
 
+def test_bytes_keep_their_order_through_a_brief_tone(rng):
+    sent = air.payloads(rng, 60, 100)
+    x = np.array(send(ofdm_tx(IM), sent).data())
+    y = air.channel(rng, x * 0.2 / x.std(), 30)
+    y[2000:10_000] += 0.2 * np.exp(0.7j * np.arange(8000))
+    got = flow.packets_of(flow.run(flow.source(y), ofdm_rx(IM)), KEY)
+    air.assert_delivered(got, sent, 57)
+
+
 def test_none_takes_the_carriers_of_a_larger_fft(rng):
     wide = {"fft_len": 256, "occupied_carriers": None, "pilot_carriers": None}
     chain = (end(scheme(192), **wide, pilot_symbols=None) for end in (ofdm_tx, ofdm_rx))
