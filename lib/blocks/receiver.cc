@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/item_queue.h"
+#include "blocks/receiver_block.h"
 #include "blocks/sample_clock.h"
-#include "blocks/scheduling.h"
-#include "receiver/deframer.h"
 #include "support/require.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/ofdm_im/receiver.h>
 
 #include <atomic>
@@ -13,23 +13,20 @@
 namespace gr::ofdm_im {
 namespace {
 
-class receiver_impl : public receiver
+class receiver_impl : public receiver, public receiver_block
 {
 public:
     receiver_impl(frame_catalog kinds, double samp_rate)
         : gr::block("ofdm_im_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          d_fft_len(kinds.common()->fft_len), d_samp_rate(samp_rate),
-          d_deframer(std::move(kinds)), d_clock(samp_rate)
+          receiver_block(std::move(kinds)), d_samp_rate(samp_rate), d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
                 "samp_rate = ",
                 samp_rate,
                 ": must be positive, or 0 if not known");
-        set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_port);
-        ask_for_large_input_buffer();
     }
 
     std::uint64_t packets() const override { return d_packets; }
@@ -37,58 +34,26 @@ public:
     std::uint64_t header_failures() const override { return d_header_failures; }
     std::uint64_t crc_failures() const override { return d_crc_failures; }
 
-    bool stop() override
-    {
-        ask_for_large_input_buffer();
-        return true;
-    }
-
     bool start() override
     {
-        set_relative_rate(1, 1);
-        // Every start counts samples from 0 with empty buffers, also after unlock().
-        d_held = 0;
-        d_deframer.restart(0);
         d_clock = sample_clock(d_samp_rate);
         d_equalized.clear();
         d_deframer.set_equalized(detail()->noutputs() > 0 ? &d_equalized.items()
                                                           : nullptr);
-        return true;
-    }
-
-    // The scheduler ends a sink without a last call once its input is used up. So the
-    // last sample seen stays in the buffer, until the end of the stream has been handled.
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = !d_equalized.empty()                     ? 0
-                      : d_held && !input_ends_within(*this, 1) ? 2
-                                                               : 1;
-    }
-
-    int general_work(int noutput_items,
-                     gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) override
-    {
-        return work_or_stop(d_logger, [&] {
-            if (d_equalized.empty())
-                receive(static_cast<const gr_complex*>(inputs[0]),
-                        std::min(ninput_items[0], 1 << 16));
-            return outputs.empty()
-                       ? 0
-                       : int(d_equalized.pop(static_cast<gr_complex*>(outputs[0]),
-                                             noutput_items));
-        });
+        return receiver_block::start();
     }
 
 private:
-    // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
-    // faster. The scheduler sizes the buffer by this rate, before start() takes it back.
-    void ask_for_large_input_buffer() { set_relative_rate(1, 1 << 16); }
+    bool has_output() const override { return !d_equalized.empty(); }
 
-    void receive(const gr_complex* in, int count)
+    int give(void* out, int room) override
     {
-        get_tags_in_window(d_tags, 0, d_held, count);
+        return d_equalized.pop(static_cast<gr_complex*>(out), room);
+    }
+
+    void note_input(int first, int end) override
+    {
+        get_tags_in_window(d_tags, 0, first, end);
         std::stable_sort(
             d_tags.begin(), d_tags.end(), [](const tag_t& a, const tag_t& b) {
                 return a.offset < b.offset;
@@ -96,18 +61,15 @@ private:
         for (const tag_t& tag : d_tags)
             d_clock.note(tag);
         d_clock.forget_before(d_deframer.oldest());
+    }
 
-        d_deframer.push(in + d_held, count - d_held);
-        d_held = !input_ends_within(*this, count);
-        if (!d_held)
-            d_deframer.flush();
-        consume_each(count - d_held);
-
+    void deliver(std::vector<packet> packets) override
+    {
         const deframer::counters counts = d_deframer.counts();
         d_frames_seen = counts.frames_seen;
         d_header_failures = counts.header_failures;
         d_crc_failures = counts.crc_failures;
-        for (const packet& p : d_deframer.take_packets()) {
+        for (const packet& p : packets) {
             ++d_packets;
             message_port_pub(
                 d_port,
@@ -126,7 +88,8 @@ private:
         if (clock.time)
             add(d_keys.rx_time, clock.time->to_pmt());
         if (clock.rate > 0)
-            add(d_keys.cfo_hz, pmt::from_double(p.cfo_carriers * clock.rate / d_fft_len));
+            add(d_keys.cfo_hz,
+                pmt::from_double(p.cfo_carriers * clock.rate / p.channel.size()));
         add(d_keys.cfo_carriers, pmt::from_double(p.cfo_carriers));
         add(d_keys.snr_db, pmt::from_double(p.snr_db));
         if (p.rate)
@@ -147,13 +110,10 @@ private:
         pmt::pmt_t number = pmt::intern("number");
     } d_keys;
     const pmt::pmt_t d_port = pmt::intern("pdus");
-    const int d_fft_len;
     const double d_samp_rate;
-    deframer d_deframer;
     sample_clock d_clock;
     item_queue<gr_complex> d_equalized;
     std::vector<tag_t> d_tags;
-    int d_held = 0; //!< samples that were seen but not consumed: 0 or 1
     std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
                                d_crc_failures = 0;
 };

@@ -9,8 +9,8 @@ import numpy as np
 import pmt
 import pytest
 from air import DEFAULT
-from gnuradio import blocks, gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import post, post_done
+from gnuradio import blocks, gr, ofdm_im, pdu
+from gnuradio.ofdm_im._transfer.flowgraph import post, post_done, running
 
 
 def uhd_time(seconds, fraction):
@@ -207,7 +207,7 @@ def test_the_link_carries_on_after_lock_and_unlock(rng):
     flow.wait_for(lambda: inbox.payloads[-20:] == after)
     top.stop()
     top.wait()
-    assert set(inbox.payloads[:-20]) <= set(before)
+    air.assert_delivered(inbox.payloads, before + after)
 
 
 def test_stop_and_start(rng):
@@ -265,3 +265,17 @@ def test_an_untimed_pdu_after_a_timed_one_warns_once(capfd, times, warnings):
     flow.transmit(transmitter, [timed if t == "1" else b"x" for t in times])
     assert transmitter.packets() == 4
     assert "".join(capfd.readouterr()).count("stale time") == warnings
+
+
+def test_a_packet_behind_a_failed_frame_is_let_go_when_the_samples_pause(rng):
+    damaged = DEFAULT.modulate(rng.bytes(100))
+    damaged[400:480] = 0
+    x = np.concatenate([damaged, DEFAULT.modulate(b"behind")])
+    source = pdu.pdu_to_tagged_stream(gr.types.complex_t, flow.TAG)
+    post(source, pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(len(x), x.tolist())))
+    top, receiver, inbox = gr.top_block(), ofdm_im.receiver(DEFAULT), flow.Inbox()
+    top.connect(source, receiver)
+    top.msg_connect(receiver, "pdus", inbox, "pdus")
+    with running(top):
+        flow.wait_for(lambda: inbox.payloads)
+    assert inbox.payloads == [b"behind"]

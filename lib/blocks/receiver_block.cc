@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/receiver_block.h"
+
+#include "blocks/scheduling.h"
+
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+constexpr int batch = 1 << 16;
+
+//! A simulated link has no samples between bursts, so a packet must not wait for more.
+//! This is just under the 250 ms after which the scheduler wakes an idle block.
+constexpr std::chrono::milliseconds pause(200);
+
+} // namespace
+
+receiver_block::receiver_block(frame_catalog kinds) : d_deframer(std::move(kinds))
+{
+    set_tag_propagation_policy(TPP_DONT);
+    ask_for_large_input_buffer();
+}
+
+// A radio needs room to write while a long frame is decoded, and fewer wake-ups are
+// faster. The scheduler sizes the buffer by this rate, before start() takes it back.
+void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, batch); }
+
+bool receiver_block::start()
+{
+    set_relative_rate(1, 1);
+    // Every start counts samples from 0 with empty buffers, also after unlock().
+    d_unconsumed = 0;
+    d_deframer.restart(0);
+    return true;
+}
+
+bool receiver_block::stop()
+{
+    ask_for_large_input_buffer();
+    d_deframer.release_packets();
+    return work_or_stop(d_logger, [&] {
+               deliver(d_deframer.take_packets());
+               return 0;
+           }) == 0;
+}
+
+bool receiver_block::has_paused() const
+{
+    return d_deframer.holds_packets() && clock::now() - d_last_input > pause;
+}
+
+// The scheduler ends a sink without a last call once its input is used up. So the last
+// sample read stays in the buffer, until the end of the stream has been handled.
+void receiver_block::forecast(int, gr_vector_int& required)
+{
+    const bool needs_more = d_unconsumed && !has_paused() && !input_ends_within(*this, 1);
+    required[0] = has_output() ? 0 : needs_more ? 2 : 1;
+}
+
+int receiver_block::general_work(int noutput_items,
+                                 gr_vector_int& ninput_items,
+                                 gr_vector_const_void_star& inputs,
+                                 gr_vector_void_star& outputs)
+{
+    return work_or_stop(d_logger, [&] {
+        if (!has_output())
+            receive(static_cast<const gr_complex*>(inputs[0]),
+                    std::min(ninput_items[0], batch));
+        return outputs.empty() ? 0 : give(outputs[0], noutput_items);
+    });
+}
+
+void receiver_block::receive(const gr_complex* in, int count)
+{
+    const bool ends = input_ends_within(*this, count);
+    if (count > d_unconsumed) {
+        note_input(d_unconsumed, count);
+        d_deframer.push(in + d_unconsumed, count - d_unconsumed);
+        d_last_input = clock::now();
+    } else if (!ends && has_paused()) {
+        d_deframer.release_packets();
+    }
+    if (ends)
+        d_deframer.flush();
+    d_unconsumed = !ends;
+    consume_each(count - d_unconsumed);
+    deliver(d_deframer.take_packets());
+    if (ends)
+        note_end();
+}
+
+} // namespace gr::ofdm_im
