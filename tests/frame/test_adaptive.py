@@ -149,7 +149,7 @@ def test_the_header_outlives_a_third_of_the_band(rng):
 def test_rate_0_works_at_minus_1_db(rng):
     sent = air.payloads(rng, 100)
     x = np.concatenate([np.pad(LADDER.modulate(p), (300, 0)) for p in sent])
-    assert len(LADDER.demodulate(air.channel(rng, x, -1, 0.3))) > 90
+    air.assert_delivered(air.received(LADDER, air.channel(rng, x, -1, 0.3)), sent, 91)
 
 
 @pytest.mark.parametrize("taps", [(1,), air.MULTIPATH, (1, 0.9j)])

@@ -7,7 +7,7 @@ import faults
 import link_faults
 import numpy as np
 import pytest
-from air import DEFAULT, channel, payloads, received, stream
+from air import DEFAULT, assert_delivered, channel, payloads, received, stream
 from faults import Air
 from gnuradio.ofdm_im import _native, frame_format, scheme
 from model import gaussian
@@ -32,8 +32,7 @@ def on_air(rng, kind, fft_len=64, count=20, **options):
 
 
 def assert_nine_of_ten(got, sent):
-    assert got == [p for p in sent if p in got]
-    assert len(got) >= 0.9 * len(sent)
+    assert_delivered(got, sent, 0.9 * len(sent))
 
 
 @pytest.mark.parametrize("fft_len", SIZES)

@@ -22,9 +22,10 @@ SEEDS = [
 ]
 
 
-def junk(rng, f):
+def junk(rng, f, payload):
+    """Some kinds are made of a frame with this payload, which may yet survive."""
     size = int(rng.integers(1, 3000))
-    frame = f.modulate(rng.bytes(int(rng.integers(1, 200))))
+    frame = f.modulate(payload)
     symbol = f.fft_len + f.cp_len
     match rng.integers(6):
         case 0:  # any bit pattern, NaN and Inf too
@@ -58,11 +59,13 @@ def test_junk_costs_no_clean_frame(f, seed):
     receiver, sent, got = _native.deframer(f), [], []
     for _ in range(30):
         for _ in range(rng.integers(4)):
-            got += receiver.push(junk(rng, f).astype(np.complex64))
+            sent.append(rng.bytes(int(rng.integers(1, 200))))
+            got += receiver.push(junk(rng, f, sent[-1]).astype(np.complex64))
         sent.append(b"clean" + rng.bytes(int(rng.integers(50))))
         got += receiver.push(np.pad(f.modulate(sent[-1]), 2 * f.fft_len))
-    got += receiver.flush()
-    assert [p[0] for p in got if p[0].startswith(b"clean")] == sent
+    got = [p[0] for p in got + receiver.flush()]
+    air.assert_delivered(got, sent)
+    assert [p for p in sent if p.startswith(b"clean") and p not in got] == []
 
 
 def test_a_flood_of_headers_that_claim_the_longest_frame(rng):

@@ -4,7 +4,7 @@
 import model
 import numpy as np
 import pytest
-from air import DEFAULT, MULTIPATH, channel, payloads, received, stream
+from air import DEFAULT, MULTIPATH, assert_delivered, channel, payloads, received, stream
 from gnuradio.ofdm_im import _native, frame_format, scheme
 
 QAM = frame_format(scheme(4, 3, "16qam", 12))
@@ -39,8 +39,9 @@ def test_ten_thousand_back_to_back(rng):
 
 @pytest.mark.parametrize(("taps", "snr_db"), [([1], 10.5), (MULTIPATH, 15.2)])
 def test_sensitivity(rng, taps, snr_db):
-    y = channel(rng, stream(DEFAULT, payloads(rng, 400), 300), snr_db - 1, 0.3, taps)
-    assert len(DEFAULT.demodulate(y)) > 360
+    sent = payloads(rng, 400)
+    y = channel(rng, stream(DEFAULT, sent, 300), snr_db - 1, 0.3, taps)
+    assert_delivered(received(DEFAULT, y), sent, 361)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +163,9 @@ def test_wild_samples_cost_their_frame_at_most(rng):
     sent = payloads(rng, 9)
     y = channel(rng, stream(DEFAULT, sent), 25).reshape(9, -1)
     y[1], y[3, 50], y[5, 1000:], y[7, -1] = np.nan, 3e38, np.inf, 1e14
-    assert set(received(DEFAULT, y.ravel())) >= set(sent[::2])
+    got = received(DEFAULT, y.ravel())
+    assert_delivered(got, sent)
+    assert [p for p in sent[::2] if p not in got] == []
 
 
 @pytest.mark.parametrize("fec", ["none", "conv", "ldpc-1/2"])
