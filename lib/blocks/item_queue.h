@@ -12,7 +12,8 @@ class item_queue
 {
 public:
     bool empty() const { return d_next == d_items.size(); }
-    bool untouched() const { return d_next == 0; }
+    //! How many have left, while others wait.
+    std::size_t given() const { return d_next; }
 
     //! Where to put new items. They leave after any that are there.
     std::vector<T>& items() { return d_items; }

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/item_queue.h"
+#include "blocks/burst_output.h"
 #include "blocks/length_tags.h"
 #include "blocks/scheduling.h"
 #include "blocks/tagged_link.h"
-#include "frame/modulator.h"
 
 #include <cmath>
 #include <utility>
@@ -32,17 +31,19 @@ public:
         : gr::block("ofdm_im_ofdm_tx",
                     io_signature::make(1, 1, 1),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          d_format(format), d_modulator(format, quiet_amplitude(format), rolloff),
+          d_output(*this,
+                   d_logger,
+                   format,
+                   { quiet_amplitude(format), length_tag_key, 0, 0, 1, rolloff },
+                   headroom),
           d_length_key(pmt::intern(length_tag_key))
     {
-        set_tag_propagation_policy(TPP_DONT);
     }
 
     bool start() override
     {
-        // Every start has empty buffers, also after unlock(). A cut burst goes out whole,
-        // and the source goes on from where it stopped, which may be inside a packet.
-        d_burst.rewind();
+        d_output.restart();
+        // The source goes on from where it stopped, which may be inside a packet.
         d_length = d_taken = 0;
         d_seeking = std::exchange(d_started, true);
         return true;
@@ -50,7 +51,7 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = d_burst.empty();
+        required[0] = d_output.empty();
     }
 
     int general_work(int noutput_items,
@@ -59,12 +60,11 @@ public:
                      gr_vector_void_star& outputs) override
     {
         return work_or_stop(d_logger, [&] {
-            if (d_burst.empty())
+            if (d_output.empty())
                 consume_each(
                     take(static_cast<const uint8_t*>(inputs[0]), ninput_items[0]));
-            return d_burst.empty()
-                       ? 0
-                       : give(static_cast<gr_complex*>(outputs[0]), noutput_items);
+            return d_output.write(
+                static_cast<gr_complex*>(outputs[0]), noutput_items, [] {});
         });
     }
 
@@ -94,7 +94,8 @@ private:
                 (at_end ? d_last_tags : d_first_tags).push_back(tag);
         }
         if (d_taken == d_length)
-            make_burst();
+            d_output.send(
+                d_payload.data(), d_payload.size(), {}, d_first_tags, d_last_tags);
         return count;
     }
 
@@ -112,45 +113,11 @@ private:
                            frame_format::max_payload);
     }
 
-    void make_burst()
-    {
-        std::vector<gr_complex>& samples = d_burst.items();
-        samples.resize(d_format.frame_samples(d_payload.size()) + d_modulator.tail());
-        d_modulator.modulate(
-            d_payload.data(), d_payload.size(), d_number, samples.data());
-        d_number = (d_number + 1) % 4096;
-        for (gr_complex& sample : samples)
-            sample *= headroom;
-    }
-
-    int give(gr_complex* out, size_t room)
-    {
-        const std::uint64_t written = nitems_written(0);
-        if (d_burst.untouched()) {
-            add_item_tag(
-                0, written, d_length_key, pmt::from_long(d_burst.items().size()));
-            add_tags(d_first_tags, written);
-        }
-        const size_t count = d_burst.pop(out, room);
-        if (d_burst.empty())
-            add_tags(d_last_tags, written + count - 1);
-        return count;
-    }
-
-    void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset)
-    {
-        for (const tag_t& tag : tags)
-            add_item_tag(0, offset, tag.key, tag.value, tag.srcid);
-    }
-
-    const frame_format d_format;
-    modulator d_modulator;
+    burst_output d_output;
     const pmt::pmt_t d_length_key;
     std::uint64_t d_length = 0, d_taken = 0; //!< bytes of the open packet
     std::vector<uint8_t> d_payload;
     std::vector<tag_t> d_tags, d_first_tags, d_last_tags;
-    item_queue<gr_complex> d_burst;
-    int d_number = 0;
     bool d_started = false, d_seeking = false;
 };
 

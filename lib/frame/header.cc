@@ -6,6 +6,9 @@
 namespace gr::ofdm_im {
 namespace {
 
+constexpr int length_bits = 12;
+static_assert(max_body_bytes == (1 << length_bits) - 1);
+
 constexpr size_t format_2_bits = 48;
 constexpr size_t max_coded_bits = conv_code::coded_bits(format_2_bits);
 
@@ -36,7 +39,7 @@ header_coder::header_coder(const frame_layout& layout)
 
 word header_coder::packed(header_word fields) const
 {
-    word bits = fields.body_bytes | fields.number << 12;
+    word bits = fields.body_bytes | fields.number << length_bits;
     if (d_version == 2) {
         bits |= word(fields.rate) << 24;
         return bits | word(crc32(reinterpret_cast<const uint8_t*>(&bits), 4) & 0xFFFF)
@@ -83,8 +86,8 @@ std::optional<header_word> header_coder::decode(const float* soft)
     }
     word all = 0;
     pack_bits(bits, d_bits, reinterpret_cast<uint8_t*>(&all));
-    const header_word fields{ int(all & 0xFFF),
-                              int(all >> 12 & 0xFFF),
+    const header_word fields{ int(all & max_body_bytes),
+                              int((all >> length_bits) % packet_numbers),
                               d_version == 2 ? int(all >> 24 & 0xFF) : unnamed_rate };
     if (packed(fields) != all || fields.body_bytes <= crc_bytes)
         return std::nullopt;

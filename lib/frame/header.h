@@ -6,6 +6,9 @@
 
 namespace gr::ofdm_im {
 
+//! A header's packet number has 12 bits, and wraps.
+constexpr int packet_numbers = 1 << 12;
+
 //! Of air format 1.
 constexpr int header_bits = 32;
 

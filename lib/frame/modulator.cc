@@ -65,11 +65,11 @@ void modulator::modulate(
     const frame_layout& layout = d_kinds.layout(kind);
     const int body_bytes = size + crc_bytes;
     gr_complex* next = std::copy(d_preamble.begin(), d_preamble.end(), out);
-    next =
-        write_symbols(d_kinds.encode_header({ body_bytes, number & 0xFFF, kind }).data(),
-                      layout.header_symbols,
-                      0,
-                      next);
+    next = write_symbols(
+        d_kinds.encode_header({ body_bytes, number & (packet_numbers - 1), kind }).data(),
+        layout.header_symbols,
+        0,
+        next);
 
     body_coder& body = d_kinds.body(kind);
     body.encode(payload, size);

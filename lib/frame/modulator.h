@@ -17,7 +17,7 @@ public:
     //! The samples in which the last symbol fades out.
     size_t tail() const { return d_rise.size(); }
 
-    //! Writes the frame's samples and tail() more. \p number is taken modulo 4096.
+    //! Writes the frame's samples and tail() more. \p number wraps at packet_numbers.
     void modulate(
         const uint8_t* payload, size_t size, int number, gr_complex* out, int kind = 0);
 

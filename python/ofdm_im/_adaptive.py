@@ -70,7 +70,7 @@ class adaptive_format(Immutable, _native.adaptive_format):
         return self._modulate(
             as_bytes(payload),
             integer("rate", rate),
-            integer("number", number, 0) % 4096,
+            integer("number", number, 0) % _native.packet_numbers,
             amplitude,
             integer("rolloff", rolloff),
         )

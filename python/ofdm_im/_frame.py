@@ -155,7 +155,7 @@ class frame_format(Immutable, _native.frame_format):
         """
         return self._modulate(
             as_bytes(payload),
-            integer("number", number, 0) % 4096,
+            integer("number", number, 0) % _native.packet_numbers,
             amplitude,
             integer("rolloff", rolloff),
         )

@@ -15,6 +15,7 @@ _Packet = tuple[bytes, int, int, float, float, _Samples, int | None]
 version: str
 max_carriers: int
 max_payload: int
+packet_numbers: int
 air_format_version: int
 default_amplitude: float
 

@@ -279,3 +279,47 @@ def test_a_packet_behind_a_failed_frame_is_let_go_when_the_samples_pause(rng):
     with running(top):
         flow.wait_for(lambda: inbox.payloads)
     assert inbox.payloads == [b"behind"]
+
+
+class Tap(gr.sync_block):
+    """Keeps so many samples, and then takes no more."""
+
+    def __init__(self, count):
+        super().__init__("tap", [np.complex64], None)
+        self.left, self.pieces = count, []
+
+    def work(self, inputs, outputs):
+        self.pieces.append(inputs[0][: self.left].copy())
+        self.left -= len(self.pieces[-1])
+        time.sleep(0 if self.left else 0.005)
+        return len(self.pieces[-1])
+
+
+@pytest.mark.parametrize(
+    ("stopped_at", "again", "dropped"),
+    [(0.1, True, 0), (0.3, True, 0), (0.65, False, 1), (0.9, False, 0)],
+    ids=["front padding", "early in the frame", "late in the frame", "back padding"],
+)
+def test_unlock_sends_no_packet_twice(rng, capfd, stopped_at, again, dropped):
+    """The code mends a frame whose end is cut off, so that one must not go again."""
+    f, sent = ofdm_im.adaptive_format(), [rng.bytes(4091), b"next"]
+    pad = len(f.modulate(sent[0])) // 2
+    transmitter = ofdm_im.transmitter(f, pad_front=pad, pad_back=pad)
+    transmitter.set_min_output_buffer(0, 1 << 12)
+    tap = Tap(int(stopped_at * 4 * pad))
+    top = gr.top_block()
+    top.connect(transmitter, tap)
+    for payload in sent:
+        post(transmitter, flow.pdu(payload))
+    top.start()
+    flow.wait_for(lambda: tap.left == 0)
+    top.lock()
+    tap.left = 1 << 40
+    top.unlock()
+    flow.wait_for(lambda: transmitter.packets() + transmitter.dropped() == 2)
+    post_done(transmitter)
+    top.wait()
+    x = np.concatenate(tap.pieces)
+    assert air.received(f, x) == sent
+    assert (len(x) > 6 * pad, transmitter.dropped()) == (again, dropped)
+    assert "".join(capfd.readouterr()).count("middle of a frame") == dropped

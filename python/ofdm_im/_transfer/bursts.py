@@ -34,7 +34,7 @@ def bursts_of(
         for number, payload in enumerate(packets):
             frame = waveform.modulate(
                 payload,
-                number=number % 4096,
+                number=number,
                 amplitude=shape.amplitude,
                 rolloff=shape.rolloff,
             )

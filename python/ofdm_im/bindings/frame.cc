@@ -100,6 +100,7 @@ void bind_format(py::module& m)
              })
         .def("_demodulate", &demodulate<frame_format>);
     m.attr("max_payload") = frame_format::max_payload;
+    m.attr("packet_numbers") = packet_numbers;
     m.attr("air_format_version") = frame_format::version;
     m.attr("default_amplitude") = frame_format::default_amplitude;
 }

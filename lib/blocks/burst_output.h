@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/item_queue.h"
+#include "frame/modulator.h"
+
+#include <gnuradio/block.h>
+
+#include <atomic>
+
+namespace gr::ofdm_im {
+
+//! As transmitter::make() takes them.
+struct burst_settings {
+    float amplitude = frame_format::default_amplitude;
+    std::string length_tag_key; //!< empty for no tag
+    int pad_front = 0;
+    int pad_back = 0;
+    int pad_multiple = 1;
+    int rolloff = 0;
+    int rate = 0;
+};
+
+/*!
+ * What every block that sends frames shares: it numbers packets, makes a burst of each,
+ * and writes them with their tags to the block's output. The rate and the counts are for
+ * any thread, and the rest is for the block's own.
+ */
+class burst_output
+{
+public:
+    static constexpr int max_padding = 1 << 24;
+
+    //! \p gain scales the samples after the modulator has kept them within 1.
+    burst_output(gr::block& owner,
+                 logger_ptr logger,
+                 frame_catalog kinds,
+                 const burst_settings& settings,
+                 float gain = 1);
+
+    const frame_catalog& kinds() const { return d_modulator.kinds(); }
+    bool has_length_tag() const { return bool(d_length_key); }
+
+    //! Throws unless the format has this rate.
+    int checked_rate(long rate) const;
+    int rate() const { return d_rate; }
+    void set_rate(int rate) { d_rate = checked_rate(rate); }
+
+    //! Frames that have left.
+    std::uint64_t packets() const { return d_packets; }
+    //! Frames that restart() gave up.
+    std::uint64_t cut() const { return d_cut; }
+
+    //! Call it in start(). No frame that a receiver may have read is sent again.
+    void restart();
+
+    bool empty() const { return d_burst.empty(); }
+
+    //! Writes up to \p room samples, and returns how many. Whenever no burst is left it
+    //! calls \p refill, which may call one of the two functions below.
+    template <class Refill>
+    int write(gr_complex* out, size_t room, Refill refill)
+    {
+        size_t written = 0;
+        while (written < room) {
+            if (empty())
+                refill();
+            if (empty())
+                break;
+            written += write_some(out, written, room);
+        }
+        return written;
+    }
+
+    //! The tags go on the burst's first and last samples.
+    void send(const uint8_t* payload,
+              size_t size,
+              std::optional<int> rate = std::nullopt,
+              std::vector<tag_t> first_tags = {},
+              std::vector<tag_t> last_tags = {});
+    void send_zeros(size_t count);
+
+    //! Leaves out a packet number, so that receivers see a hole.
+    void skip_number() { d_number = (d_number + 1) % packet_numbers; }
+
+private:
+    void allocate(size_t samples);
+    size_t write_some(gr_complex* out, size_t written, size_t room);
+    void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset);
+
+    gr::block& d_owner;
+    const logger_ptr d_logger;
+    modulator d_modulator;
+    const pmt::pmt_t d_length_key;
+    const size_t d_pad_front, d_pad_back, d_pad_multiple;
+    const float d_gain;
+
+    item_queue<gr_complex> d_burst;
+    std::vector<tag_t> d_first_tags, d_last_tags;
+    size_t d_unreadable_until =
+        0;                  //!< so many of the burst's samples cannot give its packet
+    size_t d_frame_end = 0; //!< 0 in a burst of zeros
+    int d_number = 0;
+    std::atomic<int> d_rate = 0;
+    std::atomic<std::uint64_t> d_packets = 0, d_cut = 0;
+};
+
+} // namespace gr::ofdm_im
