@@ -41,6 +41,7 @@ bool receiver_block::stop()
     d_deframer.release_packets();
     return work_or_stop(d_logger, [&] {
                deliver(d_deframer.take_packets());
+               note_stop();
                return 0;
            }) == 0;
 }

@@ -34,6 +34,8 @@ protected:
     virtual void deliver(std::vector<packet> packets) = 0;
     //! Called after the last deliver() of a stream that has ended.
     virtual void note_end() {}
+    //! Called after the last deliver() when the flowgraph ends, stops or locks.
+    virtual void note_stop() {}
 
     virtual bool has_output() const { return false; }
     //! Returns how many items it wrote.

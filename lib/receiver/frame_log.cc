@@ -13,8 +13,11 @@ void count(const frame_report& frame, frame_log::counters& counts)
 {
     ++counts.frames_seen;
     counts.header_failures += frame.result == verdict::bad_header;
-    counts.crc_failures +=
+    const bool failed =
         frame.result == verdict::bad_crc || frame.result == verdict::cut_off;
+    counts.crc_failures += failed;
+    counts.failures_since_packet =
+        frame.result == verdict::intact ? 0 : counts.failures_since_packet + failed;
 }
 
 } // namespace

@@ -28,7 +28,8 @@ public:
     struct counters {
         std::uint64_t frames_seen = 0;
         std::uint64_t header_failures = 0;
-        std::uint64_t crc_failures = 0; //!< cut-off frames too
+        std::uint64_t crc_failures = 0;          //!< cut-off frames too
+        std::uint64_t failures_since_packet = 0; //!< those after the last intact frame
     };
 
     frame_report& add(std::int64_t position);

@@ -318,3 +318,43 @@ def tagged_transmitter(
 def tagged_receiver(
     frame_format: frame_format, length_tag_key: str, number_tag_key: str, /
 ) -> gr.block: ...
+
+class burst_settings:
+    def __init__(
+        self,
+        amplitude: float,
+        length_tag_key: str,
+        pad_front: int,
+        pad_back: int,
+        pad_multiple: int,
+        rolloff: int,
+        rate: int,
+        /,
+    ) -> None: ...
+
+class paced_transmitter:
+    def packets(self) -> int: ...
+    def rate(self) -> int: ...
+    def set_rate(self, rate: int, /) -> None: ...
+
+class stream_receiver:
+    def __init__(self, format: object, /) -> None: ...
+    def packets(self) -> int: ...
+    def lost(self) -> int: ...
+
+def packet_source(
+    format: object,
+    settings: burst_settings,
+    pad_end: int,
+    next: Callable[[], list[bytes]],
+    /,
+) -> paced_transmitter: ...
+def stream_transmitter(
+    format: object, settings: burst_settings, pad_end: int, packet_bytes: int, /
+) -> paced_transmitter: ...
+def packet_sink(
+    format: object,
+    take: Callable[[list[bytes]], None],
+    stopped: Callable[[int, int, int], None],
+    /,
+) -> Any: ...

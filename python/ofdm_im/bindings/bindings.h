@@ -19,6 +19,11 @@ namespace gr::ofdm_im {
 template <class T>
 using array = py::array_t<T, py::array::c_style>;
 
+inline py::bytes to_bytes(const std::vector<uint8_t>& bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
+
 //! Runs \p work without the GIL.
 template <class Work>
 auto unlocked(Work work)
@@ -34,5 +39,6 @@ void bind_code(py::module& m);
 void bind_frame(py::module& m);
 void bind_blocks(py::module& m);
 void bind_tagged_link(py::module& m);
+void bind_paced_link(py::module& m);
 
 } // namespace gr::ofdm_im

@@ -15,10 +15,6 @@
 namespace gr::ofdm_im {
 namespace {
 
-template <class Block, class... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 template <class Block>
 void bind_byte_block(py::module& m, const char* name, const char* doc)
 {
@@ -28,14 +24,6 @@ void bind_byte_block(py::module& m, const char* name, const char* doc)
              "packed"_a = true,
              "length_tag_key"_a = "",
              "endianness"_a = GR_LSB_FIRST);
-}
-
-template <class Make>
-auto with_format(const py::object& format, Make make)
-{
-    if (py::isinstance<adaptive_format>(format))
-        return make(format.cast<const adaptive_format&>());
-    return make(first_argument<frame_format>(format));
 }
 
 //! Companion's sliders give floats.

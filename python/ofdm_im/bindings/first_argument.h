@@ -7,7 +7,8 @@
 #include "bindings.h"
 #include "support/require.h"
 
-#include <gnuradio/ofdm_im/frame_format.h>
+#include <gnuradio/block.h>
+#include <gnuradio/ofdm_im/adaptive_format.h>
 #include <gnuradio/ofdm_im/spatial_scheme.h>
 
 #include <type_traits>
@@ -37,6 +38,19 @@ const Wanted& first_argument(py::handle given)
            ": must be an ofdm_im.",
            spatial ? "spatial_scheme" : name);
 }
+
+//! Calls \p make with \p format as a frame_format or an adaptive_format.
+template <class Make>
+auto with_format(const py::object& format, Make make)
+{
+    if (py::isinstance<adaptive_format>(format))
+        return make(format.cast<const adaptive_format&>());
+    return make(first_argument<frame_format>(format));
+}
+
+template <class Block, class... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 //! A block's make(), for py::init(), with its first argument checked.
 template <class Block, class Wanted, class... Rest>

@@ -19,14 +19,13 @@ py::list to_tuples(const std::vector<packet>& packets)
 {
     py::list tuples;
     for (const packet& p : packets)
-        tuples.append(py::make_tuple(
-            py::bytes(reinterpret_cast<const char*>(p.payload.data()), p.payload.size()),
-            p.number,
-            p.position,
-            p.snr_db,
-            p.cfo_carriers,
-            to_array(p.channel),
-            p.rate));
+        tuples.append(py::make_tuple(to_bytes(p.payload),
+                                     p.number,
+                                     p.position,
+                                     p.snr_db,
+                                     p.cfo_carriers,
+                                     to_array(p.channel),
+                                     p.rate));
     return tuples;
 }
 

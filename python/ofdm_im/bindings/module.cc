@@ -22,4 +22,5 @@ PYBIND11_MODULE(_native, m)
     bind_frame(m);
     bind_blocks(m);
     bind_tagged_link(m);
+    bind_paced_link(m);
 }

@@ -8,9 +8,6 @@ namespace {
 
 using samples = array<gr_complex>;
 
-template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 //! Runs work(y, channel, rx_antennas, uses, out) into a new array of a value for each
 //! bit.
 template <class T, class Work>

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The link for files and byte streams. A packet is made only when there is room for its
+// samples, so the radio sets the pace and memory stays level.
+
+#include "blocks/burst_output.h"
+#include "receiver/frame_log.h"
+
+#include <functional>
+
+namespace gr::ofdm_im {
+
+//! It ends when its packets do, after \p pad_end zeros that push out a radio's queue.
+class OFDM_IM_API paced_transmitter : public gr::block
+{
+public:
+    using sptr = std::shared_ptr<paced_transmitter>;
+
+    std::uint64_t packets() const { return d_output.packets(); }
+    int rate() const { return d_output.rate(); }
+    void set_rate(int rate);
+
+    bool start() override;
+
+protected:
+    paced_transmitter(const std::string& name,
+                      int inputs,
+                      frame_catalog kinds,
+                      const burst_settings& settings,
+                      int pad_end);
+
+    //! For general_work(). \p refill sends a packet if it has one, and returns false if
+    //! none will follow.
+    int
+    write(gr_vector_void_star& outputs, int room, const std::function<bool()>& refill);
+
+    burst_output d_output;
+
+private:
+    const int d_pad_end;
+    bool d_owes_padding = false;
+};
+
+//! Sends the packets that \p next gives, a few at a time, until it gives none.
+OFDM_IM_API paced_transmitter::sptr
+make_packet_source(frame_catalog kinds,
+                   const burst_settings& settings,
+                   int pad_end,
+                   std::function<std::vector<std::string>()> next);
+
+//! Cuts a stream of bytes into packets. One is short if the stream ends or goes quiet.
+OFDM_IM_API paced_transmitter::sptr make_stream_transmitter(
+    frame_catalog kinds, const burst_settings& settings, int pad_end, int packet_bytes);
+
+using take_packets = std::function<void(const std::vector<packet>&)>;
+using note_counts = std::function<void(const frame_log::counters&)>;
+
+//! Gives packets to \p take. It calls \p stopped each
+//! time the flowgraph stops or locks.
+OFDM_IM_API block_sptr make_packet_sink(frame_catalog kinds,
+                                        take_packets take,
+                                        note_counts stopped);
+
+//! Gives the payloads as plain bytes. The first one after a hole has the tag
+//! "packets_lost", with their count.
+class OFDM_IM_API stream_receiver : virtual public gr::block
+{
+public:
+    static std::shared_ptr<stream_receiver> make(frame_catalog kinds);
+
+    virtual std::uint64_t packets() const = 0;
+    virtual std::uint64_t lost() const = 0;
+};
+
+} // namespace gr::ofdm_im
