@@ -25,6 +25,8 @@ from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.sweep import ber, ber_point
 from ._link.drop_in import ofdm_rx, ofdm_tx
+from ._link.file_blocks import file_rx, file_tx
+from ._link.stream_blocks import stream_rx, stream_tx
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from ._spatial import spatial_scheme
 from ._support import companion as _companion  # noqa: F401  # Companion blocks call it
@@ -37,6 +39,8 @@ __all__ = [
     "demapper_cb",
     "dual_mode_scheme",
     "equalizer",
+    "file_rx",
+    "file_tx",
     "frame_format",
     "mapper_bc",
     "multi_mode_scheme",
@@ -52,6 +56,8 @@ __all__ = [
     "spatial_mapper_bc",
     "spatial_scheme",
     "spatial_soft_demapper_cf",
+    "stream_rx",
+    "stream_tx",
     "transmitter",
     "unrank",
 ]

@@ -59,7 +59,7 @@ def test_every_dialog_has_help_and_says_what_a_slider_can_change(kind):
 @pytest.mark.parametrize("kind", BLOCKS)
 def test_a_block_that_names_no_scheme_block_shows_it(kind):
     for field in BLOCKS[kind]["parameters"]:
-        if field["id"] in ("scheme", "frame_format"):
+        if field["id"] in ("scheme", "frame_format", "format"):
             shown = dict(zip(field["options"], field["option_labels"], strict=True))
             assert shown[field["default"]].startswith("Built-in")
 

@@ -81,6 +81,9 @@ class Reassembly:
         self._too_large = 0
         self.packets = 0
         self.foreign = 0
+        #: Packets of another file that came after this one was written.
+        self.of_other_files = 0
+        self._digest = b""
         #: That of the file written, once there is one.
         self.size: int | None = None
 
@@ -93,12 +96,14 @@ class Reassembly:
         chunk = Chunk.parse(payload)
         if chunk is None:
             self.foreign += 1
-        elif not self.intact:
+        elif self.intact:
+            self.of_other_files += chunk.digest != self._digest
+        else:
             with naming(self._target):
                 file = self._file_for(chunk)
                 if file and file.add(chunk):
                     file.draft.commit()
-                    self.size = file.size
+                    self.size, self._digest = file.size, file.digest
 
     def _file_for(self, chunk: Chunk) -> _File | None:
         key = chunk.digest, chunk.size
@@ -148,6 +153,11 @@ class Reassembly:
             listed += f" and {more} more ranges"
         missing = file.size - file.held.count
         return f"{missing} of {file.size} bytes are missing: {listed}{file.handicap}"
+
+    def progress(self) -> tuple[int, int]:
+        """The bytes that have come of the fullest file, and its size."""
+        file = self._best()
+        return (file.held.count, file.size) if file else (0, 0)
 
     def _best(self) -> _File | None:
         return max(self._files.values(), key=lambda file: file.held.count, default=None)

@@ -1,0 +1,46 @@
+id: ofdm_im_file_rx
+label: OFDM-IM File Receiver
+category: '[OFDM-IM]'
+flags: [python]
+
+parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Fixed: a slider has no effect here']
+  hide: part
+- id: format
+  label: Format
+  dtype: raw
+  default: ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+  options: ['ofdm_im.frame_format(ofdm_im.scheme(48, 24))']
+  option_labels: ['Built-in (48,24): ignores your blocks']
+- id: path
+  label: File
+  dtype: file_save
+  default: received.bin
+
+inputs:
+- dtype: complex
+
+asserts:
+- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
+- ${ 'Name a File to write' and len(path) > 0 }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: ofdm_im.file_rx(${format}, ${path})
+
+documentation: |-
+  Receives a file from an OFDM-IM File Transmitter or from ofdm-im tx.
+
+  Input: samples at any level, with any carrier offset that leaves the signal inside the band.
+
+  Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  File: it is written as soon as all of it has come and matches its hash, and not otherwise.
+
+  The console shows the progress, and when the flowgraph stops, what is missing.
+  A Function Probe can read progress and intact.
+
+file_format: 1

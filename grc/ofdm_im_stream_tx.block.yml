@@ -1,0 +1,97 @@
+id: ofdm_im_stream_tx
+label: OFDM-IM Stream Transmitter
+category: '[OFDM-IM]'
+flags: [python]
+
+parameters:
+- id: running
+  label: While Running
+  dtype: enum
+  options: [note]
+  option_labels: ['Only Rate follows a slider']
+  hide: part
+- id: format
+  label: Format
+  dtype: raw
+  default: ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+  options: ['ofdm_im.frame_format(ofdm_im.scheme(48, 24))']
+  option_labels: ['Built-in (48,24): ignores your blocks']
+- id: packet_bytes
+  label: Packet Bytes
+  dtype: int
+  default: 1000
+- id: rate
+  label: Rate
+  dtype: int
+  default: 0
+  hide: ${ 'none' if isinstance(format, ofdm_im.adaptive_format) else 'part' }
+- id: amplitude
+  label: Amplitude (RMS)
+  dtype: real
+  default: 0.2
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: packet_len
+  hide: part
+- id: pad_front
+  label: Zeros Before
+  dtype: int
+  default: 0
+  hide: part
+- id: pad_back
+  label: Zeros After
+  dtype: int
+  default: 0
+  hide: part
+- id: pad_multiple
+  label: Pad to Multiple
+  dtype: int
+  default: 1
+  hide: part
+- id: rolloff
+  label: Rolloff (samples)
+  dtype: int
+  default: 0
+  hide: ${ 'none' if rolloff else 'part' }
+- id: pad_end
+  label: Zeros at the End
+  dtype: int
+  default: 0
+  hide: ${ 'none' if pad_end else 'part' }
+
+inputs:
+- dtype: byte
+
+outputs:
+- dtype: complex
+
+asserts:
+- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
+- ${ 1 <= packet_bytes <= 4091 }
+- ${ 0 < amplitude <= 1 }
+- ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_multiple >= 1 }
+- ${ rolloff == 0 or 0 < rolloff <= format.cp_len }
+- ${ 'Rate counts from 0 through the rates of an Adaptive Format' and (rate == 0 or 0 < rate < len(format.rates)) }
+
+templates:
+  imports: from gnuradio import ofdm_im
+  make: ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end})
+  callbacks:
+  - set_rate(${rate})
+
+documentation: |-
+  Sends plain bytes to an OFDM-IM Stream Receiver: video, a socket or a pipe.
+
+  Input: bytes, with no tags. They are taken only as fast as the radio sends them.
+  Output: bursts, with no samples between them. I and Q stay within 1.
+
+  Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s. For an MPEG transport stream, take a multiple of 188.
+  Rate: with an Adaptive Format, how the packets are sent.
+  Zeros at the End: they follow the last burst. A SoapySDR device drops its queue when the flowgraph ends, so give it 5000000.
+  The other settings are those of the OFDM-IM Transmitter.
+
+  A Function Probe can read packets.
+
+file_format: 1

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file over the link, in the packets of ``ofdm-im tx`` and ``rx``."""
+
+import contextlib
+import os
+import weakref
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from .._support.values import integer, shown
+from .._transfer.chunks import sending
+from .._transfer.logged import LoggedReceipt, LoggedSender
+from .paced import Format, PacedTransmitter, burst_settings
+
+
+class file_tx(PacedTransmitter):
+    """Sends a file as bursts, as fast as its samples are taken, and then ends.
+
+    Of ``packet_bytes``, 30 name the file and the piece. ``repair`` adds that share of
+    packets, each of which stands in for any lost one, and ``repeat`` sends it all so many
+    times. ``pad_end`` zeros follow the last burst, to push it out of a radio's queue. The
+    other arguments are those of `transmitter`.
+    """
+
+    def __init__(
+        self,
+        format: Format,
+        path: str | os.PathLike[str],
+        packet_bytes: int = 1000,
+        repair: float = 0,
+        repeat: int = 1,
+        rate: int = 0,
+        amplitude: float = 0.2,
+        length_tag_key: str = "packet_len",
+        pad_front: int = 0,
+        pad_back: int = 0,
+        pad_multiple: int = 1,
+        rolloff: int = 0,
+        pad_end: int = 0,
+    ) -> None:
+        bursts = burst_settings(
+            rate, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff
+        )
+        name = _file_name(path)
+        with contextlib.ExitStack() as files:
+            packets = files.enter_context(sending(name, packet_bytes, repeat, repair))
+            sender = LoggedSender(name, packets, gr.logger("ofdm_im_file_tx"))
+            block = _native.packet_source(
+                format, bursts, integer("pad_end", pad_end), sender.next_batch
+            )
+            weakref.finalize(sender, files.pop_all().close)
+        super().__init__("ofdm_im_file_tx", block, inputs=0)
+        self._total = len(packets)
+
+    def progress(self) -> float:
+        """The share of its packets that has been sent, from 0 to 1."""
+        return self.packets() / self._total
+
+
+class file_rx(gr.hier_block2):
+    """Receives a file from `file_tx` or ``ofdm-im tx``.
+
+    It writes ``path`` as soon as the whole file matches its hash, and not otherwise. It
+    logs its progress, and when the flowgraph stops, what is missing.
+    """
+
+    def __init__(self, format: Format, path: str | os.PathLike[str]) -> None:
+        super().__init__(
+            "ofdm_im_file_rx",
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(0, 0, 0),
+        )
+        self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
+        block = _native.packet_sink(format, self._receipt.take, self._receipt.report)
+        self.connect(self, block)
+
+    def intact(self) -> bool:
+        """Whether the file has been written."""
+        return self._receipt.file.intact
+
+    def progress(self) -> float:
+        """The share of the file that has come, from 0 to 1. It is 1 only once intact."""
+        return self._receipt.progress
+
+
+def _file_name(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise ValueError(f"path = {shown(path)}: must be the name of a file")
+    return Path(path).expanduser()

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the file and the stream transmitter share."""
+
+from gnuradio import gr
+
+from .. import _native
+from .._adaptive import adaptive_format
+from .._frame import frame_format
+from .._support.values import integer, shown
+
+Format = frame_format | adaptive_format
+
+
+class PacedTransmitter(gr.hier_block2):
+    """Bursts out, made only as fast as they are taken."""
+
+    def __init__(self, name: str, block: _native.paced_transmitter, inputs: int) -> None:
+        super().__init__(
+            name,
+            gr.io_signature(inputs, inputs, inputs * gr.sizeof_char),
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+        )
+        self._block = block
+        self.connect(*[self] * inputs, block, self)
+
+    def packets(self) -> int:
+        """How many have been sent."""
+        return self._block.packets()
+
+    def rate(self) -> int:
+        return self._block.rate()
+
+    def set_rate(self, rate: int) -> None:
+        """For the packets that follow."""
+        self._block.set_rate(integer("rate", rate))
+
+
+def burst_settings(
+    rate: int,
+    amplitude: float,
+    length_tag_key: str,
+    pad_front: int,
+    pad_back: int,
+    pad_multiple: int,
+    rolloff: int,
+) -> _native.burst_settings:
+    if not isinstance(length_tag_key, str):
+        raise ValueError(
+            f'length_tag_key = {shown(length_tag_key)}: must be the name of a tag, or ""'
+        )
+    return _native.burst_settings(
+        amplitude,
+        length_tag_key,
+        integer("pad_front", pad_front),
+        integer("pad_back", pad_back),
+        integer("pad_multiple", pad_multiple),
+        integer("rolloff", rolloff),
+        integer("rate", rate),
+    )

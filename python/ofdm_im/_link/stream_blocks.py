@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plain bytes over the link, for video, sockets and pipes."""
+
+from gnuradio import gr
+
+from .. import _native
+from .._support.values import integer
+from .paced import Format, PacedTransmitter, burst_settings
+
+
+class stream_tx(PacedTransmitter):
+    """Bytes in, bursts out. It takes bytes only as fast as its samples are taken.
+
+    A packet holds ``packet_bytes``. It goes out shorter when the stream ends, or when its
+    first byte has waited 0.1 s. ``pad_end`` zeros follow the last burst, to push it out
+    of a radio's queue. The other arguments are those of `transmitter`.
+    """
+
+    def __init__(
+        self,
+        format: Format,
+        packet_bytes: int = 1000,
+        rate: int = 0,
+        amplitude: float = 0.2,
+        length_tag_key: str = "packet_len",
+        pad_front: int = 0,
+        pad_back: int = 0,
+        pad_multiple: int = 1,
+        rolloff: int = 0,
+        pad_end: int = 0,
+    ) -> None:
+        bursts = burst_settings(
+            rate, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff
+        )
+        block = _native.stream_transmitter(
+            format,
+            bursts,
+            integer("pad_end", pad_end),
+            integer("packet_bytes", packet_bytes),
+        )
+        super().__init__("ofdm_im_stream_tx", block, inputs=1)
+
+
+class stream_rx(gr.hier_block2):
+    """Samples in, and the bytes of a `stream_tx` out, in order.
+
+    A hole is counted in `lost` and logged. The byte after it has the tag "packets_lost",
+    with their count.
+    """
+
+    def __init__(self, format: Format) -> None:
+        super().__init__(
+            "ofdm_im_stream_rx",
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(1, 1, gr.sizeof_char),
+        )
+        self._block = _native.stream_receiver(format)
+        self.connect(self, self._block, self)
+
+    def packets(self) -> int:
+        """How many have come."""
+        return self._block.packets()
+
+    def lost(self) -> int:
+        """How many packets are missing, by their numbers."""
+        return self._block.lost()

@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""stream_tx and stream_rx: plain bytes, whole and in order, or with a marked hole."""
+
+import os
+
+import air
+import flow
+import numpy as np
+import pytest
+from air import DEFAULT
+from gnuradio import blocks, channels, gr, ofdm_im
+from gnuradio.ofdm_im import stream_rx, stream_tx
+from gnuradio.ofdm_im._transfer.flowgraph import running
+
+LADDER = ofdm_im.adaptive_format()
+
+
+def hear(frames):
+    """The bytes, the holes' tags, and the count of lost packets."""
+    receiver = stream_rx(DEFAULT)
+    sink = flow.run(flow.source(np.concatenate(frames)), receiver)
+    return bytes(sink.data()), flow.tags_of(sink, "packets_lost"), receiver.lost()
+
+
+def numbered(*numbers):
+    return [DEFAULT.modulate(n.to_bytes(2, "big"), n) for n in numbers]
+
+
+@pytest.mark.parametrize(("f", "rate"), [(DEFAULT, 0), (LADDER, 8)])
+@pytest.mark.parametrize(
+    ("size", "most"), [(0, None), (1, None), (3000, 61), (137_467, None)]
+)
+def test_every_byte_comes_back_and_the_flowgraph_ends(rng, f, rate, size, most):
+    data, sender, receiver = rng.bytes(size), stream_tx(f, rate=rate), stream_rx(f)
+    channel = channels.channel_model(0.01, 0.003, block_tags=True)
+    sink = flow.run(flow.source(data), sender, channel, receiver, most=most)
+    assert bytes(sink.data()) == data
+    assert (receiver.packets(), receiver.lost(), sink.tags()) == (sender.packets(), 0, [])
+
+
+def test_the_bursts_are_the_transmitters(rng):
+    data = rng.bytes(2500)
+    shape = {
+        "amplitude": 0.1,
+        "pad_front": 9,
+        "pad_multiple": 64,
+        "rolloff": 3,
+        "rate": 5,
+    }
+    ours = flow.run(flow.source(data), stream_tx(LADDER, **shape))
+    pdus = [data[:1000], data[1000:2000], data[2000:]]
+    theirs = flow.transmit(ofdm_im.transmitter(LADDER, **shape), pdus)
+    assert ours.data() == theirs.data()
+    assert flow.tags_of(ours, flow.TAG) == flow.tags_of(theirs, flow.TAG)
+
+
+def test_numbers_wrap_without_a_hole(rng):
+    data, receiver = rng.bytes(10_000), stream_rx(DEFAULT)
+    sink = flow.run(flow.source(data), stream_tx(DEFAULT, 1), receiver)
+    assert (bytes(sink.data()), receiver.packets(), sink.tags()) == (data, 10_000, [])
+
+
+def test_a_file_source_on_repeat_is_held_back(tmp_path, rng):
+    (tmp_path / "a").write_bytes(data := rng.bytes(777))
+    source = blocks.file_source(1, str(tmp_path / "a"), True)
+    sink = flow.run(source, stream_tx(DEFAULT), stream_rx(DEFAULT), blocks.head(1, 7770))
+    assert bytes(sink.data()) == data * 10
+    assert source.nitems_written(0) < 500_000
+
+
+def test_what_a_quiet_pipe_gave_goes_out():
+    ours, theirs = os.pipe()[::-1]
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    source = blocks.file_descriptor_source(1, theirs)
+    top.connect(source, stream_tx(DEFAULT), stream_rx(DEFAULT), sink)
+    top.start()
+    said = b""
+    for line in b"hello\n", bytes(2500), b"bye\n":
+        os.write(ours, line)
+        said += line
+        flow.wait_for(lambda: bytes(sink.data()) == said)  # noqa: B023
+    os.close(ours)
+    top.wait()
+    assert bytes(sink.data()) == said
+
+
+@pytest.mark.parametrize(
+    ("numbers", "tags"),
+    [
+        ([0, 1, 4, 5, 7], [(4, 2), (8, 1)]),
+        ([3, 4], [(0, 3)]),
+        ([0, 3000], [(2, 2999)]),
+        ([0, 2000, 4094, 0, 1], [(2, 1999), (4, 2093), (6, 1)]),
+    ],
+    ids=["two holes", "a late start", "a long outage", "at the wrap"],
+)
+def test_a_hole_is_counted_tagged_and_logged(capfd, numbers, tags):
+    lost = sum(count for _, count in tags)
+    wanted = b"".join(n.to_bytes(2, "big") for n in numbers)
+    assert hear(numbered(*numbers)) == (wanted, tags, lost)
+    lines = "".join(capfd.readouterr()).splitlines()
+    assert sum(int(line.split("lost ")[1].split()[0]) for line in lines) == lost
+    assert f"byte {tags[0][0]} of the output" in lines[0]
+
+
+def test_failed_frames_at_the_end_count_too(capfd):
+    frames = numbered(0, 1, 2, 3)
+    for n in 1, 3:
+        frames[n][240:] = frames[0][240:][::-1]
+    assert hear(frames) == (b"\0\0\0\2", [(2, 1)], 2)
+    assert "lost" in "".join(capfd.readouterr())
+
+
+def test_a_repeat_is_left_out_and_a_new_sender_is_no_loss(capfd):
+    assert hear(numbered(0, 1, 1, 2, 0, 1)) == (b"\0\0\0\1\0\2\0\0\0\1", [(6, 0)], 0)
+    said = "".join(capfd.readouterr())
+    assert "a repeat of packet 1" in said
+    assert "started anew at byte 6" in said
+
+
+def test_a_weak_link_marks_every_hole_and_logs_few_lines(rng, capfd):
+    sent = air.payloads(rng, 500, 100)
+    y = air.channel(rng, air.stream(DEFAULT, sent), 7.5)
+    data, tags, lost = hear([y])
+    got = [data[at : at + 100] for at in range(0, len(data), 100)]
+    air.assert_delivered(got, sent, 100)
+    skipped = np.diff([-1, *map(sent.index, got)]) - 1
+    assert tags == [(100 * n, count) for n, count in enumerate(skipped) if count]
+    assert lost == 500 - len(got)
+    assert len("".join(capfd.readouterr()).splitlines()) < len(tags) / 5
+
+
+def test_what_unlock_drops_is_marked_and_nothing_comes_twice():
+    """Each word holds its own place, so a jump shows."""
+    words = np.arange(1 << 18, dtype="<u4")
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    source = blocks.vector_source_i(words.tolist())
+    bytes_of = blocks.vector_to_stream(1, 4)
+    receiver = stream_rx(DEFAULT)
+    top.connect(
+        source, bytes_of, stream_tx(DEFAULT, 100), blocks.throttle(8, 2e6), receiver, sink
+    )
+    with running(top):
+        for turn in range(1, 4):
+            flow.wait_for(lambda: receiver.packets() > 200 * turn)  # noqa: B023
+            top.lock()
+            top.unlock()
+        count = receiver.packets()
+        flow.wait_for(lambda: receiver.packets() > count + 100)
+    data = bytes(sink.data())
+    steps = np.diff(np.frombuffer(data, "<u4", len(data) // 4).astype(int))
+    assert (steps > 0).all()
+    assert len(flow.tags_of(sink, "packets_lost")) == (steps > 1).sum() == 3
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: stream_tx(DEFAULT, 0), "packet_bytes = 0"),
+        (lambda: stream_tx(DEFAULT, 4092), "packet_bytes = 4092"),
+        (lambda: stream_tx(DEFAULT, amplitude=0), "amplitude = 0"),
+        (lambda: stream_tx(DEFAULT, length_tag_key=None), "name of a tag"),
+        (lambda: stream_tx(LADDER).set_rate(1.5), "rate = 1.5"),
+        (lambda: stream_rx(DEFAULT.scheme), "is a scheme"),
+    ],
+)
+def test_bad_values_name_their_cause(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()
