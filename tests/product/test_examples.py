@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import shell
 import yaml
+from gnuradio.ofdm_im import adaptive_format
 
 EXAMPLES = sorted((shell.ROOT / "examples").glob("*.grc"))
 
@@ -74,6 +75,22 @@ for rate in 12, 1:
     until(lambda: last_rate() == rate)
 until(lambda: top.received > 0)
 """,
+    "file_loopback": """
+import argparse, pathlib
+top.set_snr_db(25)
+top.start()
+until(lambda: top.intact and top.received == 1)
+got = pathlib.Path("received.bin").read_bytes()
+assert got == pathlib.Path(argparse.__file__).read_bytes()
+""",
+    "stream_loopback": """
+top.set_snr_db(25)
+top.start()
+until(lambda: top.received > 20)
+assert top.lost == 0
+top.set_snr_db(8)
+until(lambda: top.lost > 0)
+""",
     "loopback": """
 top.start()
 top.set_snr_db(25)
@@ -111,21 +128,65 @@ assert top.top_widget.visibleRegion().boundingRect() == top.top_widget.rect()
     assert "error" not in result.stdout + result.stderr
 
 
-@pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (0, 0)])
-def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
-    """The page's commands, in new namespaces that hold nothing else."""
+def through_the_tunnel(compiled, flags, then):
+    """Runs the page's commands up to its ping, in new namespaces that hold nothing else.
+
+    ``then`` may use $ping, which is that ping, and $tunnel, the flowgraph's process.
+    """
     page = (shell.ROOT / "docs/first-flowgraph.md").read_text()
-    commands = re.search(r"```sh\n(for end.*?)```", page, re.S)[1]
+    commands, ping = re.search(
+        r"```sh\n(for end.*?)sudo (ip netns exec.*?)\n```", page, re.S
+    ).groups()
     script = f"""
 mount -t tmpfs none /run
 "$@" >/dev/null 2>&1 &
+tunnel=$! ping="{ping}"
 until ip link show ofdm1 && ip link show ofdm2; do kill -0 $! || exit; sleep 0.1; done
 sudo() {{ "$@"; }}
-{commands.replace("ping ", "ping -W 20 " if answers else "ping -W 1 ")}
+{commands}
+{then}
 """
     alone = ["unshare", "--net", "--mount", "--pid", "--kill-child"]
     if os.geteuid():
         alone.append("--map-root-user")
-    tunnel = [sys.executable, compiled / "ip_tunnel.py", f"--snr-db={snr_db}", "--rate=4"]
+    tunnel = [sys.executable, compiled / "ip_tunnel.py", "--rate=4", *flags]
     result = shell.run(*alone, "bash", "-c", script, "-", *tunnel, status=None)
-    assert f"3 packets transmitted, {answers} received" in result.stdout, result.stderr
+    return result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (0, 0)])
+def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
+    then = f"$ping -W {20 if answers else 1}"
+    said = through_the_tunnel(compiled, [f"--snr-db={snr_db}"], then)
+    assert f"3 packets transmitted, {answers} received" in said
+
+
+def test_the_tunnel_takes_a_frames_time_even_after_a_pause(compiled):
+    said = through_the_tunnel(compiled, ["--samp-rate=200k"], "sleep 1; $ping -W 20")
+    there_and_back_ms = 2e3 * len(adaptive_format().modulate(bytes(1428), 4)) / 200e3
+    assert float(re.search(r"mdev = ([\d.]+)", said)[1]) > 0.8 * there_and_back_ms
+
+
+def test_the_tunnel_ends_in_order_under_traffic(compiled):
+    then = """
+$ping -W 20
+ip netns exec end1 ping -q -i 0.002 192.0.2.2 &
+sleep 0.5; kill $tunnel; wait $tunnel; echo status $?
+"""
+    assert "status 0" in through_the_tunnel(compiled, [], then)
+
+
+@pytest.mark.parametrize(
+    ("noise", "repair", "arrives"), [(0.02, 0, True), (0.09, 0, False), (0.09, 1, True)]
+)
+def test_the_first_flowgraph_of_the_docs(rng, noise, repair, arrives):
+    Path("a picture.png").write_bytes(data := rng.bytes(137_467))
+    graph = companion.Flowgraph()
+    graph.connect(
+        graph.add("ofdm_im_file_tx", path="a picture.png", repair=str(repair)),
+        graph.add("channels_channel_model", noise_voltage=str(noise), seed="1"),
+        graph.add("ofdm_im_file_rx"),
+    )
+    said = companion.run(graph.generate(), "top.run()").stdout
+    assert ("received.bin is intact" if arrives else "bytes are missing") in said
+    assert [path.read_bytes() for path in Path().glob("received*")] == [data] * arrives

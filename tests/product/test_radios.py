@@ -63,14 +63,9 @@ class Radio:
         command = *NO_NETWORK, COMMAND, name, *self.flags, *rest
         return shell.run(*command, env=self.env, cwd=self.folder, status=status)
 
-    def example(self, script, until):
+    def example(self, script, *flags):
         device = "--args=type=soapy," if self.kind == "usrp" else "--"
-        process = self.start(sys.executable, script, f"{device}driver=standin")
-        try:
-            flow.wait_for(lambda: process.poll() is not None or until())
-        finally:
-            process.kill()
-        assert until(), process.communicate()
+        return self.start(sys.executable, script, f"{device}driver=standin", *flags)
 
     def told(self, what):
         lines = map(str.split, Path(f"{self.air}.log").read_text().splitlines())
@@ -316,14 +311,24 @@ def test_an_error_that_passes_is_a_warning(radio):
     assert "and went on" in radio.command("rx got").stderr
 
 
-def test_the_examples_talk_to_each_other(radio, compiled):
-    line, got = b"Hello, OFDM-IM!\n", radio.folder / "received.bin"
-    radio.example(compiled / f"{radio.kind}_tx.py", lambda: len(radio.packets()) > 3)
+def test_the_examples_move_a_file(radio, compiled, data):
+    """The sender ends by itself, with the whole file out of a long queue."""
+    data, got = data[:20_000], radio.folder / "received.bin"
+    (radio.folder / "sent").write_bytes(data)
+    radio.env["STANDIN"] = LIME if radio.kind == "soapy" else ""
+    with radio.example(compiled / f"{radio.kind}_tx.py", "--input-file=sent") as sender:
+        said = sender.communicate(timeout=60)
+    assert sender.returncode == 0, said
+    assert [p.number for p in radio.packets()] == list(range(3 * 21))
     assert 0 not in radio.told("bandwidth")
-    radio.example(
-        compiled / f"{radio.kind}_rx.py",
-        lambda: got.exists() and got.read_bytes().startswith(3 * line),
-    )
+    with radio.example(compiled / f"{radio.kind}_rx.py") as receiver:
+        try:
+            flow.wait_for(lambda: receiver.poll() is not None or got.exists())
+        finally:
+            receiver.terminate()
+        said = receiver.communicate(timeout=60)
+    assert got.exists(), said
+    assert got.read_bytes() == data
     assert 0 not in radio.told("bandwidth")
 
 
