@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-ofdm_im SHARED ${sources})
 add_library(gnuradio::gnuradio-ofdm_im ALIAS gnuradio-ofdm_im)
 

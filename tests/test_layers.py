@@ -2,25 +2,36 @@
 """A folder of lib/ includes only itself and the folders before it."""
 
 import re
+from pathlib import Path
 
 import pytest
 import shell
 
 LIB = shell.ROOT / "lib"
-LAYERS = ["support", "index", "modem", "code", "frame", "receiver", "stock", "blocks"]
+FOLDERS = """
+support
+index index/linear
+modem/parts modem/kernels modem/search modem/engines modem
+code
+frame
+receiver/signal receiver/clean receiver/sync receiver/track receiver/repair receiver
+stock
+blocks
+""".split()  # noqa: SIM905
 
 
 def test_every_folder_has_its_place():
-    assert {path.name for path in LIB.iterdir() if path.is_dir()} == set(LAYERS)
+    found = {str(path.relative_to(LIB)) for path in LIB.rglob("*") if path.is_dir()}
+    assert found == set(FOLDERS)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_includes_point_one_way(layer):
-    allowed = LAYERS[: LAYERS.index(layer) + 1]
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_includes_point_one_way(folder):
+    allowed = FOLDERS[: FOLDERS.index(folder) + 1]
     includes = [
         (path.name, name)
-        for path in (LIB / layer).iterdir()
+        for path in (LIB / folder).glob("*.*")
         for name in re.findall(r'^#include "(.*)"', path.read_text(), re.M)
     ]
     assert includes
-    assert [pair for pair in includes if pair[1].split("/")[0] not in allowed] == []
+    assert [pair for pair in includes if str(Path(pair[1]).parent) not in allowed] == []

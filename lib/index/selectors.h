@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The built-in selectors, each defined in the file of its name.
+// The built-in selectors, each defined in the file or the folder of its name.
 
 #include <gnuradio/ofdm_im/selector.h>
 
@@ -21,18 +21,11 @@ constexpr int max_table_bits = 16;
 void check_size(int n, int k);
 
 selector::sptr make_linear(int n, int k);
-selector::sptr make_linear_sparse(int n, int k);
 selector::sptr make_combinadic(int n, int k);
 selector::sptr make_pascal(int n, int k);
 selector::sptr make_arithmetic(int n, int k);
 selector::sptr make_equiprobable(int n, int k);
 selector::sptr make_hamming(int n, int k);
-
-//! The mapping of \p exact, which is the paper's, with a subblock of a batch in each
-//! lane.
-selector::sptr with_lanes(selector::sptr exact);
-//! The same with the digits of one large subblock across the lanes.
-selector::sptr with_long_fractions(selector::sptr exact);
 
 //! Wraps a user's selector, so that a result that makes no sense throws.
 OFDM_IM_API selector::sptr make_checked(selector::sptr inner);

@@ -3,8 +3,8 @@
 
 #include "index/selectors.h"
 #include "index/table.h"
-#include "modem/engine.h"
-#include "modem/spreading.h"
+#include "modem/parts/engine.h"
+#include "modem/parts/spreading.h"
 #include "support/require.h"
 
 #include <algorithm>

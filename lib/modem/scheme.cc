@@ -2,7 +2,7 @@
 // Cuts a run of OFDM symbols into cache-sized chunks for an engine, and undoes the
 // interleaving on the way.
 
-#include "modem/kernels.h"
+#include "modem/kernels/kernels.h"
 #include "support/require.h"
 #include "support/scratch.h"
 

@@ -3,9 +3,9 @@
 // plain scheme: by a matched filter for each antenna if one is active, which loses
 // nothing, and by an equaliser if several mix.
 
-#include "modem/codebook.h"
-#include "modem/kernels.h"
-#include "modem/spatial_kernels.h"
+#include "modem/search/codebook.h"
+#include "modem/kernels/kernels.h"
+#include "modem/kernels/spatial_kernels.h"
 #include "support/require.h"
 
 #include <gnuradio/ofdm_im/spatial_scheme.h>

@@ -3,9 +3,9 @@
 
 #include "receiver/demodulator.h"
 #include "receiver/frame_log.h"
-#include "receiver/front_end.h"
+#include "receiver/clean/front_end.h"
 #include "receiver/packet_order.h"
-#include "receiver/survey_plan.h"
+#include "receiver/clean/survey_plan.h"
 
 namespace gr::ofdm_im {
 

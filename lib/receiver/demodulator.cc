@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/demodulator.h"
 
-#include "receiver/faults.h"
+#include "receiver/repair/faults.h"
 #include "support/scratch.h"
 
 #include <algorithm>

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "frame/catalog.h"
-#include "receiver/preamble_estimate.h"
-#include "receiver/replay.h"
-#include "receiver/tracker.h"
+#include "receiver/sync/preamble_estimate.h"
+#include "receiver/repair/replay.h"
+#include "receiver/track/tracker.h"
 
 namespace gr::ofdm_im {
 

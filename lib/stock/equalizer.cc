@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "receiver/tracker.h"
+#include "receiver/track/tracker.h"
 #include "stock/pilot_check.h"
 #include "support/require.h"
 #include "support/scratch.h"

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Wraps an engine whose arrangements can be listed. That gives exact soft bits, and for
+// small subblocks the fastest mapping and detection.
+
+#include "index/selectors.h"
+#include "modem/kernels/cells.h"
+#include "modem/kernels/table_kernels.h"
+#include "support/scratch.h"
+
+#include <mutex>
+
+namespace gr::ofdm_im {
+
+namespace {
+
+class table_engine : public engine
+{
+public:
+    explicit table_engine(sptr base)
+        : engine(base->n, base->index_bits, base->bits, base->modes),
+          d_base(std::move(base)),
+          d_few_rows(n <= 8 && index_bits <= 4 && n * modes.size() <= 16 && bits <= 30)
+    {
+        if (n <= 8 && bits <= 10)
+            list_subblocks();
+        else if (n <= 8 && index_bits <= 9 && bits <= 57 &&
+                 !(modes.size() == 1 && modes[0].sign_axes))
+            list_places();
+    }
+
+    void map(const uint8_t* bytes,
+             size_t position,
+             size_t count,
+             gr_complex* out) const override
+    {
+        if (d_subblocks)
+            copy_subblocks(subblocks(), n, bits, bytes, position, count, out);
+        else if (!d_places.empty())
+            place_points(bytes, position, count, out);
+        else
+            d_base->map(bytes, position, count, out);
+    }
+
+    void demap(const gr_complex* y,
+               const gr_complex* h,
+               size_t count,
+               uint8_t* bytes,
+               size_t position) const override
+    {
+        if (d_few_rows)
+            search_hard(table(), y, h, count, bytes, position);
+        else
+            d_base->demap(y, h, count, bytes, position);
+    }
+
+    void decide(const gr_complex* y,
+                const gr_complex* h,
+                size_t count,
+                gr_complex* out) const override
+    {
+        if (d_few_rows)
+            engine::decide(y, h, count, out);
+        else
+            d_base->decide(y, h, count, out);
+    }
+
+    void llr(const gr_complex* y,
+             const gr_complex* h,
+             size_t count,
+             float scale,
+             float* out) const override
+    {
+        search_soft(table(), y, h, count, scale, out);
+    }
+
+    std::vector<cell> arrangement(word value) const override
+    {
+        return d_base->arrangement(value);
+    }
+
+private:
+    //! Where a slot's point goes, and how it is found from the subblock's bits.
+    struct place {
+        const gr_complex* points;
+        std::uint16_t carrier, shift;
+        std::uint32_t mask;
+    };
+
+    void list_subblocks()
+    {
+        const size_t codes = size_t(1) << bits;
+        scratch<uint8_t> bytes(divide_up(codes * bits, 8));
+        {
+            bit_writer out(bytes, 0);
+            for (size_t code = 0; code < codes; ++code)
+                out.put(code, bits);
+        }
+        d_subblocks = hwy::AllocateAligned<float>(2 * codes * n);
+        d_base->map(bytes, 0, codes, subblocks());
+    }
+
+    void list_places()
+    {
+        for (word code = 0; code >> index_bits == 0; ++code) {
+            int shift = index_bits;
+            for (const cell& c : arrangement(reverse_bits(code, index_bits))) {
+                const mode& m = modes[c.mode];
+                d_places.push_back({ m.points.data(),
+                                     std::uint16_t(c.carrier),
+                                     std::uint16_t(shift),
+                                     std::uint32_t(low_bits(m.bits)) });
+                shift += m.bits;
+            }
+        }
+    }
+
+    void place_points(const uint8_t* bytes,
+                      size_t position,
+                      size_t count,
+                      gr_complex* out) const
+    {
+        const size_t slots = d_places.size() >> index_bits, width = n, step = bits;
+        const word index_mask = low_bits(index_bits);
+        const place* const places = d_places.data();
+        if (slots < width)
+            std::memset(static_cast<void*>(out), 0, count * width * sizeof(gr_complex));
+        for (; count > 0; --count, position += step, out += width) {
+            const word code = peek57(bytes, position);
+            const place* p = places + (code & index_mask) * slots;
+            for (const place* end = p + slots; p < end; ++p)
+                copy_point(p->points + (code >> p->shift & p->mask), out + p->carrier);
+        }
+    }
+
+    gr_complex* subblocks() const
+    {
+        return reinterpret_cast<gr_complex*>(d_subblocks.get());
+    }
+
+    //! Made on first use, as a large one is needed for soft bits only.
+    const arrangement_table& table() const
+    {
+        std::call_once(d_once, [&] { d_table.emplace(*d_base); });
+        return *d_table;
+    }
+
+    sptr d_base;
+    bool d_few_rows;
+    hwy::AlignedFreeUniquePtr<float[]> d_subblocks; //!< the samples for each run of bits
+    std::vector<place> d_places; //!< [index bits in stream order][slot]
+    mutable std::once_flag d_once;
+    mutable std::optional<arrangement_table> d_table;
+};
+
+} // namespace
+
+engine::sptr with_tables(engine::sptr base)
+{
+    if (base->index_bits == 0 || base->index_bits > max_table_bits || base->n > 64)
+        return base;
+    return std::make_shared<table_engine>(std::move(base));
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/parts/engine.h"
+#include "modem/parts/projections.h"
+
+#include <functional>
+
+namespace gr::ofdm_im {
+
+//! A subblock whose points mix on the way is searched exactly up to this many bits.
+constexpr int max_codebook_bits = 14;
+
+//! map(bytes, count, out) writes \p count subblocks.
+using subblock_mapper = std::function<void(const uint8_t*, size_t, gr_complex*)>;
+
+//! The \p n samples of each code in turn. A *code* holds a subblock's bits in stream
+//! order, the first lowest.
+point_list list_codewords(int n, int bits, const subblock_mapper& map);
+
+/*!
+ * Every subblock that can be sent, for exact detection where carriers cannot be scored
+ * one by one.
+ */
+class codebook
+{
+public:
+    //! \p coupled is that of the projections.
+    codebook(int n, int bits, bool coupled, const subblock_mapper& map);
+
+    //! Appends the bits of the codeword of highest gain, for \p count columns.
+    void demap(const projections& seen, size_t count, bit_writer& out) const;
+
+    //! Exact max-log soft bits.
+    void llr(const projections& seen, size_t count, float scale, float* out) const;
+
+    //! A codeword's gain is the sum of its weights, each times a row of projections.
+    struct term {
+        std::int32_t row;
+        float weight;
+    };
+
+    const int bits;
+    std::vector<term> terms;
+    std::vector<size_t> ends; //!< of each code's terms
+};
+
+} // namespace gr::ofdm_im

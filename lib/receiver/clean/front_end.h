@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/clean/notch_filter.h"
+#include "receiver/signal/sample_view.h"
+#include "receiver/clean/tone_canceller.h"
+
+#include <optional>
+
+namespace gr::ofdm_im {
+
+/*!
+ * Holds the recent stream, and a copy of it with other signals taken out: steady tones by
+ * subtraction, and narrow signals that are not steady by a notch.
+ *
+ * It does no work, and makes no copy, until a survey() has found such a signal. The copy
+ * then lags the stream, by under 64 samples for tones and under 2,048 for a notch.
+ */
+class front_end
+{
+public:
+    explicit front_end(const carrier_map& carriers);
+
+    //! How many samples a survey should have.
+    int memory() const { return d_memory; }
+
+    //! Forgets all. The stream starts at \p position, after \p silence zeros.
+    void restart(std::int64_t position, int silence);
+    //! Samples that are not finite, or above 1e15, count as 0.
+    void push(const gr_complex* samples, size_t count);
+    //! Ends the stream, with \p silence zeros after it.
+    void finish(int silence);
+    void forget_before(std::int64_t position);
+
+    //! Looks for other signals in the samples from \p position on, and cleans those
+    //! samples anew. Returns whether that may have changed them.
+    bool survey(std::int64_t position);
+
+    bool active() const { return d_notch || !d_tones.idle(); }
+    sample_view raw() const { return { d_raw.data(), d_first }; }
+    sample_view cleaned() const { return { cleaned_samples().data(), d_first }; }
+
+    std::int64_t first() const { return d_first; }
+    std::int64_t raw_end() const { return d_first + std::int64_t(d_raw.size()); }
+    std::int64_t cleaned_end() const
+    {
+        return d_first + std::int64_t(cleaned_samples().size());
+    }
+
+private:
+    //! Leaves new samples unwritten, which spares a pass over each.
+    template <class T>
+    struct unfilled : std::allocator<T> {
+        template <class U>
+        struct rebind {
+            using other = unfilled<U>;
+        };
+        void construct(T*) {}
+        void construct(T* place, const T& value) { new (place) T(value); }
+    };
+    using buffer = std::vector<gr_complex, unfilled<gr_complex>>;
+
+    const buffer& cleaned_samples() const { return active() ? d_cleaned : d_raw; }
+    void find_signals(size_t first, size_t count);
+    void clean();
+
+    const carrier_map& d_carriers;
+    int d_memory;
+    transform<true> d_fft;
+    std::optional<notch_filter> d_notch;
+    tone_canceller d_tones;
+
+    buffer d_raw, d_cleaned;
+    std::int64_t d_first = 0; //!< the position of both vectors' first sample
+    std::int64_t d_start = 0;
+    std::optional<std::int64_t> d_stop;
+};
+
+} // namespace gr::ofdm_im

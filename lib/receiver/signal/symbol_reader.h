@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/carrier_map.h"
+#include "receiver/signal/sample_view.h"
+#include "receiver/signal/tone.h"
+#include "support/transform.h"
+
+namespace gr::ofdm_im {
+
+//! Faults to undo in a frame's samples, in this order. Most frames have none.
+struct repairs {
+    //! The samples from here on are multiplied by step_factor.
+    std::int64_t step_position = 0;
+    float step_factor = 1;
+    //! This much of their conjugate is taken out.
+    gr_complex image = 0;
+    //! Timed from the origin.
+    std::vector<tone> tones;
+
+    bool any() const { return step_factor != 1 || image != 0.0f || !tones.empty(); }
+};
+
+//! How to bring a frame's samples to baseband: (sample - dc) * gain * exp(-j offset).
+struct tuning {
+    std::int64_t origin = 0; //!< where the offset's phase is 0
+    double cfo_carriers = 0;
+    float gain = 1;
+    gr_complex dc = 0;
+    repairs faults;
+};
+
+//! Reads OFDM symbols from the stream as FFT bins.
+class symbol_reader
+{
+public:
+    explicit symbol_reader(int fft_len)
+        : d_fft_len(fft_len), d_fft(fft_len), d_ramp(fft_len)
+    {
+    }
+
+    void tune(const tuning& settings)
+    {
+        const bool same = d_ramp[0] != 0.0f && settings.gain == d_tuning.gain &&
+                          settings.cfo_carriers == d_tuning.cfo_carriers;
+        d_tuning = settings;
+        if (same)
+            return;
+        d_step = -two_pi * settings.cfo_carriers / d_fft_len;
+        write_ramp(0, d_step, d_fft_len, d_ramp.data());
+        scale(d_ramp.data(), settings.gain, d_fft_len);
+        d_dc_signature.clear();
+    }
+
+    repairs& faults() { return d_tuning.faults; }
+    const tuning& settings() const { return d_tuning; }
+    void set_dc(gr_complex dc) { d_tuning.dc = dc; }
+    gr_complex dc() const { return d_tuning.dc; }
+
+    //! The bins of the FFT window at \p position, valid until the next call.
+    const gr_complex* read(sample_view samples, std::int64_t position)
+    {
+        return d_tuning.faults.any()
+                   ? read_repaired(samples, position, false)
+                   : to_bins(samples.at(position), d_tuning.dc, position);
+    }
+
+    //! As read(), for the conjugate of the samples: what an I/Q image adds.
+    const gr_complex* read_image(sample_view samples, std::int64_t position)
+    {
+        return read_repaired(samples, position, true);
+    }
+
+    //! The bins that a DC offset of 1 gives at the origin. Elsewhere, times turn_at().
+    const gr_complex* dc_signature()
+    {
+        if (d_dc_signature.empty()) {
+            std::copy(d_ramp.begin(), d_ramp.end(), d_fft.input());
+            const gr_complex* bins = d_fft.run();
+            d_dc_signature.assign(bins, bins + d_fft_len);
+        }
+        return d_dc_signature.data();
+    }
+
+    gr_complex turn_at(std::int64_t position) const
+    {
+        return phasor(d_step * (position - d_tuning.origin));
+    }
+
+    //! turn_at() the last read().
+    gr_complex last_turn() const { return d_turn; }
+
+private:
+    const gr_complex*
+    read_repaired(sample_view samples, std::int64_t position, bool mirror);
+
+    const gr_complex*
+    to_bins(const gr_complex* window, const gr_complex& dc, std::int64_t position)
+    {
+        d_turn = turn_at(position);
+        derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
+        return d_fft.run();
+    }
+
+    int d_fft_len;
+    transform<true> d_fft;
+    std::vector<gr_complex> d_ramp, d_dc_signature;
+    tuning d_tuning;
+    double d_step = 0; //!< radians a sample
+    gr_complex d_turn = 1;
+};
+
+} // namespace gr::ofdm_im

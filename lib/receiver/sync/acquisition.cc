@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/sync/acquisition.h"
+
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
+constexpr double least_score = 22;
+//! The same for the quick test that comes first.
+constexpr float least_agreement = 2;
+constexpr size_t shifts_scored = 3;
+
+//! The Chernoff exponent for \p share of white noise's energy to fall in \p expected of
+//! it.
+double surprise(double share, double expected)
+{
+    share = std::min(share, 0.999);
+    if (!(share > expected))
+        return 0;
+    return expected * std::log(expected / share) +
+           (1 - expected) * std::log((1 - expected) / (1 - share));
+}
+
+} // namespace
+
+acquisition::acquisition(const frame_layout& layout)
+    : d_layout(layout), d_reader(layout.fft_len), d_fft(layout.fft_len),
+      d_ifft(layout.fft_len), d_word_products(layout.fft_len),
+      d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
+      d_profile(2 * layout.fft_len)
+{
+    const carrier_map& carriers = layout.carriers;
+    for (int w = 0; w < 2; ++w) {
+        d_bins[w].resize(layout.fft_len);
+        d_words[w].resize(carriers.span);
+    }
+    std::fill_n(d_fft.input(), layout.fft_len, 0);
+    for (int c = 0; c < carriers.span; ++c) {
+        const float energy = std::norm(layout.sync[0][c]) + std::norm(layout.sync[1][c]);
+        if (!carriers.used[c])
+            continue;
+        d_fft.input()[carriers.bin(c)] = layout.sync[0][c] * std::conj(layout.sync[1][c]);
+        d_whitening[c] = 1 / std::sqrt(energy);
+        d_hann[c] = (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
+        d_hann_noise += d_hann[c] * d_hann[c] * energy;
+    }
+    d_word_energy = total_energy(d_fft.input(), layout.fft_len);
+    std::copy_n(d_fft.run(), layout.fft_len, d_word_products.data());
+    scale(d_word_products.data(), 1.0f / layout.fft_len, layout.fft_len);
+    std::fill_n(d_ifft.input(), layout.fft_len, 0);
+
+    // Shifts are even, as a trigger knows the offset modulo 2.
+    const auto reach = [&](int spare_carriers) {
+        return std::max({ 6, layout.fft_len / 64 * 2, (spare_carriers + 1) / 2 * 2 });
+    };
+    d_lowest_shift = -reach(layout.fft_len / 2 + carriers.lowest);
+    d_highest_shift =
+        std::min(reach(layout.fft_len / 2 - carriers.lowest - carriers.span + 1),
+                 d_lowest_shift + layout.fft_len - 2);
+}
+
+std::optional<sighting> acquisition::test(sample_view samples, const trigger& candidate)
+{
+    const int length = 2 * d_layout.symbol_len;
+    const gr_complex* preamble = samples.at(candidate.position);
+    const gr_complex mean =
+        std::accumulate(preamble, preamble + length, gr_complex(0)) / float(length);
+    const float energy = total_energy(preamble, length);
+    if (!std::isnormal(energy))
+        return std::nullopt;
+
+    // The gain makes all later sums independent of the level.
+    tuning coarse{ candidate.position + d_layout.cp_len / 2,
+                   candidate.cfo_carriers,
+                   std::ldexp(
+                       1.0f, -std::ilogb(double(energy) * d_layout.fft_len / length) / 2),
+                   mean,
+                   {} };
+    d_reader.tune(coarse);
+    for (int w = 0; w < 2; ++w)
+        std::copy_n(d_reader.read(samples, coarse.origin + w * d_layout.symbol_len),
+                    d_layout.fft_len,
+                    d_bins[w].data());
+
+    fit best{ least_score, 0 };
+    std::optional<guess> best_offset;
+    for (const guess& offset : likely_shifts())
+        if (const fit result = score(offset); result.score > best.score) {
+            best = result;
+            best_offset = offset;
+        }
+    if (!best_offset)
+        return std::nullopt;
+
+    const auto [strongest, window] = place_window(*best_offset, best.noise_var);
+    const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
+    coarse.origin += window;
+    coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
+    return sighting{ position, coarse };
+}
+
+// Whatever the channel, it is the same under both words. So their product matches that of
+// the sync words at the true shift, and two FFTs try every shift.
+std::vector<acquisition::guess> acquisition::likely_shifts()
+{
+    const int fft_len = d_layout.fft_len;
+    gr_complex* in = d_fft.input();
+    multiply_conjugate(d_bins[0].data(), d_bins[1].data(), fft_len, in);
+    // What noise gives on average, for |sum|^2 below.
+    const float chance = total_energy(in, fft_len) / fft_len * d_word_energy;
+    multiply_conjugate(d_word_products.data(), d_fft.run(), fft_len, in);
+    const gr_complex* sums = d_fft.run();
+
+    std::vector<guess> guesses;
+    for (int shift = d_lowest_shift; shift <= d_highest_shift; shift += 2) {
+        const gr_complex sum = sums[shift < 0 ? shift + fft_len : shift];
+        if (!(std::norm(sum) > least_agreement * chance))
+            continue;
+        // A shift turns the second word by a known angle. The rest is the trigger's
+        // error.
+        const float size = std::sqrt(std::norm(sum));
+        const gr_complex rest = sum * phasor(-two_pi * shift * d_layout.cp_len / fft_len);
+        if (rest.real() > -0.3f * size)
+            guesses.push_back(
+                { shift,
+                  size,
+                  std::conj(sum) / size,
+                  std::arg(rest) * fft_len / (two_pi * d_layout.symbol_len) });
+    }
+    std::sort(guesses.begin(), guesses.end(), [](const guess& a, const guess& b) {
+        return a.agreement > b.agreement;
+    });
+    while (guesses.size() > shifts_scored ||
+           (!guesses.empty() && guesses.back().agreement < guesses[0].agreement / 2))
+        guesses.pop_back();
+    return guesses;
+}
+
+acquisition::energy_spread acquisition::match(const guess& offset,
+                                              const std::vector<float>& taper)
+{
+    const carrier_map& carriers = d_layout.carriers;
+    for (int w = 0; w < 2; ++w)
+        carriers.gather(d_bins[w].data(), offset.shift, d_words[w].data());
+    const gr_complex turn = offset.turn;
+    const gr_complex *first = d_words[0].data(), *second = d_words[1].data();
+    gr_complex* matched = d_ifft.input();
+    for (int c = 0; c < carriers.span; ++c)
+        matched[c] = (first[c] * std::conj(d_layout.sync[0][c]) +
+                      second[c] * turn * std::conj(d_layout.sync[1][c])) *
+                     taper[c];
+    float sum = 0, squares = 0;
+#pragma omp simd reduction(+ : sum, squares)
+    for (int c = 0; c < carriers.span; ++c) {
+        const float energy =
+            (std::norm(first[c]) + std::norm(second[c])) * carriers.used[c];
+        sum += energy;
+        squares += energy * energy;
+    }
+
+    const gr_complex* taps = d_ifft.run();
+    for (int d = 0; d < d_layout.fft_len; ++d)
+        d_profile[d] = d_profile[d + d_layout.fft_len] = std::norm(taps[d]);
+    return { sum, sum * sum / squares };
+}
+
+acquisition::fit acquisition::score(const guess& offset)
+{
+    const int fft_len = d_layout.fft_len, used = d_layout.carriers.used_count;
+    const auto [energy, carriers] = match(offset, d_whitening);
+    // Noise has two values on each carrier, and looks spread over two thirds of them. A
+    // tone or a sparse payload has far fewer, so its chance matches are less of a
+    // surprise.
+    const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
+    fit best{ 0, 0 };
+    for (const int width : { 1, 4, std::max(4, d_layout.cp_len) }) {
+        float sum = std::accumulate(d_profile.data(), d_profile.data() + width, 0.0f),
+              most = sum;
+        for (int d = 0; d < fft_len; ++d)
+            most = std::max(most, sum += d_profile[d + width] - d_profile[d]);
+        // One tap is a projection on 1 dimension. A window spans about this many.
+        const double dimensions = width == 1 ? 1 : 1 + double(width) * used / fft_len;
+        const double share = double(most) / (energy * (width == 1 ? used : fft_len));
+        const double result = independent * surprise(share, dimensions / values);
+        if (result > best.score)
+            best = { result,
+                     float(energy * std::max(0.0, 1 - share) / (values - dimensions)) };
+    }
+    return best;
+}
+
+// Returns the delay of the strongest path, and the best move of the FFT window. A window
+// moved by m is free of other symbols for the delays from m to m + cp_len.
+std::pair<int, int> acquisition::place_window(const guess& offset, float noise_var)
+{
+    const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
+    match(offset, d_hann);
+    const int peak =
+        std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
+    const float floor =
+        std::max(d_profile[peak] / 200,
+                 7 * std::min(noise_var * d_hann_noise, d_profile[peak] / 14));
+
+    std::vector<std::pair<int, float>> paths;
+    for (int d = -std::min(cp_len, fft_len / 2 - 1); d <= cp_len; ++d)
+        if (const float power = d_profile[(peak + d + fft_len) % fft_len]; power > floor)
+            paths.emplace_back(d, power);
+
+    int best = 0;
+    double least = INFINITY;
+    for (int move = -cp_len; move <= 0; ++move) {
+        double cost = 0;
+        for (const auto& [delay, power] : paths) {
+            // Interference grows with the excess. The small term centres the paths.
+            const double distance = std::abs(delay - move - cp_len / 2.0);
+            cost += power * (std::max(0.0, distance - cp_len / 2.0) +
+                             1e-4 * distance * distance / (cp_len + 1));
+        }
+        if (cost < least) {
+            least = cost;
+            best = move;
+        }
+    }
+    const int strongest = peak < fft_len / 2 ? peak : peak - fft_len;
+    return { strongest, strongest + best };
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/sync/preamble_search.h"
+#include "receiver/signal/symbol_reader.h"
+
+namespace gr::ofdm_im {
+
+//! A frame whose sync words were found.
+struct sighting {
+    std::int64_t position; //!< its first sample, by the strongest path
+    tuning coarse;         //!< the origin is sync word 1's FFT window
+};
+
+/*!
+ * Tests a trigger against both sync words, and finds the whole carrier offset and the
+ * timing.
+ *
+ * With the right offset, the sync words show a channel that is short in time, which noise
+ * and payload do not. The offset may be any that leaves the carriers inside the band. The
+ * FFT window is placed so that every path down to -23 dB stays inside the prefix.
+ */
+class acquisition
+{
+public:
+    explicit acquisition(const frame_layout& layout);
+
+    //! Reads from history() before the trigger to two symbols after it.
+    std::optional<sighting> test(sample_view samples, const trigger& candidate);
+
+    //! The origin of a sighting is no earlier than this before its trigger, and no later
+    //! than (fft_len + cp_len) / 2 after it.
+    int history() const { return d_layout.fft_len / 2 + d_layout.cp_len; }
+
+private:
+    struct energy_spread {
+        float energy;
+        float carriers; //!< how many equal ones would be as uneven
+    };
+
+    struct fit {
+        double score;
+        float noise_var;
+    };
+
+    //! A carrier offset to add to the trigger's.
+    struct guess {
+        int shift;
+        float agreement;
+        gr_complex turn; //!< aligns the second word with the first
+        double rest_carriers;
+    };
+
+    std::vector<guess> likely_shifts();
+    //! Matches the bins to the sync words, and fills d_profile.
+    energy_spread match(const guess& offset, const std::vector<float>& taper);
+    fit score(const guess& offset);
+    std::pair<int, int> place_window(const guess& offset, float noise_var);
+
+    const frame_layout& d_layout;
+    symbol_reader d_reader;
+    transform<true> d_fft;
+    transform<false> d_ifft;
+    int d_lowest_shift, d_highest_shift;
+    std::vector<gr_complex> d_bins[2];
+    std::vector<gr_complex> d_words[2];      //!< the span of each, at one shift
+    std::vector<gr_complex> d_word_products; //!< the FFT of word 1 * conj(word 2)
+    float d_word_energy = 0;
+    std::vector<float> d_whitening; //!< leaves noise white
+    std::vector<float> d_hann;      //!< gives the channel, with low sidelobes
+    float d_hann_noise = 0;
+    std::vector<float> d_profile; //!< power by delay, twice over so that windows wrap
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/sync/acquisition.h"
+
+namespace gr::ofdm_im {
+
+//! A least-squares estimate of the DC offset, which stays 0 until it stands out of noise.
+struct dc_estimate {
+    gr_complexd sum = 0; //!< of conj(signature) * observation
+    double weight = 0;   //!< of |signature|^2
+
+    gr_complex value(double noise_var) const
+    {
+        const double doubt = 4 * noise_var * weight, size = std::norm(sum);
+        return size > doubt ? gr_complex(sum / weight * (1 - doubt / size)) : 0;
+    }
+};
+
+//! What the two sync words tell of a frame.
+struct preamble {
+    std::int64_t position;
+    tuning fine;
+    dc_estimate dc;
+    float noise_var;                 //!< in one bin
+    double rate_var;                 //!< of the phase step a symbol that is left
+    std::vector<gr_complex> channel; //!< raw, over the span
+    std::vector<float> energy;       //!< of the sync words, over the span
+};
+
+//! Refines the carrier offset and the DC offset, and estimates channel and noise.
+class preamble_estimator
+{
+public:
+    explicit preamble_estimator(const frame_layout& layout);
+
+    preamble measure(symbol_reader& reader, sample_view samples, const sighting& frame);
+
+private:
+    using span = std::vector<gr_complex>;
+
+    void read(symbol_reader& reader, sample_view samples, const tuning& settings);
+    gr_complex word_product() const;
+    void remove_dc(gr_complex turn, preamble& result);
+
+    const frame_layout& d_layout;
+    int d_span;
+    // Weights for each word's bins: to cancel the channel, and to estimate it.
+    span d_cancel[2], d_match[2];
+    span d_word_products;
+    std::vector<float> d_energy;
+
+    span d_bins[2], d_signature;
+    gr_complex d_dc, d_dc_turn;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/sync/preamble_search.h"
+
+#include "receiver/signal/kernels.h"
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "receiver/sync/preamble_search.cc"
+#include <hwy/foreach_target.h>
+#include "support/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ofdm_im::HWY_NAMESPACE {
+namespace {
+
+//! The sums that the metric needs, each in an array of its own.
+enum kind { product_re, product_im, energy, sum_re, sum_im, kinds };
+
+HWY_INLINE floats pair_sums(floats first, floats second)
+{
+    floats even, odd;
+    unzip(first, second, even, odd);
+    return hn::Add(even, odd);
+}
+
+void sum_sample_pairs(
+    const gr_complex* samples, size_t lag, size_t pairs, float* sums, size_t stride)
+{
+    for (size_t p = 0; p < pairs; p += lanes) {
+        floats terms[2][kinds];
+        for (size_t half = 0; half < 2; ++half, samples += lanes) {
+            const complexes x = load(samples),
+                            product = times_conjugate(load(samples + lag), x);
+            const floats row[] = { product.re, product.im, norm(x), x.re, x.im };
+            std::copy_n(row, kinds, terms[half]);
+        }
+        for (int k = 0; k < kinds; ++k)
+            hn::StoreU(pair_sums(terms[0][k], terms[1][k]), df, sums + k * stride + p);
+    }
+}
+
+//! Replaces \p count runs of \p length values with their sums.
+void sum_runs(float* values, size_t count, size_t length)
+{
+    for (; length % 2 == 0; length /= 2)
+        for (size_t j = 0; j < count * length / 2; j += lanes)
+            hn::StoreU(pair_sums(hn::LoadU(df, values + 2 * j),
+                                 hn::LoadU(df, values + 2 * j + lanes)),
+                       df,
+                       values + j);
+    for (size_t j = 0; length > 1 && j < count; ++j)
+        values[j] = std::accumulate(values + j * length, values + (j + 1) * length, 0.0f);
+}
+
+// Each window is summed afresh. A running sum would carry the rounding error of a loud
+// burst into the quiet after it.
+void sum_windows(float* steps, size_t count, int window)
+{
+    const int fours = window / 4 * 4;
+    scratch<float> sums(count + fours + lanes);
+    const auto at = [&](size_t b) HWY_ATTR { return hn::LoadU(df, steps + b); };
+    for (size_t b = 0; b < count + fours - 4; b += lanes)
+        hn::Store(hn::Add(hn::Add(at(b), at(b + 1)), hn::Add(at(b + 2), at(b + 3))),
+                  df,
+                  sums + b);
+    for (size_t b = 0; b < count; b += lanes) {
+        floats sum = hn::Load(df, sums + b);
+        for (int j = 4; j < fours; j += 4)
+            sum = hn::Add(sum, hn::LoadU(df, sums + b + j));
+        for (int j = fours; j < window; ++j)
+            sum = hn::Add(sum, at(b + j));
+        hn::StoreU(sum, df, steps + b);
+    }
+}
+
+} // namespace
+
+//! The correlation coefficient at each of \p places steps, and its square.
+void correlate(const gr_complex* samples,
+               int step,
+               int lag,
+               int window,
+               size_t places,
+               gr_complex* coefficients,
+               float* metric)
+{
+    const size_t steps = places + lag + window - 1,
+                 stride = whole_vectors(steps * step / 2) + 48;
+    scratch<float> sums(kinds * stride);
+    sum_sample_pairs(samples, lag * step, steps * step / 2, sums, stride);
+    for (int k = 0; k < kinds; ++k) {
+        sum_runs(sums + k * stride, steps, step / 2);
+        sum_windows(sums + k * stride, places + lag, window);
+    }
+
+    const floats share = hn::Set(df, 1.0f / (window * step));
+    for (size_t b = 0; b < places; b += lanes) {
+        const auto at = [&](kind k, size_t later) HWY_ATTR {
+            return hn::LoadU(df, sums + k * stride + b + later);
+        };
+        const complexes first{ at(sum_re, 0), at(sum_im, 0) },
+            second{ at(sum_re, lag), at(sum_im, lag) },
+            means = times_conjugate(second, first);
+        const floats all = hn::Add(at(energy, 0), at(energy, lag));
+        const floats varying =
+            hn::NegMulAdd(hn::Add(norm(first), norm(second)), share, all);
+        // The floor keeps the rounding error of a pure DC input from looking like a
+        // signal.
+        const floats floor = hn::MulAdd(all, hn::Set(df, 1e-5f), hn::Set(df, 1e-37f));
+        const floats scale = hn::Div(hn::Set(df, 2), hn::Add(hn::Abs(varying), floor));
+        const complexes coefficient{
+            hn::Mul(hn::NegMulAdd(means.re, share, at(product_re, 0)), scale),
+            hn::Mul(hn::NegMulAdd(means.im, share, at(product_im, 0)), scale)
+        };
+        store(coefficient, coefficients + b);
+        hn::StoreU(norm(coefficient), df, metric + b);
+    }
+}
+
+} // namespace gr::ofdm_im::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ofdm_im {
+
+HWY_EXPORT(correlate);
+
+preamble_search::preamble_search(const frame_layout& layout)
+    : d_step(layout.fft_len / 16), d_window(lag + layout.cp_len / d_step),
+      d_threshold(std::max((layout.coded ? 2.5f : 6) / (d_window * d_step), 0.01f)),
+      d_strong(15.0f / (d_window * d_step)), d_half_sign(layout.half_sign)
+{
+}
+
+std::vector<trigger>
+preamble_search::scan(sample_view samples, std::int64_t first, int count) const
+{
+    const int places = count + 2 * radius;
+    scratch<gr_complex> coefficients(places);
+    scratch<float> metric(places);
+    HWY_DYNAMIC_DISPATCH(correlate)
+    (samples.at(first - history()), d_step, lag, d_window, places, coefficients, metric);
+
+    std::vector<trigger> triggers;
+    const float* values = metric;
+    for (int b = radius; b < radius + count; ++b) {
+        // Nearly all of the stream is below the threshold, and goes by 16 at a time.
+        if (b % 16 == 0 && b + 16 <= places) {
+            int above = 0;
+#pragma omp simd reduction(| : above)
+            for (int j = 0; j < 16; ++j)
+                above |= values[b + j] > d_threshold;
+            if (!above) {
+                b += 15;
+                continue;
+            }
+        }
+        if (metric[b] > d_threshold && metric[b] >= metric[b + 1] &&
+            metric[b] > metric[b - 1] &&
+            std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
+            triggers.push_back({ first + (b - radius) * d_step,
+                                 std::arg(d_half_sign * coefficients[b]) / M_PI,
+                                 metric[b] > d_strong });
+    }
+    return triggers;
+}
+
+} // namespace gr::ofdm_im
+#endif

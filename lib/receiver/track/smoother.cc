@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/track/smoother.h"
+
+#include "receiver/signal/kernels.h"
+#include "support/phasor.h"
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <mutex>
+#include <numeric>
+
+namespace gr::ofdm_im {
+namespace {
+
+constexpr int reach = 8;
+constexpr int taps = 2 * reach + 1;
+using weights = std::array<double, taps>;
+
+//! Each filter passes delays up to this share of the FFT size, either side of the mean.
+constexpr double spreads[] = { 1 / 256.0, 1 / 32.0, 1 / 16.0, 1 / 10.0, 1 / 6.0 };
+constexpr double design_noise = 0.01;
+
+//! Solves (R + noise I) w = r for the neighbours whose bits are set in \p present.
+weights wiener(unsigned present, double spread)
+{
+    const auto likeness = [&](int distance) {
+        const double x = two_pi * spread * distance;
+        return distance ? std::sin(x) / x : 1;
+    };
+    std::array<weights, taps> a{};
+    weights w{};
+    for (int i = 0; i < taps; ++i) {
+        a[i][i] = design_noise;
+        for (int j = 0; j < taps; ++j)
+            a[i][j] += (present >> i & present >> j & 1) * likeness(i - j);
+        w[i] = (present >> i & 1) * likeness(i - reach);
+    }
+    // The matrix is positive definite, so elimination needs no pivoting.
+    for (int i = 0; i < taps; ++i)
+        for (int row = 0; row < taps; ++row) {
+            const double factor = row == i ? 0 : a[row][i] / a[i][i];
+            for (int j = i; j < taps; ++j)
+                a[row][j] -= factor * a[i][j];
+            w[row] -= factor * w[i];
+        }
+    for (int i = 0; i < taps; ++i)
+        w[i] /= a[i][i];
+    return w;
+}
+
+} // namespace
+
+//! An estimate with its mean delay taken out, so that real filters apply.
+class smoother::centred
+{
+public:
+    centred(const gr_complex* raw, int span)
+        : d_span(span), d_size(whole_vectors(span)), d_ramp(d_size),
+          d_in(d_size + 2 * reach), d_out(d_size)
+    {
+        write_ramp(0, angle(correlation(raw + 1, raw, span - 1)), span, d_ramp);
+        std::fill_n(d_in.data(), d_size + 2 * reach, 0);
+        std::copy_n(raw, span, d_in + reach);
+        multiply_conjugate(d_in + reach, d_ramp, span, d_in + reach);
+    }
+
+    //! Returns the energy that it removed.
+    float apply(const filter& f)
+    {
+        return filter_varying(d_in, f.weights.get(), taps, d_span, d_out);
+    }
+
+    void restore(gr_complex* out) const { multiply(d_out, d_ramp, d_span, out); }
+
+private:
+    int d_span;
+    int d_size;
+    scratch<gr_complex> d_ramp, d_in, d_out;
+};
+
+size_t smoother::place(int carrier, int tap) const
+{
+    return 2 * (tap * whole_vectors(d_span) + carrier);
+}
+
+smoother::smoother(const std::vector<float>& used, int span) : d_span(span), d_used(used)
+{
+    for (const double spread : spreads) {
+        filter& f = d_filters.emplace_back();
+        f.weights = hwy::AllocateAligned<float>(place(0, taps));
+        if (!f.weights)
+            throw std::bad_alloc();
+        std::fill_n(f.weights.get(), place(0, taps), 0);
+        f.removed.resize(d_span);
+        std::map<unsigned, weights> solved;
+        for (int c = 0; c < d_span; ++c) {
+            if (!used[c])
+                continue;
+            unsigned present = 0;
+            for (int other = std::max(0, c - reach);
+                 other <= std::min(d_span - 1, c + reach);
+                 ++other)
+                present |= unsigned(used[other]) << (other - c + reach);
+            if (!solved.count(present))
+                solved[present] = wiener(present, spread);
+            for (int tap = 0; tap < taps; ++tap)
+                std::fill_n(&f.weights[place(c, tap)], 2, solved[present][tap]);
+            f.removed[c] = 1 - solved[present][reach];
+        }
+    }
+}
+
+std::shared_ptr<const smoother> smoother::shared(const std::vector<float>& used, int span)
+{
+    static std::mutex mutex;
+    static std::shared_ptr<const smoother> last;
+    std::lock_guard lock(mutex);
+    if (!last || last->d_used != used)
+        last = std::make_shared<smoother>(used, span);
+    return last;
+}
+
+int smoother::smooth(const gr_complex* raw,
+                     const float* variance,
+                     int choice,
+                     gr_complex* out) const
+{
+    const int unfiltered = d_filters.size();
+    centred estimate(raw, d_span);
+    if (choice == undecided) {
+        choice = unfiltered;
+        float least = 0;
+        for (int f = 0; f < unfiltered; ++f) {
+            float risk = estimate.apply(d_filters[f]); // less that of the raw estimate
+            const float* removed = d_filters[f].removed.data();
+#pragma omp simd reduction(+ : risk)
+            for (int c = 0; c < d_span; ++c)
+                risk += -2 * removed[c] * variance[c];
+            if (risk < least) {
+                least = risk;
+                choice = f;
+            }
+        }
+    }
+    if (choice == unfiltered) {
+        std::fill(std::copy_n(raw, d_span, out), out + whole_vectors(d_span), 0);
+    } else {
+        estimate.apply(d_filters[choice]);
+        estimate.restore(out);
+    }
+    return choice;
+}
+
+float smoother::roughness(const gr_complex* raw) const
+{
+    centred estimate(raw, d_span);
+    const filter& widest = d_filters.back();
+    return estimate.apply(widest) /
+           std::accumulate(widest.removed.begin(), widest.removed.end(), 0.0f);
+}
+
+} // namespace gr::ofdm_im
