@@ -14,7 +14,18 @@ namespace {
 // in one codeword, and 0.04 dB in four. More would save little, and be slow to plan.
 constexpr size_t max_group = 4;
 
+//! Kept for later packets. More would only hold memory, on a link of mixed sizes.
 constexpr size_t max_shapers = 64;
+
+// The three below are part of the air format.
+//! The lengths of the codes are multiples of this.
+constexpr int shortest_code = 648;
+//! The parity of that length at rate 3/4. A tiny packet sends no more than this, so it
+//! may take such a code even above its own rate.
+constexpr int few_parity_bits = shortest_code / 4;
+//! A shortened, shaped codeword keeps up to one part in so many more parity than its rate
+//! gives it. More would cost more shaping than it gains.
+constexpr int extra_parity_parts = 16;
 
 //! Part \p j of \p all, cut as evenly as can be.
 int share(size_t all, size_t j, size_t parts)
@@ -33,7 +44,7 @@ const ldpc_code& choose_code(const coding& c, int systematic_bits, int parity_bi
         const bool suits =
             code.systematic_bits() >= systematic_bits &&
             (code.systematic_bits() * c.denominator <= code.length() * c.numerator ||
-             code.parity_bits() <= 162);
+             code.parity_bits() <= few_parity_bits);
         return std::tuple(!suits,
                           std::max(0, parity_bits - code.parity_bits()),
                           code.length(),
@@ -52,11 +63,13 @@ int shaped_parity(const coding& c, int cells, int data_bits)
 {
     const int bits = c.axis_bits * cells, redundancy = c.denominator - c.numerator;
     const int nominal = divide_up(bits * redundancy, c.denominator),
-              unpunctured = divide_up(bits, 648) * 648 * redundancy / c.denominator,
+              unpunctured = divide_up(bits, shortest_code) * shortest_code * redundancy /
+                            c.denominator,
               spare_signs = cells - data_bits;
-    return std::clamp(std::min({ cells, nominal * 17 / 16, unpunctured }),
-                      spare_signs,
-                      spare_signs + shaper::capacity(cells, 1 << (c.axis_bits - 1)));
+    return std::clamp(
+        std::min({ cells, nominal + nominal / extra_parity_parts, unpunctured }),
+        spare_signs,
+        spare_signs + shaper::capacity(cells, 1 << (c.axis_bits - 1)));
 }
 
 // Parity bit i of each column joins the same checks i of two rows, so the columns form z

@@ -5,6 +5,7 @@
 #include "code/shaper.h"
 
 #include "index/binomial.h"
+#include "index/selectors.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -32,13 +33,12 @@ std::vector<int> counts_for(int axes, int amplitudes, int q)
     return counts;
 }
 
-//! What the "arithmetic" selectors would carry. Making them would take far longer.
+//! What the "arithmetic" selectors would carry.
 int bits_of(int axes, const std::vector<int>& counts)
 {
     int bits = 0;
     for (const int count : counts) {
-        if (count > 0 && count < axes)
-            bits += floor_log2(mpz_class(binomial(axes, count) * 4096 / 4097));
+        bits += arithmetic_bits(axes, count);
         axes -= count;
     }
     return bits;

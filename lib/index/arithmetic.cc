@@ -13,17 +13,11 @@
 namespace gr::ofdm_im {
 namespace {
 
-// Rounding widens an interval by less than 1 part in 4096.
-int safe_bits(int n, int k)
-{
-    return k == n ? 0 : floor_log2(mpz_class(binomial(n, k) * 4096 / 4097));
-}
-
 class arithmetic_selector : public selector
 {
 public:
     arithmetic_selector(int n, int k)
-        : selector(n, k, safe_bits(n, k)), d_reciprocals(reciprocals(n))
+        : selector(n, k, arithmetic_bits(n, k)), d_reciprocals(reciprocals(n))
     {
     }
 
@@ -120,6 +114,16 @@ private:
 };
 
 } // namespace
+
+// Rounding widens an interval by less than 1 part in this many.
+constexpr int rounding_parts = 4096;
+
+int arithmetic_bits(int n, int k)
+{
+    return k == 0 || k == n ? 0
+                            : floor_log2(mpz_class(binomial(n, k) * rounding_parts /
+                                                   (rounding_parts + 1)));
+}
 
 selector::sptr make_arithmetic(int n, int k)
 {

@@ -27,6 +27,9 @@ selector::sptr make_arithmetic(int n, int k);
 selector::sptr make_equiprobable(int n, int k);
 selector::sptr make_hamming(int n, int k);
 
+//! The index bits of make_arithmetic(), without making it.
+int arithmetic_bits(int n, int k);
+
 //! Wraps a user's selector, so that a result that makes no sense throws.
 OFDM_IM_API selector::sptr make_checked(selector::sptr inner);
 

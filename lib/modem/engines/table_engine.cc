@@ -13,18 +13,28 @@ namespace gr::ofdm_im {
 
 namespace {
 
+//! Longer subblocks map as fast by the base engine's kernels as from a table.
+constexpr int longest_tabled = 8;
+//! Tables of all subblocks, and of all arrangements' places, that stay near the core.
+constexpr int most_bits_for_subblocks = 10, most_index_bits_for_places = 9;
+//! What one peek57() gives.
+constexpr int most_bits_for_places = 57;
+
 class table_engine : public engine
 {
 public:
     explicit table_engine(sptr base)
         : engine(base->n, base->index_bits, base->bits, base->modes),
-          d_base(std::move(base)),
-          d_few_rows(n <= 8 && index_bits <= 4 && n * modes.size() <= 16 && bits <= 30)
+          d_base(std::move(base)), d_few_rows(can_search_hard(*this))
     {
-        if (n <= 8 && bits <= 10)
+        // The base engine has a quicker kernel for points that are only signs.
+        const bool only_signs = modes.size() == 1 && modes[0].sign_axes;
+        if (n > longest_tabled)
+            return;
+        if (bits <= most_bits_for_subblocks)
             list_subblocks();
-        else if (n <= 8 && index_bits <= 9 && bits <= 57 &&
-                 !(modes.size() == 1 && modes[0].sign_axes))
+        else if (index_bits <= most_index_bits_for_places &&
+                 bits <= most_bits_for_places && !only_signs)
             list_places();
     }
 
@@ -156,6 +166,7 @@ private:
 
 engine::sptr with_tables(engine::sptr base)
 {
+    // A listed pattern is one word.
     if (base->index_bits == 0 || base->index_bits > max_table_bits || base->n > 64)
         return base;
     return std::make_shared<table_engine>(std::move(base));

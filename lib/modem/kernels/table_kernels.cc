@@ -217,7 +217,8 @@ void hard(const Sizes size,
 {
     // The sizes that search_hard() allows.
     const int rows = 1 << size.index_bits;
-    int cells[16][8], index_codes[16], shifts[8];
+    using most = hard_search_limits;
+    int cells[most::rows][most::slots], index_codes[most::rows], shifts[most::slots];
     for (int r = 0; r < rows; ++r) {
         index_codes[r] = reverse_bits(r, size.index_bits);
         for (int j = 0; j < size.slots; ++j) {
@@ -227,8 +228,8 @@ void hard(const Sizes size,
         }
     }
     for (size_t s = 0; s < count; s += lanes) {
-        floats gain[Halves][16];
-        ints label[Halves][16], both = hn::Zero(di);
+        floats gain[Halves][most::cells];
+        ints label[Halves][most::cells], both = hn::Zero(di);
         const auto score = [&](const auto& points, int cell, const matched& z) HWY_ATTR {
             gain[0][cell] = points.best_point(z, label[0][cell]);
             if constexpr (Halves == 2)
