@@ -17,6 +17,7 @@ import flow
 import numpy as np
 import pytest
 import shell
+from gnuradio.ofdm_im._cli import main
 
 COMMAND = Path(sys.executable).with_name("ofdm-im")
 NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
@@ -104,8 +105,7 @@ def radio(request, attach):
 
 
 def put_file_on_air(radio):
-    command = *shell.OFDM_IM, "tx", "sent", "air", "--format=cf32"
-    shell.run(*command, cwd=radio.folder)
+    assert main(["tx", str(radio.folder / "sent"), str(radio.air), "--format=cf32"]) == 0
 
 
 def test_a_file_from_radio_to_radio(radio, rng, data):
@@ -141,6 +141,77 @@ def test_a_link_off_the_centre_of_a_faster_radio(attach, data, kind):
     assert power[abs(hz + 600e3) < 430e3].sum() > 0.98 * power.sum()
     radio.command(f"rx got {flags}")
     assert (radio.folder / "got").read_bytes() == data[:10_000]
+
+
+def test_hackrfs_own_filter_loses_the_link_and_ours_does_not(attach, rng, data):
+    radio = attach("soapy", "like=hackrf")
+    (radio.folder / "sent").write_bytes(data[:20_000])
+    put_file_on_air(radio)
+    air.channel(rng, radio.samples(), 40).tofile(radio.air)
+    line = "rx got --samp-rate=6M --duration-s=0.05"
+    radio.command(f"{line} --bandwidth-hz=0", status=1)
+    assert radio.told("filter") == [3.5e6]
+    done = radio.command(line)
+    assert "filter 6 MHz\n" in done.stdout
+    assert not done.stderr
+    assert (radio.folder / "got").read_bytes() == data[:20_000]
+
+
+def tuning_by(radio, line):
+    """Runs a command that moves next to nothing."""
+    (radio.folder / "sent").write_bytes(b"x")
+    put_file_on_air(radio)
+    name, _, flags = line.partition(" ")
+    return radio.command(f"{name} {'sent' if name == 'tx' else 'got'} {flags}")
+
+
+WIDE = "--samp-rate=8M --link-rate=1M --offset-hz=1.5M"
+FILTERS = [
+    ("soapy", "like=hackrf", f"tx {WIDE}", 5e6),
+    ("usrp", "like=bladerf,filter=2e5", "rx --samp-rate=2M", 2e6),
+    ("soapy", "like=pluto,filter=2e5", "rx --samp-rate=2.5M", 3e6),
+    ("soapy", "like=sdrplay", "rx", 1.536e6),
+    ("soapy", "like=hackrf", "rx --bandwidth-hz=3M", 3.5e6),
+    ("soapy", "like=pluto,filter=18e6", "tx --samp-rate=2M", 2e6),
+    ("soapy", "like=pluto,filter=2e5", "rx --samp-rate=20M", 20e6),
+    ("soapy", "like=bladerf,filter=28e6", "rx --samp-rate=2.5M", 2.5e6),
+    ("soapy", "like=rtlsdr", "rx --samp-rate=2.4M", 2.4e6),
+    ("usrp", "like=bladerf,filter=56e6", "tx --samp-rate=2M", 56e6),
+    ("usrp", "like=bladerf,filter=56e6", "rx --bandwidth-hz=4M", 4e6),
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "line", "filter_hz"),
+    [
+        pytest.param(*case, marks=[pytest.mark.slow] * (i >= 2))
+        for i, case in enumerate(FILTERS)
+    ],
+)
+def test_the_filter_covers_the_link(attach, kind, settings, line, filter_hz):
+    radio = attach(kind, settings)
+    done = tuning_by(radio, line)
+    assert radio.told("filter") == [filter_hz]
+    assert f"filter {filter_hz / 1e6:g} MHz\n" in done.stdout
+    assert not done.stderr
+
+
+def test_sdrplay_gets_louder_with_the_gain_and_its_narrow_filter_is_warned_of(attach):
+    radio = attach("soapy", "like=sdrplay")
+    done = tuning_by(radio, "rx --gain-db=45 --samp-rate=2M")
+    assert "gain 45 dB" in done.stdout
+    assert (radio.told("IFGR"), radio.told("RFGR")) == ([23], [0])
+    assert "1.536 MHz cuts into the link, which needs 1.625 MHz" in done.stderr
+
+
+def test_an_rtl_sdr_reaches_hf_in_direct_sampling(attach):
+    radio = attach("soapy", "like=rtlsdr")
+    said = radio.command("rx got --freq-hz=7.1M", status=2).stderr
+    assert "For HF, add direct_samp=2 to --soapy" in said
+    radio.flags[0] += ",direct_samp=2"
+    assert not tuning_by(radio, "rx --freq-hz=7.1M").stderr
+    assert radio.told("frequency") == [7.1e6]
+    assert not radio.told("bandwidth")
 
 
 def test_rx_ends_after_its_duration_and_warns_of_no_gain(attach):
@@ -179,6 +250,7 @@ REFUSALS = [
     ("", "rx sent --freq-hz=5.8G", "to 3 GHz"),
     (None, "tx sent", "no stand-in is attached"),
     (None, "rx sent", "no stand-in is attached"),
+    ("like=hackrf", "tx sent --bandwidth-hz=5", "go from 1.75 MHz to 28 MHz"),
 ]
 
 
@@ -228,8 +300,6 @@ def test_a_fault_ends_the_command_with_one_line(attach, data, cases):
 
     def check(radio, command, fault):
         got = radio.folder / "got.partial"
-        if command == "rx":
-            put_file_on_air(radio)
         started = time.monotonic()
         done = radio.command("tx sent" if command == "tx" else "rx got", status=2)
         assert time.monotonic() - started < 60  # a hang lasts 100 s
@@ -243,6 +313,9 @@ def test_a_fault_ends_the_command_with_one_line(attach, data, cases):
             assert got.read_bytes()[: 970 * count] == data[: 970 * count]
 
     jobs = [(attach(k, f"fault={f},after=300000"), c, f) for k, c, f in cases]
+    for radio, command, _ in jobs:
+        if command == "rx":
+            put_file_on_air(radio)
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(lambda job: check(*job), jobs))
 
@@ -251,7 +324,10 @@ def test_a_fault_ends_the_command_with_one_line(attach, data, cases):
     ("kind", "command", "fault"),
     [
         pytest.param("usrp", "tx", "late", marks=pytest.mark.slow),
-        ("soapy", "rx", "gaps"),
+        ("soapy", "rx", "gaps,like=hackrf"),
+        pytest.param("soapy", "rx", "gaps,like=bladerf", marks=pytest.mark.slow),
+        pytest.param("usrp", "rx", "gaps,like=hackrf", marks=pytest.mark.slow),
+        pytest.param("soapy", "rx", "gaps", marks=pytest.mark.slow),
         pytest.param("soapy", "tx", "gaps", marks=pytest.mark.slow),
         pytest.param("usrp", "rx", "gaps", marks=pytest.mark.slow),
     ],

@@ -135,6 +135,12 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
     add("--freq-hz", "--freq", type=hertz(0), help="centre frequency, such as 433.92M")
     add("--gain-db", "--gain", type=number(-200, 200), help="default: the driver's")
     add("--antenna", help="default: the driver's")
+    add(
+        "--bandwidth-hz",
+        type=hertz(0),
+        help="the analogue filter, or 0 for the driver's (default: one that covers the "
+        "link)",
+    )
 
 
 def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
@@ -167,13 +173,16 @@ def radio_from(args: argparse.Namespace) -> Radio | None:
         return None
     if args.freq_hz is None:
         raise ValueError("a radio needs --freq-hz")
+    band = band_from(args)
     return Radio(
         driver,
         vars(args)[driver],
         args.freq_hz,
-        band_from(args).samp_rate,
+        band.samp_rate,
         args.gain_db,
         args.antenna,
+        band.span_hz,
+        args.bandwidth_hz,
     )
 
 

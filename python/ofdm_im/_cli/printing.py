@@ -37,11 +37,24 @@ def report(output: Path | None, message: str) -> None:
 
 def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
     antenna = f", antenna {tuned.antenna}" if tuned.antenna else ""
+    width = with_prefix(tuned.bandwidth_hz or 0, "Hz")
     report(
         output,
         f"the radio is at {with_prefix(tuned.freq_hz, 'Hz')} and "
-        f"{with_prefix(tuned.samp_rate, 'S/s')}, gain {tuned.gain_db:g} dB{antenna}",
+        f"{with_prefix(tuned.samp_rate, 'S/s')}, gain {tuned.gain_db:g} dB{antenna}"
+        + (f", filter {width}" if tuned.bandwidth_hz else ""),
     )
+    if asked.bandwidth_hz and not tuned.bandwidth_hz:
+        warnings.warn(
+            "the radio tells of no filter, so --bandwidth-hz may do nothing", stacklevel=1
+        )
+    if tuned.bandwidth_hz and tuned.bandwidth_hz < tuned.span_hz:
+        warnings.warn(
+            f"the radio's filter of {width} cuts into the link, which needs "
+            f"{with_prefix(tuned.span_hz, 'Hz')}: lower --link-rate or --offset-hz, or "
+            "raise --bandwidth-hz",
+            stacklevel=1,
+        )
     if asked.gain_db is None:
         warnings.warn(
             "there is no --gain-db, and a driver's default is often its lowest",

@@ -67,6 +67,11 @@ class Band:
         return self.samp_rate / self.link_rate
 
     @property
+    def span_hz(self) -> float:
+        """The width around the band's centre that holds the link's carriers."""
+        return 2 * (abs(self.offset_hz) + HALF_WIDTH * self.link_rate)
+
+    @property
     def is_link(self) -> bool:
         """The link has the band's own rate and centre."""
         return self._fraction() == 1 and not self.offset_hz

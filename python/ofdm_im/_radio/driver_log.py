@@ -7,12 +7,13 @@ from collections.abc import Callable
 from typing import IO
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-#: gr-soapy's, with no line end.
-_MARKS = re.compile(r"(?:s[UO])*")
+#: These have no line end. gr-soapy's are sU and sO, and come after the driver's own: U,
+#: O, or bladeRF's 0.
+_MARKS = re.compile(r"(?:[sUO0]*s[UO])?")
 _FATAL = re.compile(r"(?:ERROR thread\[.*?>\]:|what\(\):) *(.*)")
 _ERROR = re.compile(r"(?:Soapy \w+ error|caught rx error): (.*)")
 _CHATTER = re.compile(
-    r"^[UO]*(\[INFO\]|$)|:(info|debug):|(und|ov)erflows occurred|terminate called"
+    r"^[sUO0]*(\[INFO\]|$)|:(info|debug):|(und|ov)erflows occurred|terminate called"
     r"|Soapy sink error: TIMEOUT|AGC is not available"
     r"|does not support the requested|^(Target|Actual) (sample rate|frequency)"
 )
@@ -33,7 +34,7 @@ class DriverLog:
         while data := stream.readline(1 << 16):
             line = _COLOUR.sub("", data.decode(errors="replace")).rstrip()
             rest = _MARKS.sub("", line, count=1)
-            self.underflows += line[: len(line) - len(rest)].count("U")
+            self.underflows += line[: len(line) - len(rest)].count("sU")
             if self.threw or _CHATTER.search(rest):
                 continue
             if found := _FATAL.search(rest):

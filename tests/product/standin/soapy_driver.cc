@@ -1,23 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR driver with a file for an antenna, and the habits of real ones. It plays in
-// real time from a queue that it drops on stop, sends only full buffers, clips its
-// frequency, rounds its rate, and starts with its AGC on.
+// real time from a queue that it drops on stop, sends only full buffers, and hears
+// through its analogue filter. tuner.h has what it can be set to.
 //
 // STANDIN_AIR names the file; without it the radio is missing. What it is told goes to
 // the same name with ".log". STANDIN has its settings, as in "queue=4096,fault=stall":
 //
 //   buffer, queue   in samples: what it sends at once, and what it holds
-//   lowest          the start of its range of frequencies
 //   delay           seconds before it starts to play
 //   fault           setup (it throws), deaf (it ignores the frequency), or after `after`
 //                   samples: throw, abort, hang, stall, error, or three times: glitch,
 //                   gaps (overflows, or underflows from writeStream), late (underflows
 //                   from readStreamStatus)
 
-#include <SoapySDR/Device.hpp>
+#include "tuner.h"
+
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cmath>
@@ -39,7 +41,6 @@ namespace {
 using sample = std::complex<float>;
 using steady = std::chrono::steady_clock;
 using SoapySDR::Kwargs;
-using names = std::vector<std::string>;
 
 steady::duration seconds(double count)
 {
@@ -112,64 +113,52 @@ private:
     std::thread d_thread;
 };
 
-class standin : public SoapySDR::Device
+//! Butterworth, of order 8.
+class low_pass
+{
+public:
+    //! The cutoff is in cycles a sample.
+    explicit low_pass(double cutoff)
+    {
+        const double k = std::tan(M_PI * cutoff);
+        for (size_t j = 0; j < d_sections.size(); ++j) {
+            const double damping = 2 * std::sin(M_PI * (2 * j + 1) / 16) * k;
+            const double scale = 1 / (1 + damping + k * k);
+            d_sections[j].b0 = k * k * scale;
+            d_sections[j].a1 = 2 * (k * k - 1) * scale;
+            d_sections[j].a2 = (1 - damping + k * k) * scale;
+        }
+    }
+
+    void filter(sample* values, size_t count)
+    {
+        for (section& s : d_sections)
+            for (size_t j = 0; j < count; ++j) {
+                const sample in = s.b0 * values[j], out = in + s.first;
+                s.first = 2.0f * in - s.a1 * out + s.second;
+                s.second = in - s.a2 * out;
+                values[j] = out;
+            }
+    }
+
+private:
+    struct section {
+        float b0, a1, a2;
+        sample first, second;
+    };
+    std::array<section, 4> d_sections;
+};
+
+class standin : public tuner
 {
 public:
     standin(const std::string& path, Kwargs settings)
-        : d_path(path), d_settings(std::move(settings)), d_fault(d_settings["fault"]),
-          d_buffer_size(setting("buffer", 4096)), d_log(path + ".log")
+        : tuner(path + ".log", std::move(settings)), d_path(path),
+          d_buffer_size(setting("buffer", 4096))
     {
-        d_log << std::unitbuf;
-        d_log.precision(12);
     }
 
-    size_t getNumChannels(int) const override { return 1; }
     bool hasHardwareTime(const std::string&) const override { return true; }
-    names listAntennas(int, size_t) const override { return { "TX/RX", "RX" }; }
-    std::string getAntenna(int, size_t) const override { return "TX/RX"; }
-
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
-    {
-        return { { 1e5, 2e7 } };
-    }
-    void setSampleRate(int, size_t, double rate) override
-    {
-        d_rate = std::round(rate / 1e5) * 1e5;
-    }
-    double getSampleRate(int, size_t) const override { return d_rate; }
-    void setBandwidth(int, size_t, double hz) override { note("bandwidth", hz); }
-
-    names listFrequencies(int, size_t) const override { return { "RF" }; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string&) const override
-    {
-        return { { setting("lowest", 24e6), 3e9 } };
-    }
-    void setFrequency(int, size_t, const std::string&, double hz, const Kwargs&) override
-    {
-        if (d_fault != "deaf")
-            d_frequency = std::clamp(hz, setting("lowest", 24e6), 3e9);
-    }
-    double getFrequency(int, size_t, const std::string&) const override
-    {
-        return d_frequency;
-    }
-
-    names listGains(int, size_t) const override { return { "AMP" }; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
-    {
-        return { 0, 60 };
-    }
-    void setGain(int, size_t, const std::string&, double db) override
-    {
-        d_gain = std::clamp(std::floor(db), 0.0, 60.0);
-    }
-    double getGain(int, size_t, const std::string&) const override { return d_gain; }
-    bool hasGainMode(int direction, size_t) const override
-    {
-        return direction == SOAPY_SDR_RX;
-    }
-    void setGainMode(int, size_t, bool automatic) override { d_agc = automatic; }
-    bool getGainMode(int, size_t) const override { return d_agc; }
 
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
@@ -178,7 +167,9 @@ public:
     {
         if (d_fault == "setup")
             throw std::runtime_error("the stream is busy");
-        note("agc", d_agc);
+        note_tuning();
+        if (d_filter_hz > 0 && d_filter_hz < d_rate)
+            d_low_pass = std::make_unique<low_pass>(d_filter_hz / 2 / d_rate);
         d_start = steady::now();
         if (direction == SOAPY_SDR_RX)
             d_heard.open(d_path, std::ios::binary);
@@ -248,6 +239,8 @@ public:
         std::this_thread::sleep_until(d_start + seconds((d_moved + count) / d_rate));
         std::fill_n(static_cast<sample*>(buffers[0]), count, 0);
         d_heard.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
+        if (d_low_pass)
+            d_low_pass->filter(static_cast<sample*>(buffers[0]), count);
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = 5'250'000'000 + std::llround(d_moved * 1e9 / d_rate);
         if ((d_moved + count) >> 19 != d_moved >> 19)
@@ -257,12 +250,13 @@ public:
     }
 
 private:
-    double setting(const std::string& key, double otherwise) const
+    //! Drivers print a mark of their own for an overflow. bladeRF's is a zero.
+    int marked(int gap) const
     {
-        return d_settings.count(key) ? std::stod(d_settings.at(key)) : otherwise;
+        if (gap == SOAPY_SDR_OVERFLOW && !d_like.empty())
+            SoapySDR::log(SOAPY_SDR_SSI, d_like == "bladerf" ? "0" : "O");
+        return gap;
     }
-
-    void note(const char* what, double value) { d_log << what << ' ' << value << '\n'; }
 
     bool gap_is_due()
     {
@@ -275,7 +269,7 @@ private:
     int fault(int gap, long timeout_us)
     {
         if (d_fault == "gaps")
-            return gap_is_due() ? gap : 0;
+            return gap_is_due() ? marked(gap) : 0;
         if (d_fault == "glitch")
             return gap_is_due() ? SOAPY_SDR_CORRUPTION : 0;
         if (d_moved < setting("after", 0))
@@ -293,15 +287,11 @@ private:
     }
 
     std::string d_path;
-    Kwargs d_settings;
-    std::string d_fault;
     size_t d_buffer_size;
-    std::ofstream d_log;
-    double d_rate = 1e6, d_frequency = 100e6, d_gain = 0;
-    bool d_agc = true;
 
     steady::time_point d_start;
     std::ifstream d_heard;
+    std::unique_ptr<low_pass> d_low_pass;
     std::unique_ptr<player> d_player;
     std::vector<sample> d_buffer;
     std::atomic<size_t> d_moved = 0;
