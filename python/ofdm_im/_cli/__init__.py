@@ -3,7 +3,6 @@
 
 import argparse
 import os
-import re
 import signal
 import sys
 import warnings
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 
 from .. import _native
 from . import bench, ber, grc, info, inspect, loopback, plot, rx, tx
+from .parser import Parser
 
 COMMANDS = {
     "info": info,
@@ -25,28 +25,26 @@ COMMANDS = {
 }
 
 
-def command_parser(name: str) -> argparse.ArgumentParser:
-    # Without abbreviations, a new flag can never break an old command line.
-    about = COMMANDS[name].__doc__
-    parser = argparse.ArgumentParser(
-        f"ofdm-im {name}", description=about, allow_abbrev=False
-    )
-    # No flag starts with a digit, so -250k and -4:8:2 are values.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+def command_parser(name: str) -> Parser:
+    parser = Parser(f"ofdm-im {name}", COMMANDS[name].__doc__)
     COMMANDS[name].add_arguments(parser)
     return parser
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    about = "OFDM with index modulation for GNU Radio."
-    parser = argparse.ArgumentParser("ofdm-im", description=about, allow_abbrev=False)
+    parser = Parser("ofdm-im", "OFDM with index modulation for GNU Radio.")
     parser.add_argument("--version", action="version", version=_native.version)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
         commands.add_parser(name, help=module.__doc__)
+    if not argv:
+        parser.error(f"give a command: {', '.join(COMMANDS)}")
+    parser.check_word("command", argv[0], [*COMMANDS, *parser._option_string_actions])
     # A subparser would not take flags between the two file names.
     args = parser.parse_args(argv[:1])
-    return command_parser(args.command).parse_intermixed_args(argv[1:], args)
+    command = command_parser(args.command)
+    command.check_flags(argv[1:])
+    return command.parse_intermixed_args(argv[1:], args)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

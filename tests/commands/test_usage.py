@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a slip on the command line gets."""
+
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("tx sent a.cf32 --samprate 2M", "no flag --samprate. Did you mean --samp-rate?"),
+        ("tx --sample-rate 2M sent a.cf32", "Did you mean --samp-rate?"),
+        ("tx sent a.cf32 --FFT_len=128", "no flag --FFT_len. Did you mean --fft-len?"),
+        ("tx sent a.cf32 -fec conv", "Did you mean --fec?"),
+        ("tx --pad 3", "Did you mean --pad-front or --pad-back or --pad-multiple?"),
+        ("rx a.cf32 got --bandwidth 2M", "Did you mean --bandwidth-hz?"),
+        ("ber --constelation qpsk", "Did you mean --constellation?"),
+        ("rx a.cf32 got --quickly", "no flag --quickly. See ofdm-im rx --help"),
+        ("inpsect a.cf32", "no command inpsect. Did you mean inspect?"),
+        ("", "give a command: info, loopback, tx"),
+        ("tx", "required: FILE"),
+        ("tx sent a.cf32 --fec turbo", "invalid choice: 'turbo'"),
+    ],
+)
+def test_a_slip_gets_one_line(cli, sent, line, said):
+    (message,) = cli(line, status=2).err.splitlines()
+    assert said in message
+    assert not Path("a.cf32").exists()
+
+
+def test_what_only_looks_like_a_flag_is_a_value(cli, sent):
+    cli("tx sent --offset-hz -5k --samp-rate=1M", "-a b.cf32")
+    cli("rx --offset-hz -.005M", "-a b.cf32", "got")
+    assert Path("got").read_bytes() == sent
