@@ -19,6 +19,14 @@ import pytest
         ("rx a.cf32 got --quickly", "no flag --quickly. See ofdm-im rx --help"),
         ("inpsect a.cf32", "no command inpsect. Did you mean inspect?"),
         ("", "give a command: info, loopback, tx"),
+        ("tx sent a.cf32 --rate 4.5", "For 4.5 bits a carrier, write --rate 9"),
+        ("tx sent a.cf32 --rate 0.5", "For 0.5 bits a carrier, write --rate 0"),
+        (
+            "tx sent a.cf32 --rate 2.4",
+            "--rate 5. For megasamples, write --samp-rate 2.4M",
+        ),
+        ("rx a.cf32 got --rate 1.5", "and no radio's sample rate"),
+        ("loopback sent --rate 3.5", "ladder. For 3.5 bits a carrier, write --rate 7"),
         ("tx", "required: FILE"),
         ("tx sent a.cf32 --fec turbo", "invalid choice: 'turbo'"),
     ],
@@ -33,3 +41,8 @@ def test_what_only_looks_like_a_flag_is_a_value(cli, sent):
     cli("tx sent --offset-hz -5k --samp-rate=1M", "-a b.cf32")
     cli("rx --offset-hz -.005M", "-a b.cf32", "got")
     assert Path("got").read_bytes() == sent
+
+
+def test_a_sample_rate_that_no_radio_has_works_with_a_warning(cli, sent):
+    assert "write --samp-rate 4.5M" in cli("tx sent a.sigmf --samp-rate 4.5").err
+    assert not cli("rx a.sigmf got").err

@@ -12,6 +12,7 @@ from .._transfer.chunks import sending
 from .._transfer.loopback import Channel, loop_back
 from .._transfer.reassembly import Reassembly
 from . import options, printing, settings
+from .ladder import RateAction
 
 
 def _taps(text: str) -> list[complex]:
@@ -57,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=options.whole, default=0, help="of the noise (default 0)")
     add(
         "--rate",
-        type=options.whole,
+        type=options.hertz(0),
+        action=RateAction,
         metavar="N",
         help="send air format 2 at this step of the ladder, from 0",
     )

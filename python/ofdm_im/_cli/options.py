@@ -5,7 +5,6 @@ import argparse
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from .._link.band import Band
 from .._radio.device import Radio
@@ -13,9 +12,7 @@ from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
 from .._support.output import STANDARD
 from .._support.units import from_prefixed, with_prefix
-
-#: No radio is this slow, and no ladder this long.
-_LOWEST_RATE = 100
+from .ladder import LOWEST_SAMP_RATE, RateAction
 
 
 def number(
@@ -70,20 +67,6 @@ def add_repair_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-class _Rate(argparse.Action):
-    """--rate was released as another name for --samp-rate, and stays one."""
-
-    def __call__(
-        self, parser: Any, namespace: argparse.Namespace, value: Any, flag: Any = None
-    ) -> None:
-        if value < _LOWEST_RATE and value == int(value):
-            namespace.rate = int(value)
-        elif value >= 1:
-            namespace.samp_rate = value
-        else:
-            raise argparse.ArgumentError(self, f"{value:g} is not a whole number")
-
-
 def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
     """How the samples are stored, and where the link is in them."""
     add = parser.add_argument_group("samples").add_argument
@@ -106,9 +89,10 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
     add(
         "--rate",
         type=hertz(0),
-        action=_Rate,
+        action=RateAction,
         metavar="N",
-        help=f"a whole number below {_LOWEST_RATE} {ladder}. Any other is --samp-rate",
+        help=f"a whole number below {LOWEST_SAMP_RATE} {ladder}. A higher one is "
+        "--samp-rate",
     )
     add(
         "--link-rate",

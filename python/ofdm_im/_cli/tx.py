@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from .._support.values import Samples
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
 from . import options, printing, settings
+from .ladder import LOWEST_SAMP_RATE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,6 +88,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     radio, band = options.radio_from(args), options.band_from(args)
+    if band.samp_rate < LOWEST_SAMP_RATE:
+        warnings.warn(
+            f"no radio runs at {band.samp_rate:g} samples a second: for megasamples, "
+            f"write --samp-rate {band.samp_rate:g}M",
+            stacklevel=1,
+        )
     waveform = Waveform.of(settings.from_flags(args))
     shape = BurstShape(
         args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
