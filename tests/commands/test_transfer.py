@@ -92,7 +92,6 @@ def test_a_wrong_file_is_never_called_good(cli, sent):
     [
         ([], "no part of a file"),
         ([b"hello"], "1 packets held something else"),
-        ([Chunk(bytes(16), 2**40, 0, b"x").to_bytes()], "no space"),
     ],
 )
 def test_nothing_usable(cli, payloads, cause):

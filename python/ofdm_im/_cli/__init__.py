@@ -2,6 +2,7 @@
 """The ofdm-im command."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from .. import _native
 from . import bench, ber, grc, info, inspect, loopback, plot, rx, tx
 from .parser import Parser
+from .signals import discard_output, interrupt_on_signals
 
 COMMANDS = {
     "info": info,
@@ -50,7 +52,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0, or 1 if a file did not arrive whole, or 2 on any other error."""
     args = parse(sys.argv[1:] if argv is None else argv)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_on_signals()
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name need not be UTF-8
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -58,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
             return status
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output(sys.stdout.fileno())
     except OSError as error:
         _say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except ValueError as error:

@@ -13,6 +13,7 @@ from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
 from .._lab.plots import check_plot
 from .._recordings.reader import read_recording
+from .._support.output import name_as_text
 from .._support.progress import print_line, progress
 from .._transfer import diagnosis
 from .._transfer.reception import Reception
@@ -81,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     if not reception.packets:
         advice.print_advice(reception, diagnosis.search(reception))
     if args.plot:
-        picture.save(args.plot, args.recording.name)
+        picture.save(args.plot, name_as_text(args.recording))
     return 0
 
 

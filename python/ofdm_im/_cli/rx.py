@@ -70,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
         if file.intact:
             printing.report(args.file, f"{args.file} is intact: {file.size} bytes")
             return 0
+        if file.lacks_space:
+            raise ValueError(f"cannot write {args.file}: {file.shortfall()}")
         _report_loss(file)
         if not reception.packets:
             advice.print_advice(reception, found)

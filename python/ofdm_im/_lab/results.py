@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._support.output import check_writable, replacing
+from .._support.output import check_writable, name_as_text, replacing
 from .._support.text import read_text
 from .._support.values import shown
 from .analysis import Timing
@@ -88,7 +88,7 @@ def read_results(path: Path) -> Results:
         ]
     except (ValueError, csv.Error, RecursionError) as error:
         raise ValueError(f"cannot read {path} as results: {error}") from None
-    return Results(path.name, settings, points)
+    return Results(name_as_text(path), settings, points)
 
 
 _Parts = tuple[dict[str, Any], list[dict[str, Any]]]

@@ -20,7 +20,7 @@ from . import file_meta, metadata, wav
 from .datatype import Datatype
 from .metadata import COLLECTION, PAIR, Metadata
 from .paths import gqrx_rate, is_archive, pair_of, raw_datatype
-from .recording import ALL, Recording, read_spans
+from .recording import ALL, Recording, decoded, read_span
 
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.error)
 
@@ -89,8 +89,10 @@ def _recording(
     size: int | None,
     spans: Iterable[int],
 ) -> Recording:
+    """``spans`` moves the file to each run of samples, and gives that run's bytes."""
+    data = (piece for span in spans for piece in read_span(file, span))
     return Recording(
-        path, described, size, lambda: read_spans(path, file, described.datatype, spans)
+        path, described, size, lambda: decoded(path, described.datatype, data)
     )
 
 

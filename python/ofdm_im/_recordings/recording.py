@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from .._support.values import Samples
 from .datatype import Datatype
@@ -13,7 +13,7 @@ from .metadata import Metadata
 
 #: A count of bytes that means up to the file's end.
 ALL = 1 << 63
-_PIECE = 1 << 16
+_PIECE_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,25 @@ class Recording:
         return None if self.size is None else self.size // width
 
 
-def read_spans(
-    path: Path, file: BinaryIO, datatype: Datatype, spans: Iterable[int]
-) -> Iterator[Samples]:
-    """``spans`` moves the file to each run of samples, and gives that run's bytes."""
-    for size in spans:
-        while size > 0 and (data := file.read(min(size, _PIECE * datatype.sample_bytes))):
-            size -= len(data)
-            if part := len(data) % datatype.sample_bytes:
-                warnings.warn(
-                    f"{path} ends in part of a sample: ignored {part} of "
-                    f"{datatype.sample_bytes} bytes",
-                    stacklevel=1,
-                )
-            yield datatype.decode(data[: len(data) - part])
+def read_span(file: BinaryIO, size: int) -> Iterator[bytes]:
+    """A pipe gives what it has: it may be slow, and a longer read would miss signals."""
+    reader: Any = file
+    read = reader.read if file.seekable() else reader.read1
+    while size > 0 and (data := read(min(size, _PIECE_BYTES))):
+        size -= len(data)
+        yield data
+
+
+def decoded(path: Path, datatype: Datatype, data: Iterable[bytes]) -> Iterator[Samples]:
+    part = b""
+    for piece in data:
+        joined = part + piece
+        whole = len(joined) - len(joined) % datatype.sample_bytes
+        part = joined[whole:]
+        yield datatype.decode(joined[:whole])
+    if part:
+        warnings.warn(
+            f"{path} ends in part of a sample: ignored {len(part)} of "
+            f"{datatype.sample_bytes} bytes",
+            stacklevel=1,
+        )

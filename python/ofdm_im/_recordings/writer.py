@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from .._support.output import Draft, naming, replacing
+from .._support.output import Draft, name_as_text, naming, replacing
 from .._support.values import Samples
 from . import metadata
 from .datatype import Datatype
@@ -66,8 +66,9 @@ def _copy(data: Iterable[bytes], file: IO[bytes]) -> str:
 
 
 def _write_archive(path: Path, described: Metadata, data: Iterable[bytes]) -> None:
-    stem, _, packing = path.name.lower().rpartition(".sigmf")
-    stem = path.name[: len(stem)] or "recording"
+    text = name_as_text(path).replace("\\", "_")
+    stem, _, packing = text.lower().rpartition(".sigmf")
+    stem = text[: len(stem)] or "recording"
     meta_name, data_name = (f"{stem}/{stem}{ending}" for ending in PAIR)
     with replacing(path) as file:
         if packing == ".zip":

@@ -44,8 +44,17 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"{path} is a folder: name a file")
     if not path.resolve().parent.is_dir():
         raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
-        raise ValueError(f"cannot write {path}: permission denied")
+    place = path if path.exists() else path.resolve().parent
+    if not os.access(place, os.W_OK):
+        read_only = os.statvfs(place).f_flag & os.ST_RDONLY
+        cause = "the file system is read-only" if read_only else "permission denied"
+        raise ValueError(f"cannot write {path}: {cause}")
+
+
+def name_as_text(path: Path) -> str:
+    """The file's name for a title or an archive. Bytes that are not UTF-8 are escaped."""
+    text = os.fsencode(path.name).decode(errors="backslashreplace")
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 @contextlib.contextmanager

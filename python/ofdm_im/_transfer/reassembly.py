@@ -91,6 +91,11 @@ class Reassembly:
     def intact(self) -> bool:
         return self.size is not None
 
+    @property
+    def lacks_space(self) -> bool:
+        """A file came that the disk cannot hold, and no other."""
+        return bool(self._too_large) and not self._files
+
     def add(self, payload: bytes) -> None:
         self.packets += 1
         chunk = Chunk.parse(payload)

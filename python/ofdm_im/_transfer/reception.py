@@ -3,6 +3,7 @@
 
 import contextlib
 import itertools
+import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -74,6 +75,10 @@ class Reception:
     ) -> None:
         with contextlib.closing(self.batches(pieces, advance)) as batches:
             for payload in itertools.chain.from_iterable(batches):
+                lacked_space = file.lacks_space
                 file.add(payload)
+                # A stray packet must not end the listening, but the user must know now.
+                if until_whole and file.lacks_space and not lacked_space:
+                    warnings.warn(f"{file.shortfall()}: listening on", stacklevel=1)
                 if until_whole and file.intact:
                     break
