@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings that other programs wrote, and standard input and output."""
 
+import contextlib
 import json
+import os
 import struct
 import subprocess
+import sys
 import tarfile
+import threading
 import wave
 from pathlib import Path
 
@@ -16,6 +20,8 @@ import shell
 import sigmf
 from gnuradio import blocks, gr
 from gnuradio.ofdm_im._recordings.reader import read_recording
+from hypothesis import given
+from hypothesis import strategies as st
 
 
 @pytest.fixture
@@ -53,6 +59,7 @@ def run(*chain):
         ("WAV", "FLOAT", 0),
         ("RF64", "PCM_16", 1e-4),
         ("RF64", "FLOAT", 0),
+        ("WAV", "DOUBLE", 0),
     ],
 )
 def test_wav_from_gnu_radio(cli, sent, x, container, values, error):
@@ -63,9 +70,8 @@ def test_wav_from_gnu_radio(cli, sent, x, container, values, error):
     top.connect((split, 1), (sink, 1))
     top.run()
     sink.close()
-    assert (
-        Path("a.wav").read_bytes().startswith(container.encode().replace(b"WAV", b"RIFF"))
-    )
+    magic = {"WAV": b"RIFF", "RF64": b"RF64"}[container]
+    assert Path("a.wav").read_bytes().startswith(magic)
     np.testing.assert_allclose(samples_of("a.wav"), x, atol=error, rtol=0)
     check(cli, sent, "a.wav")
 
@@ -77,24 +83,143 @@ def write_wav(name, x, channels=2):
     return Path(name).read_bytes()
 
 
+def chunk(name, body, order="<"):
+    return name + struct.pack(f"{order}I", len(body)) + body + bytes(len(body) % 2)
+
+
 def test_wav_under_any_name_with_other_chunks_or_cut_short(cli, sent, x):
     data = write_wav("a.wav", np.pad(x, (0, 5000)))
-    auxi = b"auxi" + struct.pack("<I", 164) + bytes(164)  # as SDR# and HDSDR write it
-    Path("SDRSharp_IQ.dat").write_bytes(data[:36] + auxi + data[36:-1001])
+    auxi = chunk(b"auxi", bytes(164))  # as SDR# and HDSDR write it
+    Path("SDRSharp_IQ.dat").write_bytes(data[:36] + auxi + data[36:-1000])
     check(cli, sent, "SDRSharp_IQ.dat")
     check(cli, sent, "SDRSharp_IQ.dat", "--format cf32")
 
 
+def as_kiwi(data):
+    """A chunk with the time before each 2,048 bytes."""
+    parts = (data[at : at + 2048] for at in range(44, len(data), 2048))
+    chunks = (chunk(b"kiwi", bytes(10)) + chunk(b"data", part) for part in parts)
+    return chunk(b"RIFF", data[8:36] + b"".join(chunks))
+
+
+def with_sizes(data, size):
+    field = struct.pack("<I", size)
+    return data[:4] + field + data[8:40] + field + data[44:]
+
+
+def as_rf64(data, size):
+    ds64 = chunk(b"ds64", struct.pack("<QQQI", 0, size, 0, 0))
+    unsized = with_sizes(data, 2**32 - 1)
+    return b"RF64" + unsized[4:12] + ds64 + unsized[12:]
+
+
+def as_big_endian(data):
+    fmt = struct.pack(">HHIIHH", *struct.unpack("<HHIIHH", data[20:36]))
+    values = np.frombuffer(data[44:], "<i2").astype(">i2").tobytes()
+    body = b"WAVE" + chunk(b"fmt ", fmt, ">") + chunk(b"data", values, ">")
+    return chunk(b"RIFX", body, ">")
+
+
+def as_extensible(data):
+    pcm = bytes.fromhex("0100000000001000800000aa00389b71")
+    fmt = b"\xfe\xff" + data[22:36] + struct.pack("<HHI", 22, 16, 3) + pcm
+    return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", fmt) + data[36:])
+
+
+TAGS = chunk(b"LIST", b"INFO" + chunk(b"ISFT", b"a recorder")) + chunk(b"id3 ", b"odd")
+WAVS = {
+    "kiwi": (as_kiwi, False),
+    "tags at both ends": (lambda data: data[:36] + TAGS + data[36:] + TAGS, False),
+    "big-endian": (as_big_endian, False),
+    "extensible": (as_extensible, False),
+    "from a pipe": (lambda data: with_sizes(data, 2**32 - 1), False),
+    "rf64 with tags": (lambda data: as_rf64(data, len(data) - 44) + TAGS, False),
+    "rf64 killed": (lambda data: as_rf64(data, 0), False),
+    "killed": (lambda data: with_sizes(data, 0), True),
+    "killed after an update": (lambda data: with_sizes(data, 4000), True),
+}
+
+
+@pytest.mark.parametrize(("change", "warns"), WAVS.values(), ids=list(WAVS))
+def test_every_sample_of_a_wav_comes_and_nothing_else(cli, sent, x, change, warns):
+    data = write_wav("plain.wav", x)
+    Path("a.wav").write_bytes(change(data))
+    with pytest.warns(match="killed") if warns else contextlib.nullcontext():
+        found = samples_of("a.wav").view(np.float32)
+    assert (np.rint(found * 32767) == np.frombuffer(data[44:], "<i2")).all()
+    assert bool(cli("rx a.wav got --link-rate 1M").err) == warns
+    assert Path("got").read_bytes() == sent
+
+
+def test_a_wav_in_a_pipe_needs_no_flags(cli, sent, x):
+    def pipe(data, status):
+        os.mkfifo("pipe")
+        threading.Thread(target=Path("pipe").write_bytes, args=[data]).start()
+        said = cli("rx pipe got --link-rate 1M", status=status).err
+        Path("pipe").unlink()
+        return said
+
+    assert not pipe(with_sizes(write_wav("a.wav", x), 0x7FFFF000), 0)
+    assert Path("got").read_bytes() == sent
+    assert "give --format" in pipe(bytes(100), 2)
+
+
 def test_a_wav_that_cannot_be_used_says_why(cli, x):
-    write_wav("mono.wav", x, 1)
-    assert "1 channels" in cli("rx mono.wav got", status=2).err
-    data = write_wav("a.wav", np.tile(x, 4))
-    Path("a.wav").write_bytes(data[:30])
-    printed = cli("rx a.wav got", status=2)
-    assert not printed.out
-    assert "damaged or unfinished header" in printed.err
-    Path("a.wav").write_bytes(data[:40] + struct.pack("<I", 4000) + data[44:])
-    assert "ends it after 1000 of" in cli("rx a.wav got", status=1).err
+    data = write_wav("a.wav", x[:6000], 3)
+    assert "3 channels" in cli("rx a.wav got", status=2).err
+    data = write_wav("a.wav", x)
+    for damaged in data[:30], data[:12] + data[36:], data[:32] + bytes(2) + data[34:]:
+        Path("a.wav").write_bytes(damaged)
+        printed = cli("rx a.wav got", status=2)
+        assert not printed.out
+        assert "damaged or unfinished header" in printed.err
+    Path("a.wav").write_bytes(data[:20] + b"\x34\x12" + data[22:])
+    assert "cannot be decoded" in cli("rx a.wav got", status=2).err
+
+
+@pytest.mark.filterwarnings("ignore")
+@given(st.lists(st.tuples(st.integers(12, 130), st.integers(0, 255)), max_size=4))
+def test_a_damaged_wav_is_read_or_refused(tmp_path_factory, changes):
+    path = tmp_path_factory.getbasetemp() / "damaged.wav"
+    data = bytearray(as_kiwi(write_wav(str(path), np.ones(2000, np.complex64) / 3)))
+    for at, byte in changes:
+        data[at] = byte
+    path.write_bytes(data)
+    with contextlib.suppress(ValueError), read_recording(path, None) as recording:
+        assert sum(map(len, recording.pieces())) <= 2 * len(data)
+
+
+@pytest.mark.parametrize("flags", [[], ["--ncd"], ["--archive"]])
+def test_i_and_q_as_two_real_channels_from_sigmf_convert(cli, sent, x, flags):
+    write_wav("a.wav", x)
+    shell.run(sys.executable, "-m", "sigmf.convert", "a.wav", "b", *flags)
+    (made,) = (str(p) for p in Path().glob("b.sigmf*") if p.suffix != ".sigmf-data")
+    assert (samples_of(made) == samples_of("a.wav")).all()
+    check(cli, sent, made)
+
+
+@pytest.mark.parametrize(
+    ("name", "rate"),
+    [
+        ("g001_433.92M_250k.cu8", 250e3),
+        ("g012_868.3M_1024k.cs16", 1024e3),
+        ("door-915MHz-2.4Msps.cf32", 2.4e6),
+        ("48000sps.cs8", 48e3),
+        ("first_100k.cu8", 1e6),
+        ("433.92M_10kg.cu8", 1e6),
+        ("0sps.cu8", 1e6),
+    ],
+)
+def test_the_rate_in_rtl_433s_names(cli, name, rate):
+    Path(name).touch()
+    assert json.loads(cli("inspect --json", name).out)["samp_rate"] == rate
+
+
+def test_tx_warns_of_a_name_with_another_rate(cli, sent):
+    name = "g001_433.92M_2000k.cu8"
+    assert "states another rate" in cli("tx sent", name).err
+    assert not cli("tx sent --samp-rate 2M --link-rate 1M", name).err
+    check(cli, sent, name)
 
 
 def test_gqrx(cli, sent, x):
@@ -130,6 +255,13 @@ def test_file_meta_sink(cli, sent, x, detached):
     write_with_meta("c.dat", x, detached, is_complex=False)
     assert "give --format" in cli("rx c.dat got", status=2).err
     check(cli, sent, "c.dat", "--format cf32")
+
+
+def test_samp_rate_wins_over_a_wrong_header(cli, sent, x):
+    run(flow.source(x), blocks.file_meta_sink(8, "a.dat", 32_000))
+    said = cli("rx a.dat got --samp-rate 2M --link-rate 1M").err
+    assert "states 32 kS/s, but --samp-rate wins with 2 MS/s" in said
+    assert Path("got").read_bytes() == sent
 
 
 def test_file_meta_sink_killed_or_damaged(cli, sent, x):

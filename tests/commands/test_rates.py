@@ -91,9 +91,9 @@ def test_our_recordings_store_both_values(cli, sent, flags):
     assert Path("got").read_bytes() == sent
 
 
-def test_flags_override_the_link_but_not_the_recordings_rate(cli, sent):
+def test_flags_override_the_recording_and_a_rate_takes_the_link_along(cli, sent):
     cli("tx sent a.sigmf --samp-rate 2M --link-rate 1M --offset-hz -500k")
-    assert "is ignored" in cli("rx a.sigmf got --samp-rate 1M").err
+    assert "--samp-rate wins" in cli("rx a.sigmf got --samp-rate 1M").err
     assert "--offset-hz -5" in cli("rx a.sigmf got --offset-hz 500k", status=1).err
 
 

@@ -184,7 +184,7 @@ def test_a_dataset_with_another_name_and_headers(cli, sent):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"core:datatype": "rf32_le"}, "is real"),
+        ({"core:datatype": "rf32_le", "core:num_channels": 4}, "4 channels"),
         ({"core:datatype": 7}, "unknown"),
         ({"core:num_channels": 2}, "2 channels"),
         ({"ofdm_im:air_format": 3}, "newer"),

@@ -78,8 +78,8 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
     add(
         "--samp-rate",
         type=hertz(1),
-        help="samples a second of the radio, or of a recording that does not state "
-        "them (default 1M)",
+        help="samples a second of the radio or the recording (default: what the "
+        "recording states, or 1M)",
     )
     ladder = (
         "is ignored, as such frames name their rate"
@@ -131,15 +131,20 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
     """``stated`` is what a recording says of itself."""
     samp_rate, link_rate, offset_hz = args.samp_rate, args.link_rate, args.offset_hz
     if stated:
-        if stated.samp_rate and samp_rate not in (None, stated.samp_rate):
+        # The link stays where it is in the samples, whatever their rate really was.
+        correction = samp_rate / stated.samp_rate if samp_rate and stated.samp_rate else 1
+        if correction != 1:
             warnings.warn(
-                f"the recording states its rate, {with_prefix(stated.samp_rate, 'S/s')}, "
-                "so --samp-rate is ignored. The link's own rate is --link-rate",
+                f"the recording states {with_prefix(stated.samp_rate or 0, 'S/s')}, but "
+                f"--samp-rate wins with {with_prefix(samp_rate, 'S/s')}. The link's own "
+                "rate is --link-rate",
                 stacklevel=1,
             )
-        samp_rate = stated.samp_rate or samp_rate or stated.link_rate
-        link_rate = link_rate or stated.link_rate
-        offset_hz = stated.offset_hz if offset_hz is None else offset_hz
+        samp_rate = samp_rate or stated.samp_rate or stated.link_rate
+        if link_rate is None and stated.link_rate:
+            link_rate = correction * stated.link_rate
+        if offset_hz is None and stated.offset_hz:
+            offset_hz = correction * stated.offset_hz
     return Band.given(samp_rate, link_rate, offset_hz, vars(args).get("swap_iq", False))
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ways a complex sample is stored, under SigMF's names."""
+"""The ways a sample is stored, under SigMF's names."""
 
 import re
 from dataclasses import dataclass
@@ -23,8 +23,11 @@ RAW = {
 
 @dataclass(frozen=True)
 class Datatype:
-    name: str
     component: np.dtype[Any]
+    #: A sample is one value, as in sound, and not I and Q.
+    real: bool = False
+    #: A component of 4 bytes is stored without its lowest, as in a 24-bit WAV file.
+    packed: bool = False
 
     @classmethod
     def named(cls, given: object) -> "Datatype":
@@ -37,16 +40,19 @@ class Datatype:
                 f"sample format {shown(given)} is unknown: use one of {', '.join(RAW)}, "
                 "or a SigMF datatype such as ci16_be"
             )
-        if found[1] == "r":
-            raise ValueError(f"sample format {name} is real: the link needs I and Q")
         size = int(found[2][1:]) // 8
-        order = (found[3] or "_le") if size > 1 else ""
-        component = np.dtype(f"{'>' if order == '_be' else '<'}{found[2][0]}{size}")
-        return cls(f"c{found[2]}{order}", component)
+        order = ">" if found[3] == "_be" else "<"
+        return cls(np.dtype(f"{order}{found[2][0]}{size}"), found[1] == "r")
+
+    @property
+    def name(self) -> str:
+        order = {"<": "_le", ">": "_be", "|": ""}[self.component.str[0]]
+        bits = 8 * (self.component.itemsize - self.packed)
+        return f"{'r' if self.real else 'c'}{self.component.kind}{bits}{order}"
 
     @property
     def sample_bytes(self) -> int:
-        return 2 * self.component.itemsize
+        return (1 if self.real else 2) * (self.component.itemsize - self.packed)
 
     @property
     def full_scale(self) -> float:
@@ -62,15 +68,22 @@ class Datatype:
         return self.full_scale + 1 if self.component.kind == "u" else 0
 
     def decode(self, data: bytes) -> Samples:
+        """A real sample becomes I."""
+        if self.packed:
+            lowest = (0, 1) if self.component.str[0] == ">" else (1, 0)
+            triples = np.frombuffer(data, np.uint8).reshape(-1, 3)
+            data = np.pad(triples, ((0, 0), lowest)).tobytes()
         values = np.frombuffer(data, self.component)
         if self.component.kind != "f":
             values = (values.astype(np.float64) - self._middle) / self.full_scale
         with np.errstate(over="ignore", invalid="ignore"):
-            return values.astype(np.float32).view(np.complex64)
+            return values.astype(np.complex64 if self.real else np.float32).view(
+                np.complex64
+            )
 
     def encode(self, samples: Samples, full_scale: float) -> bytes:
         """I and Q are within 1, which is stored as ``full_scale``."""
-        values = samples.view(np.float32)
+        values = samples.real if self.real else samples.view(np.float32)
         if self.component.kind == "f":
             return np.asarray(values * np.float32(full_scale), self.component).tobytes()
         levels = np.rint(values.astype(np.float64) * full_scale) + self._middle

@@ -4,7 +4,7 @@
 import json
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO
 
 from .. import _native
@@ -98,8 +98,12 @@ def _interpret(file: Any) -> Metadata:
     info = file.get_global_info()
     if "core:datatype" not in info:
         raise ValueError("core:datatype is missing")
-    if _count(info, "core:num_channels", 1) != 1:
-        raise ValueError(f"it has {info['core:num_channels']} channels: must have 1")
+    datatype = Datatype.named(info["core:datatype"])
+    channels = _count(info, "core:num_channels", 1)
+    if datatype.real:
+        datatype = replace(datatype, real=is_real("it", channels))
+    elif channels != 1:
+        raise ValueError(f"it has {channels} channels of I and Q: must have 1")
     _check_extensions(info.get("core:extensions"))
     version = _count(info, "ofdm_im:air_format", 1)
     if version > _LATEST_AIR_FORMAT:
@@ -108,7 +112,7 @@ def _interpret(file: Any) -> Metadata:
     if not isinstance(settings, dict):
         raise ValueError(f"ofdm_im:settings = {shown(settings)}: must be an object")
     return Metadata(
-        Datatype.named(info["core:datatype"]),
+        datatype,
         settings,
         positive(info.get("core:sample_rate")),
         link_rate=_real(info, "ofdm_im:link_rate", 0),
@@ -155,6 +159,15 @@ def _headers(captures: Any, offset: int) -> tuple[tuple[int, int], ...]:
     # Starts should count from core:offset, but many programs count from the file's start.
     first = offset if headers and headers[0][0] >= offset else 0
     return tuple((start - first, size) for start, size in headers if size)
+
+
+def is_real(name: object, channels: int) -> bool:
+    """Whether that many channels of real values are a real signal, or I and Q."""
+    if channels not in (1, 2):
+        raise ValueError(
+            f"{name} has {channels} channels: must have 1, or 2 which are I and Q"
+        )
+    return channels == 1
 
 
 def positive(value: Any) -> float | None:

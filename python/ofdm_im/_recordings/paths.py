@@ -5,11 +5,20 @@ import re
 from pathlib import Path
 
 from .._support.output import STANDARD
+from .._support.units import from_prefixed
 from .datatype import RAW, Datatype
-from .metadata import ARCHIVES, PAIR
+from .metadata import ARCHIVES, PAIR, positive
 
 #: gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw
 _GQRX = re.compile(r"gqrx_\d+_\d+_\d+_(\d{1,12})_fc", re.IGNORECASE)
+_NUMBER = r"\d+(?:\.\d+)?"
+#: g001_433.92M_250k.cu8, or a rate in sps. rtl_433 takes any number with k for the rate,
+#: but in other people's names it is one only after the frequency.
+_RTL_433 = re.compile(
+    rf"(?<![a-z\d])(?:{_NUMBER}(?:m|[kmg]?hz)[_-]({_NUMBER}k)|({_NUMBER}[kmg]?sps))"
+    r"(?![a-z\d])",
+    re.IGNORECASE,
+)
 
 
 def is_archive(path: Path) -> bool:
@@ -34,9 +43,15 @@ def pair_of(path: Path) -> tuple[Path, Path] | None:
     return twin(PAIR[0]), twin(PAIR[1])
 
 
-def gqrx_rate(path: Path) -> float | None:
-    found = _GQRX.search(path.name)
-    return float(found[1]) or None if found else None
+def rate_in_name(path: Path) -> float | None:
+    if found := _GQRX.search(path.name):
+        return positive(found[1])
+    rates = [short or long for short, long in _RTL_433.findall(path.name)]
+    return positive(from_prefixed(rates[-1])) if rates else None
+
+
+def names_raw(path: Path) -> bool:
+    return path.suffix.lower()[1:] in RAW or bool(_GQRX.search(path.name))
 
 
 def raw_datatype(path: Path) -> Datatype:

@@ -15,11 +15,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from .._support.output import STANDARD, open_input
-from . import file_meta, metadata, wav
+from .._support.output import STANDARD, is_stream, open_input
+from . import file_meta, metadata, sound_file, wav
 from .datatype import Datatype
 from .metadata import COLLECTION, PAIR, Metadata
-from .paths import gqrx_rate, is_archive, pair_of, raw_datatype
+from .paths import is_archive, names_raw, pair_of, rate_in_name, raw_datatype
 from .recording import ALL, Recording, decoded, read_span
 
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.error)
@@ -64,7 +64,13 @@ def _open_plain(
 ) -> Recording:
     start = _start_of(path)
     if wav.is_wav(start):
-        return wav.open_wav(path, stack)
+        file = stack.enter_context(path.open("rb"))
+        with contextlib.suppress(wav.Compressed):
+            return wav.open_wav(path, file, file.read(wav.START_BYTES), _size_of(path))
+    if wav.is_wav(start) or (sound_file.is_compressed(start) and not forced):
+        return sound_file.open_sound(path, stack)
+    if is_stream(path) and not forced and not names_raw(path):
+        return _open_piped_wav(path, stack)
     if path.suffix == file_meta.DETACHED and file_meta.is_header(start):
         path, start = path.with_suffix(""), b""
     if path != STANDARD:
@@ -76,10 +82,18 @@ def _open_plain(
     elif file_meta.is_header(header := _start_of(detached)):
         described = file_meta.describe(header, detached, forced)
     else:
-        described = Metadata(forced or raw_datatype(path), samp_rate=gqrx_rate(path))
+        described = Metadata(forced or raw_datatype(path), samp_rate=rate_in_name(path))
     file = stack.enter_context(open_input(path))
     spans = file_meta.inline_spans(file, path, size or 0) if inline else [ALL]
     return _recording(path, described, file, size, spans)
+
+
+def _open_piped_wav(path: Path, stack: contextlib.ExitStack) -> Recording:
+    file = stack.enter_context(open_input(path))
+    start = b"" if file.isatty() else file.read(wav.START_BYTES)
+    if not wav.is_wav(start):
+        raise ValueError(f"{path} has no WAV header: for raw samples, give --format")
+    return wav.open_wav(path, file, start, None)
 
 
 def _recording(

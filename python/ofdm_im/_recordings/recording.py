@@ -21,7 +21,7 @@ class Recording:
     #: The file with the samples.
     path: Path
     metadata: Metadata
-    #: In bytes. None for a pipe.
+    #: In bytes. None for a pipe, and for compressed sound.
     size: int | None
     #: Call it once.
     pieces: Callable[[], Iterator[Samples]]

@@ -1,67 +1,112 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV files with I on the left and Q on the right, by way of GNU Radio's libsndfile."""
+"""WAV and RF64, as recorders leave them. Two channels are I and Q.
 
-import contextlib
-import os
+Libraries take one data chunk at its word. But KiwiSDR writes thousands, and a recorder
+that was killed, or wrote to a pipe, could not fill in the size. So the chunks are walked
+here, and never backwards.
+"""
+
+import re
+import struct
 import warnings
-from collections.abc import Generator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
-from gnuradio import blocks, gr
+import numpy as np
 
-from .._support.streams import BUFFER, output_of
-from .._support.values import Samples
 from .datatype import Datatype
-from .metadata import Metadata
-from .recording import Recording
+from .metadata import Metadata, is_real, positive
+from .recording import ALL, Recording, decoded, read_span
+
+START_BYTES = 12
+_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+#: Samples pass for the header of a chunk with such a name, no larger, once in 60,000.
+_NAME, _MOST_EXTRA_BYTES = re.compile(rb"[\w ]{4}"), 1 << 24
+#: Writers to a pipe give a size from here up for "not known".
+_UNKNOWN_BYTES = 0x7FFF0000
+
+
+class Compressed(ValueError):
+    """The samples are neither PCM nor float."""
 
 
 def is_wav(start: bytes) -> bool:
     return start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE"
 
 
-def open_wav(path: Path, stack: contextlib.ExitStack) -> Recording:
-    source = _source(path)
-    if source.channels() != 2:
-        raise ValueError(
-            f"{path} has {source.channels()} channels: must have 2, which are I and Q"
-        )
-    # Whatever the file holds, the samples come as floats.
-    described = Metadata(Datatype.named("cf32"), samp_rate=source.sample_rate())
-    expected = 4 * path.stat().st_size // max(source.bits_per_sample(), 8)
-
-    def read() -> Generator[Samples, None, None]:
-        top, join = gr.top_block(), blocks.float_to_complex()
-        for channel in 0, 1:
-            source.set_min_output_buffer(channel, BUFFER)
-            top.connect((source, channel), (join, channel))
-        count = 0
-        with contextlib.closing(output_of(top, join)) as pieces:
-            for piece in pieces:
-                count += len(piece)
-                yield piece
-        if count < expected - (1 << 18):
-            warnings.warn(
-                f"the header of {path} ends it after {count} of about {expected} samples",
-                stacklevel=1,
-            )
-
-    pieces = stack.enter_context(contextlib.closing(read()))
-    return Recording(path, described, 8 * expected, lambda: pieces)
-
-
-def _source(path: Path) -> Any:
-    # The block would log its error on standard output, which may be the file received.
-    logging = gr.logging()
-    level = logging.default_level()
-    logging.set_default_level(gr.log_levels.off)
+def open_wav(path: Path, file: BinaryIO, start: bytes, size: int | None) -> Recording:
+    """``start`` is the START_BYTES that have been read."""
+    order = ">" if start[:4] == b"RIFX" else "<"
+    described, long_size = None, 0
     try:
-        return blocks.wavfile_source(os.fsencode(path), False)
-    except RuntimeError as error:
+        while True:
+            name, length = struct.unpack(f"{order}4sI", file.read(8))
+            if name == b"data":
+                break
+            body = file.read(min(length, 40))
+            _skip(file, length + length % 2 - len(body))
+            if name == b"fmt ":
+                described = _describe(path, body, order)
+            elif name == b"ds64":
+                (long_size,) = struct.unpack_from("<Q", body, 8)
+    except struct.error:
+        described = None
+    if described is None:
         raise ValueError(
-            f"{path} is a WAV file with a damaged or unfinished header ({error}). To "
-            f"read it as raw samples, use: ofdm-im rx - FILE --format FORMAT < {path}"
-        ) from None
-    finally:
-        logging.set_default_level(level)
+            f"{path} is a WAV file with a damaged or unfinished header. To read it as "
+            f"raw samples, use: ofdm-im rx - FILE --format FORMAT < {path}"
+        )
+    if length == 0xFFFFFFFF or (size is None and length >= _UNKNOWN_BYTES):
+        length = long_size or ALL
+    data = _samples(path, file, order, length)
+    datatype = described.datatype
+    return Recording(path, described, size, lambda: decoded(path, datatype, data))
+
+
+def _describe(path: Path, body: bytes, order: str) -> Metadata | None:
+    code, channels, rate, _, frame_bytes = struct.unpack_from(f"{order}HHIIH", body)
+    if code == _EXTENSIBLE:
+        (code,) = struct.unpack_from(f"{order}H", body, 24)
+    real = is_real(path, channels)
+    if code not in (_PCM, _FLOAT):
+        raise Compressed(f"{path} is compressed WAV, which must be a file, not a pipe")
+    width = frame_bytes / channels
+    kinds = {1: "u1", 2: "i2", 3: "i4", 4: "i4"} if code == _PCM else {4: "f4", 8: "f8"}
+    if width not in kinds:
+        return None
+    datatype = Datatype(np.dtype(order + kinds[int(width)]), real, packed=width == 3)
+    return Metadata(datatype, samp_rate=positive(rate))
+
+
+def _samples(path: Path, file: BinaryIO, order: str, length: int) -> Iterator[bytes]:
+    """From the start of the first data chunk, which says that it has ``length`` bytes."""
+    name = b"data"
+    while True:
+        after_samples = name == b"data"
+        if after_samples:
+            yield from read_span(file, length)
+        else:
+            _skip(file, length)
+        following = file.read(length % 2 + 8)
+        if len(following) < length % 2 + 8:
+            return
+        name, stated = struct.unpack(f"{order}4sI", following[-8:])
+        if name != b"data" and not (_NAME.fullmatch(name) and stated < _MOST_EXTRA_BYTES):
+            break
+        length = stated
+    if after_samples:
+        warnings.warn(
+            f"{path} has more samples than its header says, as when a recorder is "
+            "killed: reading to its end",
+            stacklevel=1,
+        )
+        yield following
+        yield from read_span(file, ALL)
+    else:
+        warnings.warn(f"{path} has a damaged chunk: ignored the rest", stacklevel=1)
+
+
+def _skip(file: BinaryIO, count: int) -> None:
+    for _ in read_span(file, count):
+        pass

@@ -18,7 +18,7 @@ from .._support.values import Samples
 from . import metadata
 from .datatype import Datatype
 from .metadata import PAIR, Metadata
-from .paths import is_archive, pair_of, raw_datatype
+from .paths import is_archive, names_raw, pair_of, rate_in_name, raw_datatype
 
 
 def datatype_for(path: Path, sample_format: str | None) -> Datatype:
@@ -34,7 +34,12 @@ def write_recording(
     path: Path, described: Metadata, pieces: Iterable[Samples], full_scale: float | None
 ) -> None:
     """A sample of 1 is stored as ``full_scale``, by default the datatype's largest."""
-    datatype = described.datatype
+    datatype, named = described.datatype, rate_in_name(path)
+    if names_raw(path) and named not in (None, described.samp_rate):
+        warnings.warn(
+            f"the name {path} states another rate, so rx will need --samp-rate",
+            stacklevel=1,
+        )
     scale = datatype.full_scale if full_scale is None else full_scale
     most = 1e15 if datatype.component.kind == "f" else datatype.full_scale
     if not 0 < scale <= most:
