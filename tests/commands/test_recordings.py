@@ -189,6 +189,7 @@ def test_a_dataset_with_another_name_and_headers(cli, sent):
         ({"core:num_channels": 2}, "2 channels"),
         ({"ofdm_im:air_format": 3}, "newer"),
         ({"ofdm_im:link_rate": "fast"}, "must be a positive number"),
+        ({"ofdm_im:settings": {"pilot_symbols": [[1, 1, 1, -1]]}}, "pairs of I and Q"),
         ({"ofdm_im:settings": []}, "must be an object"),
         ({"ofdm_im:settings": {"n": "many"}}, "n = 'many'"),
         ({"ofdm_im:settings": {"boost": "no"}}, "true or false"),

@@ -18,18 +18,28 @@ def print_advice(reception: Reception, found: diagnosis.Finding | None) -> None:
     else:
         verdict = (
             f"headers pass {_difference(reception, found.setup)}, but payloads fail: it "
-            "has another scheme, code rate or shaping, or is too weak"
+            "has another scheme, code rate, shaping or pilots, or is too weak"
         )
     _print(reception, verdict)
 
 
 def print_loss_advice(reception: Reception) -> None:
     """For a reception that gave some packets."""
-    counts = reception.deframer
+    if print_better_flags(reception):
+        return
     cause = "too little SNR, interference or clipping"
-    if not counts.header_failures() + counts.crc_failures():
+    if not reception.failures:
         cause = "a late start, an early end or lost samples"
     _print(reception, f"the likely cause: {cause}. tx --repair makes up for lost packets")
+
+
+def print_better_flags(reception: Reception) -> bool:
+    """For a reception that gave some packets. Returns whether there are any."""
+    # One frame is often cut off by the end.
+    better = diagnosis.refine(reception) if reception.failures > 1 else None
+    if better:
+        _print(reception, f"more packets decode {_difference(reception, better)}")
+    return better is not None
 
 
 def _print(reception: Reception, verdict: str) -> None:
@@ -42,6 +52,7 @@ def _described(reception: Reception) -> str:
     shaping = f" shaped to {f.shaped_bits:g} bits" if f.shaped_bits else ""
     code = "no code" if f.fec == "none" else f"the code {f.fec}"
     scrambling = "" if f.scramble else ", not scrambled"
+    pilots = ", pilots of its own" * ("pilot_symbols" in reception.setup.settings)
     place = (
         "a link that fills the band"
         if band.is_link
@@ -50,7 +61,8 @@ def _described(reception: Reception) -> str:
     )
     return (
         f"{f.scheme}{shaping} with {code}{scrambling}, or frames that name their rate; "
-        f"FFT {f.fft_len}, prefix {f.cp_len}; {place}{', mirrored' * band.swap_iq}"
+        f"FFT {f.fft_len}, prefix {f.cp_len}{pilots}; {place}"
+        f"{', mirrored' * band.swap_iq}"
     )
 
 
@@ -74,5 +86,7 @@ def _flags(old: Setup, new: Setup) -> Iterator[str]:
             continue
         if key == "scramble":
             yield "--scramble" if value else "--no-scramble"
+        elif key == "pilot_symbols":  # the search tries one real row
+            yield f"--pilot-symbols {','.join(map(str, value[0]))}"
         else:
             yield f"--{key.replace('_', '-')} {value}"

@@ -81,6 +81,8 @@ def run(args: argparse.Namespace) -> int:
                     folder.save(frame)
     if not reception.packets:
         advice.print_advice(reception, diagnosis.search(reception))
+    else:
+        advice.print_better_flags(reception)
     if args.plot:
         picture.save(args.plot, name_as_text(args.recording))
     return 0

@@ -23,7 +23,7 @@ class RateAction(argparse.Action):
 
 
 def _refusal(value: float, has_samp_rate: bool) -> str:
-    bits = [f.bits_per_carrier for f in ladder_for(64, 16).rates]
+    bits = [f.bits_per_carrier for f in ladder_for().rates]
     step = min(range(len(bits)), key=lambda index: abs(bits[index] - value))
     said = f"--rate {value:g} is no step of the ladder"
     if has_samp_rate:

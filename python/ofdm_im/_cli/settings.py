@@ -2,12 +2,16 @@
 """The flags for a scheme's and a frame's settings."""
 
 import argparse
+import ast
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._link.settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
 from .._parts.code import FECS
 from .._recordings.metadata import Metadata
+from .._support.values import Points, points, shown
 from .._transfer.reception import Setup
 from . import options
 
@@ -107,6 +111,25 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="GNU Radio's ofdm_tx does not scramble, by default. This link does",
     )
+    add(
+        "--pilot-symbols",
+        type=_pilot_symbols,
+        metavar="VALUES",
+        help="a value for each pilot, such as 1,1,1,-1 for GNU Radio's tx_ofdm.grc, or "
+        "rows of them in brackets, used in turn (default: 802.11's)",
+    )
+
+
+def _pilot_symbols(text: str) -> tuple[Points, ...]:
+    """As Python writes them, so that a flowgraph's variable can be pasted."""
+    try:
+        rows = np.atleast_2d(ast.literal_eval(text.strip().replace("i", "j")))
+        return tuple(points("pilot_symbols", row) for row in rows)
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        raise argparse.ArgumentTypeError(
+            f"{shown(text)} must be numbers such as 1,1,1,-1, or rows of one length such "
+            "as (1,1,1,-1),(-1,-1,-1,1)"
+        ) from None
 
 
 def from_flags(

@@ -11,7 +11,7 @@ from typing import Any
 from .._adaptive import adaptive_format
 from .._frame import frame_format
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
-from .._support.values import Samples, choice, integer, shown
+from .._support.values import Points, Samples, choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
 FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
@@ -23,11 +23,11 @@ FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
     "multi": (multi_mode_scheme, (*_SHARED, "order", "partition")),
 }
 SCHEME_KEYS = ("family", *FAMILIES["single"][1], "order", "partition")
-FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble", "shaped_bits")
-_LADDER_KEYS = ("fft_len", "cp_len")
+FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble", "shaped_bits", "pilot_symbols")
+_LADDER_KEYS = ("fft_len", "cp_len", "pilot_symbols")
 _SWITCHES = ("interleave", "boost", "iq", "scramble")
 #: What release 1 assumes for the settings that it does not know.
-_RELEASE_1 = {"iq": False, "spread": None, "scramble": True}
+_RELEASE_1 = {"iq": False, "spread": None, "scramble": True, "pilot_symbols": None}
 
 
 def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:
@@ -72,8 +72,21 @@ def make_format(settings: Mapping[str, Any]) -> frame_format:
 
 
 @functools.lru_cache(maxsize=1)
-def ladder_for(fft_len: int, cp_len: int) -> adaptive_format:
-    return adaptive_format(fft_len=fft_len, cp_len=cp_len)
+def ladder_for(
+    fft_len: int = 64, cp_len: int = 16, pilot_symbols: tuple[Points, ...] | None = None
+) -> adaptive_format:
+    standard = adaptive_format(fft_len=fft_len, cp_len=cp_len)
+    if pilot_symbols is None:
+        return standard
+    return adaptive_format(
+        frame_format(**{**f._arguments, "pilot_symbols": pilot_symbols})
+        for f in standard.rates
+    )
+
+
+def ladder_beside(f: frame_format) -> adaptive_format:
+    """The standard ladder, in the frame that ``f`` has."""
+    return ladder_for(*(f._arguments[key] for key in _LADDER_KEYS))
 
 
 def _picked(settings: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -100,7 +113,7 @@ class Waveform:
             raise ValueError(
                 f"a rate names its own scheme and code: leave out {', '.join(others)}"
             )
-        ladder = adaptive_format(**_picked(settings, _LADDER_KEYS))
+        ladder = ladder_for(**_picked(settings, _LADDER_KEYS))
         rate = integer("rate", settings["rate"], 0, len(ladder.rates) - 1)
         return cls(ladder.rates[rate], ladder, rate)
 
@@ -113,13 +126,17 @@ class Waveform:
     def settings(self) -> dict[str, Any]:
         """Every one, so that a recording does not depend on today's defaults."""
         f = self.frames
+        keys = _LADDER_KEYS if self.ladder else FRAME_KEYS
+        frame = {key: f._arguments[key] for key in keys}
+        if frame["pilot_symbols"] is None:  # the air format has them
+            del frame["pilot_symbols"]
         if self.ladder:
-            return {"rate": self.rate, **{key: getattr(f, key) for key in _LADDER_KEYS}}
+            return {"rate": self.rate, **frame}
         family = next(
             name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind
         )
         of_scheme = {key: f.scheme._arguments[key] for key in FAMILIES[family][1]}
-        return {"family": family, **of_scheme, **{k: getattr(f, k) for k in FRAME_KEYS}}
+        return {"family": family, **of_scheme, **frame}
 
     @property
     def known_to_release_1(self) -> bool:

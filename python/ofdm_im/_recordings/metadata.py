@@ -9,13 +9,16 @@ from typing import Any, BinaryIO
 
 from .. import _native
 from .._support.text import read_text
-from .._support.values import integer, shown
+from .._support.values import Points, integer, shown
 from .datatype import Datatype
 
 PAIR = (".sigmf-meta", ".sigmf-data")
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 COLLECTION = ".sigmf-collection"
 _EXTENSION = {"name": "ofdm_im", "version": "1.1.0", "optional": True}
+#: A reader of 1.1.0 would ignore pilot_symbols, but it refuses this.
+_EXTENSION_WITH_PILOTS = {"name": "ofdm_im", "version": "2.0.0", "optional": False}
+_MAJOR_VERSIONS = "1", "2"
 _LATEST_AIR_FORMAT = 2
 
 
@@ -48,16 +51,20 @@ class Metadata:
 
 
 def dumps(metadata: Metadata, sha512: str) -> bytes:
+    settings, extension = dict(metadata.settings), _EXTENSION
+    if rows := settings.get("pilot_symbols"):
+        settings["pilot_symbols"] = [[[z.real, z.imag] for z in row] for row in rows]
+        extension = _EXTENSION_WITH_PILOTS
     info = {
         "core:datatype": metadata.datatype.name,
         "core:sample_rate": metadata.samp_rate,
         "core:sha512": sha512,
         "core:recorder": f"gr-ofdm_im {_native.version}",
-        "core:extensions": [dict(_EXTENSION)],
+        "core:extensions": [dict(extension)],
         "ofdm_im:air_format": metadata.air_format,
         "ofdm_im:link_rate": metadata.link_rate,
         "ofdm_im:offset_hz": metadata.offset_hz,
-        "ofdm_im:settings": metadata.settings,
+        "ofdm_im:settings": settings,
     }
     file = library().SigMFFile(
         global_info={k: v for k, v in info.items() if v is not None}
@@ -111,6 +118,8 @@ def _interpret(file: Any) -> Metadata:
     settings = info.get("ofdm_im:settings", {})
     if not isinstance(settings, dict):
         raise ValueError(f"ofdm_im:settings = {shown(settings)}: must be an object")
+    if (rows := settings.get("pilot_symbols")) is not None:
+        settings = {**settings, "pilot_symbols": _complex_rows(rows)}
     return Metadata(
         datatype,
         settings,
@@ -122,6 +131,15 @@ def _interpret(file: Any) -> Metadata:
         headers=_headers(file.get_captures() or (), _count(info, "core:offset")),
         trailing_bytes=_count(info, "core:trailing_bytes"),
     )
+
+
+def _complex_rows(rows: Any) -> tuple[Points, ...]:
+    try:
+        return tuple(tuple(complex(i, q) for i, q in row) for row in rows)
+    except (ValueError, TypeError, OverflowError):
+        raise ValueError(
+            f"pilot_symbols = {shown(rows)}: must be rows of pairs of I and Q"
+        ) from None
 
 
 def _refuse_collection(document: dict[str, Any]) -> None:
@@ -141,7 +159,8 @@ def _check_extensions(extensions: object) -> None:
         if not isinstance(extension, dict):
             continue
         name, version = extension.get("name"), extension.get("version")
-        known = name == "ofdm_im" and str(version).lstrip("v").split(".")[0] == "1"
+        major = str(version).lstrip("v").split(".")[0]
+        known = name == "ofdm_im" and major in _MAJOR_VERSIONS
         if not known and str(extension.get("optional")).lower() == "false":
             raise ValueError(
                 f"it needs the SigMF extension {shown(name)}, version {shown(version)}, "

@@ -2,19 +2,18 @@
 """Why a reception gave no packets, and which other set-up would have."""
 
 import itertools
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._frame import packet
 from .._link.band import HALF_WIDTH, Band
 from .._link.settings import make_format
 from .._parts.code import FECS
 from .._support.values import Samples
 from .reception import Reception, Setup
+from .trial import Score, far_better, tried
 
 #: All LDPC codes have the same header.
 _HEADER_FECS = "none", "conv", "ldpc-1/2"
@@ -27,6 +26,8 @@ _DEFAULTS = {
     "constellation": "bpsk",
 }
 _BINS = 1024
+#: Those of GNU Radio's tx_ofdm.grc, which never change their sign.
+_EXAMPLE_PILOTS = ((1, 1, 1, -1),)
 
 
 def likely_cause(reception: Reception) -> str:
@@ -61,17 +62,6 @@ class Finding:
     decodes: bool
 
 
-class _Score(NamedTuple):
-    packets: int = 0
-    headers: int = 0
-    frames: int = 0
-
-    @property
-    def headers_pass(self) -> bool:
-        """Under wrong settings, one header in 256 passes by chance."""
-        return self.packets > 0 or 4 * self.headers > self.frames
-
-
 def search(reception: Reception) -> Finding | None:
     """Tries the cheap alternatives on the reception's stretch.
 
@@ -82,49 +72,47 @@ def search(reception: Reception) -> Finding | None:
     if not samples.any():
         return None
     best = reception.setup
-    score = _trial(best, samples)[0]
+    score = tried(best, samples)[0]
     # Frames that are seen suggest that the sync is right, so it is first left as it is.
     for stage in _for_header, _for_sync, _for_header:
         if not score.headers_pass and (score.frames or stage is _for_sync):
             best, score = _best(stage(best, samples), samples, best, score)
     if score.headers and not score.packets:
-        few = samples[_trial(best, samples)[1]]
-        setup, found = _best(_for_payload(best), few, best, _Score())
+        few = samples[tried(best, samples)[1]]
+        setup, found = _best(_for_payload(best), few, best, Score())
         best, score = (setup, found) if found.packets else (best, score)
+    if score.packets:
+        best = _with_better_pilots(best, samples) or best
     if best == reception.setup or not score.headers_pass:
         return None
     return Finding(best, score.packets > 0)
 
 
+def refine(reception: Reception) -> Setup | None:
+    """For a reception that gave some packets: a set-up that gives far more."""
+    return _with_better_pilots(reception.setup, reception.stretch.samples())
+
+
+def _with_better_pilots(setup: Setup, samples: Samples) -> Setup | None:
+    """Under wrong pilots, some frames may still pass."""
+    return far_better(setup, _other_pilots(setup), samples)
+
+
+def _other_pilots(setup: Setup) -> list[Setup]:
+    if setup.settings.get("fft_len", 64) != 64 or "pilot_symbols" in setup.settings:
+        return []
+    return [_changed(setup, pilot_symbols=_EXAMPLE_PILOTS)]
+
+
 def _best(
-    setups: Iterable[Setup], samples: Samples, best: Setup, best_score: _Score
-) -> tuple[Setup, _Score]:
+    setups: Iterable[Setup], samples: Samples, best: Setup, best_score: Score
+) -> tuple[Setup, Score]:
     for setup in setups:
-        if (score := _trial(setup, samples)[0]) > best_score:
+        if (score := tried(setup, samples)[0]) > best_score:
             best, best_score = setup, score
             if score.packets:
                 break
     return best, best_score
-
-
-def _trial(setup: Setup, samples: Samples) -> tuple[_Score, slice]:
-    """Also gives a few frames' samples, from the first header that passed."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            trial = Reception(setup)
-    except ValueError:  # these settings do not go together
-        return _Score(), slice(0)
-    trial.deframer.keep_reports()
-    packets = sum(map(len, trial.batches([samples])))
-    reports = trial.deframer.take_reports()
-    spans = [
-        (packet(*fields).position, length) for _, length, fields, _ in reports if length
-    ]
-    start, length = (round(n * setup.band.ratio) for n in (spans or [(0, 0)])[0])
-    # Under another scheme, the frame may be several times as long.
-    few = slice(max(0, start - length), start + 6 * length)
-    return _Score(packets, len(spans), len(reports)), few
 
 
 def _changed(setup: Setup, **settings: Any) -> Setup:
@@ -163,7 +151,9 @@ def _for_payload(setup: Setup) -> Iterator[Setup]:
     fecs = [name for name in FECS if name[:4] == f.fec[:4]]
     names = "bpsk", "qpsk", "16qam", "64qam"
     for shape, name, fec in itertools.product(shapes, names, fecs):
-        yield _changed(setup, fec=fec, constellation=name, **shape)
+        changed = _changed(setup, fec=fec, constellation=name, **shape)
+        yield changed
+        yield from _other_pilots(changed)
 
 
 def _bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:

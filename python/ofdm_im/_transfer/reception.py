@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import _native
 from .._link.band import Band
-from .._link.settings import ladder_for, make_format
+from .._link.settings import ladder_beside, make_format
 from .._support.values import Samples
 from .reassembly import Reassembly
 from .stretch import Stretch
@@ -30,10 +30,13 @@ class Reception:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.format = f = make_format(setup.settings)
-        self.deframer = _native.deframer(f, also=ladder_for(f.fft_len, f.cp_len))
+        self.deframer = _native.deframer(f, also=ladder_beside(f))
         self.packets = 0
-        #: Of the samples before the first packet.
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
+
+    @property
+    def failures(self) -> int:
+        return int(self.deframer.header_failures() + self.deframer.crc_failures())
 
     def batches(
         self, pieces: Iterable[Samples], advance: Callable[[int], object] = int
@@ -47,8 +50,7 @@ class Reception:
         def watched() -> Iterator[Samples]:
             try:
                 for samples in pieces:
-                    if not self.packets:
-                        self.stretch.add(samples)
+                    self.stretch.add(samples)
                     yield samples
                     advance(len(samples))
             except (ValueError, OSError) as error:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A short stretch of a stream, kept to find out later why it gave nothing."""
+"""A short stretch of a stream, kept to find out later why its frames failed."""
 
 import math
 from collections import deque
