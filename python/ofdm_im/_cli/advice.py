@@ -2,15 +2,18 @@
 """What rx and inspect say when packets did not come."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 
+from .._link.settings import audio_frame
 from .._support.units import with_prefix
 from .._transfer import diagnosis
 from .._transfer.reception import Reception, Setup
 
 
-def print_advice(reception: Reception, found: diagnosis.Finding | None) -> None:
-    """For a reception that gave no packets."""
+def print_advice(reception: Reception, mended: Setup | None) -> None:
+    """For a reception that gave no packets. ``mended`` is from `mending`."""
+    found = diagnosis.Finding(mended, True) if mended else diagnosis.search(reception)
     if found is None:
         verdict = f"the likely cause: {diagnosis.likely_cause(reception)}"
     elif found.decodes:
@@ -23,9 +26,9 @@ def print_advice(reception: Reception, found: diagnosis.Finding | None) -> None:
     _print(reception, verdict)
 
 
-def print_loss_advice(reception: Reception) -> None:
+def print_loss_advice(reception: Reception, mended: Setup | None) -> None:
     """For a reception that gave some packets."""
-    if print_better_flags(reception):
+    if print_better_flags(reception, mended):
         return
     cause = "too little SNR, interference or clipping"
     if not reception.failures:
@@ -33,13 +36,25 @@ def print_loss_advice(reception: Reception) -> None:
     _print(reception, f"the likely cause: {cause}. tx --repair makes up for lost packets")
 
 
-def print_better_flags(reception: Reception) -> bool:
+def print_better_flags(reception: Reception, mended: Setup | None) -> bool:
     """For a reception that gave some packets. Returns whether there are any."""
-    # One frame is often cut off by the end.
-    better = diagnosis.refine(reception) if reception.failures > 1 else None
+    better = mended or (diagnosis.refine(reception) if reception.is_failing else None)
     if better:
         _print(reception, f"more packets decode {_difference(reception, better)}")
     return better is not None
+
+
+def warn_of_mending(old: Setup, new: Setup) -> None:
+    faults = {
+        "I and Q are swapped": new.band.swap_iq != old.band.swap_iq,
+        "Q is a sample late": new.band.q_lag > old.band.q_lag,
+        "Q is a sample early": new.band.q_lag < old.band.q_lag,
+        "it is sound": _needs_audio(old, new),
+    }
+    said = ", and ".join(fault for fault, found in faults.items() if found)
+    warnings.warn(
+        f"{said}: reading again with {' '.join(_flags(old, new))}", stacklevel=1
+    )
 
 
 def _print(reception: Reception, verdict: str) -> None:
@@ -74,12 +89,24 @@ def _difference(reception: Reception, working: Setup) -> str:
     return " and ".join(parts)
 
 
+def _needs_audio(old: Setup, new: Setup) -> bool:
+    framed = new.settings == audio_frame(old.settings) != old.settings
+    return new.band.real and (framed or not old.band.real)
+
+
 def _flags(old: Setup, new: Setup) -> Iterator[str]:
     if new.band.swap_iq and not old.band.swap_iq:
         yield "--swap-iq"
+    if new.band.q_lag != old.band.q_lag:
+        yield f"--q-lag {new.band.q_lag}"
+    if _needs_audio(old, new):
+        yield "--audio"
+        old = Setup(old.band if old.band.real else new.band, new.settings)
     if new.band.link_rate != old.band.link_rate:
         yield f"--link-rate {with_prefix(new.band.link_rate)}"
-    if new.band.offset_hz != old.band.offset_hz:
+    # In sound, the default offset follows the link's rate.
+    moved = new.band.real and new.band.link_rate != old.band.link_rate
+    if moved or new.band.offset_hz != old.band.offset_hz:
         yield f"--offset-hz {with_prefix(new.band.offset_hz)}"
     for key, value in new.settings.items():
         if value == old.settings.get(key):

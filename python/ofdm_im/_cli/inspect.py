@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import json
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,10 +14,10 @@ from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
 from .._lab.plots import check_plot
 from .._recordings.reader import read_recording
-from .._support.output import name_as_text
+from .._support.output import is_stream, name_as_text
 from .._support.progress import print_line, progress
-from .._transfer import diagnosis
-from .._transfer.reception import Reception
+from .._transfer import mending
+from .._transfer.reception import Reception, Setup
 from . import advice, options, settings
 
 #: For each of a frame's fields: its heading, width and format.
@@ -32,6 +33,8 @@ _COLUMNS = {
     "offset_hz": ("offset Hz", 10, ".0f"),
     "result": ("result", 0, "s"),
 }
+#: Enough to tell a fault of the recording from a weak frame.
+_TELLING_FRAMES = 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +68,10 @@ def run(args: argparse.Namespace) -> int:
     if args.frame is not None and not args.plot:
         raise ValueError("--frame chooses what --plot draws: give that too")
     with read_recording(args.recording, args.format) as recording:
-        reception = Reception(settings.setup_from(args, recording.metadata))
+        setup = settings.setup_from(args, recording.metadata)
+        reception = Reception(
+            setup if is_stream(args.recording) else _mended(args, setup)
+        )
         picture = Picture(reception.format, reception.setup.band, args.frame)
         folder = PayloadFolder(args.payloads) if args.payloads else None
         pieces = picture.watching(recording.pieces()) if args.plot else recording.pieces()
@@ -79,13 +85,30 @@ def run(args: argparse.Namespace) -> int:
                 picture.add(frame)
                 if folder:
                     folder.save(frame)
-    if not reception.packets:
-        advice.print_advice(reception, diagnosis.search(reception))
-    else:
-        advice.print_better_flags(reception)
+    explain = advice.print_better_flags if reception.packets else advice.print_advice
+    explain(reception, mending.mended(reception))
     if args.plot:
         picture.save(args.plot, name_as_text(args.recording))
     return 0
+
+
+def _mended(args: argparse.Namespace, setup: Setup) -> Setup:
+    """Reads ahead to see if the set-up works, so that the list is printed once."""
+    probe = Reception(setup)
+    with (
+        warnings.catch_warnings(),
+        contextlib.suppress(ValueError, OSError),  # the list meets them again
+        read_recording(args.recording, args.format) as recording,
+        progress(recording.sample_count, "sample") as advance,
+        contextlib.closing(probe.batches(recording.pieces(), advance)) as batches,
+    ):
+        warnings.simplefilter("ignore")
+        for _ in batches:
+            if probe.packets + probe.failures >= _TELLING_FRAMES:
+                break
+    if mended := mending.mended(probe):
+        advice.warn_of_mending(setup, mended)
+    return mended or setup
 
 
 @contextlib.contextmanager

@@ -104,8 +104,22 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
         type=hertz(-1e12),
         help="the link's place, from the centre frequency (default 0)",
     )
+    add(
+        "--audio",
+        action="store_true",
+        help="the samples are sound, by default mono WAV at 48k with a link of 6k, and "
+        "frames that suit a room",
+    )
     if receiving:
         add("--swap-iq", action="store_true", help="for a mirrored spectrum")
+        add(
+            "--q-lag",
+            type=whole,
+            choices=range(-4, 5),
+            default=0,
+            metavar="SAMPLES",
+            help="by how many Q is behind I, as in some sound cards: -4 to 4 (default 0)",
+        )
 
 
 def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
@@ -145,7 +159,14 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
             link_rate = correction * stated.link_rate
         if offset_hz is None and stated.offset_hz:
             offset_hz = correction * stated.offset_hz
-    return Band.given(samp_rate, link_rate, offset_hz, vars(args).get("swap_iq", False))
+    return Band.given(
+        samp_rate,
+        link_rate,
+        offset_hz,
+        vars(args).get("swap_iq", False),
+        args.audio or bool(stated and stated.datatype.real),
+        vars(args).get("q_lag", 0),
+    )
 
 
 def radio_from(args: argparse.Namespace) -> Radio | None:
@@ -160,6 +181,8 @@ def radio_from(args: argparse.Namespace) -> Radio | None:
     if driver is None:
         check_apart(args.file, args.recording, *(pair_of(args.recording) or ()))
         return None
+    if args.audio:
+        raise ValueError("--audio is for a recording or a pipe, not for --uhd or --soapy")
     if args.freq_hz is None:
         raise ValueError("a radio needs --freq-hz")
     band = band_from(args)

@@ -3,10 +3,8 @@
 
 import argparse
 import contextlib
-import dataclasses
 import math
 import sys
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +13,7 @@ from .._radio.device import Radio
 from .._recordings.reader import read_recording
 from .._support.output import STANDARD, is_stream
 from .._support.progress import progress
-from .._transfer import diagnosis
+from .._transfer import mending
 from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup
 from . import advice, options, printing, settings
@@ -54,19 +52,19 @@ def run(args: argparse.Namespace) -> int:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
-            found = None if reception.packets else diagnosis.search(reception)
-            if _only_mirrored(args, reception.setup, found):
-                warnings.warn(
-                    "I and Q are swapped: reading again with --swap-iq", stacklevel=1
-                )
-                args.swap_iq = True
-                reception = _from_recording(args, file)
+            earlier, mended = 0, None if file.intact else mending.mended(reception)
+            if mended and not radio and not is_stream(args.recording):
+                advice.warn_of_mending(reception.setup, mended)
+                earlier = file.packets
+                reception, mended = _from_recording(args, file, mended), None
         except (KeyboardInterrupt, ValueError):
             if file.packets and not file.intact:
                 _report_loss(file)
             raise
         counts = printing.frame_counts(reception.deframer)
-        printing.report(args.file, f"received {file.packets} packets ({counts})")
+        printing.report(
+            args.file, f"received {file.packets - earlier} packets ({counts})"
+        )
         if file.intact:
             printing.report(args.file, f"{args.file} is intact: {file.size} bytes")
             return 0
@@ -74,22 +72,10 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"cannot write {args.file}: {file.shortfall()}")
         _report_loss(file)
         if not reception.packets:
-            advice.print_advice(reception, found)
+            advice.print_advice(reception, mended)
         elif file.packets > file.foreign:
-            advice.print_loss_advice(reception)
+            advice.print_loss_advice(reception, mended)
         return 1
-
-
-def _only_mirrored(
-    args: argparse.Namespace, setup: Setup, found: diagnosis.Finding | None
-) -> bool:
-    """That is a fault of the recording, which one that is a file can be spared."""
-    mirrored = Setup(dataclasses.replace(setup.band, swap_iq=True), setup.settings)
-    return (
-        found == diagnosis.Finding(mirrored, True)
-        and bool(args.recording)
-        and not is_stream(args.recording)
-    )
 
 
 def _report_loss(file: Reassembly) -> None:
@@ -103,14 +89,16 @@ def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         if not reception.packets:
-            advice.print_advice(reception, diagnosis.search(reception))
+            advice.print_advice(reception, mending.mended(reception))
         raise
 
 
-def _from_recording(args: argparse.Namespace, file: Reassembly) -> Reception:
+def _from_recording(
+    args: argparse.Namespace, file: Reassembly, setup: Setup | None = None
+) -> Reception:
     with read_recording(args.recording, args.format) as recording:
         options.check_apart(args.file, recording.path)
-        reception = Reception(settings.setup_from(args, recording.metadata))
+        reception = Reception(setup or settings.setup_from(args, recording.metadata))
         # Standard input may come from a radio, and never end.
         endless = args.recording == STANDARD
         with (

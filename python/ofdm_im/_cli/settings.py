@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._link.settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS
+from .._link.settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS, audio_frame
 from .._parts.code import FECS
 from .._recordings.metadata import Metadata
 from .._support.values import Points, points, shown
@@ -141,5 +141,6 @@ def from_flags(
 
 def setup_from(args: argparse.Namespace, stated: Metadata | None = None) -> Setup:
     """For receiving. Flags override what a recording has ``stated``."""
-    stored = stated.settings if stated else {}
-    return Setup(options.band_from(args, stated), {**stored, **from_flags(args)})
+    given = {**(stated.settings if stated else {}), **from_flags(args)}
+    band = options.band_from(args, stated)
+    return Setup(band, audio_frame(given) if args.audio else given)

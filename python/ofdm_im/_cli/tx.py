@@ -9,11 +9,11 @@ from pathlib import Path
 
 from .. import _native
 from .._link.band import Band
-from .._link.settings import Waveform
+from .._link.settings import Waveform, audio_waveform
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
-from .._recordings.writer import datatype_for, write_recording
+from .._recordings.writer import Target, write_recording
 from .._support.values import Samples
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="?",
         metavar="RECORDING",
-        help="SigMF, raw samples, or - for standard output",
+        help="SigMF, raw samples, WAV with --audio, or - for standard output",
     )
     add(
         "--packet-bytes",
@@ -94,7 +94,8 @@ def run(args: argparse.Namespace) -> int:
             f"write --samp-rate {band.samp_rate:g}M",
             stacklevel=1,
         )
-    waveform = Waveform.of(settings.from_flags(args))
+    given = settings.from_flags(args)
+    waveform = Waveform.of(audio_waveform(given) if args.audio else given)
     shape = BurstShape(
         args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
     )
@@ -106,8 +107,9 @@ def run(args: argparse.Namespace) -> int:
         if radio:
             _to_radio(radio, band, pieces)
         else:
+            target = Target.of(args.recording, args.format, args.audio)
             described = Metadata(
-                datatype_for(args.recording, args.format),
+                target.datatype,
                 waveform.settings,
                 band.samp_rate,
                 args.freq_hz,
@@ -115,7 +117,7 @@ def run(args: argparse.Namespace) -> int:
                 band.offset_hz,
                 air_format=1 if band.is_link and waveform.known_to_release_1 else 2,
             )
-            write_recording(args.recording, described, pieces, args.full_scale)
+            write_recording(target, described, pieces, args.full_scale)
     printing.report(
         args.recording, f"sent {packets.size} bytes in {len(packets)} packets"
     )

@@ -89,6 +89,8 @@ class Picture:
             vmax=top,
         )
         axes.set(xlabel="Time (ms)", ylabel="Frequency (kHz)")
+        if self._band.real:
+            axes.set_ylim(bottom=0)
         axes.figure.colorbar(image, ax=axes, label="dB of full scale", pad=0.01)
 
     def _draw_frame(self, figure: Any, frame: Frame) -> None:

@@ -3,7 +3,7 @@
 
 import itertools
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,12 +16,22 @@ from .._support.units import with_prefix
 from .._support.values import Samples
 
 DEFAULT_RATE = 1e6
+AUDIO_RATE = 48e3
+#: A link in sound. This much reaches from 1.3 to 6.2 kHz, which small speakers play and a
+#: recording at 16 kS/s holds. In a slower recording it has the same share as in that one.
+_AUDIO_LINK_RATE, _AUDIO_LINK_SHARE = 6e3, 3 / 8
+#: Its centre, for each of its samples a second. At 2.4 kS/s it fits an SSB channel.
+_AUDIO_OFFSET = 5 / 8
+#: Silence at each end, because players and amplifiers cut or fade the ends of a sound.
+_AUDIO_QUIET_S = 0.5
 _MOST_RATIO = 1000
 #: The carriers reach this share of the link's rate to either side.
 HALF_WIDTH = 13 / 32
 #: The filter's reach to either side, in the link's samples. With this Kaiser window it is
 #: flat to 0.42 of the link's rate, and 70 dB down from 0.58.
 _REACH, _BETA = 14, 6.8
+#: The link's samples for which a resampled signal goes on after its last.
+_TAIL = 3
 #: A burst's largest magnitude, which leaves room for the peaks between its samples.
 _PEAK = 0.85
 
@@ -34,6 +44,10 @@ class Band:
     offset_hz: float = 0
     #: The band is mirrored.
     swap_iq: bool = False
+    #: The samples are a real signal, such as sound, and the offset counts from 0 Hz.
+    real: bool = False
+    #: Samples by which the stored Q is behind I.
+    q_lag: int = 0
 
     def __post_init__(self) -> None:
         link, band = (with_prefix(r, "S/s") for r in (self.link_rate, self.samp_rate))
@@ -43,6 +57,17 @@ class Band:
                 f"to {_MOST_RATIO} times as fast as the link"
             )
         room = self.samp_rate / 2 - HALF_WIDTH * self.link_rate
+        lowest = HALF_WIDTH * self.link_rate
+        if self.real and not lowest <= self.offset_hz <= room:
+            limit = (
+                f"--offset-hz must be from {with_prefix(lowest)} to {with_prefix(room)}"
+                if lowest <= room
+                else f"--link-rate must be at most {self.samp_rate / 4 / HALF_WIDTH:.0f}"
+            )
+            raise ValueError(
+                f"a link of {link} at {with_prefix(self.offset_hz, 'Hz')} does not fit "
+                f"in a real signal of {band}: {limit}"
+            )
         if abs(self.offset_hz) > room:
             raise ValueError(
                 f"an offset of {with_prefix(self.offset_hz, 'Hz')} puts the link outside "
@@ -56,10 +81,18 @@ class Band:
         link_rate: float | None,
         offset_hz: float | None,
         swap_iq: bool = False,
+        real: bool = False,
+        q_lag: int = 0,
     ) -> "Band":
         """Fills in the defaults."""
+        if real:
+            samp_rate = samp_rate or AUDIO_RATE
+            link_rate = link_rate or min(_AUDIO_LINK_RATE, _AUDIO_LINK_SHARE * samp_rate)
+            offset_hz = _AUDIO_OFFSET * link_rate if offset_hz is None else offset_hz
         samp_rate = samp_rate or max(DEFAULT_RATE, link_rate or 0)
-        return cls(samp_rate, link_rate or samp_rate, offset_hz or 0, swap_iq)
+        return cls(
+            samp_rate, link_rate or samp_rate, offset_hz or 0, swap_iq, real, q_lag
+        )
 
     @property
     def ratio(self) -> float:
@@ -76,24 +109,50 @@ class Band:
         """The link has the band's own rate and centre."""
         return self._fraction() == 1 and not self.offset_hz
 
+    def length_for(self, link_samples: int) -> int:
+        """The samples that `from_link` makes of that many."""
+        ratio = self._fraction()
+        tail = 0 if ratio == 1 else _TAIL
+        return math.ceil((link_samples + 2 * self._quiet() + tail) * ratio)
+
     def from_link(self, bursts: Iterable[Samples]) -> Generator[Samples, None, None]:
+        """Of a real band, the signal is I."""
         if self.is_link:
             yield from bursts
             return
-        limited = (x * np.float32(_PEAK / max(_PEAK, abs(x).max())) for x in bursts)
-        padded, chain = _resampling(limited, self._fraction())
+        taken = made = 0
+
+        def limited() -> Iterator[Samples]:
+            nonlocal taken
+            yield np.zeros(self._quiet(), np.complex64)
+            for x in bursts:
+                taken += len(x)
+                yield x * np.float32(_PEAK / max(_PEAK, abs(x).max()))
+            yield np.zeros(self._quiet() + _TAIL, np.complex64)
+
+        padded, chain = _resampling(limited(), self._fraction())
         for piece in through(padded, *chain, *self._shifting(1)):
-            yield np.clip(piece.view(np.float32), -1, 1).view(np.complex64)
+            # Where the resampler stops depends on the scheduler.
+            kept = piece[: self.length_for(taken) - made]
+            made += len(kept)
+            yield np.clip(kept.view(np.float32), -1, 1).view(np.complex64)
 
     def to_link(self, pieces: Iterable[Samples]) -> Generator[Samples, None, None]:
         """The link's sample i is at the time of the band's sample i * ratio."""
-        if self.swap_iq:
+        if self.q_lag:
+            pieces = _realigned(pieces, self.q_lag)
+        if self.swap_iq and not self.real:
             pieces = map(_swapped, pieces)
         if self.is_link:
             yield from pieces
             return
         padded, chain = _resampling(map(_finite, pieces), 1 / self._fraction())
-        yield from through(padded, *self._shifting(-1), *chain)
+        # A real signal has the link's mirror image at the negative offset.
+        sign = 1 if self.swap_iq and self.real else -1
+        yield from through(padded, *self._shifting(sign), *chain)
+
+    def _quiet(self) -> int:
+        return round(_AUDIO_QUIET_S * self.link_rate) if self.real else 0
 
     def _fraction(self) -> Fraction:
         """The ratio in small terms: within 0.1 ppm, or 8 ppm close to a simple one."""
@@ -111,6 +170,15 @@ class Band:
 def _swapped(samples: Samples) -> Samples:
     pairs = samples.view(np.float32).reshape(-1, 2)
     return pairs[:, ::-1].ravel().view(np.complex64)
+
+
+def _realigned(pieces: Iterable[Samples], q_lag: int) -> Iterator[Samples]:
+    """Delays whichever of I and Q is early."""
+    early, held = int(q_lag < 0), np.zeros(abs(q_lag), np.float32)
+    for samples in itertools.chain(pieces, [np.zeros(len(held), np.complex64)]):
+        pairs = samples.view(np.float32).reshape(-1, 2).copy()
+        pairs[:, early], held = np.split(np.r_[held, pairs[:, early]], [len(pairs)])
+        yield pairs.ravel().view(np.complex64)
 
 
 def _finite(samples: Samples) -> Samples:

@@ -28,6 +28,22 @@ _LADDER_KEYS = ("fft_len", "cp_len", "pilot_symbols")
 _SWITCHES = ("interleave", "boost", "iq", "scramble")
 #: What release 1 assumes for the settings that it does not know.
 _RELEASE_1 = {"iq": False, "spread": None, "scramble": True, "pilot_symbols": None}
+#: In sound, a longer symbol bears more of a room's echo, and a shorter one more motion.
+_AUDIO_FFT_LEN = 1024
+#: QPSK at half rate, which bears an echo that is louder than the direct sound.
+_AUDIO_STEP = 2
+
+
+def audio_frame(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Fills in a frame that suits a room."""
+    fft_len = integer("fft_len", settings.get("fft_len", _AUDIO_FFT_LEN))
+    return {"fft_len": fft_len, "cp_len": fft_len // 4, **settings}
+
+
+def audio_waveform(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Fills in a rate too, unless the settings have a scheme or a code."""
+    rate = {} if settings.keys() - _LADDER_KEYS else {"rate": _AUDIO_STEP}
+    return audio_frame({**rate, **settings})
 
 
 def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV and RF64, as recorders leave them. Two channels are I and Q.
+"""WAV and RF64, as recorders leave them. Two channels are I and Q, and one is real.
 
 Libraries take one data chunk at its word. But KiwiSDR writes thousands, and a recorder
 that was killed, or wrote to a pipe, could not fill in the size. So the chunks are walked
@@ -25,6 +25,9 @@ _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _NAME, _MOST_EXTRA_BYTES = re.compile(rb"[\w ]{4}"), 1 << 24
 #: Writers to a pipe give a size from here up for "not known".
 _UNKNOWN_BYTES = 0x7FFF0000
+#: It stands for any that is larger.
+_MOST_SIZE = 0xFFFFFFFF
+_WRITTEN = "ri16_le", "ri32_le", "rf32_le"
 
 
 class Compressed(ValueError):
@@ -57,7 +60,7 @@ def open_wav(path: Path, file: BinaryIO, start: bytes, size: int | None) -> Reco
             f"{path} is a WAV file with a damaged or unfinished header. To read it as "
             f"raw samples, use: ofdm-im rx - FILE --format FORMAT < {path}"
         )
-    if length == 0xFFFFFFFF or (size is None and length >= _UNKNOWN_BYTES):
+    if length == _MOST_SIZE or (size is None and length >= _UNKNOWN_BYTES):
         length = long_size or ALL
     data = _samples(path, file, order, length)
     datatype = described.datatype
@@ -105,6 +108,24 @@ def _samples(path: Path, file: BinaryIO, order: str, length: int) -> Iterator[by
         yield from read_span(file, ALL)
     else:
         warnings.warn(f"{path} has a damaged chunk: ignored the rest", stacklevel=1)
+
+
+def header(described: Metadata, data_bytes: int | None) -> bytes:
+    """Of a mono file. Without the size, it is one for a pipe."""
+    datatype, rate = described.datatype, described.samp_rate or 0
+    if datatype.name not in _WRITTEN:
+        raise ValueError(f"WAV cannot hold {datatype.name}: use {', '.join(_WRITTEN)}")
+    width = datatype.sample_bytes
+    if rate != int(rate) or rate * width >= 1 << 32:
+        raise ValueError(f"WAV cannot state {rate:.10g} samples a second")
+    size = _UNKNOWN_BYTES if data_bytes is None else data_bytes
+    code = _FLOAT if datatype.component.kind == "f" else _PCM
+    fmt = struct.pack("<HHIIHH", code, 1, int(rate), int(rate) * width, width, 8 * width)
+    return struct.pack(
+        "<4sI8sI16s4sI",
+        *(b"RIFF", min(36 + size, _MOST_SIZE), b"WAVEfmt ", len(fmt), fmt),
+        *(b"data", min(size, _MOST_SIZE)),
+    )
 
 
 def _skip(file: BinaryIO, count: int) -> None:

@@ -10,30 +10,63 @@ import time
 import warnings
 import zipfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from .._support.output import Draft, name_as_text, naming, replacing
+from .._support.output import Draft, is_stream, name_as_text, naming, replacing
 from .._support.values import Samples
-from . import metadata
+from . import metadata, wav
 from .datatype import Datatype
 from .metadata import PAIR, Metadata
 from .paths import is_archive, names_raw, pair_of, rate_in_name, raw_datatype
 
 
-def datatype_for(path: Path, sample_format: str | None) -> Datatype:
-    if is_archive(path) or pair_of(path):
-        metadata.library()
-        return Datatype.named(sample_format or "cf32")
-    if sample_format and path.suffix.lower() == ".wav":
-        warnings.warn(f"{path} gets raw samples, with no WAV header", stacklevel=1)
-    return Datatype.named(sample_format) if sample_format else raw_datatype(path)
+@dataclass(frozen=True)
+class Target:
+    """Where a recording goes, and in what form."""
+
+    path: Path
+    datatype: Datatype
+    is_wav: bool = False
+
+    @classmethod
+    def of(cls, path: Path, sample_format: str | None, audio: bool) -> "Target":
+        is_sigmf, named_wav = (
+            is_archive(path) or pair_of(path),
+            path.suffix.lower() == ".wav",
+        )
+        if is_sigmf:
+            metadata.library()
+        if sample_format:
+            datatype = Datatype.named(sample_format)
+        elif is_sigmf or (audio and not names_raw(path)):
+            datatype = Datatype.named("ri16_le" if audio else "cf32")
+        elif named_wav:
+            raise ValueError(f"for sound in {path}, give --audio. Else give --format")
+        else:
+            datatype = raw_datatype(path)
+        if datatype.real != audio:
+            raise ValueError(
+                f"--audio is real, but {datatype.name} is I and Q: name a .wav file"
+                if audio
+                else f"sample format {datatype.name} is real: give --audio too"
+            )
+        if named_wav and not audio:
+            warnings.warn(f"{path} gets raw samples, with no WAV header", stacklevel=1)
+        return cls(
+            path, datatype, audio and not is_sigmf and (named_wav or not sample_format)
+        )
 
 
 def write_recording(
-    path: Path, described: Metadata, pieces: Iterable[Samples], full_scale: float | None
+    target: Target,
+    described: Metadata,
+    pieces: Iterable[Samples],
+    full_scale: float | None,
 ) -> None:
     """A sample of 1 is stored as ``full_scale``, by default the datatype's largest."""
+    path = target.path
     datatype, named = described.datatype, rate_in_name(path)
     if names_raw(path) and named not in (None, described.samp_rate):
         warnings.warn(
@@ -57,9 +90,22 @@ def write_recording(
                 meta.file.write(metadata.dumps(described, _copy(data, file)))
                 meta.sync()
             meta.commit()
+    elif target.is_wav:
+        _write_wav(path, described, data)
     else:
         with replacing(path) as file:
             file.writelines(data)
+
+
+def _write_wav(path: Path, described: Metadata, data: Iterable[bytes]) -> None:
+    unsized = wav.header(described, None)
+    with replacing(path) as file:
+        file.write(unsized)
+        file.writelines(data)
+        if not is_stream(path):
+            size = file.tell() - len(unsized)
+            file.seek(0)
+            file.write(wav.header(described, size))
 
 
 def _copy(data: Iterable[bytes], file: IO[bytes]) -> str:

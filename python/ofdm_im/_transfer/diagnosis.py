@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._link.band import HALF_WIDTH, Band
-from .._link.settings import make_format
+from .._link.settings import audio_frame, make_format
 from .._parts.code import FECS
 from .._support.values import Samples
+from .occupancy import bands_by_spectrum
 from .reception import Reception, Setup
 from .trial import Score, far_better, tried
 
@@ -25,7 +25,6 @@ _DEFAULTS = {
     "scramble": True,
     "constellation": "bpsk",
 }
-_BINS = 1024
 #: Those of GNU Radio's tx_ofdm.grc, which never change their sign.
 _EXAMPLE_PILOTS = ((1, 1, 1, -1),)
 
@@ -129,10 +128,13 @@ def _prefixes(fft_len: int) -> list[int]:
 def _for_sync(setup: Setup, samples: Samples) -> Iterator[Setup]:
     mirrored = replace(setup.band, swap_iq=not setup.band.swap_iq)
     yield Setup(mirrored, setup.settings)
-    for band in _bands_by_spectrum(setup.band, samples):
+    for band in bands_by_spectrum(setup.band, samples):
         yield Setup(band, setup.settings)
-        opposite = replace(band, swap_iq=mirrored.swap_iq, offset_hz=-band.offset_hz)
+        offset_hz = band.offset_hz if band.real else -band.offset_hz
+        opposite = replace(band, swap_iq=mirrored.swap_iq, offset_hz=offset_hz)
         yield Setup(opposite, setup.settings)
+        if band.real:
+            yield Setup(band, audio_frame(setup.settings))
     for band, fft_len in itertools.product([setup.band, mirrored], _FFT_SIZES):
         for cp_len in _prefixes(fft_len):
             yield _changed(Setup(band, setup.settings), fft_len=fft_len, cp_len=cp_len)
@@ -154,41 +156,3 @@ def _for_payload(setup: Setup) -> Iterator[Setup]:
         changed = _changed(setup, fec=fec, constellation=name, **shape)
         yield changed
         yield from _other_pilots(changed)
-
-
-def _bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
-    """Round rates that fit the width of the strongest wide signal, at its centre."""
-    rows = samples[: len(samples) // _BINS * _BINS].reshape(-1, _BINS)[:512]
-    if not len(rows):
-        return
-    power = np.fft.fftshift(abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2, 1).mean(0)
-    # A median leaves out tones and the DC spike.
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(power, 5, "edge"), 11)
-    power = np.median(windows, axis=1)
-    floor = power.min()
-    strong = np.flatnonzero(power - floor > 0.25 * (power.max() - floor))
-    if power.max() < 3 * floor or not len(strong):
-        return
-    rate = band.samp_rate * (strong[-1] + 1 - strong[0]) / _BINS / (2.02 * HALF_WIDTH)
-    centre = band.samp_rate * ((strong[0] + strong[-1]) / 2 / _BINS - 0.5)
-    offset_hz = (
-        0 if abs(centre) < rate / 20 else _rounded(centre, 2) * (1 - 2 * band.swap_iq)
-    )
-    guesses = [
-        *(
-            band.link_rate,
-            _rounded(rate, 1),
-            band.samp_rate / max(1, round(band.samp_rate / rate)),
-        ),
-        *(_rounded(rate * error, 2) for error in (1, 0.98, 1.02)),
-        band.samp_rate / _rounded(band.samp_rate / rate, 2),
-    ]
-    for link_rate in dict.fromkeys(g for g in guesses if abs(g / rate - 1) < 0.06):
-        try:
-            yield Band(band.samp_rate, link_rate, offset_hz, band.swap_iq)
-        except ValueError:
-            continue
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")

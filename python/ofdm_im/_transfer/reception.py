@@ -38,6 +38,11 @@ class Reception:
     def failures(self) -> int:
         return int(self.deframer.header_failures() + self.deframer.crc_failures())
 
+    @property
+    def is_failing(self) -> bool:
+        """One failure may be no more than the frame that the end cut off."""
+        return self.failures > 1
+
     def batches(
         self, pieces: Iterable[Samples], advance: Callable[[int], object] = int
     ) -> Generator[list[bytes], None, None]:

@@ -46,7 +46,8 @@ def far_better(
 ) -> Setup | None:
     """The best of those that read most of the frames which ``setup`` loses.
 
-    One packet more would prove nothing: on a weak signal, any change wins a few.
+    Once headers pass, a packet more proves nothing: on a weak signal, any change wins a
+    few.
     """
     if not samples.any():
         return None
@@ -57,6 +58,7 @@ def far_better(
             break
         score = tried(alternative, samples)[0]
         gained, lost = score.packets - before.packets, score.frames - score.packets
-        if gained > lost and score.packets > best_score.packets:
+        telling = gained > lost or not before.headers_pass
+        if telling and score.packets > best_score.packets:
             best, best_score = alternative, score
     return best

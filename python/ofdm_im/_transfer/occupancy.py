@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the spectrum of some samples says that the link may be."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._link.band import HALF_WIDTH, Band
+from .._support.values import Samples
+
+_BINS = 1024
+
+
+def bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
+    """Round rates that fit the width of the strongest wide signal, at its centre."""
+    rows = samples[: len(samples) // _BINS * _BINS].reshape(-1, _BINS)[:512]
+    if not len(rows):
+        return
+    power = np.fft.fftshift(abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2, 1).mean(0)
+    # A median leaves out tones and the DC spike.
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(power, 5, "edge"), 11)
+    power = np.median(windows, axis=1)
+    floor = power.min()
+    if band.real:
+        power[: _BINS // 2] = floor
+    strong = np.flatnonzero(power - floor > 0.25 * (power.max() - floor))
+    if power.max() < 3 * floor or not len(strong):
+        return
+    rate = band.samp_rate * (strong[-1] + 1 - strong[0]) / _BINS / (2.02 * HALF_WIDTH)
+    centre = band.samp_rate * ((strong[0] + strong[-1]) / 2 / _BINS - 0.5)
+    sign = -1 if band.swap_iq and not band.real else 1
+    offset_hz = 0 if abs(centre) < rate / 20 else sign * _rounded(centre, 2)
+    guesses = [
+        *(
+            band.link_rate,
+            _rounded(rate, 1),
+            band.samp_rate / max(1, round(band.samp_rate / rate)),
+        ),
+        *(_rounded(rate * error, 2) for error in (1, 0.98, 1.02)),
+        band.samp_rate / _rounded(band.samp_rate / rate, 2),
+    ]
+    for link_rate in dict.fromkeys(g for g in guesses if abs(g / rate - 1) < 0.06):
+        try:
+            yield replace(band, link_rate=link_rate, offset_hz=offset_hz)
+        except ValueError:
+            continue
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
