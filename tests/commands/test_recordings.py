@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import tarfile
 import threading
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sigmf
+from gnuradio.ofdm_im._support.units import from_prefixed
 
 ODD = "--subblocks 12 --constellation qpsk --interleave --cp-len 8 --fec conv"
 DATATYPES = ["ci8", "cu8"] + [
@@ -244,3 +246,25 @@ def test_pipes_are_written_and_read_not_replaced(cli, sent):
     threading.Thread(target=Path("pipe").write_bytes, args=taken, daemon=True).start()
     cli("rx pipe got --format cs8")
     assert received() == sent
+
+
+@pytest.mark.parametrize(
+    ("size", "flags", "rate"),
+    [
+        (0, "a.cs8", 1e6),
+        (300, "a.cs8 --repair 2 --rolloff 4", 1e6),
+        (1940, "a.cf32 --rate 5 --pad-multiple 512", 1e6),
+        (5000, "a.sc16 --repeat 3 --repair 0.5 --samp-rate 2.4M --link-rate 1M", 2.4e6),
+        (1000, "a.wav --audio --packet-bytes 200", 48e3),
+    ],
+)
+def test_tx_says_first_how_large_the_recording_will_be(cli, rng, size, flags, rate):
+    Path("sent").write_bytes(rng.bytes(size))
+    said = cli(f"tx sent {flags}").out
+    found = re.match(r"the recording will be (.*)B: (\S+) (m?)s at ", said)
+    path = Path(flags.split()[0])
+    written = path.stat().st_size - 44 * (path.suffix == ".wav")
+    assert from_prefixed(found[1]) == float(f"{written:.3g}")
+    width = {".cs8": 2, ".cf32": 8, ".sc16": 4, ".wav": 2}[path.suffix]
+    seconds = float(found[2]) / (1000 if found[3] else 1)
+    assert seconds == pytest.approx(written / width / rate, rel=5e-3)

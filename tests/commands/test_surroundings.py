@@ -44,8 +44,16 @@ FULL = "no space on the disk for a file of 5000 bytes"
             "rx a.cs8 disk/got",
             ["cannot write disk/got: the file system is read-only"],
         ),
+        (
+            "size=4k",
+            "tx sent disk/a.cf32",
+            [
+                "warning: the disk has only 4.1 kB free",
+                "disk/a.cf32: No space left on device",
+            ],
+        ),
     ],
-    ids=["full", "full while listening", "read-only"],
+    ids=["full", "full while listening", "read-only", "tx"],
 )
 def test_the_disk_is_blamed(cli, sent, options, line, said):
     cli("tx sent a.cs8")

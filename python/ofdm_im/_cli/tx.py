@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import shutil
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,8 +14,12 @@ from .._link.settings import Waveform, audio_waveform
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
+from .._recordings.paths import is_archive
 from .._recordings.writer import Target, write_recording
+from .._support.output import check_writable, is_stream
+from .._support.units import duration, rounded, with_prefix
 from .._support.values import Samples
+from .._transfer.airtime import link_samples
 from .._transfer.bursts import BurstShape, bursts_of
 from .._transfer.chunks import sending
 from . import options, printing, settings
@@ -104,10 +109,14 @@ def run(args: argparse.Namespace) -> int:
         contextlib.closing(bursts_of(waveform, shape, packets)) as bursts,
         contextlib.closing(band.from_link(bursts)) as pieces,
     ):
+        count = band.length_for(
+            link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)
+        )
         if radio:
-            _to_radio(radio, band, pieces)
+            _to_radio(radio, band, pieces, count)
         else:
             target = Target.of(args.recording, args.format, args.audio)
+            _report_size(target, count, band)
             described = Metadata(
                 target.datatype,
                 waveform.settings,
@@ -124,11 +133,30 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples]) -> None:
+def _report_size(target: Target, count: int, band: Band) -> None:
+    if is_stream(target.path):
+        return
+    check_writable(target.path)
+    size = count * target.datatype.sample_bytes
+    packed = target.path.suffix.lower() in (".gz", ".xz", ".zip") and is_archive(
+        target.path
+    )
+    printing.report(
+        target.path,
+        f"the recording will be {rounded(size, 'B')}{' before compression' * packed}: "
+        f"{duration(count / band.samp_rate)} at {with_prefix(band.samp_rate, 'S/s')}",
+    )
+    # Only a warning, since the disk may compress too.
+    if size > (free := shutil.disk_usage(target.path.resolve().parent).free):
+        warnings.warn(f"the disk has only {rounded(free, 'B')} free", stacklevel=1)
+
+
+def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples], count: int) -> None:
     # A resampler's pieces start and end in mid-frame.
     with contextlib.closing(
         Connection(radio, "bursts" if band.is_link else "stream")
     ) as connection:
         printing.report_tuning(None, radio, connection.tuned)
+        printing.report(None, f"it will take {duration(count / band.samp_rate)}")
         connection.send(pieces)
     printing.warn_of_trouble(connection, "underflows")

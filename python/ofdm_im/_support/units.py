@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frequencies and rates with k, M and G."""
+"""Frequencies, rates and sizes with k, M and G, and times."""
 
 import re
 
 _PREFIXES = {"G": 1e9, "M": 1e6, "k": 1e3, "": 1}
+_TIMES = (3600, "h"), (60, "min"), (1, "s"), (1e-3, "ms")
 
 
 def with_prefix(value: float, unit: str = "") -> str:
@@ -18,3 +19,13 @@ def from_prefixed(text: str) -> float:
     if not found or not found[2]:
         return float(found[1] if found else text)
     return round(float(found[1]) * 1000.0 ** (1 + "kmg".index(found[2])), 6)
+
+
+def rounded(value: float, unit: str) -> str:
+    """To three digits, such as "1.24 GB"."""
+    return with_prefix(float(f"{value:.3g}"), unit)
+
+
+def duration(seconds: float) -> str:
+    size, unit = next((s, u) for s, u in _TIMES if seconds >= 2 * s or u == "ms")
+    return f"{float(f'{seconds / size:.3g}'):g} {unit}"

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How many samples a file will take, before any is made."""
+
+from .._link.settings import Waveform
+from .bursts import BurstShape
+from .chunks import HEADER_BYTES, Sender
+
+
+def link_samples(
+    waveform: Waveform, shape: BurstShape, packets: Sender, packet_bytes: int, repeat: int
+) -> int:
+    """All packets have one size, but for the last of the file in each repeat."""
+
+    def burst(data_bytes: int) -> int:
+        payload = bytes(HEADER_BYTES + data_bytes)
+        frame = waveform.modulate(payload, rolloff=shape.rolloff)
+        size = shape.pad_front + len(frame) + shape.pad_back
+        return size + -size % shape.pad_multiple
+
+    step = min(packet_bytes - HEADER_BYTES, packets.size)
+    last = (packets.size - 1) % step + 1 if step else 0
+    return (len(packets) - repeat) * burst(step) + repeat * burst(last)
