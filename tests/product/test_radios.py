@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 import shell
 from gnuradio.ofdm_im._cli import main
+from terminal import Terminal
 
 COMMAND = Path(sys.executable).with_name("ofdm-im")
 NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
@@ -212,6 +213,20 @@ def test_an_rtl_sdr_reaches_hf_in_direct_sampling(attach):
     assert not tuning_by(radio, "rx --freq-hz=7.1M").stderr
     assert radio.told("frequency") == [7.1e6]
     assert not radio.told("bandwidth")
+
+
+def test_the_live_line_shows_a_radio_that_clips(attach, rng):
+    radio = attach("soapy", "like=hackrf,fault=gaps,after=100000")
+    put_file_on_air(radio)
+    loud = 20 * air.channel(rng, radio.samples(), 20).view(np.float32)
+    np.clip(loud, -1, 127 / 128).tofile(radio.air)
+    command = *NO_NETWORK, COMMAND, "rx", "got", *radio.flags, "--duration-s=0.6"
+    with Terminal(*command, env=radio.env, cwd=radio.folder) as terminal:
+        left = terminal.finish()
+    assert terminal.drawn()
+    assert all(line.endswith("failed: lower the gain") for line in terminal.drawn())
+    assert all(line.startswith("ofdm-im: ") for line in left)
+    assert left[-1].endswith("clipped: lower the gain")
 
 
 def test_rx_ends_after_its_duration_and_warns_of_no_gain(attach):

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from .. import _native
+from .._support.progress import print_note
 from . import bench, ber, grc, info, inspect, loopback, plot, rx, tx
 from .parser import Parser
 from .signals import discard_output, interrupt_on_signals
@@ -76,4 +77,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    print("ofdm-im:", " ".join(message.splitlines()), file=sys.stderr, flush=True)
+    print_note(f"ofdm-im: {' '.join(message.splitlines())}")

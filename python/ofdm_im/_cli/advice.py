@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from .._link.settings import audio_frame
 from .._support.units import with_prefix
 from .._transfer import diagnosis
+from .._transfer.meter import Meter
 from .._transfer.reception import Reception, Setup
 
 
@@ -42,6 +43,16 @@ def print_better_flags(reception: Reception, mended: Setup | None) -> bool:
     if better:
         _print(reception, f"more packets decode {_difference(reception, better)}")
     return better is not None
+
+
+def print_level(reception: Reception) -> None:
+    """What the live line showed, which is gone by now, or was never drawn."""
+    meter = Meter()
+    meter.add(reception.stretch.samples())
+    if meter.count:
+        hint = meter.gain_hint(reception.packets > 0)
+        said = f"at its strongest: {meter}" + (f": {hint}" if hint else "")
+        print("ofdm-im:", said, file=sys.stderr)
 
 
 def warn_of_mending(old: Setup, new: Setup) -> None:

@@ -16,7 +16,7 @@ from .._support.progress import progress
 from .._transfer import mending
 from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup
-from . import advice, options, printing, settings
+from . import advice, live, options, printing, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,13 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     radio = options.radio_from(args)
+    listening = radio is not None or is_stream(args.recording)
     with contextlib.closing(Reassembly(args.file)) as file:
         try:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
             earlier, mended = 0, None if file.intact else mending.mended(reception)
-            if mended and not radio and not is_stream(args.recording):
+            if mended and not listening:
                 advice.warn_of_mending(reception.setup, mended)
                 earlier = file.packets
                 reception, mended = _from_recording(args, file, mended), None
@@ -75,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
             advice.print_advice(reception, mended)
         elif file.packets > file.foreign:
             advice.print_loss_advice(reception, mended)
+        if listening:
+            advice.print_level(reception)
         return 1
 
 
@@ -90,6 +93,7 @@ def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
     except KeyboardInterrupt:
         if not reception.packets:
             advice.print_advice(reception, mending.mended(reception))
+            advice.print_level(reception)
         raise
 
 
@@ -99,13 +103,17 @@ def _from_recording(
     with read_recording(args.recording, args.format) as recording:
         options.check_apart(args.file, recording.path)
         reception = Reception(setup or settings.setup_from(args, recording.metadata))
-        # Standard input may come from a radio, and never end.
-        endless = args.recording == STANDARD
-        with (
-            _advising_on_ctrl_c(reception) if endless else contextlib.nullcontext(),
-            progress(recording.sample_count, "sample") as advance,
-        ):
-            reception.fill(file, recording.pieces(), advance, until_whole=endless)
+        if is_stream(args.recording):
+            # Standard input may come from a radio, and never end.
+            endless = args.recording == STANDARD
+            with (
+                _advising_on_ctrl_c(reception),
+                live.shown(reception, recording.pieces()) as pieces,
+            ):
+                reception.fill(file, pieces, until_whole=endless)
+        else:
+            with progress(recording.sample_count, "sample") as advance:
+                reception.fill(file, recording.pieces(), advance)
     return reception
 
 
@@ -114,9 +122,8 @@ def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Rec
     connection = Connection(radio, "listen")
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)
-        with progress(None, "sample") as advance:
-            pieces = connection.pieces(args.duration_s)
-            reception.fill(file, pieces, advance, until_whole=True)
+        with live.shown(reception, connection.pieces(args.duration_s)) as pieces:
+            reception.fill(file, pieces, until_whole=True)
     printing.warn_of_trouble(connection, "overflows")
     if not file.intact:
         connection.check()

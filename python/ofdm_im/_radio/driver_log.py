@@ -2,9 +2,10 @@
 """Sorts what a radio's driver and GNU Radio print."""
 
 import re
-import sys
 from collections.abc import Callable
 from typing import IO
+
+from .._support.progress import print_note
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 #: These have no line end. gr-soapy's are sU and sO, and come after the driver's own: U,
@@ -44,4 +45,4 @@ class DriverLog:
                 self.error = found[1]
             elif rest not in shown and len(shown) < _MOST_LINES:
                 shown.add(rest)
-                print(rest, file=sys.stderr, flush=True)
+                print_note(rest)

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Progress bars on a terminal's standard error."""
+"""Progress bars and status lines on a terminal's standard error."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Callable, Iterator
+
+#: From the cursor to the end of the line.
+_ERASE = "\x1b[K"
 
 
 @contextlib.contextmanager
@@ -30,3 +34,34 @@ def print_line(text: str) -> None:
         sys.modules["tqdm"].tqdm.write(text)
     else:
         print(text)
+
+
+@contextlib.contextmanager
+def status_line() -> Iterator[Callable[[str], None] | None]:
+    """Gives a function that redraws one line, or None if there is no terminal."""
+
+    def show(text: str) -> None:
+        with contextlib.suppress(OSError):  # the terminal has closed
+            # A line that wrapped could not be drawn over.
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            sys.stderr.write(f"\r{text[: columns - 1]}{_ERASE}")
+            sys.stderr.flush()
+
+    if not _can_redraw():
+        yield None
+        return
+    try:
+        yield show
+    finally:
+        show("")
+
+
+def print_note(text: str) -> None:
+    """On standard error, in place of the bar or the status line that may be there."""
+    erase = f"\r{_ERASE}" if _can_redraw() else ""
+    sys.stderr.write(f"{erase}{text}\n")
+    sys.stderr.flush()
+
+
+def _can_redraw() -> bool:
+    return sys.stderr.isatty() and os.getenv("TERM") != "dumb"

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
+from .._frame import packet
 from .._link.band import Band
 from .._link.settings import ladder_beside, make_format
 from .._support.values import Samples
@@ -32,6 +33,7 @@ class Reception:
         self.format = f = make_format(setup.settings)
         self.deframer = _native.deframer(f, also=ladder_beside(f))
         self.packets = 0
+        self.latest: packet | None = None
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
 
     @property
@@ -69,7 +71,9 @@ class Reception:
                     else self.deframer.push(samples)
                 )
                 self.packets += len(found)
-                yield [packet[0] for packet in found]
+                if found:
+                    self.latest = packet(*found[-1])
+                yield [fields[0] for fields in found]
         if errors:
             raise errors[0]
 
@@ -77,8 +81,8 @@ class Reception:
         self,
         file: Reassembly,
         pieces: Iterable[Samples],
-        advance: Callable[[int], object],
-        until_whole: bool,
+        advance: Callable[[int], object] = int,
+        until_whole: bool = False,
     ) -> None:
         with contextlib.closing(self.batches(pieces, advance)) as batches:
             for payload in itertools.chain.from_iterable(batches):
