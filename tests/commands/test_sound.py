@@ -112,6 +112,25 @@ def test_compressed_sound(cli, sent, sound, container, values):
     assert Path("got").read_bytes() == sent
 
 
+def test_mu_law_wav(cli, sent, sound):
+    """G.711's curve, with its bits inverted, and not its segments: near enough."""
+    levels = np.rint(127 * np.log1p(255 * abs(sound)) / np.log(256)).astype(np.uint8)
+    wavfile.write("a.wav", 48_000, ~(levels | (sound < 0).astype(np.uint8) << 7))
+    data = Path("a.wav").read_bytes()
+    Path("a.wav").write_bytes(data[:20] + b"\x07\x00" + data[22:])
+    assert not cli("rx a.wav got --audio").err
+    assert Path("got").read_bytes() == sent
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_wild_values_get_advice(cli, rng, channels):
+    values = rng.choice([np.nan, np.inf, -3e38, 3e38, 0, 1e-42], (20_000, channels))
+    wavfile.write("a.wav", 8000, values.astype(np.float32))
+    said = cli("rx a.wav got", status=1).err
+    assert "the likely cause" in said
+    assert "warning" not in said
+
+
 def test_sound_in_sigmf_and_raw(cli, sent, sound):
     cli("tx sent a.sigmf-meta --audio")
     theirs = sigmf.fromfile("a")

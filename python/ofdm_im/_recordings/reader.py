@@ -64,7 +64,7 @@ def _open_plain(
 ) -> Recording:
     start = _start_of(path)
     if wav.is_wav(start):
-        file = stack.enter_context(path.open("rb"))
+        file = stack.enter_context(open_input(path))
         with contextlib.suppress(wav.Compressed):
             return wav.open_wav(path, file, file.read(wav.START_BYTES), _size_of(path))
     if wav.is_wav(start) or (sound_file.is_compressed(start) and not forced):
