@@ -53,8 +53,10 @@ std::vector<target> find_targets()
     // The static target is what the whole library is compiled for, so it runs even if
     // Highway does not list it. Highway 1.0.3 lists NEON only with AES, which a Raspberry
     // Pi 3 or 4 lacks and no kernel uses.
+    // Asked there, it would also print a warning.
+    constexpr bool has_choice = HWY_TARGETS != HWY_STATIC_TARGET;
     const std::int64_t usable =
-        (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
+        ((has_choice ? hwy::SupportedTargets() : 0) | HWY_STATIC_TARGET) & HWY_TARGETS;
     std::vector<target> found;
     for (std::int64_t rest = usable; rest != 0; rest &= rest - 1) {
         const std::int64_t id = rest & -rest; // the lowest bit is the best target
