@@ -27,7 +27,8 @@ public:
     {
         if (n > 8 && d_shape.k < n && modes[0].sign_axes)
             d_detector.emplace(patterns);
-        if (n <= 8 && d_shape.index_bits > 0 && d_shape.index_bits <= 4 && bits <= 30)
+        if (d_shape.index_bits > 0 && can_search_hard(*d_half) &&
+            bits <= hard_search_limits::bits)
             d_table.emplace(*d_half);
         if (n <= 8 && bits <= 12)
             d_listed = list_codewords(
