@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs commands as a user would."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -44,3 +45,12 @@ def start(*command, env=None, **options):
 def environment(changes):
     merged = {**os.environ, **(changes or {})}
     return {name: str(value) for name, value in merged.items() if value is not None}
+
+
+def has_draft(pid, folder):
+    """Whether a process writes a file in that folder that has no name yet."""
+    with contextlib.suppress(OSError):
+        opened = [str(link.readlink()) for link in Path(f"/proc/{pid}/fd").iterdir()]
+        marks = f"{folder}/#", f"{folder}/.ofdm-im-"
+        return any(name.startswith(marks) for name in opened)
+    return False

@@ -97,6 +97,7 @@ def test_a_hole_leaves_the_old_file_and_is_logged(log):
     receiver = hear(DEFAULT, bursts)
     assert (receiver.intact(), receiver.progress()) == (False, 1 - 970 / 20_467)
     assert Path("got").read_bytes() == b"old"
+    assert sorted(map(str, Path().iterdir())) == ["got", "sent"]
     said = log()
     assert "sent sent: 20467 bytes in 22 packets" in said
     assert "% of 20467 bytes" in said

@@ -68,7 +68,7 @@ def listening(cli, *prefix, **options):
     samples = Path("a.cf32").read_bytes()
     process.stdin.write(samples[:200_000] + bytes(1 << 20))
     process.stdin.flush()
-    flow.wait_for(lambda: any(Path().glob(".*.tmp")))
+    flow.wait_for(lambda: shell.has_draft(process.pid, Path.cwd()))
     return process, samples
 
 

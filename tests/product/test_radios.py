@@ -367,7 +367,7 @@ def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
     (radio.folder / "sent").write_bytes(bytes(5_000_000))
     for command, at_work in (
         (["tx", "sent"], lambda: radio.air.stat().st_size > 1 << 20),
-        (["rx", "got"], lambda: any(radio.folder.glob(".*.tmp"))),
+        (["rx", "got"], lambda: shell.has_draft(process.pid, radio.folder)),
     ):
         process = radio.start(COMMAND, *command, *radio.flags)
         try:

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 #: The name for standard input or output.
 STANDARD = Path("-")
+_DESCRIPTORS = Path("/proc/self/fd")
 
 
 def is_stream(path: Path) -> bool:
@@ -70,17 +71,37 @@ def naming(path: Path) -> Iterator[None]:
         raise
 
 
+def _open_unnamed(folder: Path) -> BinaryIO | None:
+    if hasattr(os, "O_TMPFILE") and _DESCRIPTORS.is_dir():
+        with contextlib.suppress(OSError):
+            return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+b")
+    return None
+
+
+def _give_name(file: BinaryIO, path: Path) -> None:
+    # Python follows the link to the file only if it is given a folder's descriptor.
+    descriptors = os.open(_DESCRIPTORS, os.O_RDONLY)
+    try:
+        os.link(str(file.fileno()), path, src_dir_fd=descriptors)
+    finally:
+        os.close(descriptors)
+
+
 class Draft:
-    """A hidden file beside its target, which it replaces when it is whole."""
+    """A file beside its target, which it replaces when it is whole.
+
+    Until then it has no name, so nothing is left of it however the process ends. Where
+    the system cannot do that, it is hidden.
+    """
 
     def __init__(self, target: Path) -> None:
         check_writable(target)
         self._target = target
-        folder = (
+        self.folder = (
             Path(tempfile.gettempdir()) if is_stream(target) else target.resolve().parent
         )
-        self.path = folder / f".ofdm-im-{secrets.token_hex(6)}.tmp"
-        self.file: BinaryIO = self.path.open("x+b")
+        self._path = self.folder / f".ofdm-im-{secrets.token_hex(6)}.tmp"
+        self.file: BinaryIO = _open_unnamed(self.folder) or self._path.open("x+b")
 
     def sync(self) -> None:
         self.file.flush()
@@ -94,13 +115,15 @@ class Draft:
             with _open_stream(target) as stream:
                 shutil.copyfileobj(self.file, stream)
             return
+        if not self._path.exists():
+            _give_name(self.file, self._path)
         if target.exists():
-            shutil.copymode(target, self.path)
-        self.path.replace(target.resolve())
+            shutil.copymode(target, self._path)
+        self._path.replace(target.resolve())
 
     def close(self) -> None:
         """Removes the draft, unless it was committed."""
-        self.path.unlink(missing_ok=True)
+        self._path.unlink(missing_ok=True)
         with contextlib.suppress(OSError):
             self.file.close()
 

@@ -35,7 +35,7 @@ class _File:
         elif step in self._repairs or len(self._repairs) < _MAX_STEPS:
             if step not in self._repairs:
                 layout = Layout(self.size, step)
-                self._repairs[step] = Repairs(layout, self.draft.path.parent)
+                self._repairs[step] = Repairs(layout, self.draft.folder)
             self._repairs[step].add(chunk.offset, chunk.data)
         self.mend(partly=False)
         if self.fresh.count < self.size:
@@ -114,7 +114,7 @@ class Reassembly:
         key = chunk.digest, chunk.size
         if key not in self._files:
             file = _File(self._target, chunk)
-            if chunk.size > shutil.disk_usage(file.draft.path).free:
+            if chunk.size > shutil.disk_usage(file.draft.folder).free:
                 self._too_large = chunk.size
                 file.close()
                 return None
