@@ -5,6 +5,7 @@ No real driver is loaded. libuhd's finders broadcast, so every process here runs
 network namespace, where no interface is up.
 """
 
+import functools
 import os
 import signal
 import sys
@@ -366,12 +367,12 @@ def test_a_signal_stops_the_radio_and_rx_keeps_what_came(attach, kind, sign):
     radio = attach(kind)
     (radio.folder / "sent").write_bytes(bytes(5_000_000))
     for command, at_work in (
-        (["tx", "sent"], lambda: radio.air.stat().st_size > 1 << 20),
-        (["rx", "got"], lambda: shell.has_draft(process.pid, radio.folder)),
+        (["tx", "sent"], lambda _: radio.air.stat().st_size > 1 << 20),
+        (["rx", "got"], lambda pid: shell.has_draft(pid, radio.folder)),
     ):
         process = radio.start(COMMAND, *command, *radio.flags)
         try:
-            flow.wait_for(at_work)
+            flow.wait_for(functools.partial(at_work, process.pid))
             process.send_signal(sign)
             assert process.communicate(timeout=20)[1].endswith("ofdm-im: interrupted\n")
         finally:
