@@ -11,32 +11,39 @@ const scrambler& sequence_of(const frame_layout& layout)
 
 } // namespace
 
-body_coder::body_coder(const frame_layout& layout)
+body_encoder::body_encoder(const frame_layout& layout)
     : d_scrambler(layout.settings.scramble ? &sequence_of(layout) : nullptr),
-      d_modem(layout.payload, layout.code, sequence_of(layout))
+      d_encoder(packet_encoder::make(layout.payload, layout.code, sequence_of(layout)))
 {
 }
 
-void body_coder::encode(const uint8_t* payload, size_t size)
+const packet_encoder& body_encoder::encode(const uint8_t* payload, size_t size)
 {
-    expect(size + crc_bytes);
+    d_body.resize(size + crc_bytes);
     const std::uint32_t crc = crc32(payload, size);
     std::memcpy(d_body.data(), payload, size);
     std::memcpy(d_body.data() + size, &crc, crc_bytes);
     if (d_scrambler)
         d_scrambler->apply(d_body.data(), d_body.size());
-    d_modem.encode(d_body.data());
+    d_encoder->encode(d_body.data(), d_body.size());
+    return *d_encoder;
 }
 
-void body_coder::expect(int body_bytes)
+body_decoder::body_decoder(const frame_layout& layout)
+    : d_scrambler(layout.settings.scramble ? &sequence_of(layout) : nullptr),
+      d_decoder(packet_decoder::make(layout.payload, layout.code, sequence_of(layout)))
 {
-    d_modem.resize(body_bytes);
+}
+
+void body_decoder::expect(int body_bytes)
+{
+    d_decoder->expect(body_bytes);
     d_body.resize(body_bytes);
 }
 
-bool body_coder::decode(std::vector<uint8_t>& payload)
+bool body_decoder::decode(std::vector<uint8_t>& payload)
 {
-    const bool legal = d_modem.decode(d_body.data());
+    const bool legal = d_decoder->decode(d_body.data());
     payload = d_body;
     if (d_scrambler)
         d_scrambler->apply(payload.data(), payload.size());
@@ -47,7 +54,7 @@ bool body_coder::decode(std::vector<uint8_t>& payload)
     return legal && intact;
 }
 
-bool body_coder::is_constant() const
+bool body_decoder::is_constant() const
 {
     return std::equal(d_body.begin() + 1, d_body.end(), d_body.begin());
 }

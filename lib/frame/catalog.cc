@@ -21,7 +21,7 @@ frame_catalog::frame_catalog(const frame_format& format, const adaptive_format& 
 
 void frame_catalog::add(const std::shared_ptr<const frame_layout>& layout)
 {
-    d_kinds.push_back({ layout, body_coder(*layout) });
+    d_kinds.push_back({ layout, {}, {} });
     if (!d_common || (layout->coded && !d_common->coded))
         d_common = layout;
     if (auto& header = d_headers[layout->version - 1]; !header)

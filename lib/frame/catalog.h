@@ -31,7 +31,8 @@ public:
     int named_rates() const { return d_named_rates; }
 
     const frame_layout& layout(int kind) const { return *d_kinds[kind].layout; }
-    body_coder& body(int kind) { return d_kinds[kind].body; }
+    body_encoder& encoder(int kind) { return made(d_kinds[kind].encoder, kind); }
+    body_decoder& decoder(int kind) { return made(d_kinds[kind].decoder, kind); }
 
     //! The data carriers of the header's symbols.
     std::vector<gr_complex> encode_header(header_fields fields);
@@ -42,8 +43,16 @@ public:
 private:
     struct kind {
         std::shared_ptr<const frame_layout> layout;
-        body_coder body;
+        std::optional<body_encoder> encoder;
+        std::optional<body_decoder> decoder;
     };
+
+    //! Most users need one of the two, for few of the kinds.
+    template <class Coder>
+    Coder& made(std::optional<Coder>& coder, int kind)
+    {
+        return coder ? *coder : coder.emplace(layout(kind));
+    }
 
     void add(const std::shared_ptr<const frame_layout>& layout);
 

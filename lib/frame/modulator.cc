@@ -71,14 +71,13 @@ void modulator::modulate(
         0,
         next);
 
-    body_coder& body = d_kinds.body(kind);
-    body.encode(payload, size);
+    const packet_encoder& body = d_kinds.encoder(kind).encode(payload, size);
     const size_t symbols = layout.payload_symbols(body_bytes);
     const size_t chunk = std::max(1, 4096 / layout.payload.carriers());
     scratch<gr_complex> data(chunk * layout.payload.carriers());
     for (size_t s = 0; s < symbols; s += chunk) {
         const size_t count = std::min(chunk, symbols - s);
-        body.modem().map(s, count, data);
+        body.map(s, count, data);
         next = write_symbols(data, count, layout.header_symbols + s, next);
     }
     limit_peak(out, fade(out, next) - out);

@@ -65,26 +65,29 @@ bool within_capacity(const frame_layout& layout, const point_list& gains, size_t
 
 bool passes_trials(const frame_layout& layout, const point_list& gains, size_t bytes)
 {
-    packet_modem modem(layout.payload, layout.code, scrambler::long_period());
-    modem.resize(bytes);
+    const auto encoder =
+        packet_encoder::make(layout.payload, layout.code, scrambler::long_period());
+    const auto decoder =
+        packet_decoder::make(layout.payload, layout.code, scrambler::long_period());
     std::mt19937 random(2);
-    std::vector<uint8_t> sent(bytes), heard(bytes);
+    std::vector<uint8_t> sent(bytes), decoded(bytes);
     std::generate(sent.begin(), sent.end(), random);
-    modem.encode(sent.data());
+    encoder->encode(sent.data(), bytes);
+    decoder->expect(bytes);
 
     const point_list& noise = stored_noise();
     const size_t carriers = gains.size();
     scratch<gr_complex> y(carriers), h(carriers);
     std::copy(gains.begin(), gains.end(), h.data());
     for (int trial = 0; trial < trials; ++trial) {
-        for (size_t s = 0; s < modem.symbols(); ++s) {
+        for (size_t s = 0; s < layout.code.symbols(bytes); ++s) {
             const gr_complex* added = &noise[random() % (noise.size() - carriers)];
-            modem.map(s, 1, y);
+            encoder->map(s, 1, y);
             for (size_t c = 0; c < carriers; ++c)
                 y[c] = y[c] * h[c] + added[c];
-            modem.hear(y, h, s, 1, 1);
+            decoder->demap(y, h, s, 1, 1);
         }
-        if (!modem.decode(heard.data()) || heard != sent)
+        if (!decoder->decode(decoded.data()) || decoded != sent)
             return false;
     }
     return true;

@@ -165,8 +165,8 @@ float demodulator::payload_level(const gr_complex* y, const gr_complex* h) const
 // GNU Radio leaves the rest of a plain frame's last symbol empty.
 bool demodulator::may_be_unfilled(size_t payload_symbol) const
 {
-    return payload_symbol + 1 == d_modem->symbols() &&
-           d_kind->payload.index_bits() == 0 && !d_kind->coded;
+    return payload_symbol + 1 == d_symbols && d_kind->payload.index_bits() == 0 &&
+           !d_kind->coded;
 }
 
 // With \p believe, it tracks by what the last decoding gave, in place of fresh decisions.
@@ -175,8 +175,8 @@ void demodulator::read_body(pass& walk,
                             bool believe,
                             std::vector<gr_complex>* equalized)
 {
-    packet_modem& modem = d_kinds.body(header.kind).modem();
-    const size_t carriers = d_layout.payload.carriers(), symbols = modem.symbols(),
+    packet_decoder& modem = d_kinds.decoder(header.kind).symbols();
+    const size_t carriers = d_layout.payload.carriers(), symbols = d_symbols,
                  chunk = std::max<size_t>(1, 4096 / carriers);
     scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
 
@@ -198,7 +198,7 @@ void demodulator::read_body(pass& walk,
                 s % walk.learning_period != 0)
                 continue;
             if (believe)
-                modem.map(s, 1, x);
+                modem.remap(s, x);
             else
                 modem.decide(y, h, x);
             for (size_t c = 0; level != 1 && c < carriers; ++c)
@@ -206,7 +206,7 @@ void demodulator::read_body(pass& walk,
             learn(x);
             scale(h, d_tracker.last_turn(), carriers);
         }
-        modem.hear(ys, hs, first, count, noise_var());
+        modem.demap(ys, hs, first, count, noise_var());
         for (size_t j = 0; equalized && j < count * carriers; ++j)
             equalized->push_back(zero_forced(ys[j], hs[j] * level));
     }
@@ -219,17 +219,18 @@ demodulator::outcome demodulator::read_payload(sample_view samples,
                                                std::vector<gr_complex>* equalized)
 {
     outcome result{};
-    body_coder& body = d_kinds.body(header.kind);
+    body_decoder& body = d_kinds.decoder(header.kind);
     body.expect(header.body_bytes);
     d_kind = &d_kinds.layout(header.kind);
-    d_modem = &body.modem();
+    d_modem = &body.symbols();
+    d_symbols = d_kind->payload_symbols(header.body_bytes);
     const bool ldpc = d_kind->code.code == coding::family::ldpc;
     const size_t shown = equalized ? equalized->size() : 0;
     const auto attempt = [&](pass walk, bool believe = false) {
         if (equalized)
             equalized->resize(shown);
         if (believe)
-            body.believe();
+            body.reencode();
         read_body(walk, header, believe, equalized);
         result.end_wanted = walk.end_wanted;
         return body.decode(result.contents.payload) &&
@@ -288,14 +289,14 @@ void demodulator::guess(size_t symbol,
 }
 
 //! Whether the last pass saw the body that it decoded, and not silence.
-bool demodulator::was_sent(sample_view samples, body_coder& body)
+bool demodulator::was_sent(sample_view samples, body_decoder& body)
 {
-    body.believe();
+    body.reencode();
     const size_t header_symbols = d_kind->header_symbols,
                  carriers = d_kind->payload.carriers();
     const auto sent =
         [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
-            body.modem().map(symbol - header_symbols, 1, x);
+            body.symbols().remap(symbol - header_symbols, x);
             scale(x, d_level, carriers);
             for (size_t c = 0; may_be_unfilled(symbol - header_symbols) && c < carriers;
                  ++c)

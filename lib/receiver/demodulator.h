@@ -79,13 +79,14 @@ private:
     try_header(sample_view samples, const preamble& start, const frame_layout& kind);
     void
     guess(size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) const;
-    bool was_sent(sample_view samples, body_coder& body);
+    bool was_sent(sample_view samples, body_decoder& body);
     bool repair(sample_view samples, preamble& start);
 
     frame_catalog d_kinds;
-    const frame_layout& d_layout;          //!< for what all kinds share
-    const frame_layout* d_kind = nullptr;  //!< that the last pass took its frame for
-    const packet_modem* d_modem = nullptr; //!< of its payload
+    const frame_layout& d_layout;         //!< for what all kinds share
+    const frame_layout* d_kind = nullptr; //!< that the last pass took its frame for
+    size_t d_symbols = 0;
+    const packet_decoder* d_modem = nullptr; //!< of its payload
     symbol_reader d_reader;
     preamble_estimator d_estimator;
     tracker d_tracker;

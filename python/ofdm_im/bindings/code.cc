@@ -2,7 +2,9 @@
 // The link's codes with a packet or a codeword in each row, for simulations and tests.
 
 #include "bindings.h"
-#include "code/packet_modem.h"
+#include "code/crc.h"
+#include "code/ldpc_code.h"
+#include "code/packet_coders.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
@@ -17,14 +19,22 @@ class packet_rows
 {
 public:
     packet_rows(const scheme& payload, const coding& settings, size_t bytes)
-        : d_modem(payload, settings, scrambler::stock_payload()), d_bytes(bytes),
+        : d_encoder(packet_encoder::make(payload, settings, scrambler::stock_payload())),
+          d_decoder(packet_decoder::make(payload, settings, scrambler::stock_payload())),
+          d_bytes(bytes), d_symbols(settings.symbols(bytes)),
           d_carriers(payload.carriers())
     {
-        d_modem.resize(bytes);
+        require_range("packet_bytes", bytes, 1, max_body_bytes);
+        d_decoder->expect(bytes);
     }
 
-    size_t symbols() const { return d_modem.symbols(); }
-    float gain() const { return d_modem.gain(); }
+    size_t symbols() const { return d_symbols; }
+
+    float gain()
+    {
+        d_encoder->encode(std::vector<uint8_t>(d_bytes).data(), d_bytes);
+        return d_encoder->gain();
+    }
 
     samples encode(const array<uint8_t>& bits)
     {
@@ -39,8 +49,8 @@ public:
             scratch<uint8_t> bytes(d_bytes);
             for (size_t p = 0; p < packets; ++p) {
                 pack_bits(bits.data() + p * 8 * d_bytes, 8 * d_bytes, bytes);
-                d_modem.encode(bytes);
-                d_modem.map(0, symbols(), out + p * symbols() * d_carriers);
+                d_encoder->encode(bytes, d_bytes);
+                d_encoder->map(0, symbols(), out + p * symbols() * d_carriers);
             }
         });
         return carriers;
@@ -57,16 +67,17 @@ public:
         array<uint8_t> bits({ packets, 8 * d_bytes });
         uint8_t* out = bits.mutable_data();
         unlocked([&] {
-            const auto hear = hard ? &packet_modem::hear_hard : &packet_modem::hear;
-            scratch<gr_complex> heard(size), gains(size);
+            const auto demap =
+                hard ? &packet_decoder::demap_hard : &packet_decoder::demap;
+            scratch<gr_complex> received(size), gains(size);
             scratch<uint8_t> bytes(d_bytes);
             std::fill_n(gains.data(), size, 1);
             for (size_t p = 0; p < packets; ++p) {
-                std::copy_n(y.data() + p * size, size, heard.data());
+                std::copy_n(y.data() + p * size, size, received.data());
                 if (h)
                     std::copy_n(h->data() + p * size, size, gains.data());
-                (d_modem.*hear)(heard, gains, 0, symbols(), noise_var);
-                d_modem.decode(bytes);
+                (*d_decoder.*demap)(received, gains, 0, symbols(), noise_var);
+                d_decoder->decode(bytes);
                 unpack_bits(bytes, 8 * d_bytes, out + p * 8 * d_bytes);
             }
         });
@@ -74,8 +85,9 @@ public:
     }
 
 private:
-    packet_modem d_modem;
-    size_t d_bytes, d_carriers;
+    std::unique_ptr<packet_encoder> d_encoder;
+    std::unique_ptr<packet_decoder> d_decoder;
+    size_t d_bytes, d_symbols, d_carriers;
 };
 
 const ldpc_code& find_ldpc(int length, int systematic_bits)
