@@ -275,7 +275,7 @@ demodulator::outcome deframer::read_payload(const waiting_frame& frame,
                                             std::vector<gr_complex>* equalized)
 {
     auto result = d_demodulator.read_payload(
-        view(frame.raw), frame.start, frame.header, frame.end, equalized);
+        { view(frame.raw), frame.start, frame.header, frame.end }, equalized);
     if (result.intact)
         d_prefer_raw = frame.raw;
     if (result.intact || !d_front.active())
@@ -284,10 +284,10 @@ demodulator::outcome deframer::read_payload(const waiting_frame& frame,
     const sample_view other = view(!frame.raw);
     std::vector<gr_complex> carriers;
     auto second = d_demodulator.read_payload(
-        other,
-        d_demodulator.measure(other, { frame.start.position, frame.start.fine }),
-        frame.header,
-        frame.end,
+        { other,
+          d_demodulator.measure(other, { frame.start.position, frame.start.fine }),
+          frame.header,
+          frame.end },
         equalized ? &carriers : nullptr);
     if (!second.intact)
         return result;

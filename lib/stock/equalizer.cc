@@ -78,7 +78,8 @@ private:
             gains[c] *= d_map.used[c];
         // The stock sync block leaves a carrier offset of a few hundredths of a carrier.
         constexpr double rate_var = 0.15 * 0.15;
-        d_tracker.start(gains, d_map.used.data(), d_tracker.roughness(gains), rate_var);
+        d_tracker.start(
+            gains, d_map.used.data(), d_tracker.antenna().roughness(gains), rate_var);
     }
 
     void equalize_symbol(gr_complex* bins, const point_list& pilot_row)

@@ -8,7 +8,7 @@ tone_canceller::tone_canceller(transform<true>& fft,
                                int memory,
                                std::vector<gr_complex>& samples)
     // A frame's power is not white: it lies on its carriers, and multipath heaps it up.
-    : d_doubt(3.0 * carriers.fft_len / (carriers.used_count * block))
+    : d_variance_per_power(3.0 * carriers.fft_len / (carriers.used_count * block))
 {
     const std::vector<fitted_tone> tones = extract_tones(fft, samples);
     if (tones.size() == 1 && std::abs(tones[0].step) < two_pi / (64 * spectrum::size))
@@ -16,10 +16,11 @@ tone_canceller::tone_canceller(transform<true>& fft,
 
     // The walks suit a tone 10 dB below the frames. A stronger one is followed faster.
     const double blocks = samples.size() / block, lag = double(memory) / block;
-    const double walk = 5 * d_doubt / (lag * lag);
+    const double walk = 5 * d_variance_per_power / (lag * lag);
     for (const fitted_tone& t : tones) {
         const double power = std::norm(gr_complexd(t.amplitude)) + 1e-70,
-                     variance = d_doubt / (2 * t.weight), phase_var = variance / power;
+                     variance = d_variance_per_power / (2 * t.weight),
+                     phase_var = variance / power;
         follower f{ t.step,
                     { 0, variance, 0, walk * power, 0 },
                     { 0,
@@ -53,7 +54,8 @@ void tone_canceller::cancel(gr_complex* samples, size_t count)
             correlation(samples, ramps + t * block, count) / float(count);
         const double size = f.amplitude.value;
         const double variance =
-            std::max(power - std::norm(error), 1e-7 * size * size + 1e-70) * d_doubt / 2;
+            std::max(power - std::norm(error), 1e-7 * size * size + 1e-70) *
+            d_variance_per_power / 2;
         // Each correction leaves the samples at once, or close tones would all take it.
         const double grown = f.amplitude.correct(error.real(), variance);
         const double turned =

@@ -42,7 +42,7 @@ private:
     };
 
     //! A block's power times this bounds the variance of a tone's amplitude in it.
-    double d_doubt = 0;
+    double d_variance_per_power = 0;
     std::vector<follower> d_tones;
 };
 

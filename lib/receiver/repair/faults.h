@@ -6,8 +6,12 @@
 // so a call after the next pass finds more.
 
 #include "receiver/repair/replay.h"
+#include "receiver/track/gain_tracker.h"
 
 namespace gr::ofdm_im {
+
+//! Tries the three below. \p antenna is as the pass that failed left it.
+bool find_faults(const replay& frame, const gain_tracker& antenna);
 
 //! One step in the level, of 0.4 to 20 dB, anywhere in the frame. \p snr is a carrier's.
 bool find_level_step(const replay& frame, float snr);

@@ -34,7 +34,7 @@ public:
     double correct(double error, double variance)
     {
         // An error far past the model's is a jump: follow it, and spare the rate.
-        if (error * error > 36 * (d_vv + variance))
+        if (error * error > jump_sigmas * jump_sigmas * (d_vv + variance))
             d_vv += error * error;
         const double share = 1 / (d_vv + variance), value_gain = d_vv * share,
                      rate_gain = d_vr * share;
@@ -50,6 +50,8 @@ public:
     double rate = 0;
 
 private:
+    static constexpr double jump_sigmas = 6;
+
     double d_vv = 0, d_vr = 0, d_rr = 0;
     double d_value_walk = 0, d_rate_walk = 0;
 };

@@ -60,10 +60,10 @@ void mix(const gr_complex* a,
               out + c);
 }
 
-void scaled(const gr_complex* values,
-            const gr_complex& factor,
-            size_t count,
-            gr_complex* out)
+void scale(const gr_complex* values,
+           const gr_complex& factor,
+           size_t count,
+           gr_complex* out)
 {
     const complexes k = broadcast(factor);
     for (size_t c = 0; c < whole_vectors(count); c += lanes)
@@ -229,7 +229,7 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
-HWY_EXPORT(scaled);
+HWY_EXPORT(scale);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(derotate);
@@ -256,12 +256,12 @@ void mix(const gr_complex* a,
     HWY_DYNAMIC_DISPATCH(mix)(a, x, b, y, factor, count, out);
 }
 
-void scaled(const gr_complex* values,
-            const gr_complex& factor,
-            size_t count,
-            gr_complex* out)
+void scale(const gr_complex* values,
+           const gr_complex& factor,
+           size_t count,
+           gr_complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(scaled)(values, factor, count, out);
+    HWY_DYNAMIC_DISPATCH(scale)(values, factor, count, out);
 }
 
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)

@@ -16,16 +16,11 @@ namespace gr::ofdm_im {
 //! out[j] = exp(i (first + step * j))
 void write_ramp(double first, double step, size_t count, gr_complex* out);
 
-void scaled(const gr_complex* values,
-            const gr_complex& factor,
-            size_t count,
-            gr_complex* out);
-
-//! In place.
-inline void scale(gr_complex* values, const gr_complex& factor, size_t count)
-{
-    scaled(values, factor, count, values);
-}
+//! \p out may be \p values.
+void scale(const gr_complex* values,
+           const gr_complex& factor,
+           size_t count,
+           gr_complex* out);
 
 void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out);
 void multiply_conjugate(const gr_complex* a,

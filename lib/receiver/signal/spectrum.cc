@@ -49,8 +49,7 @@ float spectrum::floor_beside(int bin, int side) const
     std::array<float, 23> near;
     for (size_t j = 0; j < near.size(); ++j)
         near[j] = at(bin + side * int(j + 3));
-    std::nth_element(near.begin(), near.begin() + near.size() / 2, near.end());
-    return near[near.size() / 2];
+    return median(near.data(), near.size());
 }
 
 std::vector<int> spectrum::peaks() const

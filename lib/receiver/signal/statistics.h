@@ -1,11 +1,33 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Two tools that the receiver's estimators share.
+// Tools that the receiver's estimators share.
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::ofdm_im {
+
+constexpr double square(double x) { return x * x; }
+
+struct running_mean {
+    double sum = 0, count = 0;
+
+    //! Takes the sum of so many \p values.
+    void add(double part, double values)
+    {
+        sum += part;
+        count += values;
+    }
+    double value() const { return sum / count; }
+};
+
+//! It reorders the values.
+inline float median(float* values, std::size_t count)
+{
+    std::nth_element(values, values + count / 2, values + count);
+    return values[count / 2];
+}
 
 //! The mean of \p count powers of noise passes this multiple of its expectation with a
 //! chance of about exp(-surprise).

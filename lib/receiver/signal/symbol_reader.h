@@ -48,7 +48,7 @@ public:
             return;
         d_step = -two_pi * settings.cfo_carriers / d_fft_len;
         write_ramp(0, d_step, d_fft_len, d_ramp.data());
-        scale(d_ramp.data(), settings.gain, d_fft_len);
+        scale(d_ramp.data(), settings.gain, d_fft_len, d_ramp.data());
         d_dc_signature.clear();
     }
 

@@ -13,13 +13,33 @@ namespace {
 constexpr double least_score = 22;
 //! The same for the quick test that comes first.
 constexpr float least_agreement = 2;
+//! Only the best few shifts get the full test, and only if they agree half as well as the
+//! best one. The true one is nearly always first.
 constexpr size_t shifts_scored = 3;
+constexpr float least_share_of_best = 0.5f;
+//! The cosine of the largest angle that a trigger's error leaves between the two words.
+constexpr float least_cosine = -0.3f;
+//! Offsets of so many carriers are tried even if they push carriers out of the band, and
+//! so are those of one part in so many of the band.
+constexpr int least_reach = 6, band_parts = 32;
+
+//! Channels are tried as one path, as a cluster this many samples long, and as paths all
+//! over the prefix.
+constexpr int cluster_width = 4;
+//! Past this share of the energy, a better match is rounding and no more proof.
+constexpr double most_share = 0.999;
+
+//! Paths count down to 23 dB below the strongest, and so many times above the noise,
+//! which it reaches at one delay in a thousand. In any noise, those within 3 dB count.
+constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
+//! Small enough to choose only among windows that are all free of interference.
+constexpr double centring_cost = 1e-4;
 
 //! The Chernoff exponent for \p share of white noise's energy to fall in \p expected of
 //! it.
 double surprise(double share, double expected)
 {
-    share = std::min(share, 0.999);
+    share = std::min(share, most_share);
     if (!(share > expected))
         return 0;
     return expected * std::log(expected / share) +
@@ -51,12 +71,17 @@ acquisition::acquisition(const frame_layout& layout)
     }
     d_word_energy = total_energy(d_fft.input(), layout.fft_len);
     std::copy_n(d_fft.run(), layout.fft_len, d_word_products.data());
-    scale(d_word_products.data(), 1.0f / layout.fft_len, layout.fft_len);
+    scale(d_word_products.data(),
+          1.0f / layout.fft_len,
+          layout.fft_len,
+          d_word_products.data());
     std::fill_n(d_ifft.input(), layout.fft_len, 0);
 
     // Shifts are even, as a trigger knows the offset modulo 2.
     const auto reach = [&](int spare_carriers) {
-        return std::max({ 6, layout.fft_len / 64 * 2, (spare_carriers + 1) / 2 * 2 });
+        return std::max({ least_reach,
+                          layout.fft_len / (2 * band_parts) * 2,
+                          (spare_carriers + 1) / 2 * 2 });
     };
     d_lowest_shift = -reach(layout.fft_len / 2 + carriers.lowest);
     d_highest_shift =
@@ -125,7 +150,7 @@ std::vector<acquisition::guess> acquisition::likely_shifts()
         // error.
         const float size = std::sqrt(std::norm(sum));
         const gr_complex rest = sum * phasor(-two_pi * shift * d_layout.cp_len / fft_len);
-        if (rest.real() > -0.3f * size)
+        if (rest.real() > least_cosine * size)
             guesses.push_back(
                 { shift,
                   size,
@@ -136,7 +161,8 @@ std::vector<acquisition::guess> acquisition::likely_shifts()
         return a.agreement > b.agreement;
     });
     while (guesses.size() > shifts_scored ||
-           (!guesses.empty() && guesses.back().agreement < guesses[0].agreement / 2))
+           (!guesses.empty() &&
+            guesses.back().agreement < guesses[0].agreement * least_share_of_best))
         guesses.pop_back();
     return guesses;
 }
@@ -178,7 +204,8 @@ acquisition::fit acquisition::score(const guess& offset)
     // surprise.
     const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
     fit best{ 0, 0 };
-    for (const int width : { 1, 4, std::max(4, d_layout.cp_len) }) {
+    for (const int width :
+         { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) }) {
         float sum = std::accumulate(d_profile.data(), d_profile.data() + width, 0.0f),
               most = sum;
         for (int d = 0; d < fft_len; ++d)
@@ -202,9 +229,9 @@ std::pair<int, int> acquisition::place_window(const guess& offset, float noise_v
     match(offset, d_hann);
     const int peak =
         std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
-    const float floor =
-        std::max(d_profile[peak] / 200,
-                 7 * std::min(noise_var * d_hann_noise, d_profile[peak] / 14));
+    const float floor = std::max(d_profile[peak] * weakest_path,
+                                 std::min(least_over_noise * noise_var * d_hann_noise,
+                                          d_profile[peak] * always_counted));
 
     std::vector<std::pair<int, float>> paths;
     for (int d = -std::min(cp_len, fft_len / 2 - 1); d <= cp_len; ++d)
@@ -219,7 +246,7 @@ std::pair<int, int> acquisition::place_window(const guess& offset, float noise_v
             // Interference grows with the excess. The small term centres the paths.
             const double distance = std::abs(delay - move - cp_len / 2.0);
             cost += power * (std::max(0.0, distance - cp_len / 2.0) +
-                             1e-4 * distance * distance / (cp_len + 1));
+                             centring_cost * distance * distance / (cp_len + 1));
         }
         if (cost < least) {
             least = cost;

@@ -12,8 +12,9 @@ struct dc_estimate {
 
     gr_complex value(double noise_var) const
     {
-        const double doubt = 4 * noise_var * weight, size = std::norm(sum);
-        return size > doubt ? gr_complex(sum / weight * (1 - doubt / size)) : 0;
+        // It shrinks towards 0, which it is within two standard deviations.
+        const double threshold = 4 * noise_var * weight, size = std::norm(sum);
+        return size > threshold ? gr_complex(sum / weight * (1 - threshold / size)) : 0;
     }
 };
 

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/frame_reader.h"
+
+#include "receiver/repair/faults.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Carriers that are demapped at once. They stay in the cache.
+constexpr size_t chunk_carriers = 4096;
+
+// GNU Radio sends plain QPSK at twice the amplitude of its pilots.
+float payload_level(const pass_result& pass, const gr_complex* y, const gr_complex* h)
+{
+    const scheme& payload = pass.kind->payload;
+    if (pass.kind->coded || pass.kind->version > 1 || payload.index_bits() > 0 ||
+        payload.bits_per_symbol() != 2 * payload.carriers())
+        return 1;
+    float seen = 0, expected = 0;
+    for (int c = 0; c < payload.carriers(); ++c) {
+        seen += std::norm(y[c]) - pass.channel.antenna().noise_var();
+        expected += std::norm(h[c]);
+    }
+    constexpr float halfway_power = (1 + 4) / 2.0f;
+    return seen > halfway_power * expected ? 2 : 1;
+}
+
+// GNU Radio leaves the rest of a plain frame's last symbol empty.
+bool may_be_unfilled(const frame_layout& kind, size_t payload_symbol, size_t symbols)
+{
+    return payload_symbol + 1 == symbols && kind.payload.index_bits() == 0 && !kind.coded;
+}
+
+} // namespace
+
+frame_reader::frame_reader(frame_catalog kinds)
+    : d_kinds(std::move(kinds)), d_layout(*d_kinds.common()), d_reader(d_layout.fft_len),
+      d_estimator(d_layout)
+{
+}
+
+preamble frame_reader::measure(sample_view samples, const sighting& frame)
+{
+    return d_estimator.measure(d_reader, samples, frame);
+}
+
+std::int64_t frame_reader::window_end(const preamble& start, int symbols) const
+{
+    const std::int64_t last = 1 + symbols;
+    return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
+}
+
+std::optional<header_fields> frame_reader::read_header(const located_frame& frame,
+                                                       const frame_layout& kind,
+                                                       pass_result& result)
+{
+    result.kind = &kind;
+    const int carriers = d_layout.header.carriers();
+    scratch<gr_complex> y(carriers), h(carriers), x(carriers);
+    scratch<float> soft(d_layout.header_symbols * carriers);
+    std::fill_n(soft.data(), d_layout.header_symbols * carriers, 0);
+    symbol_walk walk(d_layout,
+                     d_reader,
+                     frame,
+                     window_end(frame.start, kind.header_symbols),
+                     {},
+                     result);
+    for (int s = 0; s < kind.header_symbols; ++s) {
+        walk.next(y, h);
+        d_layout.header.decide(y, h, 1, x);
+        walk.learn(x);
+        const gr_complex turn = result.channel.last_turn();
+        for (int c = 0; c < carriers; ++c)
+            soft[s * carriers + c] = (y[c] * std::conj(h[c] * turn)).real();
+    }
+    return d_kinds.decode_header(soft);
+}
+
+void frame_reader::read_payload(const located_frame& frame,
+                                const pass_settings& settings,
+                                pass_result& result)
+{
+    result.kind = &d_kinds.layout(frame.header.kind);
+    body_decoder& body = d_kinds.decoder(frame.header.kind);
+    if (!settings.hindsight)
+        body.expect(frame.header.body_bytes);
+    else if (result.kind->coded)
+        body.reencode();
+    read_symbols(frame, settings, result);
+    result.intact =
+        body.decode(result.payload) && (!body.is_constant() || was_sent(frame, result));
+}
+
+void frame_reader::read_symbols(const located_frame& frame,
+                                const pass_settings& settings,
+                                pass_result& result)
+{
+    const frame_layout& kind = *result.kind;
+    packet_decoder& decoder = d_kinds.decoder(frame.header.kind).symbols();
+    const size_t carriers = kind.payload.carriers(),
+                 symbols = kind.payload_symbols(frame.header.body_bytes),
+                 chunk = std::max<size_t>(1, chunk_carriers / carriers);
+    scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
+    symbol_walk walk(d_layout, d_reader, frame, frame.limit, settings, result);
+
+    const std::vector<gr_complex> header = d_kinds.encode_header(frame.header);
+    for (int s = 0; s < kind.header_symbols; ++s) {
+        walk.next(ys, hs);
+        walk.learn(&header[s * carriers]);
+    }
+
+    result.carriers.clear();
+    for (size_t first = 0; first < symbols; first += chunk) {
+        const size_t count = std::min(chunk, symbols - first);
+        for (size_t s = first; s < first + count; ++s) {
+            gr_complex *y = ys + (s - first) * carriers, *h = hs + (s - first) * carriers;
+            walk.next(y, h);
+            if (s == 0)
+                result.level = payload_level(result, y, h);
+            if (settings.learning_period == 0 || s % settings.learning_period != 0 ||
+                may_be_unfilled(kind, s, symbols))
+                continue;
+            if (settings.hindsight && kind.coded)
+                decoder.remap(s, x);
+            else
+                decoder.decide(y, h, x);
+            if (result.level != 1)
+                scale(x, result.level, carriers, x);
+            walk.learn(x);
+            scale(h, result.channel.last_turn(), carriers, h);
+        }
+        decoder.demap(ys, hs, first, count, result.noise_var());
+        for (size_t j = 0; result.keeps_carriers && j < count * carriers; ++j)
+            result.carriers.push_back(zero_forced(ys[j], hs[j] * result.level));
+    }
+}
+
+//! Whether the pass saw the body that it decoded, and not silence.
+bool frame_reader::was_sent(const located_frame& frame, const pass_result& result)
+{
+    body_decoder& body = d_kinds.decoder(frame.header.kind);
+    body.reencode();
+    const frame_layout& kind = *result.kind;
+    const size_t carriers = kind.payload.carriers(),
+                 symbols = kind.payload_symbols(frame.header.body_bytes);
+    const auto sent =
+        [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
+            symbol -= kind.header_symbols;
+            body.symbols().remap(symbol, x);
+            scale(x, result.level, carriers, x);
+            for (size_t c = 0; may_be_unfilled(kind, symbol, symbols) && c < carriers;
+                 ++c)
+                if (std::norm(y[c]) < std::norm(y[c] - h[c] * x[c]))
+                    x[c] = 0;
+        };
+    const replay again{
+        d_layout, d_reader, frame.samples, result.trace, result.channel.antenna().gains(),
+        sent
+    };
+    return again.likelier_than_silence(2 + kind.header_symbols);
+}
+
+bool frame_reader::repair(located_frame& frame, const pass_result& failed)
+{
+    const auto likeliest =
+        [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
+            if (symbol < size_t(failed.kind->header_symbols))
+                return d_layout.header.decide(y, h, 1, x);
+            d_kinds.decoder(frame.header.kind).symbols().decide(y, h, x);
+            if (failed.level != 1)
+                scale(x, failed.level, d_layout.payload.carriers(), x);
+        };
+    d_reader.tune(frame.start.fine);
+    d_reader.set_dc(failed.dc.value());
+    const gain_tracker& antenna = failed.channel.antenna();
+    if (!find_faults({ d_layout,
+                       d_reader,
+                       frame.samples,
+                       failed.trace,
+                       antenna.gains(),
+                       likeliest },
+                     antenna))
+        return false;
+    frame.start =
+        measure(frame.samples, { frame.start.position, tuning(d_reader.settings()) });
+    return true;
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/catalog.h"
+#include "receiver/symbol_walk.h"
+
+namespace gr::ofdm_im {
+
+//! Makes one pass through a frame's symbols. Whether to make another is not its concern.
+class frame_reader
+{
+public:
+    explicit frame_reader(frame_catalog kinds);
+
+    const frame_catalog& kinds() const { return d_kinds; }
+
+    preamble measure(sample_view samples, const sighting& frame);
+
+    //! Where the FFT window ends after the sync words and \p symbols more symbols.
+    std::int64_t window_end(const preamble& start, int symbols) const;
+
+    //! Takes the header for one of \p kind's length.
+    std::optional<header_fields> read_header(const located_frame& frame,
+                                             const frame_layout& kind,
+                                             pass_result& result);
+
+    //! For hindsight, \p result comes with the last pass through this frame.
+    void read_payload(const located_frame& frame,
+                      const pass_settings& settings,
+                      pass_result& result);
+
+    //! If the errors of \p failed point to a fault, gives the frame's start its repair.
+    bool repair(located_frame& frame, const pass_result& failed);
+
+private:
+    void read_symbols(const located_frame& frame,
+                      const pass_settings& settings,
+                      pass_result& result);
+    bool was_sent(const located_frame& frame, const pass_result& result);
+
+    frame_catalog d_kinds;
+    const frame_layout& d_layout; //!< for what all kinds share
+    symbol_reader d_reader;
+    preamble_estimator d_estimator;
+};
+
+} // namespace gr::ofdm_im

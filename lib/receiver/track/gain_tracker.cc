@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/track/gain_tracker.h"
+
+#include "receiver/signal/kernels.h"
+#include "support/scratch.h"
+
+#include <algorithm>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! How the gains follow the symbols. Shorter periods cost time, and keeping less lets
+//! more noise through.
+struct pace {
+    int refresh_period; //!< symbols between two smoothings
+    int choice_period;  //!< symbols between two choices of the smoother's filter
+    int forgets_from;   //!< this symbol on
+    float kept;         //!< of the past, at a refresh
+    float leaning;      //!< the energy with which the smoothed gain then stands in for it
+};
+constexpr pace still{ 8, 64, 16, 0.75f, 1 - 0.75f }, fading{ 1, 4, 1, 0.4f, 1 - 0.9f };
+
+//! The loop that gives each gain a velocity in fading, damped so that noise dies away.
+constexpr float kept_velocity = 0.95f, velocity_gain = 0.4f;
+
+//! Single precision's own errors lie this far below the signal.
+constexpr double least_noise = 1e-9;
+//! The preamble's estimate of the noise is rarely wrong by more than this.
+constexpr float noise_tolerance = 1.4f;
+// As noise_ceiling() takes them: one frame in 400 has a carrier that seems noisy, and
+// with one proven so, less proof will do for others.
+constexpr double first_noisy_surprise = 6, further_noisy_surprise = 3;
+//! The median of a sum of exponential values lies about this many below its mean.
+constexpr float median_below_mean = 0.3f;
+
+} // namespace
+
+gain_tracker::gain_tracker(const carrier_map& carriers)
+    : d_map(carriers), d_smoother(smoother::shared(carriers.used, carriers.span)),
+      d_gains(whole_vectors(carriers.span + 3)), d_errors(d_gains), d_sums(d_gains),
+      d_energies(d_gains.size(), 1), d_error_energies(d_gains.size())
+{
+}
+
+void gain_tracker::start(const gr_complex* raw, const float* energy, float noise_var)
+{
+    float power = 0;
+    for (int c = 0; c < d_map.span; ++c) {
+        d_energies[c] = d_map.used[c] ? energy[c] : 1;
+        d_sums[c] = raw[c] * (d_map.used[c] * energy[c]);
+        power += std::norm(raw[c]) * d_map.used[c];
+    }
+    const double floor = least_noise * power / d_map.used_count;
+    d_noise = d_known_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
+                                double(d_map.used_count) };
+    d_energy = {};
+    d_fading = false;
+    reset_counts();
+    if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
+        refresh(true);
+        d_first.sums = d_sums;
+        d_first.gains = d_gains;
+        d_first.noise_var = this->noise_var();
+        d_first.choice = d_choice;
+    }
+    d_gains = d_first.gains;
+    d_choice = d_first.choice;
+}
+
+void gain_tracker::rewind()
+{
+    reset_counts();
+    refresh(true);
+}
+
+void gain_tracker::reset_counts()
+{
+    d_symbols = d_learned = d_refreshed = d_chosen = 0;
+    std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
+}
+
+void gain_tracker::expect_fading()
+{
+    d_fading = true;
+    d_velocities.assign(d_map.span, 0);
+}
+
+bool gain_tracker::advance()
+{
+    const pace& now = d_fading ? fading : still;
+    // The first decisions tell the most. Later, a few are not worth a refresh.
+    const int fresh = d_learned - d_refreshed;
+    const bool early = d_symbols == 2 || d_symbols == still.refresh_period;
+    const bool due = fresh > 0 && (early || (d_symbols % now.refresh_period == 0 &&
+                                             fresh >= now.refresh_period / 2));
+    if (due)
+        refresh(d_symbols == still.refresh_period ||
+                d_symbols >= d_chosen + now.choice_period);
+    ++d_symbols;
+    return due;
+}
+
+void gain_tracker::learn(const gr_complex* bins, const gr_complex* sent, gr_complex turn)
+{
+    const auto [error, energy] = accumulate_gains(bins,
+                                                  d_gains.data(),
+                                                  sent,
+                                                  turn,
+                                                  d_map.used.data(),
+                                                  d_map.span,
+                                                  d_sums.data(),
+                                                  d_energies.data(),
+                                                  d_error_energies.data(),
+                                                  d_errors.data());
+    ++d_learned;
+    d_energy.add(energy, 1);
+    d_noise.add(error, d_map.used_count);
+}
+
+void gain_tracker::refresh(bool choose)
+{
+    scratch<gr_complex> raw(d_map.span);
+    scratch<float> variance(d_map.span);
+    const float noise = noise_var();
+    d_refreshed = d_learned;
+    d_chosen = choose ? d_symbols : d_chosen;
+    const gr_complex* sums = d_sums.data();
+    const float* energies = d_energies.data();
+    for (int c = 0; c < d_map.span; ++c) {
+        const float share = 1 / energies[c];
+        raw[c] = sums[c] * share;
+        variance[c] = noise * share;
+    }
+    scratch<gr_complex> expected(d_map.span);
+    if (d_fading)
+        std::copy_n(d_gains.data(), d_map.span, expected.data());
+    d_choice = d_smoother->smooth(
+        raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
+    // Moving on at a steady pace takes a gain through a fade, where decisions cannot.
+    for (int c = 0; d_fading && c < d_map.span; ++c) {
+        d_velocities[c] =
+            d_velocities[c] * kept_velocity + (d_gains[c] - expected[c]) * velocity_gain;
+        d_gains[c] += d_velocities[c];
+        d_sums[c] += d_velocities[c] * d_energies[c];
+    }
+    const pace now = d_fading ? fading : still;
+    if (d_symbols < now.forgets_from)
+        return;
+    // A carrier that stays empty leans on the smoothed gain as its own past fades.
+    for (int c = 0; c < d_map.span; ++c) {
+        d_sums[c] = d_sums[c] * now.kept + d_gains[c] * now.leaning;
+        d_energies[c] = d_energies[c] * now.kept + now.leaning;
+    }
+}
+
+bool gain_tracker::has_excess_errors() const
+{
+    return noise_var() > noise_tolerance * d_first.noise_var;
+}
+
+//! The mean error energy of a carrier that is not noisy, from the median of all.
+float gain_tracker::usual_error() const
+{
+    scratch<float> energies(d_map.data.size());
+    std::transform(d_map.data.begin(), d_map.data.end(), energies.data(), [&](int c) {
+        return d_error_energies[c];
+    });
+    return median(energies, d_map.data.size()) * d_learned /
+           (d_learned - median_below_mean);
+}
+
+std::vector<int> gain_tracker::noisy_places() const
+{
+    std::vector<int> places;
+    if (d_learned == 0)
+        return places;
+    const float most =
+        usual_error() *
+        noise_ceiling(d_learned, first_noisy_surprise + std::log(d_map.used_count));
+    for (int c = 0; c < d_map.span; ++c)
+        if (d_map.used[c] && d_error_energies[c] > most)
+            places.push_back(c);
+    std::sort(places.begin(), places.end(), [&](int a, int b) {
+        return d_error_energies[a] > d_error_energies[b];
+    });
+    return places;
+}
+
+std::vector<float> gain_tracker::carrier_weights() const
+{
+    std::vector<float> weights;
+    if (noisy_places().empty())
+        return weights;
+    const float usual = usual_error(),
+                most = usual * noise_ceiling(d_learned, further_noisy_surprise);
+    for (const float energy : d_error_energies)
+        weights.push_back(energy > most && usual > 0 ? std::sqrt(usual / energy) : 1);
+    return weights;
+}
+
+} // namespace gr::ofdm_im

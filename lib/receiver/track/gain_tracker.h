@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame/carrier_map.h"
+#include "receiver/signal/statistics.h"
+#include "receiver/track/smoother.h"
+
+namespace gr::ofdm_im {
+
+/*!
+ * Follows what one antenna has of its own: the gain of each carrier, and the noise.
+ *
+ * The gains are smoothed, and forget their past in about 32 symbols. Empty carriers teach
+ * it nothing and stay empty. All arrays are over the span, in whole vectors.
+ */
+class gain_tracker
+{
+public:
+    explicit gain_tracker(const carrier_map& carriers);
+
+    //! From a raw estimate, where \p energy is that of the known values behind each gain.
+    void start(const gr_complex* raw, const float* energy, float noise_var);
+    //! Starts the same frame again, with all that this pass learned.
+    void rewind();
+    //! Makes the gains forget in 2 symbols. That follows a Doppler spread of a few
+    //! hundredths of a carrier, and costs about 1 dB.
+    void expect_fading();
+
+    //! Goes on to the next symbol. Returns whether the gains changed.
+    bool advance();
+    //! Takes that symbol's \p bins, which are gains * turn * sent + noise.
+    void learn(const gr_complex* bins, const gr_complex* sent, gr_complex turn);
+    //! Takes the energy of the errors on \p count known values.
+    void add_known_errors(float energy, size_t count)
+    {
+        d_known_noise.add(energy, count);
+    }
+
+    const std::vector<gr_complex>& gains() const { return d_gains; }
+    //! What the last learn() left unexplained.
+    const std::vector<gr_complex>& errors() const { return d_errors; }
+
+    //! The variance of a raw estimate, for a start that knows no other.
+    float roughness(const gr_complex* raw) const { return d_smoother->roughness(raw); }
+
+    //! The mean energy of a received symbol's bins, without the noise.
+    double symbol_energy() const { return d_energy.value(); }
+    float noise_var() const { return d_noise.value(); }
+    //! As noise_var(), but from known values only, so wrong decisions do not lower it.
+    float known_noise_var() const { return d_known_noise.value(); }
+
+    //! Whether this pass had more errors than the noise before the frame explains.
+    bool has_excess_errors() const;
+    //! The places where this pass had far more errors than the others, worst first.
+    std::vector<int> noisy_places() const;
+    //! What scales each place down to the same noise. Empty if none is noisy.
+    std::vector<float> carrier_weights() const;
+
+private:
+    //! The smoothed gains of a start, since every pass through a frame has the same.
+    struct first_estimate {
+        std::vector<gr_complex> sums, gains;
+        float noise_var = 0;
+        int choice = smoother::undecided;
+    };
+
+    void reset_counts();
+    void refresh(bool choose);
+    float usual_error() const;
+
+    const carrier_map& d_map;
+    std::shared_ptr<const smoother> d_smoother;
+    first_estimate d_first;
+    bool d_fading = false;
+    int d_symbols = 0;
+    int d_learned = 0;   //!< symbols
+    int d_refreshed = 0; //!< d_learned at the last refresh
+    int d_chosen = 0;    //!< d_symbols when the smoother last chose its filter
+    int d_choice = smoother::undecided;
+    running_mean d_noise, d_known_noise, d_energy;
+    std::vector<gr_complex> d_gains, d_errors;
+    std::vector<gr_complex> d_sums;       //!< of bin * conj(x)
+    std::vector<float> d_energies;        //!< of x
+    std::vector<float> d_error_energies;  //!< in this pass
+    std::vector<gr_complex> d_velocities; //!< of the gains, in fading
+};
+
+} // namespace gr::ofdm_im
