@@ -7,7 +7,7 @@ add_library(gnuradio::gnuradio-ofdm_im ALIAS gnuradio-ofdm_im)
 add_library(ofdm_im_private INTERFACE)
 target_include_directories(ofdm_im_private INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ofdm_im_private
-    INTERFACE gnuradio::gnuradio-fec gnuradio::gnuradio-fft hwy::hwy PkgConfig::GMP)
+    INTERFACE gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy PkgConfig::GMP)
 
 target_include_directories(gnuradio-ofdm_im PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

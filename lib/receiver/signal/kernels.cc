@@ -70,21 +70,6 @@ void scale(const gr_complex* values,
         store(times(load(values + c), k), out + c);
 }
 
-void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
-{
-    for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times(load(a + c), load(b + c)), out + c);
-}
-
-void multiply_conjugate(const gr_complex* a,
-                        const gr_complex* b,
-                        size_t count,
-                        gr_complex* out)
-{
-    for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times_conjugate(load(a + c), load(b + c)), out + c);
-}
-
 void derotate(const gr_complex* in,
               const gr_complex& dc,
               const gr_complex* ramp,
@@ -95,18 +80,6 @@ void derotate(const gr_complex* in,
     const complexes offset = broadcast(dc), k = broadcast(turn);
     for (size_t c = 0; c < whole_vectors(count); c += lanes)
         store(times(times(minus(load(in + c), offset), load(ramp + c)), k), out + c);
-}
-
-gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count)
-{
-    complexes sums = broadcast(0);
-    size_t c = 0;
-    for (; c + lanes <= count; c += lanes)
-        sums = plus(sums, times_conjugate(load(a + c), load(b + c)));
-    gr_complex sum(total(sums.re), total(sums.im));
-    for (; c < count; ++c)
-        sum += a[c] * std::conj(b[c]);
-    return sum;
 }
 
 float total_energy(const gr_complex* a, size_t count)
@@ -230,10 +203,7 @@ namespace gr::ofdm_im {
 HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
 HWY_EXPORT(scale);
-HWY_EXPORT(multiply);
-HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(derotate);
-HWY_EXPORT(correlation);
 HWY_EXPORT(total_energy);
 HWY_EXPORT(copy_tame_values);
 HWY_EXPORT(filter_varying);
@@ -264,19 +234,6 @@ void scale(const gr_complex* values,
     HWY_DYNAMIC_DISPATCH(scale)(values, factor, count, out);
 }
 
-void multiply(const gr_complex* a, const gr_complex* b, size_t count, gr_complex* out)
-{
-    HWY_DYNAMIC_DISPATCH(multiply)(a, b, count, out);
-}
-
-void multiply_conjugate(const gr_complex* a,
-                        const gr_complex* b,
-                        size_t count,
-                        gr_complex* out)
-{
-    HWY_DYNAMIC_DISPATCH(multiply_conjugate)(a, b, count, out);
-}
-
 void derotate(const gr_complex* in,
               const gr_complex& dc,
               const gr_complex* ramp,
@@ -285,11 +242,6 @@ void derotate(const gr_complex* in,
               gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
-}
-
-gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count)
-{
-    return HWY_DYNAMIC_DISPATCH(correlation)(a, b, count);
 }
 
 float total_energy(const gr_complex* a, size_t count)

@@ -4,6 +4,9 @@
 // The receiver's vector kernels. Each picks its target at run time. Unless one says
 // otherwise, it works on whole_vectors(count) items of every array, which a scratch array
 // always has room for.
+//
+// VOLK has a rotator, a scaling and a sum of squares too, but on a symbol of 64 samples
+// they take 1.3 to 3 times as long.
 
 #include "support/bits.h"
 
