@@ -2,6 +2,7 @@
 #include "code/ldpc_plan.h"
 
 #include "code/interleaver.h"
+#include "support/scratch.h"
 
 #include <algorithm>
 #include <string_view>
@@ -77,14 +78,19 @@ int shaped_parity(const coding& c, int cells, int data_bits)
 std::vector<std::uint16_t> sent_parity(const ldpc_code& code, int count)
 {
     const int all = code.parity_bits(), rows = all / code.z, kept = std::min(count, all);
-    std::vector<std::uint16_t> sent;
-    sent.reserve(count);
+    std::vector<std::uint16_t> sent(count + 1);
+    const int step = rows * kept % all;
+    int size = 0;
     for (int column = 0; column < rows; ++column)
-        for (int i = 0; i < code.z; ++i)
-            if ((i * rows + column) * kept % all < kept)
-                sent.push_back(code.systematic_bits() + column * code.z + i);
+        // rest is (i * rows + column) * kept % all.
+        for (int i = 0, rest = column * kept % all; i < code.z; ++i) {
+            sent[size] = code.systematic_bits() + column * code.z + i;
+            size += rest < kept;
+            rest += step - (rest + step >= all ? all : 0);
+        }
     for (int j = kept; j < count; ++j)
-        sent.push_back(sent[j - kept]);
+        sent[j] = sent[j - kept];
+    sent.pop_back();
     return sent;
 }
 
@@ -172,14 +178,21 @@ void ldpc_plan::place_bits(size_t cells)
     std::uint32_t* out = places.data();
     size_t cell = 0;
     for (const codeword& w : codewords) {
-        for (int i = 0; i < w.cells; ++i) {
-            for (size_t b = 0; b < m; ++b)
-                if (order.empty())
-                    out[i * m + b] = b * plane_size + cell;
-                else
-                    out[b * w.cells + i] = (order[b] - '0') * plane_size + cell;
+        const int cells_here = w.cells;
+        scratch<std::uint32_t> own(cells_here);
+        for (int i = 0; i < cells_here; ++i) {
+            own[i] = cell;
             cell += stride;
             cell -= cell >= cells ? cells : 0;
+        }
+        for (size_t b = 0; b < m; ++b) {
+            const std::uint32_t plane = (order.empty() ? b : order[b] - '0') * plane_size;
+            if (order.empty() && m > 1)
+                for (int i = 0; i < cells_here; ++i)
+                    out[i * m + b] = plane + own[i];
+            else
+                for (int i = 0; i < cells_here; ++i)
+                    out[b * cells_here + i] = plane + own[i];
         }
         out += m * w.cells;
     }

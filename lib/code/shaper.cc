@@ -9,6 +9,7 @@
 #include "support/scratch.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::ofdm_im {
@@ -17,10 +18,11 @@ namespace {
 constexpr int q_bits = 12;
 constexpr int uniform = 1 << q_bits;
 
+int exponent(int j) { return j * (j + 1) / 2; }
+
 //! For q / 2^q_bits.
-std::vector<int> counts_for(int axes, int amplitudes, int q)
+std::vector<int> exact_counts(int axes, int amplitudes, int q)
 {
-    const auto exponent = [](int j) { return j * (j + 1) / 2; };
     std::vector<mpz_class> tails(amplitudes + 1);
     for (int j = amplitudes - 1; j >= 0; --j) {
         mpz_ui_pow_ui(tails[j].get_mpz_t(), q, exponent(j));
@@ -30,6 +32,30 @@ std::vector<int> counts_for(int axes, int amplitudes, int q)
     std::vector<int> counts(amplitudes);
     for (int j = 0, rest = axes; j < amplitudes; rest -= counts[j++])
         counts[j] = rest - mpz_class(tails[j + 1] * axes / tails[0]).get_si();
+    return counts;
+}
+
+//! The same, and mostly in floats, which are far quicker.
+std::vector<int> counts_for(int axes, int amplitudes, int q)
+{
+    scratch<double> weights(amplitudes);
+    double all = 0, weight = 1, ratio = 1;
+    for (int j = 0; j < amplitudes; ++j) {
+        all += weights[j] = weight;
+        weight *= ratio *= double(q) / uniform;
+    }
+    std::vector<int> counts(amplitudes);
+    double tail = 0;
+    for (int j = amplitudes - 1, above = 0; j >= 0; above += counts[j--]) {
+        tail += weights[j];
+        const double share = j ? tail * axes / all : axes;
+        // Rounding could put it on the wrong side of a whole number. Equal weights have
+        // no rounding.
+        if (j > 0 && q != uniform && share > 0.5 &&
+            std::abs(share - std::round(share)) < 1e-8)
+            return exact_counts(axes, amplitudes, q);
+        counts[j] = int(share) - above;
+    }
     return counts;
 }
 

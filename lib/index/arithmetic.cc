@@ -13,11 +13,20 @@
 namespace gr::ofdm_im {
 namespace {
 
+std::shared_ptr<const std::vector<word>> shared_reciprocals(int n)
+{
+    static const auto table =
+        std::make_shared<const std::vector<word>>(reciprocals(tabled_n));
+    return n <= tabled_n ? table
+                         : std::make_shared<const std::vector<word>>(reciprocals(n));
+}
+
 class arithmetic_selector : public selector
 {
 public:
     arithmetic_selector(int n, int k)
-        : selector(n, k, arithmetic_bits(n, k)), d_reciprocals(reciprocals(n))
+        : selector(n, k, arithmetic_bits(n, k)), d_table(shared_reciprocals(n)),
+          d_reciprocals(d_table->data())
     {
     }
 
@@ -51,7 +60,7 @@ public:
     void unrank_batch(const word* values, word* patterns, size_t count) const override
     {
         const size_t done =
-            unrank_arithmetic_lanes(*this, d_reciprocals.data(), values, patterns, count);
+            unrank_arithmetic_lanes(*this, d_reciprocals, values, patterns, count);
         selector::unrank_batch(
             values + done * words(), patterns + done * words(), count - done);
     }
@@ -65,7 +74,7 @@ public:
             const size_t here = std::min(count - first, at_once);
             std::fill_n(digits.data(), here * most, 0);
             const size_t done =
-                sum_arithmetic_lanes(*this, d_reciprocals.data(), patterns, digits, here);
+                sum_arithmetic_lanes(*this, d_reciprocals, patterns, digits, here);
             for (size_t s = 0; s < here; ++s, patterns += words(), values += words()) {
                 if (s >= done)
                     sum_low_end(patterns, { digits + s * most });
@@ -110,7 +119,8 @@ private:
         to_words(x, value, words());
     }
 
-    std::vector<word> d_reciprocals;
+    std::shared_ptr<const std::vector<word>> d_table;
+    const word* d_reciprocals;
 };
 
 } // namespace
@@ -120,9 +130,7 @@ constexpr int rounding_parts = 4096;
 
 int arithmetic_bits(int n, int k)
 {
-    return k == 0 || k == n ? 0
-                            : floor_log2(mpz_class(binomial(n, k) * rounding_parts /
-                                                   (rounding_parts + 1)));
+    return k == 0 || k == n ? 0 : binomial_bits(n, k, rounding_parts, rounding_parts + 1);
 }
 
 selector::sptr make_arithmetic(int n, int k)

@@ -27,6 +27,12 @@ inline int floor_log2(const mpz_class& x)
     return int(mpz_sizeinbase(x.get_mpz_t(), 2)) - 1;
 }
 
+//! Tables up to this n are made once, as each size of shaped packet needs new selectors.
+constexpr int tabled_n = 4096;
+
+//! floor(log2(C(n,k) * numerator / denominator)), exactly. That must not be negative.
+int binomial_bits(int n, int k, int numerator = 1, int denominator = 1);
+
 inline void from_words(const word* value, size_t words, mpz_class& x)
 {
     std::copy_n(value, words, mpz_limbs_write(x.get_mpz_t(), words));

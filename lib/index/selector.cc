@@ -14,7 +14,7 @@ void check_size(int n, int k)
 selector::selector(int n, int k) : d_n(n), d_k(k)
 {
     check_size(n, k);
-    d_index_bits = floor_log2(binomial(n, k));
+    d_index_bits = binomial_bits(n, k);
 }
 
 selector::selector(int n, int k, int index_bits) : selector(n, k)
