@@ -109,3 +109,74 @@ def fading(air: Air, doppler_carriers: float, rice: float = 4) -> Signal:
         gain = np.exp(1j * (rates * coarse + phases)).sum(axis=0) * math.sqrt(power / 16)
         y = y + np.interp(time, coarse, gain) * np.roll(air.samples, delay)
     return air.received(y / math.sqrt(rice + 1))
+
+
+def _a_sample_of_each_payload(air: Air, room: int = 0) -> list[int]:
+    """With ``room`` samples of the frame behind it. The first four symbols are spared."""
+    first = 5 * air.fft_len
+    return list(
+        air.starts + air.random.integers(first, air.frame_samples - room, len(air.starts))
+    )
+
+
+def clicks(air: Air, db: float) -> Signal:
+    """Of two samples, one in 1,000 samples on average, in the gaps and preambles too."""
+    y = air.received()
+    for at in air.random.integers(0, len(y) - 2, len(y) // 1000):
+        y[at : at + 2] += air.gaussian(2, db)
+    return y
+
+
+def crash(air: Air, db: float) -> Signal:
+    """Half a symbol of noise in each payload. At -inf dB, the samples are 0."""
+    y, length = air.received(), 5 * air.fft_len // 8
+    for at in _a_sample_of_each_payload(air, length):
+        part = y[at : at + length]
+        part[:] = part + air.gaussian(length, db) if db > -math.inf else 0
+    return y
+
+
+def hopping(air: Air, db: float, from_the_start: bool = False) -> Signal:
+    """GFSK on a twentieth of the band, at a new place for each frame, up to its end."""
+    y = air.received()
+    firsts = air.starts - 100 if from_the_start else _a_sample_of_each_payload(air)
+    for first, start in zip(firsts, air.starts, strict=True):
+        count = start + air.frame_samples - first
+        bits = np.repeat(air.random.choice([-1, 1], count // 20 + 2), 20)
+        deviation = 0.008 * np.convolve(bits, np.ones(14) / 14, "same")[:count]
+        turns = np.cumsum(air.random.uniform(-0.38, 0.38) + deviation)
+        y[first : first + count] += 10 ** (db / 20) * np.exp(2j * np.pi * turns)
+    return y
+
+
+def _off_tune(air: Air, carriers: Callable[[NDArray[np.float64]], Any]) -> Signal:
+    """``carriers`` gives a frame's offset at each of its times, which are in symbols."""
+    x, time = air.samples.copy(), np.arange(air.frame_samples) / (1.25 * air.fft_len)
+    for start in air.starts:
+        turns = np.cumsum(carriers(time)) / air.fft_len
+        x[start : start + air.frame_samples] *= np.exp(2j * np.pi * turns)
+    return air.received(x)
+
+
+def drift(air: Air, carriers_a_symbol: float) -> Signal:
+    return _off_tune(air, lambda time: carriers_a_symbol * time)
+
+
+def settling(air: Air, carriers: float) -> Signal:
+    """An oscillator that starts so far off, with a time constant of 20 symbols."""
+    return _off_tune(air, lambda time: carriers * np.exp(-time / 20))
+
+
+def frequency_step(air: Air, carriers: float) -> Signal:
+    return _off_tune(
+        air, lambda time: carriers * (time > air.random.uniform(4, time[-1]))
+    )
+
+
+def slip(air: Air, samples: float) -> Signal:
+    """So many samples of each payload are lost, or if negative, come twice."""
+    y, count = air.received(), int(samples)
+    for at, start in zip(_a_sample_of_each_payload(air), air.starts, strict=True):
+        end = start + air.frame_samples + abs(count)
+        y[at:end] = y[at + count : end + count].copy()
+    return y

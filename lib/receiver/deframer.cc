@@ -19,9 +19,10 @@ constexpr size_t max_waiting = 4;
 } // namespace
 
 deframer::deframer(frame_catalog kinds)
-    : d_layout(kinds.common()), d_front(d_layout->carriers), d_search(*d_layout),
-      d_acquisition(*d_layout), d_demodulator(std::move(kinds)),
-      d_history(std::max(d_search.history(), d_acquisition.history())),
+    : d_layout(kinds.common()), d_front(d_layout->carriers), d_blanker(*d_layout),
+      d_search(*d_layout), d_acquisition(*d_layout), d_demodulator(std::move(kinds)),
+      d_history(std::max(d_search.history(), d_acquisition.history()) +
+                click_blanker::margin),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
                   d_layout->fft_len / 2)
 {
@@ -137,11 +138,15 @@ void deframer::search()
         const int places =
             std::min(spare, d_waiting.empty() ? length : longest_scan) / step + 1;
         const std::int64_t first = std::exchange(d_searched, d_searched + places * step);
-        for (const trigger& candidate : d_search.scan(view(false), first, places)) {
+        const sample_view blanked =
+            d_blanker.blanked(view(false),
+                              first - d_history + click_blanker::margin,
+                              d_searched - step + 2 * d_layout->symbol_len);
+        for (const trigger& candidate : d_search.scan(blanked, first, places)) {
             finish_frames(candidate.position + d_lookahead);
             if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
-            open_frame(candidate);
+            open_frame(blanked, candidate);
             read_ahead();
         }
         d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
@@ -149,10 +154,10 @@ void deframer::search()
     finish_frames(d_front.cleaned_end());
 }
 
-void deframer::open_frame(const trigger& candidate)
+void deframer::open_frame(sample_view blanked, const trigger& candidate)
 {
     const int near = d_layout->fft_len / 2;
-    const auto frame = d_acquisition.test(view(false), candidate);
+    const auto frame = d_acquisition.test(blanked, candidate);
     if (!frame) {
         if (candidate.strong && candidate.position > d_quiet_from)
             d_plan.note_trouble(candidate.position);

@@ -5,6 +5,7 @@
 #include "receiver/frame_log.h"
 #include "receiver/clean/front_end.h"
 #include "receiver/packet_order.h"
+#include "receiver/sync/click_blanker.h"
 #include "receiver/clean/survey_plan.h"
 
 namespace gr::ofdm_im {
@@ -72,7 +73,7 @@ private:
     std::int64_t first_undecided() const;
     void end_period(bool last);
     void search();
-    void open_frame(const trigger& candidate);
+    void open_frame(sample_view blanked, const trigger& candidate);
     void read_ahead();
     void finish_frames(std::int64_t until);
     void read(waiting_frame& frame);
@@ -83,6 +84,7 @@ private:
 
     std::shared_ptr<const frame_layout> d_layout;
     front_end d_front;
+    click_blanker d_blanker;
     preamble_search d_search;
     acquisition d_acquisition;
     demodulator d_demodulator;

@@ -70,16 +70,34 @@ void scale(const gr_complex* values,
         store(times(load(values + c), k), out + c);
 }
 
-void derotate(const gr_complex* in,
-              const gr_complex& dc,
-              const gr_complex* ramp,
-              const gr_complex& turn,
-              size_t count,
-              gr_complex* out)
+float derotate(const gr_complex* in,
+               const gr_complex& dc,
+               const gr_complex* ramp,
+               const gr_complex& turn,
+               size_t count,
+               gr_complex* out)
 {
     const complexes offset = broadcast(dc), k = broadcast(turn);
-    for (size_t c = 0; c < whole_vectors(count); c += lanes)
-        store(times(times(minus(load(in + c), offset), load(ramp + c)), k), out + c);
+    floats peak = hn::Zero(df);
+    for (size_t c = 0; c < whole_vectors(count); c += lanes) {
+        const complexes z = times(times(minus(load(in + c), offset), load(ramp + c)), k);
+        store(z, out + c);
+        peak = hn::Max(peak, norm(z));
+    }
+    return hn::GetLane(hn::MaxOfLanes(df, peak));
+}
+
+void block_energies(const gr_complex* samples, size_t count, float* out)
+{
+    const float* values = reinterpret_cast<const float*>(samples);
+    for (size_t b = 0; b < count; ++b, values += 2 * energy_block) {
+        floats sums = hn::Zero(df);
+        for (size_t j = 0; j < 2 * energy_block; j += lanes) {
+            const floats value = hn::LoadU(df, values + j);
+            sums = hn::MulAdd(value, value, sums);
+        }
+        out[b] = total(sums);
+    }
 }
 
 float total_energy(const gr_complex* a, size_t count)
@@ -204,6 +222,7 @@ HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
 HWY_EXPORT(scale);
 HWY_EXPORT(derotate);
+HWY_EXPORT(block_energies);
 HWY_EXPORT(total_energy);
 HWY_EXPORT(copy_tame_values);
 HWY_EXPORT(filter_varying);
@@ -234,14 +253,19 @@ void scale(const gr_complex* values,
     HWY_DYNAMIC_DISPATCH(scale)(values, factor, count, out);
 }
 
-void derotate(const gr_complex* in,
-              const gr_complex& dc,
-              const gr_complex* ramp,
-              const gr_complex& turn,
-              size_t count,
-              gr_complex* out)
+float derotate(const gr_complex* in,
+               const gr_complex& dc,
+               const gr_complex* ramp,
+               const gr_complex& turn,
+               size_t count,
+               gr_complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
+    return HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
+}
+
+void block_energies(const gr_complex* samples, size_t count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(block_energies)(samples, count, out);
 }
 
 float total_energy(const gr_complex* a, size_t count)

@@ -40,19 +40,24 @@ void mix(const gr_complex* a,
          size_t count,
          gr_complex* out);
 
-//! out = (in - dc) * ramp * turn
-void derotate(const gr_complex* in,
-              const gr_complex& dc,
-              const gr_complex* ramp,
-              const gr_complex& turn,
-              size_t count,
-              gr_complex* out);
+//! out = (in - dc) * ramp * turn. Returns the largest |out|^2.
+float derotate(const gr_complex* in,
+               const gr_complex& dc,
+               const gr_complex* ramp,
+               const gr_complex& turn,
+               size_t count,
+               gr_complex* out);
 
 //! The sum of a * conj(b), over exactly \p count.
 gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count);
 
 //! The sum of |a|^2, over exactly \p count.
 float total_energy(const gr_complex* a, size_t count);
+
+constexpr int energy_block = 16;
+
+//! The energy of each of exactly \p count blocks of energy_block samples.
+void block_energies(const gr_complex* samples, size_t count, float* out);
 
 //! Copies exactly \p count, with 0 for NaN, Inf and whatever would overflow a sum of
 //! squares.

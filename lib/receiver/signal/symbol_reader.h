@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frame/carrier_map.h"
+#include "receiver/signal/impulse_repair.h"
 #include "receiver/signal/sample_view.h"
 #include "receiver/signal/tone.h"
 #include "support/transform.h"
@@ -28,14 +29,17 @@ struct tuning {
     float gain = 1;
     gr_complex dc = 0;
     repairs faults;
+    //! Of a sample of the frame, after the gain. Far louder ones may be clicks.
+    float power = INFINITY;
 };
 
 //! Reads OFDM symbols from the stream as FFT bins.
 class symbol_reader
 {
 public:
-    explicit symbol_reader(int fft_len)
-        : d_fft_len(fft_len), d_fft(fft_len), d_ramp(fft_len)
+    explicit symbol_reader(const carrier_map& carriers)
+        : d_fft_len(carriers.fft_len), d_fft(d_fft_len), d_impulses(carriers),
+          d_ramp(d_fft_len)
     {
     }
 
@@ -55,6 +59,7 @@ public:
     repairs& faults() { return d_tuning.faults; }
     const tuning& settings() const { return d_tuning; }
     void set_dc(gr_complex dc) { d_tuning.dc = dc; }
+    void set_power(float power) { d_tuning.power = power; }
     gr_complex dc() const { return d_tuning.dc; }
 
     //! The bins of the FFT window at \p position, valid until the next call.
@@ -98,12 +103,16 @@ private:
     to_bins(const gr_complex* window, const gr_complex& dc, std::int64_t position)
     {
         d_turn = turn_at(position);
-        derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
-        return d_fft.run();
+        const float peak =
+            derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
+        return peak > impulse_repair::suspect_power * d_tuning.power
+                   ? d_impulses.run(d_fft, d_tuning.power)
+                   : d_fft.run();
     }
 
     int d_fft_len;
     transform<true> d_fft;
+    impulse_repair d_impulses;
     std::vector<gr_complex> d_ramp, d_dc_signature;
     tuning d_tuning;
     double d_step = 0; //!< radians a sample

@@ -32,6 +32,8 @@ constexpr double most_share = 0.999;
 //! Paths count down to 23 dB below the strongest, and so many times above the noise,
 //! which it reaches at one delay in a thousand. In any noise, those within 3 dB count.
 constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
+//! Of the power, the least that is not DC: less could be rounding.
+constexpr float least_power = 1e-5f;
 //! Small enough to choose only among windows that are all free of interference.
 constexpr double centring_cost = 1e-4;
 
@@ -49,7 +51,7 @@ double surprise(double share, double expected)
 } // namespace
 
 acquisition::acquisition(const frame_layout& layout)
-    : d_layout(layout), d_reader(layout.fft_len), d_fft(layout.fft_len),
+    : d_layout(layout), d_reader(layout.carriers), d_fft(layout.fft_len),
       d_ifft(layout.fft_len), d_word_products(layout.fft_len),
       d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
       d_profile(2 * layout.fft_len)
@@ -125,6 +127,9 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
     const auto [strongest, window] = place_window(*best_offset, best.noise_var);
     const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
     coarse.origin += window;
+    coarse.power =
+        std::max(energy / length - std::norm(mean), least_power * energy / length) *
+        coarse.gain * coarse.gain;
     coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
     return sighting{ position, coarse };
 }

@@ -4,9 +4,17 @@
 
 #include "receiver/sync/preamble_estimate.h"
 
+#include "receiver/signal/statistics.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {
+namespace {
+
+//! The DC that was taken out so far counts as much as this share of DC's own bin. An
+//! offset can leave the span next to none of it, and noise would then give any value.
+constexpr double prior_dc_share = 1e-4;
+
+} // namespace
 
 preamble_estimator::preamble_estimator(const frame_layout& layout)
     : d_layout(layout), d_span(layout.carriers.span), d_energy(d_span)
@@ -72,7 +80,9 @@ void preamble_estimator::remove_dc(gr_complex turn, preamble& result)
     result.noise_var =
         std::max(energy - (weight > 0 ? std::norm(sum) / weight : 0), 1e-6f * energy) /
         (d_span - 1);
-    result.dc = { gr_complexd(sum) + gr_complexd(d_dc) * double(weight), weight };
+    const double known =
+        weight + prior_dc_share * square(d_layout.fft_len * result.fine.gain);
+    result.dc = { gr_complexd(sum) + gr_complexd(d_dc) * known, known };
     result.fine.dc = result.dc.value(result.noise_var);
 
     const gr_complex change = result.fine.dc - d_dc, later = change * d_dc_turn;

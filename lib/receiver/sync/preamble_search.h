@@ -28,7 +28,7 @@ public:
 
     //! Triggers lie on multiples of this.
     int step() const { return d_step; }
-    //! scan() reads this many samples before its range, and under 3 symbols after it.
+    //! scan() reads this many samples before its range, and under 2 symbols after it.
     int history() const { return radius * d_step; }
 
     //! The triggers from \p first, a multiple of step(), at \p count such places.

@@ -2,6 +2,7 @@
 #include "receiver/track/smoother.h"
 
 #include "receiver/signal/kernels.h"
+#include "support/linear_system.h"
 #include "support/phasor.h"
 #include "support/scratch.h"
 
@@ -29,24 +30,15 @@ weights wiener(unsigned present, double spread)
         const double x = two_pi * spread * distance;
         return distance ? std::sin(x) / x : 1;
     };
-    std::array<weights, taps> a{};
+    std::array<double, taps * taps> a{};
     weights w{};
     for (int i = 0; i < taps; ++i) {
-        a[i][i] = design_noise;
+        a[i * taps + i] = design_noise;
         for (int j = 0; j < taps; ++j)
-            a[i][j] += (present >> i & present >> j & 1) * likeness(i - j);
+            a[i * taps + j] += (present >> i & present >> j & 1) * likeness(i - j);
         w[i] = (present >> i & 1) * likeness(i - reach);
     }
-    // The matrix is positive definite, so elimination needs no pivoting.
-    for (int i = 0; i < taps; ++i)
-        for (int row = 0; row < taps; ++row) {
-            const double factor = row == i ? 0 : a[row][i] / a[i][i];
-            for (int j = i; j < taps; ++j)
-                a[row][j] -= factor * a[i][j];
-            w[row] -= factor * w[i];
-        }
-    for (int i = 0; i < taps; ++i)
-        w[i] /= a[i][i];
+    solve_positive_definite(a.data(), w.data(), taps);
     return w;
 }
 
