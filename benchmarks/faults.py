@@ -112,8 +112,8 @@ def fading(air: Air, doppler_carriers: float, rice: float = 4) -> Signal:
 
 
 def _a_sample_of_each_payload(air: Air, room: int = 0) -> list[int]:
-    """With ``room`` samples of the frame behind it. The first four symbols are spared."""
-    first = 5 * air.fft_len
+    """With ``room`` samples of the frame behind it. Sync words and header are spared."""
+    first = (3 if air.fft_len > 64 else 5) * 5 * air.fft_len // 4
     return list(
         air.starts + air.random.integers(first, air.frame_samples - room, len(air.starts))
     )
@@ -169,7 +169,7 @@ def settling(air: Air, carriers: float) -> Signal:
 
 def frequency_step(air: Air, carriers: float) -> Signal:
     return _off_tune(
-        air, lambda time: carriers * (time > air.random.uniform(4, time[-1]))
+        air, lambda time: carriers * (time > air.random.uniform(3, time[-1]))
     )
 
 

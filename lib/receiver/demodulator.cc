@@ -84,6 +84,18 @@ demodulator::outcome demodulator::read_payload(located_frame frame,
     d_reader.read_payload(
         frame, { kind.code.code == coding::family::ldpc ? 0 : 4 }, d_pass);
 
+    const bool unsteady =
+        d_pass.channel.error_ratio() > 1.5 || d_pass.channel.has_jumped();
+    if (!d_pass.intact && (unsteady || !frame.start.weights.empty()) && kind.coded) {
+        located_frame mapped = frame;
+        if (d_reader.find_interference(mapped, d_pass))
+            d_reader.read_payload(mapped, { 0 }, d_pass);
+    }
+    if (!d_pass.intact && unsteady)
+        d_reader.read_payload(
+            frame,
+            { kind.code.code == coding::family::ldpc ? 0 : 1, false, false, true },
+            d_pass);
     std::optional<preamble> unrepaired;
     std::optional<bool> excess_errors;
     bool ran = true;
@@ -125,9 +137,9 @@ void demodulator::describe(const preamble& start, packet& result) const
     const carrier_map& carriers = d_layout.carriers;
     const int fft_len = d_layout.fft_len;
     result.position = start.position;
-    result.cfo_carriers = start.fine.cfo_carriers + d_pass.channel.drift().phase_rate() *
-                                                        fft_len /
-                                                        (two_pi * d_layout.symbol_len);
+    result.cfo_carriers =
+        d_pass.cfo_carriers.value() +
+        d_pass.channel.drift().phase_rate() * fft_len / (two_pi * d_layout.symbol_len);
 
     result.snr_db = 10 * std::log10(d_pass.channel.antenna().symbol_energy() /
                                     (fft_len * d_pass.noise_var()));

@@ -2,6 +2,7 @@
 #include "receiver/frame_reader.h"
 
 #include "receiver/repair/faults.h"
+#include "receiver/repair/interference.h"
 
 #include <algorithm>
 #include <utility>
@@ -11,6 +12,10 @@ namespace {
 
 //! Carriers that are demapped at once. They stay in the cache.
 constexpr size_t chunk_carriers = 4096;
+
+//! Of the sync words, over the noise that the second shows. Chance gives this to fewer
+//! than one frame in a thousand.
+constexpr float most_mismatch = 2.5f;
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
 float payload_level(const pass_result& pass, const gr_complex* y, const gr_complex* h)
@@ -38,13 +43,31 @@ bool may_be_unfilled(const frame_layout& kind, size_t payload_symbol, size_t sym
 
 frame_reader::frame_reader(frame_catalog kinds)
     : d_kinds(std::move(kinds)), d_layout(*d_kinds.common()), d_reader(d_layout.carriers),
-      d_estimator(d_layout)
+      d_estimator(d_layout),
+      d_smoother(smoother::shared(d_layout.carriers.used, d_layout.carriers.span))
 {
 }
 
 preamble frame_reader::measure(sample_view samples, const sighting& frame)
 {
-    return d_estimator.measure(d_reader, samples, frame);
+    preamble start = d_estimator.measure(d_reader, samples, frame);
+    if (!start.weights.empty())
+        return start;
+    // An amplifier that is still rising spoils the first word, and a clock far off turns
+    // it. The second is then smoother than the two are alike.
+    const point_list& word = d_layout.sync[1];
+    const float noise_var = d_smoother->roughness(start.second_word.data()) *
+                            total_energy(word.data(), word.size()) /
+                            d_layout.carriers.used_count;
+    if (start.noise_var > most_mismatch * noise_var) {
+        start.noise_var = noise_var;
+        start.channel = start.second_word;
+        std::transform(word.begin(),
+                       word.begin() + start.energy.size(),
+                       start.energy.begin(),
+                       [](gr_complex value) { return std::norm(value); });
+    }
+    return start;
 }
 
 std::int64_t frame_reader::window_end(const preamble& start, int symbols) const
@@ -188,6 +211,27 @@ bool frame_reader::repair(located_frame& frame, const pass_result& failed)
         return false;
     frame.start =
         measure(frame.samples, { frame.start.position, tuning(d_reader.settings()) });
+    return true;
+}
+
+bool frame_reader::find_interference(located_frame& frame, pass_result& result)
+{
+    const preamble& start = frame.start;
+    const frame_layout& kind = d_kinds.layout(frame.header.kind);
+    d_reader.tune(start.fine);
+    d_reader.faults().taper = start.fine.spare_prefix;
+    d_reader.faults().taper_limit = frame.limit;
+    result.channel.start(
+        start.channel.data(), start.energy.data(), start.noise_var, start.rate_var);
+    frame.interference = map_interference(
+        d_layout,
+        d_reader,
+        frame.samples,
+        result.channel.antenna(),
+        kind.header_symbols + kind.payload_symbols(frame.header.body_bytes));
+    if (frame.interference.empty())
+        return false;
+    frame.start.fine.faults.taper = start.fine.spare_prefix;
     return true;
 }
 

@@ -32,6 +32,10 @@ public:
     //! If the errors of \p failed point to a fault, gives the frame's start its repair.
     bool repair(located_frame& frame, const pass_result& failed);
 
+    //! If narrow signals come and go within the frame, gives it their map and a taper. It
+    //! spoils \p result.
+    bool find_interference(located_frame& frame, pass_result& result);
+
 private:
     void read_symbols(const located_frame& frame,
                       const pass_settings& settings,
@@ -42,6 +46,7 @@ private:
     const frame_layout& d_layout; //!< for what all kinds share
     symbol_reader d_reader;
     preamble_estimator d_estimator;
+    std::shared_ptr<const smoother> d_smoother;
 };
 
 } // namespace gr::ofdm_im

@@ -13,8 +13,9 @@ namespace gr::ofdm_im {
 struct located_frame {
     sample_view samples;
     preamble start;
-    header_fields header; //!< once it has been read
-    std::int64_t limit;   //!< no sample is read from here on
+    header_fields header;                 //!< once it has been read
+    std::int64_t limit;                   //!< no sample is read from here on
+    std::vector<float> interference = {}; //!< as map_interference() gives it
 };
 
 //! How one pass goes through a payload.
@@ -26,6 +27,8 @@ struct pass_settings {
     //! tracks by what that pass decoded, in place of fresh decisions.
     bool hindsight = false;
     bool fading = false; //!< see gain_tracker::expect_fading()
+    //! It follows the frequency, phase, level and timing from each symbol to the next.
+    bool agile = false;
 };
 
 //! All that a pass leaves behind. One is used again and again, to keep its memory.
@@ -38,6 +41,8 @@ struct pass_result {
     std::vector<symbol_trace> trace; //!< from sync word 1 on
     //! Past the frame's limit if the sample clock's drift ran into it.
     std::int64_t end_wanted = 0;
+
+    running_mean cfo_carriers; //!< that the symbols were read with
 
     // Of a payload.
     float level = 1; //!< of its points, over the pilots'

@@ -16,7 +16,7 @@ symbol_walk::symbol_walk(const frame_layout& layout,
                          std::int64_t limit,
                          const pass_settings& settings,
                          pass_result& result)
-    : d_layout(layout), d_reader(reader), d_samples(frame.samples), d_limit(limit),
+    : d_layout(layout), d_reader(reader), d_frame(frame), d_limit(limit),
       d_result(result), d_window(frame.start.fine.origin + layout.symbol_len),
       d_bins(whole_vectors(layout.carriers.span))
 {
@@ -24,7 +24,9 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     std::fill(
         d_bins + layout.carriers.span, d_bins + whole_vectors(layout.carriers.span), 0);
     result.trace.assign({ { start.fine.origin, 0, 0 }, { d_window, 0, 0 } });
+    result.cfo_carriers = {};
     reader.tune(start.fine);
+    reader.faults().taper_limit = limit;
     if (settings.hindsight) {
         reader.set_dc(result.dc.value());
         result.channel.rewind();
@@ -35,34 +37,73 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     result.dc.start(layout.carriers, reader, start.dc);
     if (settings.fading)
         result.channel.expect_fading();
+    if (settings.agile) {
+        result.channel.expect_jumps();
+        d_frequency.emplace(layout, start.fine.cfo_carriers);
+        if (layout.carriers.pilots.size() >= slip_splicer::least_pilots)
+            d_splicer.emplace(layout.carriers);
+    }
 }
 
 void symbol_walk::next(gr_complex* y, gr_complex* h)
 {
-    // The window follows the sample clock, a whole sample at a time.
     tracker& channel = d_result.channel;
-    const double delay = channel.drift().delay();
+    const carrier_map& carriers = d_layout.carriers;
+    const point_list& pilot_row = carriers.pilot_row(channel.drift().symbols());
+    channel.slip(d_slipped);
+    move_window();
+    if (d_frequency)
+        d_reader.retune(
+            d_window - d_layout.cp_len / 2,
+            d_frequency->follow(d_frame.samples, d_reader.dc(), d_window, d_limit));
+    d_result.cfo_carriers.add(d_reader.settings().cfo_carriers, 1);
+
+    carriers.gather(d_reader.read(d_frame.samples, d_window), 0, d_bins);
+    if (d_splicer) {
+        scratch<gr_complex> expected(carriers.span);
+        channel.pilot_channel(expected);
+        d_slipped = d_splicer->splice(d_reader, expected, pilot_row, d_bins);
+    }
+    weigh_carriers();
+    channel.equalize(d_bins, pilot_row, y, h);
+    d_result.trace.push_back(
+        { d_window, channel.drift().phase(), channel.drift().slope() });
+}
+
+//! To the next symbol. It follows the sample clock, a whole sample at a time.
+void symbol_walk::move_window()
+{
+    const double delay = d_result.channel.drift().delay();
     const std::int64_t steady = d_window + d_layout.symbol_len;
     const std::int64_t wanted = steady + (delay > most_delay) - (delay < -most_delay);
     d_result.end_wanted = wanted + d_layout.fft_len;
     d_window = std::min(wanted, d_limit - d_layout.fft_len);
-    channel.move_window(d_window - steady);
+    d_result.channel.move_window(d_window - steady);
+}
 
-    d_layout.carriers.gather(d_reader.read(d_samples, d_window), 0, d_bins);
-    channel.equalize(
-        d_bins, d_layout.carriers.pilot_row(channel.drift().symbols()), y, h);
-    d_result.trace.push_back(
-        { d_window, channel.drift().phase(), channel.drift().slope() });
+void symbol_walk::weigh_carriers()
+{
+    tracker& channel = d_result.channel;
+    if (!d_frame.interference.empty()) {
+        channel.reset_weights();
+        channel.limit_weights(
+            &d_frame.interference[channel.drift().symbols() * d_layout.carriers.span]);
+    }
+    if (!d_frame.start.weights.empty())
+        channel.limit_weights(d_frame.start.weights.data());
 }
 
 void symbol_walk::learn(const gr_complex* x)
 {
     tracker& channel = d_result.channel;
+    if (!channel.can_learn())
+        return;
     channel.learn(x);
     d_result.trace.back() = { d_window,
                               channel.drift().phase(),
                               channel.drift().slope() };
-    d_result.dc.learn(channel, d_reader);
+    if (!d_frequency) // else DC moves among the bins
+        d_result.dc.learn(channel, d_reader);
 }
 
 } // namespace gr::ofdm_im

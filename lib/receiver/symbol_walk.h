@@ -2,6 +2,8 @@
 #pragma once
 
 #include "receiver/pass.h"
+#include "receiver/track/frequency_tracker.h"
+#include "receiver/track/slip_splicer.h"
 
 namespace gr::ofdm_im {
 
@@ -19,16 +21,22 @@ public:
 
     //! As tracker::equalize(), for the next symbol.
     void next(gr_complex* y, gr_complex* h);
-    //! As tracker::learn().
+    //! As tracker::learn(), unless the symbol is too damaged.
     void learn(const gr_complex* x);
 
 private:
+    void move_window();
+    void weigh_carriers();
+
     const frame_layout& d_layout;
     symbol_reader& d_reader;
-    const sample_view d_samples;
+    const located_frame& d_frame;
     const std::int64_t d_limit;
     pass_result& d_result;
     std::int64_t d_window; //!< of the last symbol
+    std::optional<frequency_tracker> d_frequency;
+    std::optional<slip_splicer> d_splicer;
+    int d_slipped = 0; //!< samples, in the last symbol
     scratch<gr_complex> d_bins;
 };
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Clicks, hops and a carrier that moves, 6 dB above each rate's threshold."""
 
+import math
+
 import faults
 import numpy as np
 import pytest
@@ -47,3 +49,46 @@ def test_a_frames_own_peaks_are_no_clicks(rng):
     )
     sent = [bytes([b]) * 50 for b in (0, 255, 0, 255)]
     assert received(f, channel(rng, stream(f, sent, 300), 25)) == sent
+
+
+@pytest.mark.parametrize("fft_len", SIZES[:3])
+@pytest.mark.parametrize("db", [20, -math.inf], ids=["crash", "dropout"])
+@pytest.mark.parametrize("rate", [0, 4, 8])
+def test_half_a_symbol_is_lost(rate, db, fft_len):
+    """The code must outlast the symbols that it touches, so frames have at least ten."""
+    assert_holds(faults.crash, db, rate, fft_len, size=1500 if fft_len < 1024 else 4091)
+
+
+@pytest.mark.parametrize("fft_len", SIZES)
+def test_a_narrow_signal_that_hops(fft_len):
+    assert_holds(faults.hopping, 0, 8, fft_len, 0.75)
+
+
+@pytest.mark.parametrize("fft_len", SIZES)
+@pytest.mark.parametrize("rate", [0, 8, 12, 13])
+@pytest.mark.parametrize(
+    ("fault", "level"),
+    [
+        (faults.drift, 0.005),
+        (faults.drift, -0.005),
+        (faults.settling, 0.3),
+        (faults.frequency_step, 0.2),
+    ],
+)
+def test_a_carrier_that_moves(fault, level, rate, fft_len):
+    share = 0.8 if fault is faults.frequency_step else 0.9
+    assert_holds(fault, level, rate, fft_len, share)
+
+
+@pytest.mark.parametrize("fft_len", SIZES)
+@pytest.mark.parametrize("rate", [0, 4])
+@pytest.mark.parametrize("samples", [4, 1, -2, -4])
+def test_samples_that_slip(samples, rate, fft_len):
+    assert_holds(faults.slip, samples, rate, fft_len, 0.7)
+
+
+def test_the_offset_of_a_carrier_that_moves_is_its_mean():
+    sent, y = on_air(faults.drift, 0.005, 8, 64, 5)
+    middle = 0.3 + 0.005 * ladder(64).frame_samples(len(sent[0]), 8) / 160
+    offsets = [p.cfo_carriers for p in ladder(64).demodulate(y)]
+    assert offsets == pytest.approx([middle] * 5, abs=0.01)

@@ -3,6 +3,8 @@
 
 // Tools that the receiver's estimators share.
 
+#include "support/scratch.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -27,6 +29,21 @@ inline float median(float* values, std::size_t count)
 {
     std::nth_element(values, values + count / 2, values + count);
     return values[count / 2];
+}
+
+//! Replaces each of \p count values with the mean of those within \p reach.
+inline void blur(float* values, int count, int stride, int reach)
+{
+    if (reach == 0)
+        return;
+    scratch<double> sums(count + 1);
+    sums[0] = 0;
+    for (int j = 0; j < count; ++j)
+        sums[j + 1] = sums[j] + values[j * stride];
+    for (int j = 0; j < count; ++j) {
+        const int first = std::max(0, j - reach), end = std::min(count, j + reach + 1);
+        values[j * stride] = float(sums[end] - sums[first]) / (end - first);
+    }
 }
 
 //! The mean of \p count powers of noise passes this multiple of its expectation with a

@@ -7,20 +7,34 @@ const gr_complex*
 symbol_reader::read_repaired(sample_view samples, std::int64_t position, bool mirror)
 {
     const repairs& faults = d_tuning.faults;
-    const int before =
-        std::clamp<std::int64_t>(faults.step_position - position, 0, d_fft_len);
-    const gr_complex *in = samples.at(position), dc = d_tuning.dc, image = faults.image;
+    const int lead = faults.taper,
+              trail = std::clamp<std::int64_t>(
+                  faults.taper_limit - position - d_fft_len, 0, lead),
+              count = lead + d_fft_len + trail;
+    const std::int64_t first = position - lead;
+    const int before = std::clamp<std::int64_t>(faults.step_position - first, 0, count);
+    const gr_complex *in = samples.at(first), dc = d_tuning.dc, image = faults.image;
     const float factor = faults.step_factor;
-    scratch<gr_complex> window(d_fft_len);
-    for (int j = 0; j < d_fft_len; ++j) {
+    scratch<gr_complex> all(count);
+    for (int j = 0; j < count; ++j) {
         const gr_complex level = (in[j] - dc) * (j < before ? 1 : factor);
-        window[j] = level - image * std::conj(level);
+        all[j] = level - image * std::conj(level);
     }
     for (const tone& t : faults.tones)
-        t.subtract(window, d_fft_len, position - d_tuning.origin);
-    for (int j = 0; mirror && j < d_fft_len; ++j)
-        window[j] = std::conj(window[j]);
-    return to_bins(window, 0, position);
+        t.subtract(all, count, first - d_tuning.origin);
+    for (int j = 0; mirror && j < count; ++j)
+        all[j] = std::conj(all[j]);
+
+    // Our own symbol is the same one FFT length on, but for the offset's turn.
+    const gr_complex turn = lead ? phasor(d_step * d_fft_len) : 1;
+    for (int j = 0; j < lead + trail; ++j) {
+        const float share = (j + 0.5f) / (lead + trail),
+                    rise = share * share * (3 - 2 * share);
+        const gr_complex folded = all[j] * rise + all[j + d_fft_len] * turn * (1 - rise);
+        all[j] = folded;
+        all[j + d_fft_len] = folded * std::conj(turn);
+    }
+    return to_bins(all + lead, 0, position);
 }
 
 } // namespace gr::ofdm_im

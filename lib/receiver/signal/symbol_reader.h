@@ -18,8 +18,15 @@ struct repairs {
     gr_complex image = 0;
     //! Timed from the origin.
     std::vector<tone> tones;
+    //! The window fades in and out over this many samples on either side of each end, and
+    //! is folded. That keeps a narrow signal from leaking far, and costs as much prefix.
+    int taper = 0;
+    std::int64_t taper_limit = INT64_MAX; //!< no sample is read from here on
 
-    bool any() const { return step_factor != 1 || image != 0.0f || !tones.empty(); }
+    bool any() const
+    {
+        return step_factor != 1 || image != 0.0f || !tones.empty() || taper > 0;
+    }
 };
 
 //! How to bring a frame's samples to baseband: (sample - dc) * gain * exp(-j offset).
@@ -31,6 +38,8 @@ struct tuning {
     repairs faults;
     //! Of a sample of the frame, after the gain. Far louder ones may be clicks.
     float power = INFINITY;
+    //! Samples on either side of a window in which no path has another symbol.
+    int spare_prefix = 0;
 };
 
 //! Reads OFDM symbols from the stream as FFT bins.
@@ -48,12 +57,18 @@ public:
         const bool same = d_ramp[0] != 0.0f && settings.gain == d_tuning.gain &&
                           settings.cfo_carriers == d_tuning.cfo_carriers;
         d_tuning = settings;
-        if (same)
-            return;
-        d_step = -two_pi * settings.cfo_carriers / d_fft_len;
-        write_ramp(0, d_step, d_fft_len, d_ramp.data());
-        scale(d_ramp.data(), settings.gain, d_fft_len, d_ramp.data());
-        d_dc_signature.clear();
+        d_phase = 0;
+        if (!same)
+            make_ramp();
+    }
+
+    //! Takes another offset from \p position on, with no jump in phase.
+    void retune(std::int64_t position, double cfo_carriers)
+    {
+        d_phase += two_pi * (cfo_carriers - d_tuning.cfo_carriers) / d_fft_len *
+                   (position - d_tuning.origin);
+        d_tuning.cfo_carriers = cfo_carriers;
+        make_ramp();
     }
 
     repairs& faults() { return d_tuning.faults; }
@@ -89,13 +104,26 @@ public:
 
     gr_complex turn_at(std::int64_t position) const
     {
-        return phasor(d_step * (position - d_tuning.origin));
+        return phasor(d_phase + d_step * (position - d_tuning.origin));
     }
+
+    //! The samples that the last read() took the FFT of. If they are changed, the second
+    //! call gives their bins.
+    gr_complex* last_window() { return d_fft.input(); }
+    const gr_complex* read_last_window() { return d_fft.run(); }
 
     //! turn_at() the last read().
     gr_complex last_turn() const { return d_turn; }
 
 private:
+    void make_ramp()
+    {
+        d_step = -two_pi * d_tuning.cfo_carriers / d_fft_len;
+        write_ramp(0, d_step, d_fft_len, d_ramp.data());
+        scale(d_ramp.data(), d_tuning.gain, d_fft_len, d_ramp.data());
+        d_dc_signature.clear();
+    }
+
     const gr_complex*
     read_repaired(sample_view samples, std::int64_t position, bool mirror);
 
@@ -115,7 +143,8 @@ private:
     impulse_repair d_impulses;
     std::vector<gr_complex> d_ramp, d_dc_signature;
     tuning d_tuning;
-    double d_step = 0; //!< radians a sample
+    double d_step = 0;  //!< radians a sample
+    double d_phase = 0; //!< at the origin
     gr_complex d_turn = 1;
 };
 

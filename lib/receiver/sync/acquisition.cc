@@ -23,6 +23,10 @@ constexpr float least_cosine = -0.3f;
 //! so are those of one part in so many of the band.
 constexpr int least_reach = 6, band_parts = 32;
 
+//! Over the mean energy of a carrier. With one bin as loud as the first, which multipath
+//! seldom gives, those above the second count the less the louder they are.
+constexpr float loud_bin = 7, limited_bin = 2;
+
 //! Channels are tried as one path, as a cluster this many samples long, and as paths all
 //! over the prefix.
 constexpr int cluster_width = 4;
@@ -114,6 +118,8 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
                     d_layout.fft_len,
                     d_bins[w].data());
 
+    limit_loud_bins();
+
     fit best{ least_score, 0 };
     std::optional<guess> best_offset;
     for (const guess& offset : likely_shifts())
@@ -124,14 +130,39 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
     if (!best_offset)
         return std::nullopt;
 
-    const auto [strongest, window] = place_window(*best_offset, best.noise_var);
+    const auto [strongest, window, spare_prefix] =
+        place_window(*best_offset, best.noise_var);
     const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
     coarse.origin += window;
+    coarse.spare_prefix = spare_prefix;
     coarse.power =
         std::max(energy / length - std::norm(mean), least_power * energy / length) *
         coarse.gain * coarse.gain;
     coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
     return sighting{ position, coarse };
+}
+
+// A narrow signal must not outvote all other carriers.
+void acquisition::limit_loud_bins()
+{
+    const int fft_len = d_layout.fft_len;
+    gr_complex *first = d_bins[0].data(), *second = d_bins[1].data();
+    scratch<float> energies(fft_len);
+    float sum = 0, most = 0;
+#pragma omp simd reduction(+ : sum) reduction(max : most)
+    for (int k = 0; k < fft_len; ++k) {
+        energies[k] = std::norm(first[k]) + std::norm(second[k]);
+        sum += energies[k];
+        most = std::max(most, energies[k]);
+    }
+    const float mean = sum / d_layout.carriers.used_count;
+    if (!(most > loud_bin * mean))
+        return;
+    for (int k = 0; k < fft_len; ++k)
+        if (energies[k] > limited_bin * mean) {
+            first[k] *= limited_bin * mean / energies[k];
+            second[k] *= limited_bin * mean / energies[k];
+        }
 }
 
 // Whatever the channel, it is the same under both words. So their product matches that of
@@ -226,9 +257,8 @@ acquisition::fit acquisition::score(const guess& offset)
     return best;
 }
 
-// Returns the delay of the strongest path, and the best move of the FFT window. A window
-// moved by m is free of other symbols for the delays from m to m + cp_len.
-std::pair<int, int> acquisition::place_window(const guess& offset, float noise_var)
+// A window moved by m is free of other symbols for the delays from m to m + cp_len.
+acquisition::placement acquisition::place_window(const guess& offset, float noise_var)
 {
     const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
     match(offset, d_hann);
@@ -259,7 +289,13 @@ std::pair<int, int> acquisition::place_window(const guess& offset, float noise_v
         }
     }
     const int strongest = peak < fft_len / 2 ? peak : peak - fft_len;
-    return { strongest, strongest + best };
+    // The Hann window makes a path look at least one sample wider on either side.
+    const int spare = paths.empty() ? 0
+                                    : 1 + std::min(paths.front().first - best,
+                                                   best + cp_len - paths.back().first);
+    return { strongest,
+             strongest + best,
+             std::clamp(spare, 0, std::min(-best, best + cp_len)) };
 }
 
 } // namespace gr::ofdm_im

@@ -51,11 +51,19 @@ private:
         double rest_carriers;
     };
 
+    //! In samples from the FFT window that was tried.
+    struct placement {
+        int strongest; //!< path
+        int window;    //!< the best one
+        int spare_prefix;
+    };
+
+    void limit_loud_bins();
     std::vector<guess> likely_shifts();
     //! Matches the bins to the sync words, and fills d_profile.
     energy_spread match(const guess& offset, const std::vector<float>& taper);
     fit score(const guess& offset);
-    std::pair<int, int> place_window(const guess& offset, float noise_var);
+    placement place_window(const guess& offset, float noise_var);
 
     const frame_layout& d_layout;
     symbol_reader d_reader;

@@ -23,10 +23,14 @@ struct preamble {
     std::int64_t position;
     tuning fine;
     dc_estimate dc;
-    float noise_var;                 //!< in one bin
-    double rate_var;                 //!< of the phase step a symbol that is left
-    std::vector<gr_complex> channel; //!< raw, over the span
-    std::vector<float> energy;       //!< of the sync words, over the span
+    float noise_var;                     //!< in one bin
+    double rate_var;                     //!< of the phase step a symbol that is left
+    std::vector<gr_complex> channel;     //!< raw, over the span
+    std::vector<float> energy;           //!< of the sync words, over the span
+    std::vector<gr_complex> second_word; //!< the channel by that one alone
+    //! Empty, unless a narrow signal lay on the sync words: as leakage::weigh() gives
+    //! them.
+    std::vector<float> weights;
 };
 
 //! Refines the carrier offset and the DC offset, and estimates channel and noise.
@@ -40,15 +44,19 @@ public:
 private:
     using span = std::vector<gr_complex>;
 
-    void read(symbol_reader& reader, sample_view samples, const tuning& settings);
+    void read(symbol_reader& reader, sample_view samples, const preamble& frame);
+    void refine(symbol_reader& reader, sample_view samples, preamble& result);
     gr_complex word_product() const;
+    void mismatch(float* energies) const;
+    bool has_narrow_signal() const;
+    std::vector<float> weigh_carriers(int taper) const;
     void remove_dc(gr_complex turn, preamble& result);
 
     const frame_layout& d_layout;
     int d_span;
     // Weights for each word's bins: to cancel the channel, and to estimate it.
     span d_cancel[2], d_match[2];
-    span d_word_products;
+    span d_word_products, d_second_inverse;
     std::vector<float> d_energy;
 
     span d_bins[2], d_signature;

@@ -12,7 +12,8 @@ namespace {
 // Standard deviations, in radians and symbols. Larger ones follow a worse oscillator, and
 // let more noise through.
 constexpr double first_phase = 0.02;
-constexpr double phase_walk = 0.008, phase_walk_in_fading = 0.02;
+constexpr double phase_walk = 0.008, phase_walk_in_fading = 0.02,
+                 phase_walk_in_jumps = 0.15;
 constexpr double phase_rate_walk = 3e-4;
 //! Of the phase at the end of a pass, from which the next one takes its rate.
 constexpr double last_phase = 0.03;
@@ -66,6 +67,11 @@ void phase_tracker::expect_fading()
     d_phase.set_value_walk(square(phase_walk_in_fading));
 }
 
+void phase_tracker::expect_jumps()
+{
+    d_phase.set_value_walk(square(phase_walk_in_jumps));
+}
+
 void phase_tracker::advance()
 {
     ++d_symbols;
@@ -109,12 +115,17 @@ double phase_tracker::delay() const { return -d_slope.value * d_map.fft_len / tw
 
 void phase_tracker::move_window(int samples)
 {
+    slip(samples);
+    d_moved += samples;
+}
+
+void phase_tracker::slip(int samples)
+{
     if (samples == 0)
         return;
     const double slope = two_pi * samples / d_map.fft_len;
     d_slope.value += slope;
     d_phase.value += slope * (d_map.lowest + d_centre);
-    d_moved += samples;
 }
 
 } // namespace gr::ofdm_im

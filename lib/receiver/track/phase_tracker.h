@@ -25,6 +25,8 @@ public:
     //! Starts the same frame again, with the mean rates that this pass found.
     void rewind();
     void expect_fading();
+    //! Takes the phase of each symbol nearly from that symbol alone.
+    void expect_jumps();
 
     //! Goes on to the next symbol.
     void advance();
@@ -45,6 +47,8 @@ public:
     double delay() const;
     //! Tells it that the FFT window moved \p samples later.
     void move_window(int samples);
+    //! Tells it that so many samples were lost, or if negative, repeated.
+    void slip(int samples);
 
 private:
     void reset(double phase_rate, double slope_rate, double rate_var, double clock_share);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/track/tracker.h"
 
+#include "support/scratch.h"
+
 #include <algorithm>
 
 namespace gr::ofdm_im {
@@ -10,10 +12,24 @@ namespace {
 //! times the share of the noise that is not worth a second pass over a symbol.
 constexpr double harmless_tilt_errors = 12 * 0.01;
 
+//! As noise_ceiling() takes it: noise damages one symbol in 10,000. With many pilots, the
+//! error of the noise's estimate sets the ceiling instead.
+constexpr double damage_surprise = 9, least_damage_ceiling = 2.5;
+//! The log of a likelihood ratio, which noise gives in one symbol of 100,000.
+constexpr float jump_surprise = 10;
+//! A few pilots may well understate a symbol's errors, which does more harm than the
+//! reverse.
+constexpr float damage_margin = 1.5f;
+//! A crash touches this many FFT windows. A longer run of damage is the channel's own.
+constexpr int longest_crash = 2;
+
 } // namespace
 
 tracker::tracker(const carrier_map& carriers)
-    : d_map(carriers), d_drift(carriers), d_antenna(carriers),
+    : d_map(carriers), d_drift(carriers), d_antenna(carriers), d_slips(carriers),
+      d_damage_ceiling(std::max(
+          least_damage_ceiling,
+          noise_ceiling(std::max<size_t>(1, carriers.pilots.size()), damage_surprise))),
       d_data_gains(d_antenna.gains().size()), d_ramp(d_data_gains),
       d_aligned(d_data_gains), d_sent(d_data_gains)
 {
@@ -47,13 +63,19 @@ void tracker::start(const gr_complex* raw,
     d_antenna.start(raw, energy, noise_var);
     d_harmless_tilt = harmless_tilt_errors * d_antenna.noise_var() * d_map.used_count /
                       (power * square(d_map.span) + 1e-60);
-    d_weights.clear();
+    d_hindsight_weights.clear();
+    reset_weights();
+    d_fading = d_jumping = d_jumped = false;
+    d_damaged = 0;
+    d_pilot_errors = {};
     pick_data(d_antenna.gains().data(), d_data_gains.data());
 }
 
 void tracker::rewind()
 {
-    d_weights = d_antenna.carrier_weights();
+    d_hindsight_weights = d_antenna.carrier_weights();
+    reset_weights();
+    d_damaged = 0;
     d_drift.rewind();
     d_antenna.rewind();
     pick_data(d_antenna.gains().data(), d_data_gains.data());
@@ -63,6 +85,21 @@ void tracker::expect_fading()
 {
     d_drift.expect_fading();
     d_antenna.expect_fading();
+    d_fading = true;
+}
+
+void tracker::expect_jumps()
+{
+    d_drift.expect_jumps();
+    d_slips.start();
+    d_jumping = true;
+}
+
+void tracker::limit_weights(const float* weights)
+{
+    d_weights.resize(d_map.span, 1);
+    for (int c = 0; c < d_map.span; ++c)
+        d_weights[c] = std::min(d_weights[c], weights[c]);
 }
 
 void tracker::equalize(const gr_complex* bins,
@@ -74,53 +111,122 @@ void tracker::equalize(const gr_complex* bins,
         pick_data(d_antenna.gains().data(), d_data_gains.data());
     d_drift.advance();
     d_pilot_row = &pilot_row;
+    d_turn = 1;
+    align(bins);
+    if (d_jumping && !pilot_row.empty())
+        follow_slips(bins);
     follow_pilots(bins);
+    judge_symbol();
 
+    const size_t count = d_map.data.size();
     pick_data(d_aligned.data(), y);
-    scale(d_data_gains.data(), d_pilot_turn, d_map.data.size(), h);
-    for (size_t j = 0; !d_weights.empty() && j < d_map.data.size(); ++j) {
-        y[j] *= d_weights[d_map.data[j]];
+    scale(d_data_gains.data(), d_pilot_turn * d_symbol_weight, count, h);
+    if (d_symbol_weight != 1)
+        scale(y, d_symbol_weight, count, y);
+    for (size_t j = 0; !d_weights.empty() && j < count; ++j)
         h[j] *= d_weights[d_map.data[j]];
-    }
 }
 
-//! Takes the phase and the slope out of the bins.
+//! Takes the phase and the slope out of the bins, and weighs them.
 void tracker::align(const gr_complex* bins)
 {
     write_ramp(d_drift.phase(), d_drift.slope(), d_map.span, d_ramp.data());
     multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
+    for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)
+        d_aligned[c] *= d_weights[c];
+}
+
+//! Calls take(bin, what the gain makes of the pilot, place), with the carrier's weight.
+template <class Take>
+void tracker::for_pilots(Take take) const
+{
+    const point_list& row = *d_pilot_row;
+    for (size_t j = 0; j < row.size(); ++j) {
+        const int c = d_map.pilots[j];
+        const float weight = d_weights.empty() ? 1 : d_weights[c];
+        take(d_aligned[c], d_antenna.gains()[c] * row[j] * weight, c);
+    }
+}
+
+void tracker::follow_slips(const gr_complex* bins)
+{
+    scratch<gr_complex> products(d_map.pilots.size());
+    gr_complex* product = products;
+    float bin_energy = 0, expected_energy = 0;
+    for_pilots([&](gr_complex bin, gr_complex expected, int) {
+        expected *= d_antenna.level();
+        *product++ = bin * std::conj(expected);
+        bin_energy += std::norm(bin);
+        expected_energy += std::norm(expected);
+    });
+    if (const int lost = d_slips.check(
+            products, bin_energy, expected_energy, d_antenna.known_noise_var())) {
+        d_drift.slip(lost);
+        align(bins);
+    }
 }
 
 void tracker::follow_pilots(const gr_complex* bins)
 {
-    const point_list& row = *d_pilot_row;
-    const auto for_pilots = [&](auto take) {
-        for (size_t j = 0; j < row.size(); ++j) {
-            const int c = d_map.pilots[j];
-            const float weight = d_weights.empty() ? 1 : d_weights[c];
-            take(d_aligned[c] * weight,
-                 d_antenna.gains()[c] * row[j] * weight,
-                 c - d_drift.centre());
-        }
-    };
-    align(bins);
     phase_fit fit{};
-    for_pilots([&](gr_complex bin, gr_complex sent, float offset) {
-        fit.add(bin, sent, offset);
+    float energy = 0;
+    for_pilots([&](gr_complex bin, gr_complex expected, int place) {
+        fit.add(bin, expected * d_antenna.level(), place - d_drift.centre());
+        energy += std::norm(bin);
     });
+    // What no phase explains, or with jumps no level either, makes the fit less sure.
+    const float size = std::sqrt(std::norm(fit.sum)), pilots = d_map.pilots.size();
+    const float unexplained =
+        d_jumping ? energy - size * (size / fit.weight) : energy + fit.weight - 2 * size;
+    const bool damaged =
+        unexplained > d_damage_ceiling * pilots * d_antenna.known_noise_var();
+    const float noise_var = damaged ? unexplained / pilots : d_antenna.noise_var();
+
+    d_jumped |= size - fit.sum.real() > jump_surprise * noise_var / 2;
+
     const double expected_slope = d_drift.slope();
-    d_pilot_turn = d_drift.correct(fit, d_antenna.noise_var());
+    d_pilot_turn = d_drift.correct(fit, noise_var);
     // Mostly the pilots only turn the symbol, and that is cheaper to do to its gains.
     // Their tilt then waits for the next symbol.
     if (square(d_drift.slope() - expected_slope) > d_harmless_tilt) {
         align(bins);
         d_pilot_turn = 1;
     }
+    if (d_jumping && std::isnormal(size) && std::isnormal(fit.weight))
+        d_antenna.follow_level(size / fit.weight,
+                               noise_var / (2 * std::min(size, fit.weight)));
+    d_pilot_turn *= d_antenna.level();
+}
+
+void tracker::judge_symbol()
+{
+    const size_t pilots = d_map.pilots.size();
     float error = 0;
-    for_pilots([&](gr_complex bin, gr_complex sent, float) {
-        error += std::norm(bin - sent * d_pilot_turn);
+    for_pilots([&](gr_complex bin, gr_complex expected, int) {
+        error += std::norm(bin - expected * d_pilot_turn);
     });
-    d_antenna.add_known_errors(error, row.size());
+    // A phase and a level that are fitted to these pilots hide one pilot's worth of their
+    // errors, and add as much to the data's.
+    if (d_jumping && pilots > 1)
+        error *= (pilots + 1.0f) / (pilots - 1.0f);
+    const float usual = pilots * d_antenna.known_noise_var();
+    const bool damaged = error > d_damage_ceiling * usual;
+    d_damaged = damaged ? d_damaged + 1 : 0;
+    d_symbol_weight = damaged ? std::sqrt(usual / (damage_margin * error)) : 1;
+    d_pilot_errors.add(error, pilots);
+    if (can_learn())
+        d_antenna.add_known_errors(error, pilots);
+}
+
+bool tracker::can_learn() const
+{
+    return d_damaged == 0 || d_damaged > longest_crash || d_fading;
+}
+
+float tracker::error_ratio() const
+{
+    const double errors = d_pilot_errors.count ? d_pilot_errors.value() : 0;
+    return std::max<double>(errors, d_antenna.noise_var()) / d_antenna.first_noise_var();
 }
 
 void tracker::learn(const gr_complex* x)
@@ -132,6 +238,8 @@ void tracker::learn(const gr_complex* x)
         std::copy_n(x, length, &d_sent[place]);
         x += length;
     }
+    for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)
+        d_sent[c] *= d_weights[c];
     phase_fit fit = fit_phase(d_aligned.data(),
                               d_antenna.gains().data(),
                               d_sent.data(),
@@ -139,15 +247,25 @@ void tracker::learn(const gr_complex* x)
                               d_drift.centre());
     fit.sum *= std::conj(d_pilot_turn);
     fit.moment *= std::conj(d_pilot_turn);
+    for (float* weight : { &fit.weight, &fit.weight_moment, &fit.weight_inertia })
+        *weight *= square(d_antenna.level());
     d_turn = d_drift.correct(fit, d_antenna.noise_var());
-    for (size_t j = 0; j < d_map.pilots.size(); ++j)
-        d_sent[d_map.pilots[j]] = (*d_pilot_row)[j];
+    for (size_t j = 0; j < d_map.pilots.size(); ++j) {
+        const int c = d_map.pilots[j];
+        d_sent[c] = (*d_pilot_row)[j] * (d_weights.empty() ? 1 : d_weights[c]);
+    }
     d_antenna.learn(d_aligned.data(), d_sent.data(), d_turn * d_pilot_turn);
 }
 
 void tracker::channel(gr_complex* out) const
 {
     for (int c = 0; c < d_map.span; ++c)
+        out[c] = d_antenna.gains()[c] * d_drift.turn_at(c);
+}
+
+void tracker::pilot_channel(gr_complex* out) const
+{
+    for (const int c : d_map.pilots)
         out[c] = d_antenna.gains()[c] * d_drift.turn_at(c);
 }
 

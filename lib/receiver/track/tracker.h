@@ -3,6 +3,7 @@
 
 #include "receiver/track/gain_tracker.h"
 #include "receiver/track/phase_tracker.h"
+#include "receiver/track/slip_detector.h"
 
 #include <cmath>
 
@@ -13,7 +14,9 @@ namespace gr::ofdm_im {
  * decisions.
  *
  * The model is bin[c] = gain[c] * exp(j (phase + slope * (c - centre))) * x[c] + noise.
- * Noise counts as alike on all carriers, until a pass has shown otherwise.
+ *
+ * A symbol whose pilots have far more errors than the noise explains is *damaged*. Its y
+ * and h are scaled down, so that it has the same noise as the others.
  */
 class tracker
 {
@@ -30,6 +33,14 @@ public:
 
     //! For the frame just started.
     void expect_fading();
+    //! Has the pilots of each symbol say its phase and its level, and whether samples
+    //! have slipped. That costs about 1 dB.
+    void expect_jumps();
+
+    //! Scales each place of the symbols that follow by at most so much, for their noise.
+    void limit_weights(const float* weights);
+    //! Takes back what limit_weights() did.
+    void reset_weights() { d_weights = d_hindsight_weights; }
 
     /*!
      * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
@@ -40,6 +51,9 @@ public:
                   const point_list& pilot_row,
                   gr_complex* y,
                   gr_complex* h);
+
+    //! False for the first damaged symbols of a run, which would only mislead learn().
+    bool can_learn() const;
 
     //! Takes the values decided for the data carriers of that symbol.
     void learn(const gr_complex* x);
@@ -55,9 +69,19 @@ public:
 
     //! The whole channel at that symbol, over the span.
     void channel(gr_complex* out) const;
+    //! The same, but it writes only the pilots' places.
+    void pilot_channel(gr_complex* out) const;
 
     //! Tells it that the FFT window moved \p samples later.
     void move_window(int samples) { d_drift.move_window(samples); }
+
+    //! Tells it that so many samples were lost after that symbol.
+    void slip(int samples) { d_drift.slip(samples); }
+
+    //! Whether the phase has jumped, as it also seems to when samples slip.
+    bool has_jumped() const { return d_jumped; }
+    //! The errors of all pilots so far, damaged ones too, over the noise of the start.
+    float error_ratio() const;
 
     const phase_tracker& drift() const { return d_drift; }
     const gain_tracker& antenna() const { return d_antenna; }
@@ -71,15 +95,25 @@ private:
     //! Copies the data carriers out of a span, and may write 3 values more.
     void pick_data(const gr_complex* span, gr_complex* data) const;
     void align(const gr_complex* bins);
+    template <class Take>
+    void for_pilots(Take take) const;
+    void follow_slips(const gr_complex* bins);
     void follow_pilots(const gr_complex* bins);
+    void judge_symbol();
 
     const carrier_map& d_map;
     std::vector<run> d_runs;
     phase_tracker d_drift;
     gain_tracker d_antenna;
+    slip_detector d_slips;
+    bool d_fading = false, d_jumping = false, d_jumped = false;
+    float d_damage_ceiling; //!< for the mean error of a symbol's pilots, over the noise
+    int d_damaged = 0;      //!< symbols in a row, up to this one
+    float d_symbol_weight = 1;
+    running_mean d_pilot_errors;
     double d_harmless_tilt = 0;              //!< squared
     gr_complex d_pilot_turn = 1, d_turn = 1; //!< from the gains to h, and from h on
-    std::vector<float> d_weights;            //!< empty if all are 1
+    std::vector<float> d_hindsight_weights, d_weights; //!< empty if all are 1
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
     const point_list* d_pilot_row = nullptr;
 };

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/track/slip_detector.h"
+
+#include "support/phasor.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! The log of a likelihood ratio. More would lose more symbols before it is reached, and
+//! less would let noise reach it.
+constexpr float enough_evidence = 10;
+
+} // namespace
+
+slip_detector::slip_detector(const carrier_map& carriers)
+    : d_pilots(carriers.pilots.size())
+{
+    for (int samples = -2 * reach; samples <= 2 * reach; ++samples)
+        for (const int place : carriers.pilots)
+            d_turns.push_back(phasor(-two_pi * samples * place / carriers.fft_len));
+}
+
+void slip_detector::start()
+{
+    d_evidence = {};
+    d_lost = 0;
+}
+
+int slip_detector::check(const gr_complex* products,
+                         float bin_energy,
+                         float expected_energy,
+                         float noise_var)
+{
+    std::array<float, 2 * reach + 1> matches;
+    for (int lost = -reach; lost <= reach; ++lost) {
+        const gr_complex* turns = d_turns.data() + (lost - d_lost + 2 * reach) * d_pilots;
+        gr_complex sum = 0;
+        for (size_t j = 0; j < d_pilots; ++j)
+            sum += products[j] * turns[j];
+        matches[lost + reach] = std::sqrt(std::norm(sum));
+    }
+    // A damaged symbol fits no slip, and so says little.
+    const float best = *std::max_element(matches.begin(), matches.end());
+    const float noise =
+        std::max(noise_var, (bin_energy + expected_energy - 2 * best) / d_pilots);
+    for (size_t j = 0; j < matches.size(); ++j)
+        d_evidence[j] = std::max(
+            0.0f, d_evidence[j] + 2 * (matches[j] - matches[d_lost + reach]) / noise);
+
+    const auto most = std::max_element(d_evidence.begin(), d_evidence.end());
+    if (!(*most > enough_evidence))
+        return 0;
+    const int lost = int(most - d_evidence.begin()) - reach;
+    d_evidence = {};
+    return lost - std::exchange(d_lost, lost);
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/track/slip_splicer.h"
+
+#include "receiver/track/slip_detector.h"
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Of the pilots with what was expected. Above this, a slip has done too little harm.
+constexpr float enough_coherence = 0.9f;
+//! A splice must improve the match by this much. Chance gives less.
+constexpr float least_gain = 1.1f;
+constexpr int reach = slip_detector::reach;
+
+} // namespace
+
+slip_splicer::slip_splicer(const carrier_map& carriers)
+    : d_map(carriers), d_ifft(carriers.fft_len)
+{
+}
+
+int slip_splicer::splice(symbol_reader& reader,
+                         const gr_complex* channel,
+                         const point_list& pilot_row,
+                         gr_complex* bins)
+{
+    const int size = d_map.fft_len;
+    std::fill_n(d_ifft.input(), size, 0);
+    gr_complex match = 0;
+    float bin_energy = 0, expected_energy = 0;
+    for (size_t j = 0; j < pilot_row.size(); ++j) {
+        const int place = d_map.pilots[j];
+        const gr_complex expected = d_ifft.input()[d_map.bin(place)] =
+            channel[place] * pilot_row[j];
+        match += bins[place] * std::conj(expected);
+        bin_energy += std::norm(bins[place]);
+        expected_energy += std::norm(expected);
+    }
+    if (!(std::abs(match) <
+          enough_coherence * std::sqrt(bin_energy) * std::sqrt(expected_energy)))
+        return 0;
+
+    // The waveform goes round at both ends.
+    scratch<gr_complex> waveform(size + 2 * reach), window(size);
+    const gr_complex* pilots = d_ifft.run();
+    std::copy_n(pilots,
+                reach,
+                std::copy_n(pilots,
+                            size,
+                            std::copy_n(pilots + size - reach, reach, waveform.data())));
+    std::copy_n(reader.last_window(), size, window.data());
+
+    const int blocks = size / energy_block;
+    const auto block_match = [&](int block, int lost) {
+        const int first = block * energy_block;
+        return correlation(window + first, waveform + reach + first + lost, energy_block);
+    };
+    scratch<gr_complex> unslipped(blocks);
+    for (int b = 0; b < blocks; ++b)
+        unslipped[b] = block_match(b, 0);
+    float best = std::norm(least_gain * match);
+    int best_lost = 0, best_first = 0;
+    for (int lost = -reach; lost <= reach; ++lost) {
+        gr_complex sum = match;
+        for (int b = blocks - 1; lost != 0 && b >= 0; --b)
+            if (std::norm(sum += block_match(b, lost) - unslipped[b]) > best) {
+                best = std::norm(sum);
+                best_lost = lost;
+                best_first = b * energy_block;
+            }
+    }
+    if (best_lost == 0)
+        return 0;
+
+    gr_complex* spliced = reader.last_window();
+    for (int j = best_first; j < size; ++j)
+        spliced[(j + best_lost + size) % size] = window[j];
+    d_map.gather(reader.read_last_window(), 0, bins);
+    return best_lost;
+}
+
+} // namespace gr::ofdm_im
