@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ladder's rates under clicks, hops and a carrier that moves. The tests use it too."""
+"""The ladder under clicks, hops and a carrier that moves. The tests use it too."""
 
 import functools
 import math
@@ -50,3 +50,47 @@ def on_air(
     bursts = [ladder(fft_len).modulate(p, rate, n) for n, p in enumerate(sent)]
     snr_db = THRESHOLDS_DB[rate] + MARGIN_DB + WHOLE_BAND_DB
     return sent, fault(faults.Air.of(bursts, fft_len, snr_db), level)
+
+
+def share(
+    fault: faults.Fault, level: float, rate: int, fft_len: int, count: int
+) -> float:
+    sent, samples = on_air(fault, level, rate, fft_len, count)
+    got = [packet.payload for packet in ladder(fft_len).demodulate(samples)]
+    assert got == [payload for payload in sent if payload in got]
+    return len(got) / count
+
+
+EVERY_RATE = [0, 4, 8, 12, 13]
+#: A name, the fault, its level, the rates and the target.
+ROWS: list[tuple[str, faults.Fault, float, list[int], float]] = [
+    ("clicks", faults.clicks, 30, [0, 4, 8, 11], 0.9),
+    ("clicks", faults.clicks, 30, [12, 13], 0.8),
+    ("a crash", faults.crash, 20, [0, 4, 8], 0.9),
+    ("a dropout", faults.crash, -math.inf, [0, 4, 8], 0.9),
+    ("a narrow signal that hops", faults.hopping, 0, [2, 8], 0.75),
+    ("drift up", faults.drift, 0.005, EVERY_RATE, 0.9),
+    ("drift down", faults.drift, -0.005, EVERY_RATE, 0.9),
+    ("an oscillator that settles", faults.settling, 0.3, EVERY_RATE, 0.9),
+    ("a step in frequency", faults.frequency_step, 0.2, EVERY_RATE, 0.8),
+    ("4 samples lost", faults.slip, 4, [0, 2, 4], 0.7),
+    ("4 samples repeated", faults.slip, -4, [0, 2, 4], 0.7),
+]
+
+
+def main() -> None:
+    print(
+        f"Packets of 1,500 bytes, {MARGIN_DB} dB above the threshold, at the worst rate"
+    )
+    print(f"  {'':28} {'rates':16} FFT 64    256   1024   4096 target")
+    for name, fault, level, rates, target in ROWS:
+        shares = [
+            min(share(fault, level, rate, fft_len, 100) for rate in rates)
+            for fft_len in (64, 256, 1024, 4096)
+        ]
+        print(
+            f"  {name:28} {', '.join(map(str, rates)):16}",
+            *(f"{s:6.0%}" for s in [*shares, target]),
+            verdict(min(shares) >= target),
+            flush=True,
+        )

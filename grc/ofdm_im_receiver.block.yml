@@ -26,6 +26,11 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if also is None else 'none' }
+- id: effort
+  label: Effort
+  dtype: real
+  default: 1
+  hide: ${ 'part' if effort == 1 else 'none' }
 
 inputs:
 - dtype: complex
@@ -41,11 +46,12 @@ outputs:
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ samp_rate >= 0 }
+- ${ effort >= 0 }
 - ${ 'Also Read takes the ID of an Adaptive Format block' and (also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also})
+  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort})
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
@@ -57,7 +63,8 @@ documentation: |-
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
   Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
+  Effort: scales the work that failing frames may take. At 1, no signal is read at under an eighth of the best speed. For a recording, float("inf") lifts the limit.
 
-  A Function Probe can read packets, frames_seen, header_failures and crc_failures.
+  A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
 
 file_format: 1

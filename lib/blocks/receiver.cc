@@ -16,11 +16,12 @@ namespace {
 class receiver_impl : public receiver, public receiver_block
 {
 public:
-    receiver_impl(frame_catalog kinds, double samp_rate)
+    receiver_impl(frame_catalog kinds, double samp_rate, double effort)
         : gr::block("ofdm_im_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          receiver_block(std::move(kinds)), d_samp_rate(samp_rate), d_clock(samp_rate)
+          receiver_block(std::move(kinds), effort), d_samp_rate(samp_rate),
+          d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
                 "samp_rate = ",
@@ -33,6 +34,7 @@ public:
     std::uint64_t frames_seen() const override { return d_frames_seen; }
     std::uint64_t header_failures() const override { return d_header_failures; }
     std::uint64_t crc_failures() const override { return d_crc_failures; }
+    std::uint64_t retries_skipped() const override { return d_retries_skipped; }
 
     bool start() override
     {
@@ -69,6 +71,7 @@ private:
         d_frames_seen = counts.frames_seen;
         d_header_failures = counts.header_failures;
         d_crc_failures = counts.crc_failures;
+        d_retries_skipped = d_deframer.retries_skipped();
         for (const packet& p : packets) {
             ++d_packets;
             message_port_pub(
@@ -115,26 +118,29 @@ private:
     item_queue<gr_complex> d_equalized;
     std::vector<tag_t> d_tags;
     std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
-                               d_crc_failures = 0;
+                               d_crc_failures = 0, d_retries_skipped = 0;
 };
 
 } // namespace
 
-receiver::sptr receiver::make(const frame_format& format, double samp_rate)
+receiver::sptr receiver::make(const frame_format& format, double samp_rate, double effort)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate);
-}
-
-receiver::sptr receiver::make(const adaptive_format& format, double samp_rate)
-{
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate);
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort);
 }
 
 receiver::sptr
-receiver::make(const frame_format& format, double samp_rate, const adaptive_format& also)
+receiver::make(const adaptive_format& format, double samp_rate, double effort)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(frame_catalog(format, also),
-                                                    samp_rate);
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort);
+}
+
+receiver::sptr receiver::make(const frame_format& format,
+                              double samp_rate,
+                              const adaptive_format& also,
+                              double effort)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(
+        frame_catalog(format, also), samp_rate, effort);
 }
 
 } // namespace gr::ofdm_im

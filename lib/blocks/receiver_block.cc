@@ -8,7 +8,9 @@
 namespace gr::ofdm_im {
 namespace {
 
-constexpr int batch = 1 << 16;
+//! The input buffer has room for twice the first. One call reads up to the second, so
+//! that the budget bounds how long it takes.
+constexpr int large_input = 1 << 16, batch = 1 << 15;
 
 //! A simulated link has no samples between bursts, so a packet must not wait for more.
 //! This is just under the 250 ms after which the scheduler wakes an idle block.
@@ -16,7 +18,8 @@ constexpr std::chrono::milliseconds pause(200);
 
 } // namespace
 
-receiver_block::receiver_block(frame_catalog kinds) : d_deframer(std::move(kinds))
+receiver_block::receiver_block(frame_catalog kinds, double effort)
+    : d_deframer(std::move(kinds), effort)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_large_input_buffer();
@@ -24,7 +27,7 @@ receiver_block::receiver_block(frame_catalog kinds) : d_deframer(std::move(kinds
 
 // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
 // faster. The scheduler sizes the buffer by this rate, before start() takes it back.
-void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, batch); }
+void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, large_input); }
 
 bool receiver_block::start()
 {

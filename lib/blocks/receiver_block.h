@@ -26,7 +26,7 @@ public:
                      gr_vector_void_star& outputs) final;
 
 protected:
-    explicit receiver_block(frame_catalog kinds);
+    explicit receiver_block(frame_catalog kinds, double effort = 1);
 
     //! Called before the input's items from \p first up to \p end are read.
     virtual void note_input(int /*first*/, int /*end*/) {}

@@ -23,6 +23,8 @@ public:
         air.resize(d_coding.symbols(bytes) * d_coding.symbol_bits);
     }
 
+    size_t bits() const { return d_bits; }
+
     void encode(const uint8_t* bytes, air_bits& air)
     {
         scratch<uint8_t> bits(d_bits);
@@ -72,8 +74,10 @@ public:
 
     void expect(size_t bytes) override { d_packet.resize(bytes, d_air); }
 
-    bool decode(uint8_t* bytes) override
+    bool decode(uint8_t* bytes, decoding_effort& effort) override
     {
+        constexpr int steps_a_bit = 40; // by the time that Viterbi takes
+        effort.steps += steps_a_bit * d_packet.bits();
         d_packet.decode(d_air, bytes);
         return true;
     }

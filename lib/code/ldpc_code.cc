@@ -14,6 +14,8 @@ namespace gr::ofdm_im {
 namespace {
 
 constexpr int max_trapped_checks = 6;
+//! Finding a better scale takes as long as so many, and counts as them.
+constexpr int rescaling_iterations = 15;
 
 //! sum[i] ^= bits[(i + shift) % z]
 void add_turned(const uint8_t* bits, int shift, int z, uint8_t* sum)
@@ -87,23 +89,41 @@ void ldpc_code::encode(uint8_t* codeword) const
     }
 }
 
-ldpc_code::outcome
-ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations) const
+bool ldpc_code::is_near_miss(const uint8_t* codeword) const
 {
-    const outcome first = decode_layers(*this, soft, 1, iterations, codeword);
+    return failed_checks(*this, codeword) <= max_trapped_checks;
+}
+
+ldpc_code::outcome
+ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations, int in_all) const
+{
+    outcome result{ false, 0 };
+    const auto try_at = [&](float scale) {
+        const outcome next =
+            decode_layers(*this,
+                          soft,
+                          scale,
+                          std::min(iterations, in_all - result.iterations),
+                          codeword);
+        result = { next.valid, result.iterations + next.iterations };
+    };
+    try_at(1);
     // Values too small for the decoder's steps pass as the codeword of zeros.
-    if (first.valid && std::memchr(codeword, 1, length()))
-        return first;
+    if ((result.valid && std::memchr(codeword, 1, length())) ||
+        in_all - result.iterations < 2 * rescaling_iterations)
+        return result;
     const float scale = better_scale(soft);
-    const outcome second =
-        scale == 1 ? first : decode_layers(*this, soft, scale, iterations, codeword);
+    if (scale != 1) {
+        result.iterations += rescaling_iterations;
+        try_at(scale);
+    }
     // A few wrong bits can hold each other in place once the beliefs saturate, which
     // makes the error floor. At half the scale the rest of the code has room to outvote
     // them.
-    if (!second.valid && iterations == max_iterations &&
-        failed_checks(*this, codeword) <= max_trapped_checks)
-        return decode_layers(*this, soft, scale / 2, iterations, codeword);
-    return second;
+    if (!result.valid && iterations == max_iterations && result.iterations < in_all &&
+        is_near_miss(codeword))
+        try_at(scale / 2);
+    return result;
 }
 
 // Near its threshold a code sees about as many values below 2 as it has parity bits.

@@ -43,17 +43,23 @@ public:
     void encode(uint8_t* codeword) const;
 
     struct outcome {
-        bool valid; //!< the bits pass every check
-        int iterations;
+        bool valid;     //!< the bits pass every check
+        int iterations; //!< of all tries
     };
 
     /*!
      * Decodes length() values of ln P(1) / P(0), and stops at the first valid codeword.
      * NaN counts as 0. Values that fail, and are far too large or small for their code,
      * get a second try at another scale. With max_iterations, so do near misses.
+     * Each try has up to \p iterations, and together they have up to \p in_all.
      */
-    outcome
-    decode(const float* soft, uint8_t* codeword, int iterations = max_iterations) const;
+    outcome decode(const float* soft,
+                   uint8_t* codeword,
+                   int iterations = max_iterations,
+                   int in_all = 4 * max_iterations) const;
+
+    //! Whether so few checks fail that a handful of bits are wrong.
+    bool is_near_miss(const uint8_t* codeword) const;
 
     int z;
     std::vector<edge> edges; //!< row after row

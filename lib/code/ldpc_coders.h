@@ -43,10 +43,14 @@ public:
         d_air.resize(d_packet.plan().plane_size, d_packet.plan().counts);
     }
 
-    bool decode(uint8_t* bytes) override
+    bool decode(uint8_t* bytes, decoding_effort& effort) override
     {
         scratch<uint8_t> bits(d_bits);
-        const bool legal = d_packet.decode(d_air.soft_bits(), bits);
+        if (!d_packet.decode_codewords(d_air.soft_bits(), effort)) {
+            std::fill_n(bytes, d_bits / 8, 0);
+            return false;
+        }
+        const bool legal = d_packet.read_data(bits, effort);
         pack_bits(bits, d_bits, bytes);
         return legal;
     }

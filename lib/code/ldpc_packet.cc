@@ -18,6 +18,11 @@ namespace {
 //! only a few iterations.
 constexpr int patience = 3, few_iterations = 6;
 
+//! For each bit, in the time of so many iterations.
+constexpr int loading_steps = 4, unshaping_steps = 6;
+//! The shortest codes do not fill the widest vectors, and take as long as the next.
+constexpr int least_iteration_steps = 1296;
+
 } // namespace
 
 void ldpc_packet::encode(const uint8_t* data, uint8_t* air)
@@ -53,9 +58,9 @@ void ldpc_packet::best_guess(uint8_t* air) const
     }
 }
 
-bool ldpc_packet::decode(const float* soft, uint8_t* data)
+bool ldpc_packet::read_data(uint8_t* data, decoding_effort& effort)
 {
-    decode_codewords(soft);
+    effort.steps += d_plan.groups.empty() ? 0 : unshaping_steps * d_plan.places.size();
     bool legal = true;
     for (const ldpc_plan::group& g : d_plan.groups)
         data = unshape(g, data, legal);
@@ -64,7 +69,7 @@ bool ldpc_packet::decode(const float* soft, uint8_t* data)
     return legal;
 }
 
-void ldpc_packet::decode_codewords(const float* soft)
+bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
 {
     d_codewords.resize(d_plan.codewords.size() * ldpc_code::max_length);
     uint8_t* bits = d_codewords.data();
@@ -86,11 +91,23 @@ void ldpc_packet::decode_codewords(const float* soft)
             ++sent;
         }
 
-        const int iterations =
-            failures < patience ? ldpc_code::max_iterations : few_iterations;
-        failures += !code.decode(values, bits, iterations).valid;
+        const int iteration_steps = std::max(code.length(), least_iteration_steps);
+        effort.steps += loading_steps * iteration_steps;
+        const int affordable =
+            std::clamp((effort.most_steps - effort.steps) / iteration_steps, 0.0, 1e3);
+        const ldpc_code::outcome result =
+            code.decode(values,
+                        bits,
+                        failures < patience ? ldpc_code::max_iterations : few_iterations,
+                        affordable);
+        effort.steps += result.iterations * iteration_steps;
+        // A near miss may be wrong in its parity alone.
+        if (!result.valid && effort.gives_up && !code.is_near_miss(bits))
+            return false;
+        failures += !result.valid;
         bits += ldpc_code::max_length;
     }
+    return true;
 }
 
 // The systematic bits are the planes of the amplitudes' labels, and then the data signs.

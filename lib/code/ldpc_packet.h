@@ -2,6 +2,7 @@
 #pragma once
 
 #include "code/ldpc_plan.h"
+#include "code/packet_coders.h"
 
 namespace gr::ofdm_im {
 
@@ -21,15 +22,17 @@ public:
 
     void encode(const uint8_t* data, uint8_t* air);
 
-    //! Writes every data bit. False if the amplitudes fail shaper::unshape().
-    bool decode(const float* soft, uint8_t* data);
+    //! False if it gave up.
+    bool decode_codewords(const float* soft, decoding_effort& effort);
 
-    //! The air bits as the last decode() saw them, in failed codewords too.
+    //! Writes every data bit of those. False if the amplitudes fail shaper::unshape().
+    bool read_data(uint8_t* data, decoding_effort& effort);
+
+    //! The air bits as decode_codewords() saw them, in failed codewords too.
     void best_guess(uint8_t* air) const;
 
 private:
     uint8_t* codeword(size_t j) { return &d_codewords[j * ldpc_code::max_length]; }
-    void decode_codewords(const float* soft);
 
     //! Between the data and the systematic bits. Each returns the end of the data.
     const uint8_t* shape(const ldpc_plan::group& g, const uint8_t* data);

@@ -8,6 +8,7 @@
 #include "code/coding.h"
 #include "code/scrambler.h"
 
+#include <cmath>
 #include <memory>
 
 namespace gr::ofdm_im {
@@ -27,6 +28,13 @@ public:
 
     //! What the scheme's points are scaled by, so that shaped ones keep their mean power.
     virtual float gain() const { return 1; }
+};
+
+//! Limits a decoder's work, and counts it. A step is one iteration of LDPC on one bit.
+struct decoding_effort {
+    double most_steps = INFINITY;
+    bool gives_up = false; //!< once the packet is lost, and leaves the bytes as zeros
+    double steps = 0;      //!< that were taken
 };
 
 //! Call expect(), then demap() every symbol in order, and then decode().
@@ -54,7 +62,7 @@ public:
                             float noise_var) = 0;
 
     //! Writes every byte. False if they are known to be wrong.
-    virtual bool decode(uint8_t* bytes) = 0;
+    virtual bool decode(uint8_t* bytes, decoding_effort& effort) = 0;
 
     //! The carriers most likely sent in one symbol, without the code.
     virtual void

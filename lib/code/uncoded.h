@@ -76,7 +76,7 @@ public:
         demap(y, h, first_symbol, count, noise_var);
     }
 
-    bool decode(uint8_t* bytes) override
+    bool decode(uint8_t* bytes, decoding_effort&) override
     {
         std::copy_n(d_bytes.begin(), d_size, bytes);
         return true;

@@ -41,9 +41,9 @@ void body_decoder::expect(int body_bytes)
     d_body.resize(body_bytes);
 }
 
-bool body_decoder::decode(std::vector<uint8_t>& payload)
+bool body_decoder::decode(std::vector<uint8_t>& payload, decoding_effort& effort)
 {
-    const bool legal = d_decoder->decode(d_body.data());
+    const bool legal = d_decoder->decode(d_body.data(), effort);
     payload = d_body;
     if (d_scrambler)
         d_scrambler->apply(payload.data(), payload.size());

@@ -35,7 +35,7 @@ public:
     packet_decoder& symbols() { return *d_decoder; }
 
     //! Reads the payload from those symbols. False if it is damaged.
-    bool decode(std::vector<uint8_t>& payload);
+    bool decode(std::vector<uint8_t>& payload, decoding_effort& effort);
 
     //! After decode(): whether all the body's bytes are alike. Decoders give that when
     //! they have nothing to go on, and eight bytes of ones pass the CRC.

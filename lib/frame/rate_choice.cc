@@ -87,7 +87,8 @@ bool passes_trials(const frame_layout& layout, const point_list& gains, size_t b
                 y[c] = y[c] * h[c] + added[c];
             decoder->demap(y, h, s, 1, 1);
         }
-        if (!decoder->decode(decoded.data()) || decoded != sent)
+        decoding_effort effort{ INFINITY, true };
+        if (!decoder->decode(decoded.data(), effort) || decoded != sent)
             return false;
     }
     return true;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/deframer.h"
 
+#include "receiver/work.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -18,9 +20,11 @@ constexpr size_t max_waiting = 4;
 
 } // namespace
 
-deframer::deframer(frame_catalog kinds)
+deframer::deframer(frame_catalog kinds, double effort)
     : d_layout(kinds.common()), d_front(d_layout->carriers), d_blanker(*d_layout),
-      d_search(*d_layout), d_acquisition(*d_layout), d_demodulator(std::move(kinds)),
+      d_search(*d_layout), d_acquisition(*d_layout),
+      d_budget(effort, d_layout->fft_len, d_front.memory()),
+      d_demodulator(std::move(kinds), d_budget),
       d_history(std::max(d_search.history(), d_acquisition.history()) +
                 click_blanker::margin),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
@@ -39,14 +43,22 @@ void deframer::restart(std::int64_t position)
     d_front.restart(position, position - d_searched + d_history);
     d_plan = {};
     d_period_end = position + d_front.memory() / 2;
-    d_prefer_raw = false;
+    d_budget.restart(position);
+    d_search_work = 0;
     d_waiting.clear();
     d_last_opened.reset();
     d_order.restart();
 }
 
+stream_views deframer::views() const
+{
+    return { d_front.cleaned(),
+             d_front.active() ? std::optional(d_front.raw()) : std::nullopt };
+}
+
 void deframer::push(const gr_complex* samples, size_t count)
 {
+    d_demodulator.keep_carriers(d_equalized || d_log.keeps_reports());
     while (count > 0) {
         const std::int64_t keep = oldest();
         d_front.forget_before(keep);
@@ -69,15 +81,15 @@ void deframer::flush()
     search();
     end_period(true);
     for (const waiting_frame& frame : d_waiting)
-        close(frame.start.position, verdict::cut_off);
+        close(frame.position(), verdict::cut_off);
     restart(true_end);
 }
 
 void deframer::release_packets()
 {
     d_order.release_before(INT64_MAX);
-    while (!d_waiting.empty() && d_waiting[0].start.position < d_order.last_released()) {
-        close(d_waiting[0].start.position, verdict::cut_off);
+    while (!d_waiting.empty() && d_waiting[0].position() < d_order.last_released()) {
+        close(d_waiting[0].position(), verdict::cut_off);
         d_waiting.erase(d_waiting.begin());
     }
 }
@@ -87,7 +99,7 @@ std::int64_t deframer::first_needed() const
 {
     std::int64_t position = std::min(d_searched, d_plan.trouble().value_or(d_searched));
     for (const waiting_frame& frame : d_waiting)
-        position = std::min(position, frame.start.position);
+        position = std::min(position, frame.position());
     // A trigger may lie well before its frame, and the search looks back from there.
     return std::min(position - d_layout->symbol_len - 2 * d_history,
                     d_period_end - d_front.memory());
@@ -104,22 +116,32 @@ std::int64_t deframer::first_undecided() const
     // A frame that the search has just passed may start a little after its trigger.
     std::int64_t position = d_searched + d_layout->symbol_len;
     if (!d_waiting.empty())
-        position = std::min(position, d_waiting[0].start.position);
+        position = std::min(position, d_waiting[0].position());
     return std::min(position, d_plan.to_be_surveyed().value_or(position));
 }
 
 void deframer::end_period(bool last)
 {
+    // A frame that waits keeps its earnings for its end.
+    if (d_waiting.empty())
+        d_budget.earn_until(std::min(d_period_end, d_front.raw_end()),
+                            work::cleaning(d_front));
+    d_budget.spend(std::exchange(d_search_work, 0));
     const std::int64_t from = std::max(first_needed(), d_front.first());
     if (d_plan.due(d_front.active(), last) && d_front.survey(from)) {
+        // One that brings packets earns another, if the savings have paid for it.
+        const double price = work::survey(d_front);
+        const bool paid = d_budget.credit() >= price;
+        d_budget.spend(price);
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
         d_read_until = d_skip_until = d_searched;
+        d_budget.rewind(d_searched);
         d_log.withdraw_from(std::max(d_searched, d_order.last_released()));
         d_waiting.clear();
         d_last_opened.reset();
         search();
-        d_plan.done();
+        d_plan.done(price / d_front.memory(), paid);
     }
     d_period_end += d_front.memory() / 2;
     d_order.release_before(first_undecided());
@@ -139,15 +161,15 @@ void deframer::search()
             std::min(spare, d_waiting.empty() ? length : longest_scan) / step + 1;
         const std::int64_t first = std::exchange(d_searched, d_searched + places * step);
         const sample_view blanked =
-            d_blanker.blanked(view(false),
+            d_blanker.blanked(d_front.cleaned(),
                               first - d_history + click_blanker::margin,
                               d_searched - step + 2 * d_layout->symbol_len);
-        for (const trigger& candidate : d_search.scan(blanked, first, places)) {
+        for (const trigger& candidate :
+             d_search.scan(blanked, first, places, d_read_until)) {
             finish_frames(candidate.position + d_lookahead);
             if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
             open_frame(blanked, candidate);
-            read_ahead();
         }
         d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
     }
@@ -157,45 +179,47 @@ void deframer::search()
 void deframer::open_frame(sample_view blanked, const trigger& candidate)
 {
     const int near = d_layout->fft_len / 2;
-    const auto frame = d_acquisition.test(blanked, candidate);
-    if (!frame) {
+    if (candidate.position >= d_read_until)
+        d_search_work += work::acquisition(*d_layout);
+    const auto found = d_acquisition.test(blanked, candidate);
+    if (!found) {
         if (candidate.strong && candidate.position > d_quiet_from)
             d_plan.note_trouble(candidate.position);
         return;
     }
-    if ((d_last_opened && std::abs(frame->position - *d_last_opened) <= near) ||
-        d_log.has_intact_near(frame->position, near))
+    if ((d_last_opened && std::abs(found->position - *d_last_opened) <= near) ||
+        d_log.has_intact_near(found->position, near))
         return; // the same frame again, by another path or in a second search
-    if (frame->position < d_order.last_released())
+    if (found->position < d_order.last_released())
         return; // too late
 
-    // What looks like another signal may be the frames' own, such as constant pilots.
-    bool raw = d_prefer_raw && d_front.active();
-    preamble start = d_demodulator.measure(view(raw), *frame);
-    auto header = d_demodulator.read_header(view(raw), start);
-    if (!header && d_front.active()) {
-        raw = !raw;
-        start = d_demodulator.measure(view(raw), *frame);
-        header = d_demodulator.read_header(view(raw), start);
+    // Within another frame the samples earn for that one, and cannot be spent twice.
+    if (d_waiting.empty()) {
+        d_budget.earn_until(candidate.position + d_lookahead, work::cleaning(d_front));
+        d_budget.spend(std::exchange(d_search_work, 0));
     }
-    frame_report& report = d_log.add(frame->position);
+    waiting_frame frame;
+    const bool has_header = d_demodulator.open(views(), *found, frame);
+    frame_report& report = d_log.add(found->position);
     if (d_log.keeps_reports())
-        d_demodulator.describe(start, report.contents);
-    if (!header)
-        return close(frame->position, verdict::bad_header);
+        report.contents = frame.contents;
+    if (!has_header)
+        return close(found->position, verdict::bad_header);
 
-    const std::int64_t frame_end = d_demodulator.nominal_end(start, *header);
-    report.samples = frame_end - start.fine.origin + d_layout->cp_len;
-    d_demodulator.note_header(*header, report.contents);
-    d_last_opened = frame->position;
-    d_quiet_from = frame_end;
+    report.samples = frame.end - frame.better.start.fine.origin + d_layout->cp_len;
+    d_last_opened = found->position;
+    d_quiet_from = frame.end;
     if (d_waiting.size() == max_waiting) {
         // The oldest may be a long frame with false headers in it, and the newest a good
         // one after cut-off frames.
-        close(d_waiting[1].start.position, verdict::cut_off);
+        close(d_waiting[1].position(), verdict::cut_off);
         d_waiting.erase(d_waiting.begin() + 1);
     }
-    d_waiting.push_back({ std::move(start), *header, frame_end, false, raw });
+    for (waiting_frame& outer : d_waiting)
+        outer.overlapped = !outer.alone;
+    frame.alone = d_waiting.empty();
+    d_waiting.push_back(std::move(frame));
+    read_ahead();
 }
 
 // A lone frame that is here whole is read at once. If it is intact, its inside needs no
@@ -203,11 +227,12 @@ void deframer::open_frame(sample_view blanked, const trigger& candidate)
 // there, as it would in a stream that comes in small pieces.
 void deframer::read_ahead()
 {
-    if (d_waiting.size() != 1 || d_waiting[0].end > d_front.cleaned_end())
+    waiting_frame& frame = d_waiting.back();
+    if (!frame.alone || frame.end > d_front.cleaned_end())
         return;
-    read(d_waiting[0]);
-    if (d_waiting[0].result && d_waiting[0].result->intact)
-        finish_frames(d_waiting[0].end);
+    d_demodulator.first_try(views(), frame);
+    if (frame.intact)
+        finish_frames(frame.end);
 }
 
 void deframer::finish_frames(std::int64_t until)
@@ -217,8 +242,7 @@ void deframer::finish_frames(std::int64_t until)
         const auto next = std::min_element(d_waiting.begin(), d_waiting.end(), by_end);
         if (next == d_waiting.end() || next->end > until)
             return;
-        read(*next);
-        if (next->result) {
+        if (read(*next)) {
             waiting_frame frame = std::move(*next);
             d_waiting.erase(next);
             finish(std::move(frame));
@@ -226,44 +250,52 @@ void deframer::finish_frames(std::int64_t until)
     }
 }
 
-//! Gives the frame its result, or else a later end.
-void deframer::read(waiting_frame& frame)
+//! Gives the frame all its tries, or else a later end, and returns whether that is all.
+bool deframer::read(waiting_frame& frame)
 {
-    if (frame.result)
-        return;
-    frame.carriers.clear();
-    auto result = read_payload(
-        frame, d_equalized || d_log.keeps_reports() ? &frame.carriers : nullptr);
-    if (!result.intact && result.end_wanted > frame.end && !frame.extended) {
-        // A slow clock stretched the frame: try again when the rest is here.
-        frame.end = result.end_wanted + 1;
-        frame.extended = true;
-    } else {
-        frame.result = std::move(result);
-    }
+    d_budget.earn_until(frame.end, work::cleaning(d_front));
+    // First tries need no credit, so no sample may be in more than two of them.
+    if (frame.overlapped && !d_demodulator.affords_first_try(frame))
+        return true;
+    if (!frame.tried)
+        d_demodulator.first_try(views(), frame, frame.overlapped);
+    // The search within a good frame would not have run, had the frame come whole.
+    const double search_work = std::exchange(d_search_work, 0);
+    d_budget.spend(frame.intact ? 0 : search_work);
+    d_demodulator.finish(views(), frame);
+    if (frame.intact || frame.end_wanted <= frame.end ||
+        std::exchange(frame.extended, true))
+        return true;
+    // A slow clock stretched the frame: try again when the rest is here.
+    frame.end = frame.end_wanted + 1;
+    frame.tried = false;
+    return false;
 }
 
 void deframer::finish(waiting_frame frame)
 {
-    demodulator::outcome& result = *frame.result;
     if (d_equalized)
         d_equalized->insert(
             d_equalized->end(), frame.carriers.begin(), frame.carriers.end());
     if (d_log.keeps_reports()) {
-        frame_report& report = d_log.open_at(frame.start.position);
-        report.contents = result.contents;
+        frame_report& report = d_log.open_at(frame.position());
+        report.contents = frame.contents;
         report.carriers = std::move(frame.carriers);
     }
-    close(frame.start.position, result.intact ? verdict::intact : verdict::bad_crc);
-    if (!result.intact)
+    close(frame.position(),
+          frame.intact  ? verdict::intact
+          : frame.tried ? verdict::bad_crc
+                        : verdict::cut_off);
+    if (!frame.intact)
         return;
-    d_order.add(std::move(result.contents));
+    d_order.add(std::move(frame.contents));
+    if (!frame.better.start.weights.empty() && !d_front.active())
+        d_plan.note_narrow_signal();
 
     // Without a code, no frame survives another one inside it, whatever a survey finds.
     for (auto outer = d_waiting.begin(); outer != d_waiting.end();)
-        if (outer->start.position < frame.start.position &&
-            !d_demodulator.is_coded(outer->header)) {
-            d_log.open_at(outer->start.position).result = verdict::cut_off;
+        if (outer->position() < frame.position() && !outer->coded) {
+            d_log.open_at(outer->position()).result = verdict::cut_off;
             outer = d_waiting.erase(outer);
         } else {
             ++outer;
@@ -271,35 +303,9 @@ void deframer::finish(waiting_frame frame)
     if (d_waiting.empty()) {
         d_read_until = frame.end - d_layout->symbol_len;
         // A code can mend a frame that another one has cut off.
-        if (!d_demodulator.is_coded(frame.header))
+        if (!frame.coded)
             d_skip_until = d_read_until;
     }
-}
-
-demodulator::outcome deframer::read_payload(const waiting_frame& frame,
-                                            std::vector<gr_complex>* equalized)
-{
-    auto result = d_demodulator.read_payload(
-        { view(frame.raw), frame.start, frame.header, frame.end }, equalized);
-    if (result.intact)
-        d_prefer_raw = frame.raw;
-    if (result.intact || !d_front.active())
-        return result;
-
-    const sample_view other = view(!frame.raw);
-    std::vector<gr_complex> carriers;
-    auto second = d_demodulator.read_payload(
-        { other,
-          d_demodulator.measure(other, { frame.start.position, frame.start.fine }),
-          frame.header,
-          frame.end },
-        equalized ? &carriers : nullptr);
-    if (!second.intact)
-        return result;
-    d_prefer_raw = !frame.raw;
-    if (equalized)
-        *equalized = std::move(carriers);
-    return second;
 }
 
 void deframer::close(std::int64_t position, verdict result)

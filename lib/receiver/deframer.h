@@ -27,8 +27,9 @@ class OFDM_IM_API deframer
 public:
     using counters = frame_log::counters;
 
-    //! Takes a frame_format or an adaptive_format, or both in braces.
-    explicit deframer(frame_catalog kinds);
+    //! Takes a frame_format or an adaptive_format, or both in braces. \p effort is
+    //! that of work_budget.
+    explicit deframer(frame_catalog kinds, double effort = 1);
 
     //! Samples that are not finite, or above 1e15, count as 0.
     void push(const gr_complex* samples, size_t count);
@@ -49,6 +50,7 @@ public:
     std::vector<packet> take_packets() { return d_order.take(); }
     //! A failure counts until a second search mends it.
     counters counts() const { return d_log.counts(); }
+    std::uint64_t retries_skipped() const { return d_budget.retries_skipped(); }
     frame_log& log() { return d_log; }
 
     //! No packet still to come starts before this position.
@@ -58,17 +60,13 @@ public:
     void set_equalized(std::vector<gr_complex>* out) { d_equalized = out; }
 
 private:
-    struct waiting_frame {
-        preamble start;
-        header_fields header;
-        std::int64_t end;
-        bool extended;
-        bool raw; //!< whether start was measured on the raw samples
-        std::optional<demodulator::outcome> result = {}; //!< once it has been read
-        std::vector<gr_complex> carriers = {};
+    struct waiting_frame : pending_frame {
+        bool alone = true;       //!< no other frame was waiting when it began
+        bool overlapped = false; //!< it was not alone, and another has begun inside it
+        bool extended = false;
     };
 
-    sample_view view(bool raw) const { return raw ? d_front.raw() : d_front.cleaned(); }
+    stream_views views() const;
     std::int64_t first_needed() const;
     std::int64_t first_undecided() const;
     void end_period(bool last);
@@ -76,10 +74,8 @@ private:
     void open_frame(sample_view blanked, const trigger& candidate);
     void read_ahead();
     void finish_frames(std::int64_t until);
-    void read(waiting_frame& frame);
+    bool read(waiting_frame& frame);
     void finish(waiting_frame frame);
-    demodulator::outcome read_payload(const waiting_frame& frame,
-                                      std::vector<gr_complex>* equalized);
     void close(std::int64_t position, frame_report::verdict result);
 
     std::shared_ptr<const frame_layout> d_layout;
@@ -87,13 +83,14 @@ private:
     click_blanker d_blanker;
     preamble_search d_search;
     acquisition d_acquisition;
+    work_budget d_budget;
     demodulator d_demodulator;
     int d_history;
     int d_lookahead;
 
     survey_plan d_plan;
     std::int64_t d_period_end = 0;
-    bool d_prefer_raw = false;     //!< the last packet came from the raw samples
+    double d_search_work = 0;      //!< not charged yet
     std::int64_t d_quiet_from = 0; //!< the end of the last frame
     std::int64_t d_searched = 0;   //!< the next place for a trigger
     std::int64_t d_read_until = 0; //!< the last symbol of the last intact frame

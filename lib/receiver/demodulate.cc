@@ -8,9 +8,10 @@
 namespace gr::ofdm_im {
 namespace {
 
-std::vector<packet> read_all(frame_catalog kinds, const gr_complex* samples, size_t count)
+std::vector<packet>
+read_all(frame_catalog kinds, const gr_complex* samples, size_t count, double effort)
 {
-    deframer receiver(std::move(kinds));
+    deframer receiver(std::move(kinds), effort);
     receiver.push(samples, count);
     receiver.flush();
     return receiver.take_packets();
@@ -18,16 +19,16 @@ std::vector<packet> read_all(frame_catalog kinds, const gr_complex* samples, siz
 
 } // namespace
 
-std::vector<packet> frame_format::demodulate(const gr_complex* samples,
-                                             size_t count) const
+std::vector<packet>
+frame_format::demodulate(const gr_complex* samples, size_t count, double effort) const
 {
-    return read_all(*this, samples, count);
+    return read_all(*this, samples, count, effort);
 }
 
-std::vector<packet> adaptive_format::demodulate(const gr_complex* samples,
-                                                size_t count) const
+std::vector<packet>
+adaptive_format::demodulate(const gr_complex* samples, size_t count, double effort) const
 {
-    return read_all(*this, samples, count);
+    return read_all(*this, samples, count, effort);
 }
 
 } // namespace gr::ofdm_im

@@ -1,158 +1,401 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/demodulator.h"
 
+#include "receiver/measurements.h"
+#include "receiver/work.h"
+
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
+//! Each round finds what the wrong decisions of the last one hid.
 constexpr int repair_rounds = 4;
 
-enum class condition { always, after_the_last, fault_found, excess_errors };
+//! After so many frames in a row that the budget gave up on, another remedy goes first.
+constexpr int patience = 2;
 
-struct retry {
-    condition runs_if;
-    pass_settings settings;
-};
+//! One good header in so many is checked for an I/Q image, whose repair must lower the
+//! noise by more than chance does.
+constexpr int image_check_period = 32;
+constexpr float least_image_gain = 1.1f;
 
-constexpr pass_settings full{}, hindsight{ 1, true }, fading{ 1, false, true };
+//! The first try learns from every so many symbols, unless the code is LDPC, which works
+//! where decisions are too often wrong to help.
+constexpr int first_learning_period = 4;
+//! What each sample lets the first try's decoder spend. A frame at its threshold needs
+//! two thirds.
+constexpr double first_decoding_work = 2.8;
 
-constexpr retry retries[] = {
-    { condition::always, full },          { condition::after_the_last, hindsight },
-    { condition::fault_found, full },     { condition::after_the_last, hindsight },
-    { condition::fault_found, full },     { condition::after_the_last, hindsight },
-    { condition::fault_found, full },     { condition::after_the_last, hindsight },
-    { condition::fault_found, full },     { condition::after_the_last, hindsight },
-    { condition::excess_errors, fading },
-};
+//! Pilots' errors over the noise of the sync words. Chance gives this to one frame in
+//! ten.
+constexpr float unsteady_ratio = 1.5f;
+//! So far above the capacity's SNR, noise is not why a coded frame fails.
+constexpr double easy_db = 4.5;
+
+//! A channel that fades within one frame will be this much worse in some of the next ten.
+constexpr double fade_margin_db = 4;
+
+// The noise of the sync words in one view over that in the other. Cleaning must lower it
+// by more than a notch lowers white noise, and a view that is far worse is not worth a
+// try.
+constexpr float least_cleaning_gain = 1.5f, far_worse = 4;
+
+located_frame locate(const stream_views& stream,
+                     const pending_frame::reading& reading,
+                     const pending_frame& frame)
+{
+    return {
+        reading.raw ? *stream.raw : stream.cleaned, reading.start, frame.header, frame.end
+    };
+}
+
+//! The better view, with no copy made. Its start must be given back.
+located_frame borrow(const stream_views& stream, pending_frame& frame)
+{
+    return { frame.better.raw ? *stream.raw : stream.cleaned,
+             std::move(frame.better.start),
+             frame.header,
+             frame.end };
+}
 
 } // namespace
 
-demodulator::demodulator(frame_catalog kinds)
-    : d_reader(std::move(kinds)), d_layout(*d_reader.kinds().common()),
+demodulator::demodulator(frame_catalog kinds, work_budget& budget)
+    : d_reader(std::move(kinds)), d_layout(*d_reader.kinds().common()), d_budget(budget),
       d_pass(d_layout.carriers)
 {
 }
 
-preamble demodulator::measure(sample_view samples, sighting frame)
+bool demodulator::open(const stream_views& stream, sighting found, pending_frame& frame)
 {
-    frame.coarse.faults = {};
-    frame.coarse.faults.image = d_image;
-    return d_reader.measure(samples, frame);
+    found.coarse.faults.image = d_image;
+    frame.better = { false, measure(stream.cleaned, found, true) };
+    if (stream.raw && d_budget.allows(work::header(d_layout)))
+        compare_raw(*stream.raw, found, frame);
+
+    const auto try_header = [&] {
+        located_frame source = borrow(stream, frame);
+        const auto header = read_header(source);
+        if (header && d_frames++ % image_check_period == 0)
+            check_image(source, kind_of(*header));
+        frame.better.start = std::move(source.start);
+        return header;
+    };
+    auto header = try_header();
+    if (!header && frame.worse && d_budget.allows(work::header(d_layout))) {
+        std::swap(frame.better, *frame.worse);
+        header = try_header();
+    }
+    if (d_pass.keeps_carriers) // else a later pass will, or nobody asks
+        note_measurements(d_layout, frame.better.start, d_pass, frame.contents);
+    if (!header)
+        return false;
+
+    const frame_layout& kind = kind_of(*header);
+    frame.header = *header;
+    frame.coded = kind.coded;
+    frame.end = d_reader.window_end(frame.better.start,
+                                    kind.header_symbols +
+                                        kind.payload_symbols(header->body_bytes));
+    frame.contents.number = header->number;
+    frame.contents.rate = kind.rate;
+    return true;
 }
 
-std::int64_t demodulator::nominal_end(const preamble& start, header_fields header) const
+// Slow rates get through in spite of an image, and would take it for noise.
+void demodulator::check_image(located_frame& frame, const frame_layout& kind)
 {
-    const frame_layout& kind = d_reader.kinds().layout(header.kind);
-    return d_reader.window_end(
-        start, kind.header_symbols + kind.payload_symbols(header.body_bytes));
+    for (int round = 0;
+         round < repair_rounds && d_budget.credit() > 4 * work::header(kind);
+         ++round) {
+        located_frame repaired = frame;
+        if (!d_reader.repair_image(repaired, d_pass, d_budget) ||
+            !(repaired.start.white_noise_var * least_image_gain <
+              frame.start.white_noise_var))
+            return;
+        frame = std::move(repaired);
+        d_reader.read_header(frame, kind, d_pass);
+        d_budget.spend(d_pass.work);
+    }
 }
 
-std::optional<header_fields> demodulator::read_header(sample_view samples,
-                                                      preamble& start)
+preamble demodulator::measure(sample_view samples, const sighting& found, bool weighs)
+{
+    preamble start = d_reader.measure(
+        samples, found, weighs && d_budget.credit() > work::header(d_layout));
+    d_budget.spend(work::measuring(start));
+    return start;
+}
+
+// What looked like another signal may have gone, or be the frames' own, as pilots are.
+void demodulator::compare_raw(sample_view raw, sighting found, pending_frame& frame)
+{
+    const int length = d_layout.symbol_len + d_layout.fft_len;
+    found.coarse.power = total_energy(raw.at(found.coarse.origin), length) / length *
+                         square(found.coarse.gain);
+    const float excess =
+        measure(raw, found, false).white_noise_var / frame.better.start.white_noise_var;
+    if (!(excess < far_worse))
+        return;
+    frame.worse = { true, measure(raw, found, true) };
+    if (excess < least_cleaning_gain)
+        std::swap(frame.better, *frame.worse);
+    if (excess * far_worse < 1)
+        frame.worse.reset();
+}
+
+std::optional<header_fields> demodulator::read_header(located_frame& frame)
 {
     const frame_layout& briefest = d_reader.kinds().briefest();
-    located_frame frame{ samples, start, {}, 0 };
-    auto header = read_header(frame, d_layout);
+    if (briefest.header_symbols == d_layout.header_symbols)
+        return read_header(frame, d_layout);
     // The payload behind a short header misleads the repairs of a long one.
-    if (!header && briefest.header_symbols != d_layout.header_symbols) {
-        frame.start = start;
-        header = read_header(frame, briefest);
-    }
-    start = std::move(frame.start);
-    return header;
+    const preamble unrepaired = frame.start;
+    if (const auto header = read_header(frame, d_layout))
+        return header;
+    frame.start = unrepaired;
+    return d_budget.allows(work::header(briefest)) ? read_header(frame, briefest)
+                                                   : std::nullopt;
 }
 
 std::optional<header_fields> demodulator::read_header(located_frame& frame,
                                                       const frame_layout& kind)
 {
-    auto header = d_reader.read_header(frame, kind, d_pass);
-    for (int round = 0;
-         !header && round < repair_rounds && d_reader.repair(frame, d_pass);
-         ++round)
-        header = d_reader.read_header(frame, kind, d_pass);
-    return header;
+    for (int round = 0;; ++round) {
+        const auto header = d_reader.read_header(frame, kind, d_pass);
+        d_budget.spend(d_pass.work);
+        if (header || round == repair_rounds ||
+            !d_budget.allows(2 * work::header(kind)) ||
+            !d_reader.repair(frame, d_pass, d_budget, work::header(kind)))
+            return header;
+    }
 }
 
-demodulator::outcome demodulator::read_payload(located_frame frame,
-                                               std::vector<gr_complex>* equalized)
+pass_settings demodulator::first_settings(header_fields header) const
 {
-    const frame_layout& kind = d_reader.kinds().layout(frame.header.kind);
-    d_pass.keeps_carriers = equalized;
-    // LDPC works where decisions are too often wrong to help.
-    d_reader.read_payload(
-        frame, { kind.code.code == coding::family::ldpc ? 0 : 4 }, d_pass);
+    pass_settings settings = pass_settings::by_pilots();
+    if (kind_of(header).code.code != coding::family::ldpc)
+        settings.learning_period = first_learning_period;
+    return settings;
+}
 
-    const bool unsteady =
-        d_pass.channel.error_ratio() > 1.5 || d_pass.channel.has_jumped();
-    if (!d_pass.intact && (unsteady || !frame.start.weights.empty()) && kind.coded) {
-        located_frame mapped = frame;
-        if (d_reader.find_interference(mapped, d_pass))
-            d_reader.read_payload(mapped, { 0 }, d_pass);
+double demodulator::likely_work(const located_frame& source,
+                                const pass_settings& settings) const
+{
+    const frame_layout& kind = kind_of(source.header);
+    return work::walk(kind, source, settings) +
+           (settings.decodes
+                ? work::demapping(kind, source) + work::decoding(kind, source)
+                : 0);
+}
+
+double demodulator::decoding_credit(const located_frame& source,
+                                    const pass_settings& settings) const
+{
+    return d_budget.credit() - likely_work(source, settings) +
+           work::decoding(kind_of(source.header), source);
+}
+
+bool demodulator::affords_first_try(const pending_frame& frame)
+{
+    return d_budget.allows(
+        likely_work({ {}, frame.better.start, frame.header, frame.end },
+                    first_settings(frame.header)));
+}
+
+void demodulator::first_try(const stream_views& stream,
+                            pending_frame& frame,
+                            bool on_credit)
+{
+    located_frame source = borrow(stream, frame);
+    pass_settings settings = first_settings(frame.header);
+    settings.most_decoding_work = first_decoding_work * std::max(1.0, d_budget.effort()) *
+                                  (frame.end - source.start.position);
+    if (on_credit)
+        settings.most_decoding_work =
+            std::min(settings.most_decoding_work, decoding_credit(source, settings));
+    d_reader.read_payload(source, settings, d_pass);
+    take_result(source, frame);
+    frame.better.start = std::move(source.start);
+    const tracker& channel = d_pass.channel;
+    frame.tried = true;
+    frame.first_work = d_pass.work;
+    frame.unsteady =
+        !frame.intact &&
+        (channel.error_ratio() > unsteady_ratio || channel.has_jumped() ||
+         (frame.coded && d_pass.within_capacity(frame.header.body_bytes, easy_db)));
+    frame.noise_rose = d_pass.noise_rose();
+    if (frame.noise_rose)
+        frame.preamble_snr_db =
+            frame.contents.snr_db +
+            10 * std::log10(d_pass.noise_var() / channel.antenna().first_noise_var());
+}
+
+void demodulator::finish(const stream_views& stream, pending_frame& frame)
+{
+    d_budget.spend(frame.first_work);
+    const std::pair<int, int> size(frame.header.kind, frame.header.body_bytes);
+    if (size != std::exchange(d_last_size, size))
+        d_budget.spend(work::planning(kind_of(frame.header), frame.header.body_bytes));
+    if (frame.intact) {
+        if (frame.noise_rose)
+            measure_again(locate(stream, frame.better, frame), frame);
+        return;
     }
-    if (!d_pass.intact && unsteady)
-        d_reader.read_payload(
-            frame,
-            { kind.code.code == coding::family::ldpc ? 0 : 1, false, false, true },
-            d_pass);
-    std::optional<preamble> unrepaired;
-    std::optional<bool> excess_errors;
-    bool ran = true;
-    for (const retry& next : retries) {
-        if (d_pass.intact)
-            break;
-        if (!unrepaired)
-            unrepaired = frame.start;
-        if (next.runs_if == condition::fault_found)
-            ran = ran && d_reader.repair(frame, d_pass);
-        else if (next.runs_if == condition::excess_errors && (ran = *excess_errors))
-            frame.start = *unrepaired; // a fading channel can look like a step
-        if (!ran)
+    // Neither view is the cure for what changed within the frame.
+    const located_frame better = locate(stream, frame.better, frame);
+    if (frame.unsteady || !frame.worse)
+        retry(better, frame);
+    if (!frame.worse || frame.intact)
+        return;
+    const located_frame worse = locate(stream, *frame.worse, frame);
+    run(worse, first_settings(frame.header), frame);
+    if (!frame.unsteady)
+        retry(better, frame);
+    retry(worse, frame);
+}
+
+// A failed frame goes through this table until its CRC holds. A pass that the budget does
+// not allow is skipped, and work.h has the costs.
+const demodulator::remedy demodulator::remedies[] = {
+    { [](const pending_frame& f) {
+         return f.coded && (f.unsteady || !f.better.start.weights.empty());
+     },
+      &demodulator::weigh_interference },
+    { [](const pending_frame& f) { return f.unsteady; },
+      &demodulator::follow_each_symbol },
+    { [](const pending_frame& f) { return f.unsteady; }, &demodulator::follow_fading },
+    { [](const pending_frame&) { return true; }, &demodulator::track_and_repair },
+};
+
+// A fault that lasts may leave the budget room for one remedy only. So the one that last
+// worked goes first, and if it stops working, each of the others gets its turn.
+void demodulator::retry(const located_frame& source, pending_frame& frame)
+{
+    const std::uint64_t skipped = d_budget.retries_skipped();
+    for (size_t turn = 0; turn < std::size(remedies) && !frame.intact; ++turn) {
+        const size_t row = (d_first_remedy + turn) % std::size(remedies);
+        if (!remedies[row].suits(frame))
             continue;
-        d_reader.read_payload(frame, next.settings, d_pass);
-        if (!excess_errors)
-            excess_errors = d_pass.channel.antenna().has_excess_errors();
+        (this->*remedies[row].run)(source, frame);
+        if (frame.intact && d_budget.is_limited()) {
+            d_first_remedy = row;
+            d_given_up = 0;
+        }
     }
-
-    outcome result{ d_pass.intact, {}, d_pass.end_wanted };
-    if (result.intact)
-        d_image = frame.start.fine.faults.image;
-    if (equalized)
-        *equalized = std::move(d_pass.carriers);
-    result.contents.payload = std::move(d_pass.payload);
-    note_header(frame.header, result.contents);
-    describe(frame.start, result.contents);
-    return result;
+    if (!frame.intact && d_budget.retries_skipped() > skipped &&
+        ++d_given_up == patience) {
+        d_first_remedy = (d_first_remedy + 1) % std::size(remedies);
+        d_given_up = 0;
+    }
 }
 
-void demodulator::note_header(header_fields header, packet& result) const
+void demodulator::weigh_interference(const located_frame& source, pending_frame& frame)
 {
-    result.number = header.number;
-    result.rate = d_reader.kinds().layout(header.kind).rate;
+    if (located_frame mapped = source; find_interference(mapped))
+        run(mapped, pass_settings::by_pilots(), frame);
 }
 
-void demodulator::describe(const preamble& start, packet& result) const
+void demodulator::follow_each_symbol(const located_frame& source, pending_frame& frame)
 {
-    const carrier_map& carriers = d_layout.carriers;
-    const int fft_len = d_layout.fft_len;
-    result.position = start.position;
-    result.cfo_carriers =
-        d_pass.cfo_carriers.value() +
-        d_pass.channel.drift().phase_rate() * fft_len / (two_pi * d_layout.symbol_len);
+    pass_settings settings = pass_settings::by_each_symbol();
+    // Where no code is needed, decisions are good.
+    settings.learning_period = !frame.coded;
+    run(source, settings, frame);
+}
 
-    result.snr_db = 10 * std::log10(d_pass.channel.antenna().symbol_energy() /
-                                    (fft_len * d_pass.noise_var()));
+void demodulator::follow_fading(const located_frame& source, pending_frame& frame)
+{
+    run(source, pass_settings::in_fading(), frame);
+}
 
-    const double step =
-        two_pi * (start.position + d_layout.cp_len - start.fine.origin) / fft_len;
-    result.channel.resize(fft_len);
-    scratch<gr_complex> gains(carriers.span);
-    write_ramp(step * carriers.lowest, step, carriers.span, gains);
-    multiply(gains, d_pass.channel.antenna().gains().data(), carriers.span, gains);
-    scale(gains, 1 / (start.fine.gain * fft_len), carriers.span, gains);
-    std::copy_n(
-        gains.data(), carriers.span, &result.channel[fft_len / 2 + carriers.lowest]);
+void demodulator::track_and_repair(const located_frame& source, pending_frame& frame)
+{
+    located_frame repaired = source;
+    for (int round = 0;; ++round) {
+        if (!run(repaired, pass_settings::in_full(), frame) || frame.intact)
+            return;
+        if (round == repair_rounds || !repair(repaired))
+            break;
+    }
+    if (d_pass.decoded)
+        run(repaired, pass_settings::in_hindsight(), frame);
+}
+
+// A slow rate gets through the first try with errors that a retry would have taken away.
+// Those are no noise: a faster rate would get that retry.
+void demodulator::measure_again(const located_frame& source, pending_frame& frame)
+{
+    const auto measured = [&](const located_frame& from, pass_settings settings) {
+        settings.decodes = false;
+        packet again = frame.contents;
+        if (d_budget.allows(likely_work(from, settings))) {
+            d_reader.read_payload(from, settings, d_pass);
+            d_budget.spend(d_pass.work);
+            note_measurements(d_layout, from.start, d_pass, again);
+        }
+        return again;
+    };
+    if (located_frame mapped = source; frame.coded && find_interference(mapped)) {
+        frame.contents = measured(mapped, pass_settings::by_pilots());
+        return;
+    }
+    const auto keep_if_better = [&](packet again) {
+        if (again.snr_db > frame.contents.snr_db)
+            frame.contents = std::move(again);
+    };
+    keep_if_better(measured(source, pass_settings::by_each_symbol()));
+    if (frame.contents.snr_db < frame.preamble_snr_db - fade_margin_db) {
+        packet faded = measured(source, pass_settings::in_fading());
+        faded.snr_db -= fade_margin_db;
+        keep_if_better(std::move(faded));
+    }
+}
+
+//! Makes a pass if the budget allows, and returns whether it did.
+bool demodulator::run(const located_frame& source,
+                      pass_settings settings,
+                      pending_frame& frame)
+{
+    if (!d_budget.allows(likely_work(source, settings)))
+        return false;
+    settings.most_decoding_work = decoding_credit(source, settings);
+    d_reader.read_payload(source, settings, d_pass);
+    d_budget.spend(d_pass.work);
+    take_result(source, frame);
+    return true;
+}
+
+//! Looks for faults in the last pass, if there is enough left to use what it finds.
+bool demodulator::repair(located_frame& source)
+{
+    const double next_pass = likely_work(source, pass_settings::in_full());
+    return d_budget.allows(next_pass) &&
+           d_reader.repair(source, d_pass, d_budget, next_pass);
+}
+
+bool demodulator::find_interference(located_frame& source)
+{
+    const double search_work = work::interference_map(kind_of(source.header), source);
+    if (!d_budget.allows(search_work + work::walk(kind_of(source.header), source, {})))
+        return false;
+    const bool found = d_reader.find_interference(source, d_pass);
+    d_budget.spend(d_pass.work);
+    return found;
+}
+
+void demodulator::take_result(const located_frame& source, pending_frame& frame)
+{
+    frame.intact = d_pass.intact;
+    frame.end_wanted = d_pass.end_wanted;
+    frame.carriers = std::move(d_pass.carriers);
+    frame.contents.payload = std::move(d_pass.payload);
+    note_measurements(d_layout, source.start, d_pass, frame.contents);
+    if (frame.intact)
+        d_image = source.start.fine.faults.image;
 }
 
 } // namespace gr::ofdm_im

@@ -2,55 +2,116 @@
 #pragma once
 
 #include "receiver/frame_reader.h"
+#include "receiver/work_budget.h"
 
 namespace gr::ofdm_im {
 
+//! The recent stream. The raw samples are there only while they differ from the cleaned.
+struct stream_views {
+    sample_view cleaned;
+    std::optional<sample_view> raw;
+};
+
+//! A frame on its way through the demodulator.
+struct pending_frame {
+    //! One of the stream's views, and what the sync words showed in it.
+    struct reading {
+        bool raw;
+        preamble start;
+    };
+    reading better;
+    std::optional<reading> worse; //!< unless it is far worse
+
+    header_fields header{};
+    bool coded = false;
+    std::int64_t end = 0; //!< of the last FFT window if the sample clocks agree
+
+    bool tried = false;
+    double first_work = 0;      //!< of the first try
+    bool unsteady = false;      //!< it failed, and by more than noise
+    bool noise_rose = false;    //!< so far that the SNR is worth measuring again
+    double preamble_snr_db = 0; //!< if so
+
+    // From the last pass.
+    bool intact = false;
+    packet contents;
+    std::vector<gr_complex> carriers; //!< equalised, if they are wanted
+    std::int64_t end_wanted = 0;      //!< past end if the clock's drift ran into it
+
+    std::int64_t position() const { return better.start.position; }
+};
+
 /*!
- * Decides how much care the header and the payload of a frame get.
+ * Decides how much care a frame gets: more only while it fails, and while the budget
+ * lasts. demodulator.cc has the table of tries.
  *
- * A frame gets more only while it fails: see the table in demodulator.cc. An I/Q image is
- * the radio's, so the last one whose repair gave a packet is kept for later frames.
+ * An I/Q image is the radio's, so the last one whose repair gave a packet is kept for
+ * later frames. Beyond that, a frame only teaches the next which remedy to try first.
  */
 class demodulator
 {
 public:
-    explicit demodulator(frame_catalog kinds);
+    demodulator(frame_catalog kinds, work_budget& budget);
 
-    preamble measure(sample_view samples, sighting frame);
+    void keep_carriers(bool keep) { d_pass.keeps_carriers = keep; }
 
-    //! \p start takes any repairs that the header needed.
-    std::optional<header_fields> read_header(sample_view samples, preamble& start);
+    //! Measures the sync words, and returns whether the header holds.
+    bool open(const stream_views& stream, sighting found, pending_frame& frame);
 
-    void note_header(header_fields header, packet& result) const;
+    //! Whether the budget covers a first_try() that succeeds.
+    bool affords_first_try(const pending_frame& frame);
 
-    bool is_coded(header_fields header) const
-    {
-        return d_reader.kinds().layout(header.kind).coded;
-    }
+    //! Does not charge the budget. Unless it is \p on_credit it does not ask it either,
+    //! and so may come at any time after the frame's end.
+    void
+    first_try(const stream_views& stream, pending_frame& frame, bool on_credit = false);
 
-    //! What the last read measured on its frame.
-    void describe(const preamble& start, packet& result) const;
-
-    //! Where the last FFT window ends if the sample clocks agree.
-    std::int64_t nominal_end(const preamble& start, header_fields header) const;
-
-    struct outcome {
-        bool intact;
-        packet contents;
-        std::int64_t end_wanted; //!< past the limit if the clock's drift ran into it
-    };
-
-    //! \p equalized, if not null, gets the data carriers.
-    outcome read_payload(located_frame frame, std::vector<gr_complex>* equalized);
+    //! Charges the first try, and goes on from its result.
+    void finish(const stream_views& stream, pending_frame& frame);
 
 private:
+    struct remedy {
+        bool (*suits)(const pending_frame&);
+        void (demodulator::*run)(const located_frame&, pending_frame&);
+    };
+    static const remedy remedies[4];
+
+    preamble measure(sample_view samples, const sighting& found, bool weighs);
+    void check_image(located_frame& frame, const frame_layout& kind);
+    void compare_raw(sample_view raw, sighting found, pending_frame& frame);
+    std::optional<header_fields> read_header(located_frame& frame);
     std::optional<header_fields> read_header(located_frame& frame,
                                              const frame_layout& kind);
 
+    const frame_layout& kind_of(header_fields header) const
+    {
+        return d_reader.kinds().layout(header.kind);
+    }
+    pass_settings first_settings(header_fields header) const;
+    double likely_work(const located_frame& source, const pass_settings& settings) const;
+    double decoding_credit(const located_frame& source,
+                           const pass_settings& settings) const;
+
+    void retry(const located_frame& source, pending_frame& frame);
+    void weigh_interference(const located_frame& source, pending_frame& frame);
+    void follow_each_symbol(const located_frame& source, pending_frame& frame);
+    void follow_fading(const located_frame& source, pending_frame& frame);
+    void track_and_repair(const located_frame& source, pending_frame& frame);
+    void measure_again(const located_frame& source, pending_frame& frame);
+    bool run(const located_frame& source, pass_settings settings, pending_frame& frame);
+    bool repair(located_frame& source);
+    bool find_interference(located_frame& source);
+    void take_result(const located_frame& source, pending_frame& frame);
+
     frame_reader d_reader;
     const frame_layout& d_layout; //!< for what all kinds share
+    work_budget& d_budget;
     pass_result d_pass;
+    std::pair<int, int> d_last_size; //!< the last frame's kind and bytes
+    size_t d_first_remedy = 0;
+    int d_given_up = 0; //!< frames in a row, with that remedy first
     gr_complex d_image = 0;
+    unsigned d_frames = 0; //!< with a good header
 };
 
 } // namespace gr::ofdm_im

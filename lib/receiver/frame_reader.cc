@@ -3,6 +3,7 @@
 
 #include "receiver/repair/faults.h"
 #include "receiver/repair/interference.h"
+#include "receiver/work.h"
 
 #include <algorithm>
 #include <utility>
@@ -16,6 +17,12 @@ constexpr size_t chunk_carriers = 4096;
 //! Of the sync words, over the noise that the second shows. Chance gives this to fewer
 //! than one frame in a thousand.
 constexpr float most_mismatch = 2.5f;
+//! The channel's energy by both words, over that by the second.
+constexpr float louder = 1.3f;
+
+//! A frame whose SNR is this far below the capacity's is not decoded. Its estimate may be
+//! as much too low, and the ladder's rates need a further 1.5 dB.
+constexpr double hopeless_db = -0.4;
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
 float payload_level(const pass_result& pass, const gr_complex* y, const gr_complex* h)
@@ -48,10 +55,11 @@ frame_reader::frame_reader(frame_catalog kinds)
 {
 }
 
-preamble frame_reader::measure(sample_view samples, const sighting& frame)
+preamble frame_reader::measure(sample_view samples, const sighting& frame, bool weighs)
 {
-    preamble start = d_estimator.measure(d_reader, samples, frame);
-    if (!start.weights.empty())
+    preamble start = d_estimator.measure(d_reader, samples, frame, weighs);
+    // The repair of a step in the level is refined against both words.
+    if (!start.weights.empty() || start.fine.faults.step_factor != 1)
         return start;
     // An amplifier that is still rising spoils the first word, and a clock far off turns
     // it. The second is then smoother than the two are alike.
@@ -59,7 +67,12 @@ preamble frame_reader::measure(sample_view samples, const sighting& frame)
     const float noise_var = d_smoother->roughness(start.second_word.data()) *
                             total_energy(word.data(), word.size()) /
                             d_layout.carriers.used_count;
-    if (start.noise_var > most_mismatch * noise_var) {
+    // One that is louder has spoilt the offset and DC too, and needs the repair of a
+    // step.
+    const bool first_is_louder =
+        total_energy(start.channel.data(), d_layout.carriers.span) >
+        louder * total_energy(start.second_word.data(), d_layout.carriers.span);
+    if (start.noise_var > most_mismatch * noise_var && !first_is_louder) {
         start.noise_var = noise_var;
         start.channel = start.second_word;
         std::transform(word.begin(),
@@ -99,6 +112,7 @@ std::optional<header_fields> frame_reader::read_header(const located_frame& fram
         for (int c = 0; c < carriers; ++c)
             soft[s * carriers + c] = (y[c] * std::conj(h[c] * turn)).real();
     }
+    result.work = work::header(kind) + work::clicks(d_reader);
     return d_kinds.decode_header(soft);
 }
 
@@ -113,8 +127,18 @@ void frame_reader::read_payload(const located_frame& frame,
     else if (result.kind->coded)
         body.reencode();
     read_symbols(frame, settings, result);
-    result.intact =
-        body.decode(result.payload) && (!body.is_constant() || was_sent(frame, result));
+    result.work = work::walk(*result.kind, frame, settings) +
+                  settings.decodes * work::demapping(*result.kind, frame) +
+                  work::clicks(d_reader);
+    result.intact = false;
+    result.payload.clear();
+    if (!result.decoded)
+        return;
+    const double steps = settings.most_decoding_work / work::decoder_step;
+    decoding_effort effort{ steps, settings.gives_up && std::isfinite(steps) };
+    result.intact = body.decode(result.payload, effort) &&
+                    (!body.is_constant() || was_sent(frame, result));
+    result.work += effort.steps * work::decoder_step + work::clicks(d_reader);
 }
 
 void frame_reader::read_symbols(const located_frame& frame,
@@ -157,7 +181,13 @@ void frame_reader::read_symbols(const located_frame& frame,
             walk.learn(x);
             scale(h, result.channel.last_turn(), carriers, h);
         }
-        decoder.demap(ys, hs, first, count, result.noise_var());
+        result.decoded =
+            settings.decodes &&
+            !(first + count == symbols && std::isfinite(settings.most_decoding_work) &&
+              result.kind->coded &&
+              !result.within_capacity(frame.header.body_bytes, hopeless_db));
+        if (result.decoded)
+            decoder.demap(ys, hs, first, count, result.noise_var());
         for (size_t j = 0; result.keeps_carriers && j < count * carriers; ++j)
             result.carriers.push_back(zero_forced(ys[j], hs[j] * result.level));
     }
@@ -188,30 +218,51 @@ bool frame_reader::was_sent(const located_frame& frame, const pass_result& resul
     return again.likelier_than_silence(2 + kind.header_symbols);
 }
 
-bool frame_reader::repair(located_frame& frame, const pass_result& failed)
+template <class Find>
+bool frame_reader::repair_by(Find find,
+                             located_frame& frame,
+                             const pass_result& last,
+                             work_budget& budget)
 {
     const auto likeliest =
         [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
-            if (symbol < size_t(failed.kind->header_symbols))
+            if (symbol < size_t(last.kind->header_symbols))
                 return d_layout.header.decide(y, h, 1, x);
             d_kinds.decoder(frame.header.kind).symbols().decide(y, h, x);
-            if (failed.level != 1)
-                scale(x, failed.level, d_layout.payload.carriers(), x);
+            if (last.level != 1)
+                scale(x, last.level, d_layout.payload.carriers(), x);
         };
     d_reader.tune(frame.start.fine);
-    d_reader.set_dc(failed.dc.value());
-    const gain_tracker& antenna = failed.channel.antenna();
-    if (!find_faults({ d_layout,
-                       d_reader,
-                       frame.samples,
-                       failed.trace,
-                       antenna.gains(),
-                       likeliest },
-                     antenna))
+    d_reader.set_dc(last.dc.value());
+    const gain_tracker& antenna = last.channel.antenna();
+    const replay again{ d_layout,   d_reader,        frame.samples,
+                        last.trace, antenna.gains(), likeliest };
+    const bool found = find(again);
+    budget.spend(again.work + work::clicks(d_reader));
+    if (!found)
         return false;
-    frame.start =
-        measure(frame.samples, { frame.start.position, tuning(d_reader.settings()) });
+    frame.start = measure(
+        frame.samples, { frame.start.position, tuning(d_reader.settings()) }, true);
+    budget.spend(work::measuring(frame.start) + work::clicks(d_reader));
     return true;
+}
+
+bool frame_reader::repair(located_frame& frame,
+                          const pass_result& failed,
+                          work_budget& budget,
+                          double reserve)
+{
+    const auto find = [&](const replay& again) {
+        return find_faults(again, failed.channel.antenna(), budget.credit() - reserve);
+    };
+    return repair_by(find, frame, failed, budget);
+}
+
+bool frame_reader::repair_image(located_frame& frame,
+                                const pass_result& last,
+                                work_budget& budget)
+{
+    return repair_by(find_image, frame, last, budget);
 }
 
 bool frame_reader::find_interference(located_frame& frame, pass_result& result)
@@ -229,6 +280,7 @@ bool frame_reader::find_interference(located_frame& frame, pass_result& result)
         frame.samples,
         result.channel.antenna(),
         kind.header_symbols + kind.payload_symbols(frame.header.body_bytes));
+    result.work = work::interference_map(kind, frame) + work::clicks(d_reader);
     if (frame.interference.empty())
         return false;
     frame.start.fine.faults.taper = start.fine.spare_prefix;

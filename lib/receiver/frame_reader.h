@@ -3,6 +3,7 @@
 
 #include "frame/catalog.h"
 #include "receiver/symbol_walk.h"
+#include "receiver/work_budget.h"
 
 namespace gr::ofdm_im {
 
@@ -14,7 +15,8 @@ public:
 
     const frame_catalog& kinds() const { return d_kinds; }
 
-    preamble measure(sample_view samples, const sighting& frame);
+    //! As preamble_estimator::measure().
+    preamble measure(sample_view samples, const sighting& frame, bool weighs);
 
     //! Where the FFT window ends after the sync words and \p symbols more symbols.
     std::int64_t window_end(const preamble& start, int symbols) const;
@@ -30,13 +32,25 @@ public:
                       pass_result& result);
 
     //! If the errors of \p failed point to a fault, gives the frame's start its repair.
-    bool repair(located_frame& frame, const pass_result& failed);
+    //! It pays for its search, and tries to leave \p reserve.
+    bool repair(located_frame& frame,
+                const pass_result& failed,
+                work_budget& budget,
+                double reserve);
+
+    //! The same for an I/Q image alone, after a pass that did not fail.
+    bool repair_image(located_frame& frame, const pass_result& last, work_budget& budget);
 
     //! If narrow signals come and go within the frame, gives it their map and a taper. It
     //! spoils \p result.
     bool find_interference(located_frame& frame, pass_result& result);
 
 private:
+    template <class Find>
+    bool repair_by(Find find,
+                   located_frame& frame,
+                   const pass_result& last,
+                   work_budget& budget);
     void read_symbols(const located_frame& frame,
                       const pass_settings& settings,
                       pass_result& result);

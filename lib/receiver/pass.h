@@ -29,6 +29,21 @@ struct pass_settings {
     bool fading = false; //!< see gain_tracker::expect_fading()
     //! It follows the frequency, phase, level and timing from each symbol to the next.
     bool agile = false;
+    //! If not, it only measures, and by its pilots.
+    bool decodes = true;
+    //! A failure is of no use to a later pass, so it may stop at the first sign of one.
+    bool gives_up = true;
+    //! Where this is finite, it also spares itself a decoding that must fail.
+    double most_decoding_work = INFINITY;
+
+    static constexpr pass_settings by_pilots() { return { 0 }; }
+    static constexpr pass_settings by_each_symbol() { return { 0, false, false, true }; }
+    static constexpr pass_settings in_full()
+    {
+        return { 1, false, false, false, true, false };
+    }
+    static constexpr pass_settings in_hindsight() { return { 1, true }; }
+    static constexpr pass_settings in_fading() { return { 1, false, true }; }
 };
 
 //! All that a pass leaves behind. One is used again and again, to keep its memory.
@@ -42,22 +57,45 @@ struct pass_result {
     //! Past the frame's limit if the sample clock's drift ran into it.
     std::int64_t end_wanted = 0;
 
-    running_mean cfo_carriers; //!< that the symbols were read with
+    running_mean retuning; //!< in carriers from the start's offset, if it is agile
+
+    bool by_decisions = true; //!< it has learned from some
 
     // Of a payload.
     float level = 1; //!< of its points, over the pilots'
+    bool decoded = false;
     bool intact = false;
+    double work = 0; //!< as work.h counts it
     std::vector<uint8_t> payload;
     bool keeps_carriers = false;
     std::vector<gr_complex> carriers; //!< equalised
+
+    //! Whether the noise is further above that of the sync words than chance has it once
+    //! in a thousand frames.
+    bool noise_rose() const
+    {
+        return noise_var() > 2 * channel.antenna().first_noise_var();
+    }
+
+    //! Whether the best code could carry so many bytes in the frame, with a margin to
+    //! spare.
+    bool within_capacity(int bytes, double margin_db) const
+    {
+        const double snr =
+            channel.antenna().symbol_energy() / (kind->carriers.used_count * noise_var());
+        const double cells =
+            double(kind->payload_symbols(bytes)) * kind->payload.carriers();
+        return cells * std::log2(1 + snr * std::exp(-margin_db * M_LN10 / 10)) >=
+               8 * bytes;
+    }
 
     //! In a bin, and always one that soft bits take.
     float noise_var() const
     {
         const gain_tracker& antenna = channel.antenna();
         // Where a code is needed, decisions are too often wrong to measure by.
-        const float variance =
-            kind->coded ? antenna.known_noise_var() : antenna.noise_var();
+        const float variance = kind->coded || !by_decisions ? antenna.known_noise_var()
+                                                            : antenna.noise_var();
         return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
     }
 };

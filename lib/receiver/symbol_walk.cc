@@ -24,7 +24,8 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     std::fill(
         d_bins + layout.carriers.span, d_bins + whole_vectors(layout.carriers.span), 0);
     result.trace.assign({ { start.fine.origin, 0, 0 }, { d_window, 0, 0 } });
-    result.cfo_carriers = {};
+    result.retuning = {};
+    result.by_decisions = settings.learning_period > 0;
     reader.tune(start.fine);
     reader.faults().taper_limit = limit;
     if (settings.hindsight) {
@@ -50,13 +51,15 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
     tracker& channel = d_result.channel;
     const carrier_map& carriers = d_layout.carriers;
     const point_list& pilot_row = carriers.pilot_row(channel.drift().symbols());
-    channel.slip(d_slipped);
+    if (d_slipped)
+        channel.slip(d_slipped);
     move_window();
-    if (d_frequency)
-        d_reader.retune(
-            d_window - d_layout.cp_len / 2,
-            d_frequency->follow(d_frame.samples, d_reader.dc(), d_window, d_limit));
-    d_result.cfo_carriers.add(d_reader.settings().cfo_carriers, 1);
+    if (d_frequency) {
+        const double cfo_carriers =
+            d_frequency->follow(d_frame.samples, d_reader.dc(), d_window, d_limit);
+        d_reader.retune(d_window - d_layout.cp_len / 2, cfo_carriers);
+        d_result.retuning.add(cfo_carriers - d_frame.start.fine.cfo_carriers, 1);
+    }
 
     carriers.gather(d_reader.read(d_frame.samples, d_window), 0, d_bins);
     if (d_splicer) {
@@ -78,7 +81,8 @@ void symbol_walk::move_window()
     const std::int64_t wanted = steady + (delay > most_delay) - (delay < -most_delay);
     d_result.end_wanted = wanted + d_layout.fft_len;
     d_window = std::min(wanted, d_limit - d_layout.fft_len);
-    d_result.channel.move_window(d_window - steady);
+    if (d_window != steady)
+        d_result.channel.move_window(d_window - steady);
 }
 
 void symbol_walk::weigh_carriers()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._frame import as_bytes, flat_samples, frame_format, packet
 from ._scheme import scheme
-from ._support.values import Immutable, Samples, integer, samples, shown
+from ._support.values import Immutable, Samples, integer, real, samples, shown
 
 
 class adaptive_format(Immutable, _native.adaptive_format):
@@ -75,9 +75,13 @@ class adaptive_format(Immutable, _native.adaptive_format):
             integer("rolloff", rolloff),
         )
 
-    def demodulate(self, samples: ArrayLike) -> list[packet]:
-        """Every intact packet in a recording, at any of the rates."""
-        return [packet(*fields) for fields in self._demodulate(flat_samples(samples))]
+    def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
+        """Every intact packet in a recording, at any of the rates.
+
+        ``effort`` scales the work that failing frames may take. math.inf lifts the limit.
+        """
+        found = self._demodulate(flat_samples(samples), real("effort", effort))
+        return [packet(*fields) for fields in found]
 
     def fastest_rate(
         self,

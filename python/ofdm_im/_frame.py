@@ -17,6 +17,7 @@ from ._support.values import (
     integer,
     integers,
     points,
+    real,
     samples,
     shown,
 )
@@ -160,9 +161,13 @@ class frame_format(Immutable, _native.frame_format):
             integer("rolloff", rolloff),
         )
 
-    def demodulate(self, samples: ArrayLike) -> list[packet]:
-        """Every intact packet in a recording."""
-        return [packet(*fields) for fields in self._demodulate(flat_samples(samples))]
+    def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
+        """Every intact packet in a recording.
+
+        ``effort`` scales the work that failing frames may take. math.inf lifts the limit.
+        """
+        found = self._demodulate(flat_samples(samples), real("effort", effort))
+        return [packet(*fields) for fields in found]
 
 
 def as_bytes(payload: Any) -> bytes:

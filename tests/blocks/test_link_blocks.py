@@ -323,3 +323,15 @@ def test_unlock_sends_no_packet_twice(rng, capfd, stopped_at, again, dropped):
     assert air.received(f, x) == sent
     assert (len(x) > 6 * pad, transmitter.dropped()) == (again, dropped)
     assert "".join(capfd.readouterr()).count("middle of a frame") == dropped
+
+
+def test_the_receiver_counts_the_retries_that_its_effort_skips(rng):
+    y = air.channel(rng, air.stream(DEFAULT, air.payloads(rng, 100)), 7)
+    counts = []
+    for effort in 0, float("inf"):
+        top, receiver = gr.top_block(), ofdm_im.receiver(DEFAULT, effort=effort)
+        top.connect(flow.source(y), receiver)
+        top.run()
+        assert receiver.packets() == len(DEFAULT.demodulate(y, effort))
+        counts.append(receiver.retries_skipped())
+    assert counts[0] > counts[1] == 0

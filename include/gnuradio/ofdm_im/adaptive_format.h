@@ -32,7 +32,8 @@ public:
                                      int number = 0,
                                      float amplitude = frame_format::default_amplitude,
                                      int rolloff = 0) const;
-    std::vector<packet> demodulate(const gr_complex* samples, std::size_t count) const;
+    std::vector<packet>
+    demodulate(const gr_complex* samples, std::size_t count, double effort = 1) const;
 
     /*!
      * The rate with the shortest frame that gets \p payload_bytes through the channel of

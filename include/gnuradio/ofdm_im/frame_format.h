@@ -80,8 +80,9 @@ public:
                                      float amplitude = default_amplitude,
                                      int rolloff = 0) const;
 
-    //! Every intact packet in a recording.
-    std::vector<packet> demodulate(const gr_complex* samples, std::size_t count) const;
+    //! Every intact packet in a recording. \p effort is that of the receiver block.
+    std::vector<packet>
+    demodulate(const gr_complex* samples, std::size_t count, double effort = 1) const;
 
 private:
     friend class frame_catalog;

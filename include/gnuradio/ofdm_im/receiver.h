@@ -14,6 +14,10 @@ namespace gr::ofdm_im {
  * is known, from an "rx_rate" tag or \p samp_rate, and "rx_time" once an "rx_time" tag
  * has come too.
  *
+ * Frames that fail are tried again within a budget of work for each sample, which \p
+ * effort scales. At 1, no input takes over 8 times as long as good uncoded frames.
+ * Infinity lifts it.
+ *
  * The optional output has the equalised data carriers of every frame with a good header.
  */
 class OFDM_IM_API receiver : virtual public gr::block
@@ -21,16 +25,21 @@ class OFDM_IM_API receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    static sptr make(const frame_format& format, double samp_rate = 0);
-    static sptr make(const adaptive_format& format, double samp_rate = 0);
-    //! Reads the frames of both formats, which must share their carriers.
+    static sptr make(const frame_format& format, double samp_rate = 0, double effort = 1);
     static sptr
-    make(const frame_format& format, double samp_rate, const adaptive_format& also);
+    make(const adaptive_format& format, double samp_rate = 0, double effort = 1);
+    //! Reads the frames of both formats, which must share their carriers.
+    static sptr make(const frame_format& format,
+                     double samp_rate,
+                     const adaptive_format& also,
+                     double effort = 1);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t frames_seen() const = 0;
     virtual std::uint64_t header_failures() const = 0;
     virtual std::uint64_t crc_failures() const = 0;
+    //! Those that the budget did not allow.
+    virtual std::uint64_t retries_skipped() const = 0;
 };
 
 } // namespace gr::ofdm_im

@@ -36,7 +36,9 @@ public:
     //! samples anew. Returns whether that may have changed them.
     bool survey(std::int64_t position);
 
-    bool active() const { return d_notch || !d_tones.idle(); }
+    bool active() const { return has_notch() || tones() > 0; }
+    size_t tones() const { return d_tones.count(); }
+    bool has_notch() const { return d_notch.has_value(); }
     sample_view raw() const { return { d_raw.data(), d_first }; }
     sample_view cleaned() const { return { cleaned_samples().data(), d_first }; }
 

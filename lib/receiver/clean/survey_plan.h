@@ -19,6 +19,9 @@ class survey_plan
 public:
     void note_packet() { d_packets = true; }
 
+    //! A frame came in spite of a narrow signal, which a faster one would not.
+    void note_narrow_signal() { d_narrow_signal = true; }
+
     //! A frame failed, or something like a preamble was none, at this position.
     void note_trouble(std::int64_t position)
     {
@@ -39,24 +42,34 @@ public:
     {
         d_credit = std::min(d_credit + 1, most);
         const bool packets = std::exchange(d_packets, false),
-                   trouble = std::exchange(d_trouble, std::nullopt).has_value();
+                   trouble = std::exchange(d_trouble, std::nullopt).has_value() |
+                             std::exchange(d_narrow_signal, false);
         const bool wanted = trouble ? d_credit >= cost || last
                                     : d_credit == most && (!packets || (active && !last));
         d_credit -= wanted ? cost : 0;
         return wanted;
     }
 
-    //! The survey and the second search are over, and their trouble is not news.
-    void done()
+    /*!
+     * The survey and the second search are over, and their trouble is not news. \p work
+     * was the survey's for each sample: a large one counts as several. A \p paid one that
+     * brought packets counts as none.
+     */
+    void done(double work, bool paid)
     {
-        d_credit += std::exchange(d_packets, false) ? cost : 0;
+        d_credit +=
+            cost - (paid && d_packets ? 0 : int(cost * std::max(1.0, work / usual_work)));
+        d_packets = false;
         d_trouble.reset();
+        d_narrow_signal = false;
     }
 
 private:
     static constexpr int cost = 32, most = 4 * cost;
+    //! So surveys add under half a unit of work to each sample of the stream.
+    static constexpr double usual_work = 7;
     int d_credit = most;
-    bool d_packets = false;
+    bool d_packets = false, d_narrow_signal = false;
     std::optional<std::int64_t> d_trouble;
 };
 

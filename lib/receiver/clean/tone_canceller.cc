@@ -38,8 +38,7 @@ void tone_canceller::cancel(gr_complex* samples, size_t count)
 {
     scratch<gr_complex> ramps(d_tones.size() * block);
     const auto subtract = [&](size_t t, gr_complex amplitude) {
-        for (size_t j = 0; j < count; ++j)
-            samples[j] -= amplitude * ramps[t * block + j];
+        subtract_scaled(ramps + t * block, amplitude, count, samples);
     };
     for (size_t t = 0; t < d_tones.size(); ++t) {
         const follower& f = d_tones[t];

@@ -29,7 +29,7 @@ public:
                    int memory,
                    std::vector<gr_complex>& samples);
 
-    bool idle() const { return d_tones.empty(); }
+    size_t count() const { return d_tones.size(); }
 
     //! Takes the next block in place. Only the stream's last may be shorter.
     void cancel(gr_complex* samples, size_t count);

@@ -49,6 +49,7 @@ public:
         for (size_t b = 0; b < d_values.size(); ++b)
             d_values[b] = correlation(&samples[b * block], ramp, block) *
                           phasor(-step * (b * block)) * (weights.shares[b] / block);
+        d_values.resize(divide_up(d_values.size(), chains) * chains);
     }
 
     //! The strongest line within \p reach of the frequency: its offset, roughly, and its
@@ -80,14 +81,21 @@ public:
     }
 
 private:
+    static constexpr size_t chains = 4;
+
     double grid() const { return bin_step / (block * d_merged); }
 
     gr_complexd amplitude(double offset) const
     {
-        const gr_complexd turn = std::polar(1.0, -offset * block);
-        gr_complexd sum = 0;
-        for (size_t b = d_values.size(); b-- > 0;)
-            sum = sum * turn + gr_complexd(d_values[b]);
+        // Horner's rule, in several chains that do not wait for each other.
+        const gr_complexd turn = std::polar(1.0, -offset * block),
+                          stride = turn * turn * (turn * turn);
+        gr_complexd parts[chains] = {}, sum = 0;
+        for (size_t b = d_values.size(); b > 0; b -= chains)
+            for (size_t j = 0; j < chains; ++j)
+                parts[j] = parts[j] * stride + gr_complexd(d_values[b - chains + j]);
+        for (size_t j = chains; j-- > 0;)
+            sum = sum * turn + parts[j];
         return sum;
     }
 

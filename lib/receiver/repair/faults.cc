@@ -4,15 +4,12 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! In one call. Each costs a walk through the frame, and so does each place that is
-//! tried.
-constexpr size_t max_tones = 3, max_places = 2 * max_tones;
 //! With more noise than this on a carrier, an image of -15 dB is not why a frame fails.
 constexpr float least_snr_for_image = 12;
 
 } // namespace
 
-bool find_faults(const replay& frame, const gain_tracker& antenna)
+bool find_faults(const replay& frame, const gain_tracker& antenna, double most_work)
 {
     const float snr = antenna.symbol_energy() /
                       (frame.layout.carriers.used_count * antenna.noise_var());
@@ -21,12 +18,8 @@ bool find_faults(const replay& frame, const gain_tracker& antenna)
     const bool step = find_level_step(frame, snr);
     if (step && first_step)
         return true;
-    std::vector<int> places = antenna.noisy_places();
-    places.resize(std::min(places.size(), max_places));
-    size_t tones = 0;
-    for (const int place : places)
-        tones += tones < max_tones && find_tone(frame, place);
-    const bool other = tones > 0 || (snr > least_snr_for_image && find_image(frame));
+    const bool other = find_tones(frame, antenna.noisy_places(), most_work) ||
+                       (snr > least_snr_for_image && find_image(frame));
     return step || other;
 }
 

@@ -11,7 +11,7 @@
 namespace gr::ofdm_im {
 
 //! Tries the three below. \p antenna is as the pass that failed left it.
-bool find_faults(const replay& frame, const gain_tracker& antenna);
+bool find_faults(const replay& frame, const gain_tracker& antenna, double most_work);
 
 //! One step in the level, of 0.4 to 20 dB, anywhere in the frame. \p snr is a carrier's.
 bool find_level_step(const replay& frame, float snr);
@@ -19,7 +19,8 @@ bool find_level_step(const replay& frame, float snr);
 //! The receiver's I/Q image, up to -10 dB.
 bool find_image(const replay& frame);
 
-//! A steady tone near this place of the span, too weak for the front end, or left by it.
-bool find_tone(const replay& frame, int place);
+//! Up to three steady tones near these places of the span, too weak for the front end, or
+//! left by it. It tries no further place once the frame's work has passed \p most_work.
+bool find_tones(const replay& frame, const std::vector<int>& places, double most_work);
 
 } // namespace gr::ofdm_im

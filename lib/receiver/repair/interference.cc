@@ -3,8 +3,6 @@
 
 #include "receiver/signal/leakage.h"
 
-#include <utility>
-
 namespace gr::ofdm_im {
 namespace {
 
@@ -13,8 +11,9 @@ namespace {
 constexpr int box_cells = 15, fft_len_for_one_carrier = 64;
 //! As noise_ceiling() takes it, and the least that the gains' own error does not explain.
 constexpr double surprise = 9, least_ceiling = 2;
-//! If more of the frame than this is loud, its level has changed, or it is lost anyway.
-constexpr double most_loud = 1 / 3.0;
+//! A symbol with more of its carriers loud than this has had a crash, or a change of
+//! level.
+constexpr double most_loud = 0.5;
 
 } // namespace
 
@@ -49,24 +48,21 @@ std::vector<float> map_interference(const frame_layout& layout,
 
     const int least_cells = (2 * across + 1) * std::min(symbols, along + 1);
     const float ceiling = std::max(least_ceiling, noise_ceiling(least_cells, surprise));
-    const size_t loud = std::count_if(
-        cells.begin(), cells.end(), [&](float cell) { return cell > ceiling; });
-    if (loud == 0 || loud > most_loud * cells.size())
+    std::vector<int> loud(symbols);
+    for (int s = 0; s < symbols; ++s)
+        loud[s] = std::count_if(&cells[s * span],
+                                &cells[s * span] + span,
+                                [&](float cell) { return cell > ceiling; });
+    if (const int most = *std::max_element(loud.begin(), loud.end());
+        most == 0 || most > most_loud * span)
         return {};
 
     // No taper hides the edge of a signal that starts or stops within a window.
     const leakage steady(carriers, reader.faults().taper), abrupt(carriers, 0);
     scratch<float> interference(span);
-    const auto is_loud = [&](int s) {
-        return std::any_of(&cells[s * span], &cells[s * span] + span, [&](float cell) {
-            return cell > ceiling;
-        });
-    };
-    bool was_loud = false;
     for (int s = 0; s < symbols; ++s) {
-        const bool stays_loud = s + 1 == symbols || is_loud(s + 1);
         const leakage& leaks =
-            std::exchange(was_loud, is_loud(s)) && stays_loud ? steady : abrupt;
+            s > 0 && loud[s - 1] && (s + 1 == symbols || loud[s + 1]) ? steady : abrupt;
         float* row = &cells[s * span];
         for (int c = 0; c < span; ++c)
             interference[c] = row[c] > ceiling ? (row[c] - 1) * expected[c] : 0;

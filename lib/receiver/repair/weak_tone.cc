@@ -6,6 +6,7 @@
 #include "receiver/signal/statistics.h"
 
 #include <array>
+#include <optional>
 
 namespace gr::ofdm_im {
 namespace {
@@ -24,19 +25,41 @@ near_bins leakage(double offset, int fft_len)
     return bins;
 }
 
-} // namespace
+//! In one call, as each place takes a search.
+constexpr size_t max_tones = 3, max_places = 2 * max_tones;
 
-bool find_tone(const replay& frame, int place)
+//! The errors of a frame's symbols, each read once however many places are tried.
+class error_cache
+{
+public:
+    explicit error_cache(const replay& frame) : d_frame(frame) {}
+
+    //! Symbols are asked for in order.
+    const gr_complex* of(size_t symbol)
+    {
+        const size_t size = d_frame.layout.fft_len;
+        if (symbol * size == d_errors.size()) {
+            d_errors.resize(d_errors.size() + size);
+            d_frame.errors(symbol, &d_errors[symbol * size]);
+        }
+        return &d_errors[symbol * size];
+    }
+
+private:
+    const replay& d_frame;
+    std::vector<gr_complex> d_errors;
+};
+
+std::optional<tone> fit_tone(const replay& frame, error_cache& cache, int place)
 {
     const frame_layout& layout = frame.layout;
     const tuning& settings = frame.reader.settings();
     const int fft_len = layout.fft_len, carrier = layout.carriers.lowest + place;
     std::vector<near_bins> seen;
-    scratch<gr_complex> errors(fft_len);
     double energy = 0;
     const auto read_up_to = [&](size_t symbols) {
         while (seen.size() < std::min(symbols, frame.symbols.size())) {
-            frame.errors(seen.size(), errors);
+            const gr_complex* errors = cache.of(seen.size());
             near_bins& near = seen.emplace_back();
             for (int j = -reach; j <= reach; ++j)
                 near[j + reach] = errors[(carrier + j + fft_len) % fft_len];
@@ -46,6 +69,7 @@ bool find_tone(const replay& frame, int place)
 
     gr_complex amplitude;
     const auto explained = [&](double offset) {
+        frame.work += 12 + 2.5 * seen.size();
         const near_bins shape = leakage(offset, fft_len);
         const double step = two_pi * (carrier + offset) / fft_len;
         gr_complex sum = 0;
@@ -63,12 +87,37 @@ bool find_tone(const replay& frame, int place)
         const double grid = 0.25 * fft_len / (seen.size() * layout.symbol_len);
         offset = find_peak(offset, first ? 1 : 2 * grid, grid, grid / 32, explained);
         if (!(explained(offset) > 0.15 * energy))
-            return false;
+            return std::nullopt;
     }
-    frame.reader.faults().tones.push_back(
-        { two_pi * (carrier + offset + settings.cfo_carriers) / fft_len,
-          amplitude / (settings.gain * fft_len) });
-    return true;
+    return tone{ two_pi * (carrier + offset + settings.cfo_carriers) / fft_len,
+                 amplitude / (settings.gain * fft_len) };
+}
+
+} // namespace
+
+bool find_tones(const replay& frame, const std::vector<int>& places, double most_work)
+{
+    error_cache cache(frame);
+    std::vector<tone> tones;
+    std::vector<int> taken;
+    for (size_t j = 0; j < std::min(places.size(), max_places) &&
+                       tones.size() < max_tones && frame.work < most_work;
+         ++j) {
+        // The errors beside a tone are its own, until a later pass has been made without
+        // it.
+        const auto is_beside = [&](int other) {
+            return std::abs(other - places[j]) <= reach;
+        };
+        if (std::any_of(taken.begin(), taken.end(), is_beside))
+            continue;
+        if (const auto found = fit_tone(frame, cache, places[j])) {
+            tones.push_back(*found);
+            taken.push_back(places[j]);
+        }
+    }
+    std::copy(
+        tones.begin(), tones.end(), std::back_inserter(frame.reader.faults().tones));
+    return !tones.empty();
 }
 
 } // namespace gr::ofdm_im

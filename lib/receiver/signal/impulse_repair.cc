@@ -17,6 +17,9 @@ constexpr float flank_power = 4;
 constexpr int longest_lull = 4;
 //! Blanking must leave no more than this share of the guard band's level.
 constexpr float most_left = 0.75f;
+//! And from a bin of the span it must take this share of what it takes from one of those.
+//! If not, the loud samples are those of a neighbour in the guard band.
+constexpr float least_whiteness = 0.1f;
 
 //! Restoring takes time by the square of the samples, and needs two guard bins for each.
 constexpr int most_restored = 24, guards_per_restored = 2;
@@ -47,7 +50,9 @@ const gr_complex* impulse_repair::run(transform<true>& fft, float power) const
     const gr_complex* bins = fft.run();
     scratch<gr_complex> guard(d_guards), original(d_fft_len);
     pick_guard(bins, guard);
-    const float before = level_of(guard, d_guards);
+    const float level = level_of(guard, d_guards),
+                in_guard = total_energy(guard, d_guards),
+                in_all = total_energy(bins, d_fft_len);
 
     const std::vector<int> blanked = suspects(window, power);
     std::copy_n(window, d_fft_len, original.data());
@@ -55,7 +60,10 @@ const gr_complex* impulse_repair::run(transform<true>& fft, float power) const
         window[j] = 0;
     bins = fft.run();
     pick_guard(bins, guard);
-    if (!(level_of(guard, d_guards) < most_left * before))
+    const float from_guard = in_guard - total_energy(guard, d_guards),
+                from_span = in_all - total_energy(bins, d_fft_len) - from_guard;
+    if (!(level_of(guard, d_guards) < most_left * level &&
+          from_span * d_guards > least_whiteness * from_guard * (d_fft_len - d_guards)))
         std::copy_n(original.data(), d_fft_len, window);
     else if (int(blanked.size()) <=
              std::min(most_restored, d_guards / guards_per_restored))

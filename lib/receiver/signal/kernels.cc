@@ -87,6 +87,19 @@ float derotate(const gr_complex* in,
     return hn::GetLane(hn::MaxOfLanes(df, peak));
 }
 
+void subtract_scaled(const gr_complex* other,
+                     const gr_complex& factor,
+                     size_t count,
+                     gr_complex* values)
+{
+    const complexes k = broadcast(factor);
+    size_t c = 0;
+    for (; c + lanes <= count; c += lanes)
+        store(minus(load(values + c), times(load(other + c), k)), values + c);
+    for (; c < count; ++c)
+        values[c] -= factor * other[c];
+}
+
 void block_energies(const gr_complex* samples, size_t count, float* out)
 {
     const float* values = reinterpret_cast<const float*>(samples);
@@ -222,6 +235,7 @@ HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
 HWY_EXPORT(scale);
 HWY_EXPORT(derotate);
+HWY_EXPORT(subtract_scaled);
 HWY_EXPORT(block_energies);
 HWY_EXPORT(total_energy);
 HWY_EXPORT(copy_tame_values);
@@ -261,6 +275,14 @@ float derotate(const gr_complex* in,
                gr_complex* out)
 {
     return HWY_DYNAMIC_DISPATCH(derotate)(in, dc, ramp, turn, count, out);
+}
+
+void subtract_scaled(const gr_complex* other,
+                     const gr_complex& factor,
+                     size_t count,
+                     gr_complex* values)
+{
+    HWY_DYNAMIC_DISPATCH(subtract_scaled)(other, factor, count, values);
 }
 
 void block_energies(const gr_complex* samples, size_t count, float* out)

@@ -31,6 +31,12 @@ void multiply_conjugate(const gr_complex* a,
                         size_t count,
                         gr_complex* out);
 
+//! values -= factor * other, over exactly \p count.
+void subtract_scaled(const gr_complex* other,
+                     const gr_complex& factor,
+                     size_t count,
+                     gr_complex* values);
+
 //! out = a * x + factor * b * y
 void mix(const gr_complex* a,
          const gr_complex* x,

@@ -12,16 +12,25 @@ namespace gr::ofdm_im {
 
 constexpr double square(double x) { return x * x; }
 
-struct running_mean {
-    double sum = 0, count = 0;
+class running_mean
+{
+public:
+    running_mean() = default;
+    running_mean(double sum, double values) { add(sum, values); }
 
     //! Takes the sum of so many \p values.
     void add(double part, double values)
     {
-        sum += part;
-        count += values;
+        d_sum += part;
+        d_count += values;
+        d_value = d_sum / d_count;
     }
-    double value() const { return sum / count; }
+
+    bool empty() const { return d_count == 0; }
+    double value() const { return d_value; }
+
+private:
+    double d_sum = 0, d_count = 0, d_value = 0;
 };
 
 //! It reorders the values.

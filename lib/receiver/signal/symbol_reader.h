@@ -7,6 +7,8 @@
 #include "receiver/signal/tone.h"
 #include "support/transform.h"
 
+#include <utility>
+
 namespace gr::ofdm_im {
 
 //! Faults to undo in a frame's samples, in this order. Most frames have none.
@@ -115,6 +117,9 @@ public:
     //! turn_at() the last read().
     gr_complex last_turn() const { return d_turn; }
 
+    //! The samples of the windows that were searched for clicks, since the last call.
+    std::int64_t take_clicked_samples() { return std::exchange(d_clicked_samples, 0); }
+
 private:
     void make_ramp()
     {
@@ -133,9 +138,10 @@ private:
         d_turn = turn_at(position);
         const float peak =
             derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
-        return peak > impulse_repair::suspect_power * d_tuning.power
-                   ? d_impulses.run(d_fft, d_tuning.power)
-                   : d_fft.run();
+        if (!(peak > impulse_repair::suspect_power * d_tuning.power))
+            return d_fft.run();
+        d_clicked_samples += d_fft_len;
+        return d_impulses.run(d_fft, d_tuning.power);
     }
 
     int d_fft_len;
@@ -146,6 +152,7 @@ private:
     double d_step = 0;  //!< radians a sample
     double d_phase = 0; //!< at the origin
     gr_complex d_turn = 1;
+    std::int64_t d_clicked_samples = 0;
 };
 
 } // namespace gr::ofdm_im

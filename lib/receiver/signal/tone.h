@@ -17,15 +17,14 @@ struct tone {
     //! Takes it out of exactly \p count samples, the first of which has t = \p first.
     void subtract(gr_complex* samples, size_t count, std::int64_t first) const
     {
-        constexpr size_t run = 64;
+        const size_t run = std::min<size_t>(count, 512);
         scratch<gr_complex> ramp(run);
         write_ramp(0, step, run, ramp);
-        for (size_t at = 0; at < count; at += run) {
-            const gr_complex start =
-                amplitude * phasor(step * (first + std::int64_t(at)));
-            for (size_t j = 0, size = std::min(run, count - at); j < size; ++j)
-                samples[at + j] -= start * ramp[j];
-        }
+        for (size_t at = 0; at < count; at += run)
+            subtract_scaled(ramp,
+                            amplitude * phasor(step * (first + std::int64_t(at))),
+                            std::min(run, count - at),
+                            samples + at);
     }
 };
 

@@ -113,14 +113,16 @@ void preamble_estimator::remove_dc(gr_complex turn, preamble& result)
 
 preamble preamble_estimator::measure(symbol_reader& reader,
                                      sample_view samples,
-                                     const sighting& frame)
+                                     const sighting& frame,
+                                     bool weighs)
 {
     preamble result{};
     result.position = frame.position;
     result.fine = frame.coarse;
     refine(reader, samples, result);
+    result.white_noise_var = result.noise_var;
     // Without a code, a carrier that counts for less is lost all the same.
-    if (d_layout.coded && has_narrow_signal()) {
+    if (weighs && d_layout.coded && has_narrow_signal()) {
         result.fine = frame.coarse;
         result.fine.faults.taper = frame.coarse.spare_prefix;
         read(reader, samples, result);

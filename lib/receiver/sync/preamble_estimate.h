@@ -23,10 +23,11 @@ struct preamble {
     std::int64_t position;
     tuning fine;
     dc_estimate dc;
-    float noise_var;                     //!< in one bin
-    double rate_var;                     //!< of the phase step a symbol that is left
-    std::vector<gr_complex> channel;     //!< raw, over the span
-    std::vector<float> energy;           //!< of the sync words, over the span
+    float noise_var;                 //!< in one bin
+    float white_noise_var;           //!< the same with no weights, and from both words
+    double rate_var;                 //!< of the phase step a symbol that is left
+    std::vector<gr_complex> channel; //!< raw, over the span
+    std::vector<float> energy;       //!< of the sync words, over the span
     std::vector<gr_complex> second_word; //!< the channel by that one alone
     //! Empty, unless a narrow signal lay on the sync words: as leakage::weigh() gives
     //! them.
@@ -39,7 +40,11 @@ class preamble_estimator
 public:
     explicit preamble_estimator(const frame_layout& layout);
 
-    preamble measure(symbol_reader& reader, sample_view samples, const sighting& frame);
+    //! If it \p weighs, it looks for a narrow signal, and measures around it.
+    preamble measure(symbol_reader& reader,
+                     sample_view samples,
+                     const sighting& frame,
+                     bool weighs);
 
 private:
     using span = std::vector<gr_complex>;

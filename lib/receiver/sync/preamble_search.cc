@@ -136,8 +136,10 @@ preamble_search::preamble_search(const frame_layout& layout)
 {
 }
 
-std::vector<trigger>
-preamble_search::scan(sample_view samples, std::int64_t first, int count) const
+std::vector<trigger> preamble_search::scan(sample_view samples,
+                                           std::int64_t first,
+                                           int count,
+                                           std::int64_t weak_from) const
 {
     const int places = count + 2 * radius;
     scratch<gr_complex> coefficients(places);
@@ -148,18 +150,24 @@ preamble_search::scan(sample_view samples, std::int64_t first, int count) const
     std::vector<trigger> triggers;
     const float* values = metric;
     for (int b = radius; b < radius + count; ++b) {
+        const auto threshold_at = [&](int place) {
+            return first + (place - radius) * d_step < weak_from
+                       ? std::max(d_strong, d_threshold)
+                       : d_threshold;
+        };
         // Nearly all of the stream is below the threshold, and goes by 16 at a time.
         if (b % 16 == 0 && b + 16 <= places) {
+            const float threshold = std::min(threshold_at(b), threshold_at(b + 15));
             int above = 0;
 #pragma omp simd reduction(| : above)
             for (int j = 0; j < 16; ++j)
-                above |= values[b + j] > d_threshold;
+                above |= values[b + j] > threshold;
             if (!above) {
                 b += 15;
                 continue;
             }
         }
-        if (metric[b] > d_threshold && metric[b] >= metric[b + 1] &&
+        if (metric[b] > threshold_at(b) && metric[b] >= metric[b + 1] &&
             metric[b] > metric[b - 1] &&
             std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
             triggers.push_back({ first + (b - radius) * d_step,

@@ -32,7 +32,11 @@ public:
     int history() const { return radius * d_step; }
 
     //! The triggers from \p first, a multiple of step(), at \p count such places.
-    std::vector<trigger> scan(sample_view samples, std::int64_t first, int count) const;
+    //! Before \p weak_from, it gives only strong ones.
+    std::vector<trigger> scan(sample_view samples,
+                              std::int64_t first,
+                              int count,
+                              std::int64_t weak_from) const;
 
 private:
     // In steps, each a sixteenth of the FFT size.

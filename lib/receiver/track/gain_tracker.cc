@@ -30,8 +30,6 @@ constexpr float most_level_step = 10;
 
 //! Single precision's own errors lie this far below the signal.
 constexpr double least_noise = 1e-9;
-//! The preamble's estimate of the noise is rarely wrong by more than this.
-constexpr float noise_tolerance = 1.4f;
 // As noise_ceiling() takes them: one frame in 400 has a carrier that seems noisy, and
 // with one proven so, less proof will do for others.
 constexpr double first_noisy_surprise = 6, further_noisy_surprise = 3;
@@ -170,11 +168,6 @@ void gain_tracker::refresh(bool choose)
         d_sums[c] = d_sums[c] * now.kept + d_gains[c] * now.leaning;
         d_energies[c] = d_energies[c] * now.kept + now.leaning;
     }
-}
-
-bool gain_tracker::has_excess_errors() const
-{
-    return noise_var() > noise_tolerance * d_first.noise_var;
 }
 
 //! The mean error energy of a carrier that is not noisy, from the median of all.

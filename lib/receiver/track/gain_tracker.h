@@ -53,7 +53,7 @@ public:
     //! The mean energy of a received symbol's bins, without the noise.
     double symbol_energy() const
     {
-        return d_energy.count ? d_energy.value() : d_first_energy;
+        return d_energy.empty() ? d_first_energy : d_energy.value();
     }
     float noise_var() const { return d_noise.value(); }
     //! As noise_var(), but from known values only, so wrong decisions do not lower it.
@@ -61,8 +61,6 @@ public:
 
     float first_noise_var() const { return d_first.noise_var; }
 
-    //! Whether this pass had more errors than the noise before the frame explains.
-    bool has_excess_errors() const;
     //! The places where this pass had far more errors than the others, worst first.
     std::vector<int> noisy_places() const;
     //! What scales each place down to the same noise. Empty if none is noisy.

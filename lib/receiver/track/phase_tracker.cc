@@ -121,8 +121,6 @@ void phase_tracker::move_window(int samples)
 
 void phase_tracker::slip(int samples)
 {
-    if (samples == 0)
-        return;
     const double slope = two_pi * samples / d_map.fft_len;
     d_slope.value += slope;
     d_phase.value += slope * (d_map.lowest + d_centre);

@@ -64,6 +64,7 @@ void tracker::start(const gr_complex* raw,
     d_harmless_tilt = harmless_tilt_errors * d_antenna.noise_var() * d_map.used_count /
                       (power * square(d_map.span) + 1e-60);
     d_hindsight_weights.clear();
+    d_least_weights.clear();
     reset_weights();
     d_fading = d_jumping = d_jumped = false;
     d_damaged = 0;
@@ -73,7 +74,7 @@ void tracker::start(const gr_complex* raw,
 
 void tracker::rewind()
 {
-    d_hindsight_weights = d_antenna.carrier_weights();
+    d_least_weights = d_hindsight_weights = d_antenna.carrier_weights();
     reset_weights();
     d_damaged = 0;
     d_drift.rewind();
@@ -98,8 +99,11 @@ void tracker::expect_jumps()
 void tracker::limit_weights(const float* weights)
 {
     d_weights.resize(d_map.span, 1);
-    for (int c = 0; c < d_map.span; ++c)
+    d_least_weights.resize(d_map.span, 1);
+    for (int c = 0; c < d_map.span; ++c) {
         d_weights[c] = std::min(d_weights[c], weights[c]);
+        d_least_weights[c] = std::min(d_least_weights[c], weights[c]);
+    }
 }
 
 void tracker::equalize(const gr_complex* bins,
@@ -178,9 +182,13 @@ void tracker::follow_pilots(const gr_complex* bins)
     const float size = std::sqrt(std::norm(fit.sum)), pilots = d_map.pilots.size();
     const float unexplained =
         d_jumping ? energy - size * (size / fit.weight) : energy + fit.weight - 2 * size;
-    const bool damaged =
-        unexplained > d_damage_ceiling * pilots * d_antenna.known_noise_var();
-    const float noise_var = damaged ? unexplained / pilots : d_antenna.noise_var();
+    // A gain that moves takes the noise with it.
+    const float power_gain =
+        d_jumping && fit.weight > 0 ? square(size / fit.weight * d_antenna.level()) : 1;
+    const bool damaged = unexplained > d_damage_ceiling * pilots * power_gain *
+                                           d_antenna.known_noise_var();
+    const float noise_var =
+        damaged ? unexplained / pilots : power_gain * d_antenna.noise_var();
 
     d_jumped |= size - fit.sum.real() > jump_surprise * noise_var / 2;
 
@@ -194,7 +202,7 @@ void tracker::follow_pilots(const gr_complex* bins)
     }
     if (d_jumping && std::isnormal(size) && std::isnormal(fit.weight))
         d_antenna.follow_level(size / fit.weight,
-                               noise_var / (2 * std::min(size, fit.weight)));
+                               noise_var * fit.weight / (2 * square(size)));
     d_pilot_turn *= d_antenna.level();
 }
 
@@ -209,10 +217,15 @@ void tracker::judge_symbol()
     // errors, and add as much to the data's.
     if (d_jumping && pilots > 1)
         error *= (pilots + 1.0f) / (pilots - 1.0f);
+    // Each symbol is brought back to the level of the start, as a gain that moves takes
+    // the noise with it.
+    const float scale = d_jumping ? 1 / d_antenna.level() : 1;
+    error *= scale * scale;
     const float usual = pilots * d_antenna.known_noise_var();
     const bool damaged = error > d_damage_ceiling * usual;
     d_damaged = damaged ? d_damaged + 1 : 0;
-    d_symbol_weight = damaged ? std::sqrt(usual / (damage_margin * error)) : 1;
+    d_symbol_weight =
+        damaged ? scale * std::sqrt(usual / (damage_margin * error)) : scale;
     d_pilot_errors.add(error, pilots);
     if (can_learn())
         d_antenna.add_known_errors(error, pilots);
@@ -225,7 +238,7 @@ bool tracker::can_learn() const
 
 float tracker::error_ratio() const
 {
-    const double errors = d_pilot_errors.count ? d_pilot_errors.value() : 0;
+    const double errors = d_pilot_errors.empty() ? 0 : d_pilot_errors.value();
     return std::max<double>(errors, d_antenna.noise_var()) / d_antenna.first_noise_var();
 }
 

@@ -39,6 +39,8 @@ public:
 
     //! Scales each place of the symbols that follow by at most so much, for their noise.
     void limit_weights(const float* weights);
+    //! The least that each place has had in this pass. Empty if all were 1.
+    const std::vector<float>& least_weights() const { return d_least_weights; }
     //! Takes back what limit_weights() did.
     void reset_weights() { d_weights = d_hindsight_weights; }
 
@@ -113,7 +115,8 @@ private:
     running_mean d_pilot_errors;
     double d_harmless_tilt = 0;              //!< squared
     gr_complex d_pilot_turn = 1, d_turn = 1; //!< from the gains to h, and from h on
-    std::vector<float> d_hindsight_weights, d_weights; //!< empty if all are 1
+    std::vector<float> d_hindsight_weights, d_weights,
+        d_least_weights; //!< empty if all are 1
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
     const point_list* d_pilot_row = nullptr;
 };

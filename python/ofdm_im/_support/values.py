@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of callers' values, and the base of the immutable classes."""
 
+import numbers
 import operator
 import reprlib
 from typing import Any, ClassVar
@@ -49,6 +50,12 @@ def integers(name: str, values: Any) -> tuple[int, ...]:
         raise ValueError(
             f"{name} = {shown(values)}: must be a list of whole numbers"
         ) from None
+
+
+def real(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} = {shown(value)}: must be a number")
+    return float(value)
 
 
 def flag(name: str, value: Any) -> bool:

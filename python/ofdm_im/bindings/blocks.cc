@@ -60,16 +60,18 @@ transmitter::sptr make_transmitter(const py::object& format,
     return block;
 }
 
-receiver::sptr
-make_receiver(const py::object& format, double samp_rate, const adaptive_format* also)
+receiver::sptr make_receiver(const py::object& format,
+                             double samp_rate,
+                             const adaptive_format* also,
+                             double effort)
 {
     if (!also)
-        return with_format(format,
-                           [&](const auto& f) { return receiver::make(f, samp_rate); });
+        return with_format(
+            format, [&](const auto& f) { return receiver::make(f, samp_rate, effort); });
     require(
         !py::isinstance<adaptive_format>(format),
         "also goes with a frame_format: a receiver reads one adaptive_format at most");
-    return receiver::make(first_argument<frame_format>(format), samp_rate, *also);
+    return receiver::make(first_argument<frame_format>(format), samp_rate, *also, effort);
 }
 
 } // namespace
@@ -141,11 +143,13 @@ void bind_blocks(py::module& m)
         .def(py::init(&make_receiver),
              "frame_format"_a,
              "samp_rate"_a = 0.0,
-             "also"_a = nullptr)
+             "also"_a = nullptr,
+             "effort"_a = 1.0)
         .def("packets", &receiver::packets)
         .def("frames_seen", &receiver::frames_seen)
         .def("header_failures", &receiver::header_failures)
-        .def("crc_failures", &receiver::crc_failures);
+        .def("crc_failures", &receiver::crc_failures)
+        .def("retries_skipped", &receiver::retries_skipped);
 }
 
 } // namespace gr::ofdm_im

@@ -77,7 +77,8 @@ public:
                 if (h)
                     std::copy_n(h->data() + p * size, size, gains.data());
                 (*d_decoder.*demap)(received, gains, 0, symbols(), noise_var);
-                d_decoder->decode(bytes);
+                decoding_effort unlimited;
+                d_decoder->decode(bytes, unlimited);
                 unpack_bits(bytes, 8 * d_bytes, out + p * 8 * d_bytes);
             }
         });

@@ -42,9 +42,10 @@ py::list to_tuples(const std::vector<frame_report>& reports)
 }
 
 template <class Format>
-py::list demodulate(const Format& format, const samples& in)
+py::list demodulate(const Format& format, const samples& in, double effort)
 {
-    return to_tuples(unlocked([&] { return format.demodulate(in.data(), in.size()); }));
+    return to_tuples(
+        unlocked([&] { return format.demodulate(in.data(), in.size(), effort); }));
 }
 
 void bind_format(py::module& m)
@@ -148,13 +149,17 @@ void bind_adaptive_format(py::module& m)
 void bind_deframer(py::module& m)
 {
     py::class_<deframer>(m, "deframer")
-        .def(py::init<const adaptive_format&>())
-        .def(py::init([](const frame_format& format, const adaptive_format* also) {
-                 return std::make_unique<deframer>(also ? frame_catalog(format, *also)
-                                                        : format);
+        .def(py::init<const adaptive_format&, double>(), "format"_a, "effort"_a = 1.0)
+        .def(py::init([](const frame_format& format,
+                         const adaptive_format* also,
+                         double effort) {
+                 return std::make_unique<deframer>(
+                     also ? frame_catalog(format, *also) : format, effort);
              }),
              "format"_a,
-             "also"_a = nullptr)
+             "also"_a = nullptr,
+             "effort"_a = 1.0)
+        .def("retries_skipped", &deframer::retries_skipped)
         .def("push",
              [](deframer& d, const samples& in) {
                  unlocked([&] { d.push(in.data(), in.size()); });

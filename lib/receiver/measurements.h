@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/pass.h"
+
+namespace gr::ofdm_im {
+
+/*!
+ * Gives \p result the position, the offset, the SNR and the channel that a pass found.
+ *
+ * A carrier that had more noise than the others gets a gain as much lower, so that the
+ * two together say what the channel is worth.
+ */
+void note_measurements(const frame_layout& layout,
+                       const preamble& start,
+                       const pass_result& pass,
+                       packet& result);
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A fault that the receiver takes away is no noise, for snr_db and fastest_rate."""
+
+import math
+
+import faults
+import numpy as np
+import pytest
+from air import channel, payloads, received
+from rate_faults import ladder
+
+FAULTS = [
+    (faults.tone_outside, 20),
+    (faults.spurs, -10),
+    (faults.gain_step, -12),
+    (faults.image, -12),
+    (faults.clicks, 30),
+    (faults.crash, -math.inf),
+    (faults.drift, 0.005),
+    (faults.settling, 0.3),
+    (faults.frequency_step, 0.2),
+]
+
+
+def advice_of(f, probes, size=1500):
+    assert len(probes) >= 15
+    return int(np.median([f.fastest_rate(p, size) for p in probes]))
+
+
+@pytest.mark.parametrize(
+    "gain",
+    [
+        lambda n: 1 - np.exp(-n / 50),
+        lambda n: n >= 32,
+        lambda n: 10 ** (np.exp(-n / 2000) / 2 - 0.5),
+    ],
+    ids=["an amplifier starts", "the first samples are lost", "the gain falls"],
+)
+def test_a_gain_that_settles(gain, rng):
+    f = ladder(64)
+    bursts = [f.modulate(p, 2) for p in payloads(rng, 20, 100)]
+    x = np.concatenate([np.pad(b * gain(np.arange(len(b))), 400) for b in bursts])
+    assert advice_of(f, f.demodulate(channel(rng, x, 30, 0.3)), 500) >= 11
+
+
+def test_a_sound_cards_clock(rng):
+    f, sent = ladder(1024), payloads(rng, 20, 1500)
+    x = np.concatenate([np.pad(f.modulate(p, 12), 1000) for p in sent])
+    probes = f.demodulate(channel(rng, x, 25, ppm=-150, fft_len=1024))
+    assert [p.payload for p in probes] == sent
+    assert advice_of(f, probes) >= 11
+
+
+@pytest.mark.parametrize(
+    ("fault", "level", "snr_db"),
+    [(*row, snr_db) for row in FAULTS for snr_db in (14, 25)]
+    + [(faults.gain_step, 12, 25)],
+)
+def test_the_advised_rate_delivers_and_is_near_the_best(fault, level, snr_db, rng):
+    f, sent = ladder(64), payloads(rng, 20, 1500)
+
+    def on_air(rate):
+        bursts = [f.modulate(p, rate) for p in sent]
+        return fault(faults.Air.of(bursts, 64, snr_db, seed=3), level)
+
+    def delivers(rate):
+        return len(set(received(f, on_air(rate))) & set(sent)) >= 18
+
+    advice = advice_of(f, f.demodulate(on_air(2)))
+    assert delivers(advice)
+    assert not any(map(delivers, range(advice + 3, 13)))
