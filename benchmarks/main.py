@@ -7,10 +7,12 @@ import subprocess
 from pathlib import Path
 
 import lab
+import link_budget
 import link_faults
 import link_loss
 import link_rates
 import link_speed
+import rate_faults
 import shaping
 import sweep
 import variants
@@ -19,7 +21,9 @@ COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits", "ldpc")
 IN_PYTHON = {
     "link_loss": link_loss.main,
     "link_faults": link_faults.main,
+    "rate_faults": rate_faults.main,
     "link_speed": link_speed.main,
+    "link_budget": link_budget.main,
     "link_rates": link_rates.main,
     "shaping": shaping.main,
     "variants": variants.main,

@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Searches for the input that the receiver reads slowest, and for its longest call."""
+
+import dataclasses
+import math
+import statistics
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from common import Samples, verdict
+from gnuradio import ofdm_im
+from gnuradio.ofdm_im import _native
+from rate_faults import THRESHOLDS_DB
+
+LADDER = ofdm_im.adaptive_format()
+#: Its headers name the ladder's rates, and its payloads are others.
+STRANGER = ofdm_im.adaptive_format(rates=LADDER.rates[::-1])
+SAMPLES = 1 << 20
+#: What the receiver block reads in one call, at most.
+CALL = 1 << 15
+
+
+@dataclass(frozen=True)
+class Input:
+    rate: int = 13
+    #: 0 is every size, and -1 every size up to 100. Both mix in the two rates below.
+    size: int = 1500
+    #: Over the rate's threshold.
+    margin_db: float = 14
+    #: Each frame is cut off after this many samples.
+    kept: int = SAMPLES
+    #: If negative, the frames overlap by this share of their length.
+    gap: float = 100
+    tones: int = 0
+    tone_db: float = 0
+    narrow: bool = False
+    clicks: int = 0
+    drift: float = 0
+    stranger: bool = False
+
+    def __str__(self) -> str:
+        usual = dataclasses.asdict(Input())
+        odd = [f"{k} {v}" for k, v in dataclasses.asdict(self).items() if v != usual[k]]
+        return ", ".join(odd) or "good uncoded frames"
+
+    def samples(self) -> Samples:
+        random = np.random.default_rng(1)
+        x, at = np.zeros(SAMPLES, np.complex64), 0
+        while at < SAMPLES // 4:
+            frame = self._frame(random)
+            x[at : at + len(frame)] += frame
+            at += len(frame) + int(self.gap if self.gap >= 0 else self.gap * len(frame))
+        x = np.resize(x[:at], SAMPLES)
+        noise = random.standard_normal(2 * SAMPLES, np.float32).view(np.complex64)
+        x += noise * (0.15 * 10 ** (-(THRESHOLDS_DB[self.rate] + self.margin_db) / 20))
+        for at in random.integers(0, SAMPLES, self.clicks * SAMPLES // 1000):
+            x[at] += 6
+        for cycles in random.integers(-1600, 1600, self.tones):
+            wave = np.exp(2j * np.pi * cycles * np.arange(4096) / 4096)
+            x += np.tile(0.2 * 10 ** (self.tone_db / 20) * wave, SAMPLES // 4096)
+        if self.narrow:
+            steps = np.repeat(random.normal(0, 0.03, SAMPLES // 16), 16) + 2.8
+            x += np.exp(1j * np.cumsum(steps))
+        return x
+
+    def _frame(self, random: np.random.Generator) -> Samples:
+        size, rate = self.size, self.rate
+        if size <= 0:
+            size = int(random.integers(1, 100 if size else 4092))
+            rate = max(0, rate - int(random.integers(3)))
+        f = STRANGER if self.stranger else LADDER
+        frame: Samples = f.modulate(random.bytes(size), rate)[: self.kept]
+        if self.drift:
+            frame *= np.exp(1j * np.pi * self.drift / 5120 * np.arange(len(frame)) ** 2)
+        return frame
+
+
+CHOICES: dict[str, list[Any]] = {
+    "rate": [0, 2, 4, 8, 10, 12, 13],
+    "size": [1, 30, 200, 1500, 4091, 0, -1],
+    "margin_db": [-6, -3, -2, -1, -0.5, 0, 2, 14],
+    "kept": [160, 240, 400, 480, 1000, SAMPLES],
+    "gap": [-0.5, 0, 100],
+    "tones": [0, 1, 8],
+    "tone_db": [-25, -12, 0, 20],
+    "narrow": [False, True],
+    "clicks": [0, 1, 20],
+    "drift": [0, 0.005],
+    "stranger": [False, True],
+}
+STARTS = [
+    Input(12, margin_db=-1),
+    Input(12, margin_db=-4, tones=1),
+    Input(0, 100, kept=480),
+    Input(0, 1, -2, gap=0),
+]
+
+
+def call_times(samples: Samples, effort: float = 1) -> list[float]:
+    deframer, times = _native.deframer(LADDER, effort=effort), []
+    for piece in samples.reshape(-1, CALL):
+        start = time.thread_time()
+        deframer.push(piece)
+        times.append(time.thread_time() - start)
+    return times
+
+
+class Scale:
+    """Times an input in turns with good frames, as the machine's speed wanders."""
+
+    def __init__(self) -> None:
+        self._good = Input().samples()
+
+    def good_s(self) -> float:
+        return sum(call_times(self._good))
+
+    def slowness(self, samples: Samples, turns: int = 1, effort: float = 1) -> float:
+        return statistics.median(
+            sum(call_times(samples, effort)) / self.good_s() for _ in range(turns)
+        )
+
+
+def climb(scale: Scale, start: Input) -> Input:
+    """Changes one thing at a time, and keeps what is slower."""
+    best, most = start, scale.slowness(start.samples(), 3)
+    for name, values in CHOICES.items():
+        for value in values:
+            other = dataclasses.replace(best, **{name: value})
+            if other == best or (name == "tone_db" and not best.tones):
+                continue
+            samples = other.samples()
+            if (
+                scale.slowness(samples) > most
+                and (found := scale.slowness(samples, 3)) > most
+            ):
+                best, most = other, found
+    return best
+
+
+def main() -> None:
+    scale = Scale()
+    good = SAMPLES / statistics.median(scale.good_s() for _ in range(9)) / 1e6
+    print(f"Good uncoded frames: {good:.0f} MS/s. The slowest input from each start:")
+    print("   MS/s  slower  with no budget  longest call  (targets: 8x, 20 ms)")
+    for start in STARTS:
+        slowest = climb(scale, start)
+        samples = slowest.samples()
+        slowness = scale.slowness(samples, 9)
+        unlimited = scale.slowness(samples, effort=math.inf)
+        call_ms = 1e3 * np.min([call_times(samples) for _ in range(5)], axis=0).max()
+        print(
+            f"{good / slowness:7.1f} {slowness:6.1f}x {unlimited:14.0f}x",
+            f"{call_ms:10.1f} ms",
+            verdict(slowness <= 8 and call_ms <= 20),
+            slowest,
+            flush=True,
+        )
