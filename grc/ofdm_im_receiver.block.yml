@@ -63,7 +63,7 @@ documentation: |-
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
   Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
-  Effort: scales the work that failing frames may take. At 1, no signal is read at under an eighth of the best speed. For a recording, float("inf") lifts the limit.
+  Effort: scales the work that failing frames may take. At 1, the worst signals are read at about an eighth of the best speed. For a recording, float("inf") lifts the limit.
 
   A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
 
