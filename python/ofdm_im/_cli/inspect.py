@@ -59,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the frame to draw (default: the first that is intact)",
     )
+    options.add_effort_argument(parser)
     options.add_sample_arguments(parser, receiving=True)
     settings.add_link_arguments(parser)
 
@@ -70,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
     with read_recording(args.recording, args.format) as recording:
         setup = settings.setup_from(args, recording.metadata)
         reception = Reception(
-            setup if is_stream(args.recording) else _mended(args, setup)
+            setup if is_stream(args.recording) else _mended(args, setup),
+            options.effort_from(args),
         )
         picture = Picture(reception.format, reception.setup.band, args.frame)
         folder = PayloadFolder(args.payloads) if args.payloads else None

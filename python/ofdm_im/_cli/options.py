@@ -2,6 +2,7 @@
 """Flags and kinds of value that several commands share."""
 
 import argparse
+import math
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +11,7 @@ from .._link.band import Band
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
-from .._support.output import STANDARD
+from .._support.output import STANDARD, is_stream
 from .._support.units import from_prefixed, with_prefix
 from .ladder import LOWEST_SAMP_RATE, RateAction
 
@@ -24,6 +25,23 @@ def number(
         return read(text)
 
     return real
+
+
+def add_effort_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--effort",
+        type=number(0, math.inf),
+        help="scales the work that failing frames may take. At 1 the worst signals are "
+        "read at about an eighth of the best speed (default: 1 for a radio or a pipe, "
+        "and inf for a file)",
+    )
+
+
+def effort_from(args: argparse.Namespace) -> float:
+    """Only a file can wait."""
+    if args.effort is not None:
+        return float(args.effort)
+    return math.inf if args.recording and not is_stream(args.recording) else 1
 
 
 def hertz(low: float) -> Callable[[str], float]:

@@ -23,10 +23,11 @@ def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def frame_counts(receiver: Any) -> str:
+    skipped: int = receiver.retries_skipped()
     return (
         f"{receiver.frames_seen()} frames seen, {receiver.header_failures()} header "
         f"failures, {receiver.crc_failures()} CRC failures"
-    )
+    ) + f", {skipped} retries skipped" * (skipped > 0)
 
 
 def report(output: Path | None, message: str) -> None:

@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=math.inf,
         help="how long a radio listens (default: until the file is whole)",
     )
+    options.add_effort_argument(parser)
     options.add_sample_arguments(parser, receiving=True)
     options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
@@ -102,7 +103,10 @@ def _from_recording(
 ) -> Reception:
     with read_recording(args.recording, args.format) as recording:
         options.check_apart(args.file, recording.path)
-        reception = Reception(setup or settings.setup_from(args, recording.metadata))
+        reception = Reception(
+            setup or settings.setup_from(args, recording.metadata),
+            options.effort_from(args),
+        )
         if is_stream(args.recording):
             # Standard input may come from a radio, and never end.
             endless = args.recording == STANDARD
@@ -118,7 +122,7 @@ def _from_recording(
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
-    reception = Reception(settings.setup_from(args))
+    reception = Reception(settings.setup_from(args), options.effort_from(args))
     connection = Connection(radio, "listen")
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)

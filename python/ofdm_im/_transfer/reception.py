@@ -28,10 +28,10 @@ class Setup:
 class Reception:
     """Reads frames of the settings' format, and any that name a rate of the ladder."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, effort: float = 1) -> None:
         self.setup = setup
         self.format = f = make_format(setup.settings)
-        self.deframer = _native.deframer(f, also=ladder_beside(f))
+        self.deframer = _native.deframer(f, also=ladder_beside(f), effort=effort)
         self.packets = 0
         self.latest: packet | None = None
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file can wait for every retry, and a pipe cannot."""
+
+from pathlib import Path
+
+import air
+import numpy as np
+import pytest
+import shell
+from gnuradio import ofdm_im
+
+
+@pytest.fixture
+def weak(cli, rng):
+    """Frames that all fail, and whose retries cost more than a radio can spare."""
+    f = ofdm_im.adaptive_format()
+    frames = [f.modulate(payload, 12) for payload in air.payloads(rng, 150, 1500)]
+    air.channel(rng, np.concatenate(frames), 18).tofile("weak.cf32")
+
+
+def test_a_file_gets_every_retry_unless_the_flag_says_less(cli, weak):
+    assert "skipped" not in cli("rx weak.cf32 out", status=1).out
+    assert "retries skipped" in cli("rx weak.cf32 out --effort 1", status=1).out
+
+
+@pytest.mark.parametrize(("flags", "skips"), [([], True), (["--effort", "inf"], False)])
+def test_a_pipe_is_read_in_real_time(weak, flags, skips):
+    with Path("weak.cf32").open("rb") as samples:
+        done = shell.run(
+            *shell.OFDM_IM,
+            "rx",
+            "-",
+            "out",
+            "--format",
+            "cf32",
+            *flags,
+            stdin=samples,
+            status=1,
+        )
+    assert ("retries skipped" in done.stdout) == skips
+
+
+@pytest.mark.parametrize("command", ["rx a.cf32 out", "inspect a.cf32"])
+@pytest.mark.parametrize("effort", ["-1", "nan", "much"])
+def test_a_bad_effort_is_refused(cli, command, effort):
+    assert "--effort" in cli(f"{command} --effort={effort}", status=2).err
