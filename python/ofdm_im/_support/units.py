@@ -21,11 +21,15 @@ def from_prefixed(text: str) -> float:
     return round(float(found[1]) * 1000.0 ** (1 + "kmg".index(found[2])), 6)
 
 
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def rounded(value: float, unit: str) -> str:
     """To three digits, such as "1.24 GB"."""
-    return with_prefix(float(f"{value:.3g}"), unit)
+    return with_prefix(significant(value, 3), unit)
 
 
 def duration(seconds: float) -> str:
     size, unit = next((s, u) for s, u in _TIMES if seconds >= 2 * s or u == "ms")
-    return f"{float(f'{seconds / size:.3g}'):g} {unit}"
+    return f"{significant(seconds / size, 3):g} {unit}"

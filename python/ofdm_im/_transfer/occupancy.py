@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._link.band import HALF_WIDTH, Band
+from .._support.units import significant
 from .._support.values import Samples
 
 _BINS = 1024
@@ -30,22 +31,18 @@ def bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
     rate = band.samp_rate * (strong[-1] + 1 - strong[0]) / _BINS / (2.02 * HALF_WIDTH)
     centre = band.samp_rate * ((strong[0] + strong[-1]) / 2 / _BINS - 0.5)
     sign = -1 if band.swap_iq and not band.real else 1
-    offset_hz = 0 if abs(centre) < rate / 20 else sign * _rounded(centre, 2)
+    offset_hz = 0 if abs(centre) < rate / 20 else sign * significant(centre, 2)
     guesses = [
         *(
             band.link_rate,
-            _rounded(rate, 1),
+            significant(rate, 1),
             band.samp_rate / max(1, round(band.samp_rate / rate)),
         ),
-        *(_rounded(rate * error, 2) for error in (1, 0.98, 1.02)),
-        band.samp_rate / _rounded(band.samp_rate / rate, 2),
+        *(significant(rate * error, 2) for error in (1, 0.98, 1.02)),
+        band.samp_rate / significant(band.samp_rate / rate, 2),
     ]
     for link_rate in dict.fromkeys(g for g in guesses if abs(g / rate - 1) < 0.06):
         try:
             yield replace(band, link_rate=link_rate, offset_hz=offset_hz)
         except ValueError:
             continue
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
