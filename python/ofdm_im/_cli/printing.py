@@ -11,6 +11,7 @@ from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._support.output import is_stream
 from .._support.units import with_prefix
+from .._transfer.logged import counts_text
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -24,10 +25,8 @@ def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def frame_counts(receiver: Any) -> str:
     skipped: int = receiver.retries_skipped()
-    return (
-        f"{receiver.frames_seen()} frames seen, {receiver.header_failures()} header "
-        f"failures, {receiver.crc_failures()} CRC failures"
-    ) + f", {skipped} retries skipped" * (skipped > 0)
+    counts = receiver.frames_seen(), receiver.header_failures(), receiver.crc_failures()
+    return counts_text(*counts) + f", {skipped} retries skipped" * (skipped > 0)
 
 
 def report(output: Path | None, message: str) -> None:

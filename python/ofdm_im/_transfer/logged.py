@@ -15,6 +15,13 @@ _BATCH = 64
 _STEPS = 10
 
 
+def counts_text(frames: int, header_failures: int, crc_failures: int) -> str:
+    return (
+        f"{frames} frames seen, {header_failures} header failures, "
+        f"{crc_failures} CRC failures"
+    )
+
+
 def _printable(text: object) -> str:
     """The logger refuses a file name that is not UTF-8."""
     return str(text).encode(errors="backslashreplace").decode()
@@ -86,6 +93,5 @@ class LoggedReceipt:
         if not self.file.intact:
             self._log.warn(
                 f"{self._name} is not written: {self._error or self.file.shortfall()} "
-                f"({frames} frames seen, {header_failures} header failures, "
-                f"{crc_failures} CRC failures)"
+                f"({counts_text(frames, header_failures, crc_failures)})"
             )
