@@ -250,12 +250,28 @@ void deframer::finish_frames(std::int64_t until)
     }
 }
 
+// The first try of a lone frame needs no credit. So the frames inside it must not spend
+// what their samples owe for that.
+void deframer::prepay_outer_frame(std::int64_t until)
+{
+    waiting_frame& outer = d_waiting[0];
+    if (!outer.alone)
+        return;
+    const double owed = d_demodulator.first_try_work(outer) * (until - outer.position()) /
+                        (outer.end - outer.position());
+    d_budget.spend(owed - std::exchange(outer.prepaid, owed));
+}
+
 //! Gives the frame all its tries, or else a later end, and returns whether that is all.
 bool deframer::read(waiting_frame& frame)
 {
     d_budget.earn_until(frame.end, work::cleaning(d_front));
+    if (frame.alone)
+        d_budget.spend(-std::exchange(frame.prepaid, 0));
+    else
+        prepay_outer_frame(frame.end);
     // First tries need no credit, so no sample may be in more than two of them.
-    if (frame.overlapped && !d_demodulator.affords_first_try(frame))
+    if (frame.overlapped && !d_budget.allows(d_demodulator.first_try_work(frame)))
         return true;
     if (!frame.tried)
         d_demodulator.first_try(views(), frame, frame.overlapped);

@@ -64,6 +64,7 @@ private:
         bool alone = true;       //!< no other frame was waiting when it began
         bool overlapped = false; //!< it was not alone, and another has begun inside it
         bool extended = false;
+        double prepaid = 0; //!< of its first try
     };
 
     stream_views views() const;
@@ -71,9 +72,12 @@ private:
     std::int64_t first_undecided() const;
     void end_period(bool last);
     void search();
-    void open_frame(sample_view blanked, const trigger& candidate);
+    void follow(sample_view blanked, const trigger& candidate);
+    std::optional<sighting> search_beside(double narrow_signal, std::int64_t position);
+    void open_frame(const sighting& found, std::int64_t triggered);
     void read_ahead();
     void finish_frames(std::int64_t until);
+    void prepay_outer_frame(std::int64_t until);
     bool read(waiting_frame& frame);
     void finish(waiting_frame frame);
     void close(std::int64_t position, frame_report::verdict result);

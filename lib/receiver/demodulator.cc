@@ -199,11 +199,10 @@ double demodulator::decoding_credit(const located_frame& source,
            work::decoding(kind_of(source.header), source);
 }
 
-bool demodulator::affords_first_try(const pending_frame& frame)
+double demodulator::first_try_work(const pending_frame& frame) const
 {
-    return d_budget.allows(
-        likely_work({ {}, frame.better.start, frame.header, frame.end },
-                    first_settings(frame.header)));
+    return likely_work({ {}, frame.better.start, frame.header, frame.end },
+                       first_settings(frame.header));
 }
 
 void demodulator::first_try(const stream_views& stream,

@@ -58,8 +58,8 @@ public:
     //! Measures the sync words, and returns whether the header holds.
     bool open(const stream_views& stream, sighting found, pending_frame& frame);
 
-    //! Whether the budget covers a first_try() that succeeds.
-    bool affords_first_try(const pending_frame& frame);
+    //! Of a first_try() that succeeds.
+    double first_try_work(const pending_frame& frame) const;
 
     //! Does not charge the budget. Unless it is \p on_credit it does not ask it either,
     //! and so may come at any time after the frame's end.
