@@ -149,6 +149,11 @@ def hopping(air: Air, db: float, from_the_start: bool = False) -> Signal:
     return y
 
 
+def hopping_between(air: Air, db: float) -> Signal:
+    """The same, but it hops in the gaps, and so covers the sync words too."""
+    return hopping(air, db, from_the_start=True)
+
+
 def _off_tune(air: Air, carriers: Callable[[NDArray[np.float64]], Any]) -> Signal:
     """``carriers`` gives a frame's offset at each of its times, which are in symbols."""
     x, time = air.samples.copy(), np.arange(air.frame_samples) / (1.25 * air.fft_len)

@@ -69,6 +69,7 @@ ROWS: list[tuple[str, faults.Fault, float, list[int], float]] = [
     ("a crash", faults.crash, 20, [0, 4, 8], 0.9),
     ("a dropout", faults.crash, -math.inf, [0, 4, 8], 0.9),
     ("a narrow signal that hops", faults.hopping, 0, [2, 8], 0.75),
+    ("one that hops between frames", faults.hopping_between, 0, [2, 8], 0.75),
     ("drift up", faults.drift, 0.005, EVERY_RATE, 0.9),
     ("drift down", faults.drift, -0.005, EVERY_RATE, 0.9),
     ("an oscillator that settles", faults.settling, 0.3, EVERY_RATE, 0.9),

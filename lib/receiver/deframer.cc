@@ -18,6 +18,9 @@ constexpr std::int64_t longest_scan = 4096;
 //! work that a sample can cause.
 constexpr size_t max_waiting = 4;
 
+//! How far back the search beside a narrow signal looks, from one of its triggers.
+constexpr int symbols_beside = 4;
+
 } // namespace
 
 deframer::deframer(frame_catalog kinds, double effort)
@@ -38,7 +41,7 @@ void deframer::restart(std::int64_t position)
     d_log.withdraw_from(INT64_MAX);
     d_log.settle_before(INT64_MAX);
     // Silence before the stream lets a frame start at its first sample.
-    d_searched = d_quiet_from = d_read_until = d_skip_until =
+    d_searched = d_searched_beside = d_quiet_from = d_read_until = d_skip_until =
         position - d_layout->fft_len / 2;
     d_front.restart(position, position - d_searched + d_history);
     d_plan = {};
@@ -135,7 +138,7 @@ void deframer::end_period(bool last)
         d_budget.spend(price);
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
-        d_read_until = d_skip_until = d_searched;
+        d_read_until = d_skip_until = d_searched_beside = d_searched;
         d_budget.rewind(d_searched);
         d_log.withdraw_from(std::max(d_searched, d_order.last_released()));
         d_waiting.clear();
@@ -169,45 +172,79 @@ void deframer::search()
             finish_frames(candidate.position + d_lookahead);
             if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
-            open_frame(blanked, candidate);
+            follow(blanked, candidate);
         }
         d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
     }
     finish_frames(d_front.cleaned_end());
 }
 
-void deframer::open_frame(sample_view blanked, const trigger& candidate)
+void deframer::follow(sample_view blanked, const trigger& candidate)
+{
+    const bool in_the_open = candidate.position >= d_read_until;
+    if (in_the_open)
+        d_search_work += work::acquisition(*d_layout);
+    auto [found, narrow_signal] = d_acquisition.test(blanked, candidate);
+    if (narrow_signal && in_the_open && d_waiting.empty())
+        if (const auto hidden = search_beside(*narrow_signal, candidate.position))
+            found = hidden;
+    if (found)
+        open_frame(*found, candidate.position);
+    else if (candidate.strong && candidate.position > d_quiet_from)
+        d_plan.note_trouble(candidate.position);
+}
+
+// A narrow signal triggers every symbol or so, and skews or hides a frame's own trigger.
+// Surveys come too seldom for one that hops.
+std::optional<sighting> deframer::search_beside(double narrow_signal,
+                                                std::int64_t position)
+{
+    const int step = d_search.step();
+    const std::int64_t from =
+        std::max({ d_searched_beside + step,
+                   d_read_until + step,
+                   position - symbols_beside * d_layout->symbol_len });
+    const std::int64_t first = position - (position - from) / step * step;
+    const int places = (position + d_layout->fft_len / 2 - first) / step;
+    const double price = work::search_beside(*d_layout, places * step);
+    if (places <= 0 || d_budget.credit() < d_search_work + price)
+        return std::nullopt;
+    d_search_work += price;
+    d_searched_beside = first + (places - 1) * step;
+    const sample_view samples = d_front.cleaned();
+    for (const trigger& hidden :
+         d_search.scan_beside(narrow_signal, samples, first, places)) {
+        d_search_work += work::acquisition(*d_layout);
+        if (const auto found = d_acquisition.test(samples, hidden).frame)
+            return found;
+    }
+    return std::nullopt;
+}
+
+void deframer::open_frame(const sighting& found, std::int64_t triggered)
 {
     const int near = d_layout->fft_len / 2;
-    if (candidate.position >= d_read_until)
-        d_search_work += work::acquisition(*d_layout);
-    const auto found = d_acquisition.test(blanked, candidate);
-    if (!found) {
-        if (candidate.strong && candidate.position > d_quiet_from)
-            d_plan.note_trouble(candidate.position);
-        return;
-    }
-    if ((d_last_opened && std::abs(found->position - *d_last_opened) <= near) ||
-        d_log.has_intact_near(found->position, near))
+    if ((d_last_opened && std::abs(found.position - *d_last_opened) <= near) ||
+        d_log.has_intact_near(found.position, near))
         return; // the same frame again, by another path or in a second search
-    if (found->position < d_order.last_released())
+    if (found.position < d_order.last_released())
         return; // too late
 
     // Within another frame the samples earn for that one, and cannot be spent twice.
     if (d_waiting.empty()) {
-        d_budget.earn_until(candidate.position + d_lookahead, work::cleaning(d_front));
+        d_budget.earn_until(triggered + d_lookahead, work::cleaning(d_front));
         d_budget.spend(std::exchange(d_search_work, 0));
     }
     waiting_frame frame;
-    const bool has_header = d_demodulator.open(views(), *found, frame);
-    frame_report& report = d_log.add(found->position);
+    const bool has_header = d_demodulator.open(views(), found, frame);
+    frame_report& report = d_log.add(found.position);
     if (d_log.keeps_reports())
         report.contents = frame.contents;
     if (!has_header)
-        return close(found->position, verdict::bad_header);
+        return close(found.position, verdict::bad_header);
 
     report.samples = frame.end - frame.better.start.fine.origin + d_layout->cp_len;
-    d_last_opened = found->position;
+    d_last_opened = found.position;
     d_quiet_from = frame.end;
     if (d_waiting.size() == max_waiting) {
         // The oldest may be a long frame with false headers in it, and the newest a good

@@ -94,11 +94,12 @@ private:
 
     survey_plan d_plan;
     std::int64_t d_period_end = 0;
-    double d_search_work = 0;      //!< not charged yet
-    std::int64_t d_quiet_from = 0; //!< the end of the last frame
-    std::int64_t d_searched = 0;   //!< the next place for a trigger
-    std::int64_t d_read_until = 0; //!< the last symbol of the last intact frame
-    std::int64_t d_skip_until = 0; //!< the same, of those with no code
+    double d_search_work = 0;           //!< not charged yet
+    std::int64_t d_quiet_from = 0;      //!< the end of the last frame
+    std::int64_t d_searched = 0;        //!< the next place for a trigger
+    std::int64_t d_searched_beside = 0; //!< the same, beside a narrow signal
+    std::int64_t d_read_until = 0;      //!< the last symbol of the last intact frame
+    std::int64_t d_skip_until = 0;      //!< the same, of those with no code
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     packet_order d_order;

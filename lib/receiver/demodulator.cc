@@ -136,11 +136,16 @@ void demodulator::compare_raw(sample_view raw, sighting found, pending_frame& fr
     const int length = d_layout.symbol_len + d_layout.fft_len;
     found.coarse.power = total_energy(raw.at(found.coarse.origin), length) / length *
                          square(found.coarse.gain);
-    const float excess =
-        measure(raw, found, false).white_noise_var / frame.better.start.white_noise_var;
+    // Where a narrow signal is left, what counts is the noise beside it.
+    const preamble& cleaned = frame.better.start;
+    const bool weighed = !cleaned.weights.empty();
+    preamble start = measure(raw, found, weighed);
+    const float excess = weighed && !start.weights.empty()
+                             ? start.noise_var / cleaned.noise_var
+                             : start.white_noise_var / cleaned.white_noise_var;
     if (!(excess < far_worse))
         return;
-    frame.worse = { true, measure(raw, found, true) };
+    frame.worse = { true, weighed ? std::move(start) : measure(raw, found, true) };
     if (excess < least_cleaning_gain)
         std::swap(frame.better, *frame.worse);
     if (excess * far_worse < 1)

@@ -13,6 +13,12 @@ namespace gr::ofdm_im::work {
 //! One trigger's test.
 inline double acquisition(const frame_layout& layout) { return 1.3 * layout.fft_len; }
 
+//! preamble_search::scan_beside(), for so many samples.
+inline double search_beside(const frame_layout& layout, int samples)
+{
+    return 30 + 0.3 * (samples + 2 * layout.fft_len);
+}
+
 //! One measurement of the sync words, which takes longer if it finds a narrow signal.
 inline double measuring(const preamble& found)
 {

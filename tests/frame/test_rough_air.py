@@ -65,6 +65,14 @@ def test_a_narrow_signal_that_hops(fft_len):
 
 
 @pytest.mark.parametrize("fft_len", SIZES)
+@pytest.mark.parametrize("rate", [2, 8])
+def test_a_hop_that_covers_the_sync_words(rate, fft_len):
+    """Too many for the surveys, which then clean what has already gone."""
+    sent, y = on_air(faults.hopping_between, 0, rate, fft_len, 60)
+    assert_delivered(received(ladder(fft_len), y), sent, 0.75 * 60)
+
+
+@pytest.mark.parametrize("fft_len", SIZES)
 @pytest.mark.parametrize("rate", [0, 8, 12, 13])
 @pytest.mark.parametrize(
     ("fault", "level"),

@@ -36,6 +36,8 @@ constexpr double most_share = 0.999;
 //! Paths count down to 23 dB below the strongest, and so many times above the noise,
 //! which it reaches at one delay in a thousand. In any noise, those within 3 dB count.
 constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
+//! The hole that a narrow signal leaves in the band looks like paths weaker than this.
+constexpr float weakest_path_beside = 1 / 12.0f;
 //! Of the power, the least that is not DC: less could be rounding.
 constexpr float least_power = 1e-5f;
 //! Small enough to choose only among windows that are all free of interference.
@@ -95,7 +97,7 @@ acquisition::acquisition(const frame_layout& layout)
                  d_lowest_shift + layout.fft_len - 2);
 }
 
-std::optional<sighting> acquisition::test(sample_view samples, const trigger& candidate)
+acquisition::outcome acquisition::test(sample_view samples, const trigger& candidate)
 {
     const int length = 2 * d_layout.symbol_len;
     const gr_complex* preamble = samples.at(candidate.position);
@@ -103,7 +105,7 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
         std::accumulate(preamble, preamble + length, gr_complex(0)) / float(length);
     const float energy = total_energy(preamble, length);
     if (!std::isnormal(energy))
-        return std::nullopt;
+        return {};
 
     // The gain makes all later sums independent of the level.
     tuning coarse{ candidate.position + d_layout.cp_len / 2,
@@ -118,7 +120,9 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
                     d_layout.fft_len,
                     d_bins[w].data());
 
-    limit_loud_bins();
+    std::optional<double> narrow_signal;
+    if (const auto bin = limit_loud_bins())
+        narrow_signal = two_pi * (*bin + coarse.cfo_carriers) / d_layout.fft_len;
 
     fit best{ least_score, 0 };
     std::optional<guess> best_offset;
@@ -128,10 +132,10 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
             best_offset = offset;
         }
     if (!best_offset)
-        return std::nullopt;
+        return { std::nullopt, narrow_signal };
 
-    const auto [strongest, window, spare_prefix] =
-        place_window(*best_offset, best.noise_var);
+    const auto [strongest, window, spare_prefix] = place_window(
+        *best_offset, best.noise_var, narrow_signal ? weakest_path_beside : weakest_path);
     const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
     coarse.origin += window;
     coarse.spare_prefix = spare_prefix;
@@ -139,11 +143,11 @@ std::optional<sighting> acquisition::test(sample_view samples, const trigger& ca
         std::max(energy / length - std::norm(mean), least_power * energy / length) *
         coarse.gain * coarse.gain;
     coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
-    return sighting{ position, coarse };
+    return { sighting{ position, coarse }, narrow_signal };
 }
 
 // A narrow signal must not outvote all other carriers.
-void acquisition::limit_loud_bins()
+std::optional<int> acquisition::limit_loud_bins()
 {
     const int fft_len = d_layout.fft_len;
     gr_complex *first = d_bins[0].data(), *second = d_bins[1].data();
@@ -157,12 +161,13 @@ void acquisition::limit_loud_bins()
     }
     const float mean = sum / d_layout.carriers.used_count;
     if (!(most > loud_bin * mean))
-        return;
+        return std::nullopt;
     for (int k = 0; k < fft_len; ++k)
         if (energies[k] > limited_bin * mean) {
             first[k] *= limited_bin * mean / energies[k];
             second[k] *= limited_bin * mean / energies[k];
         }
+    return std::max_element(energies.data(), energies + fft_len) - energies;
 }
 
 // Whatever the channel, it is the same under both words. So their product matches that of
@@ -258,13 +263,14 @@ acquisition::fit acquisition::score(const guess& offset)
 }
 
 // A window moved by m is free of other symbols for the delays from m to m + cp_len.
-acquisition::placement acquisition::place_window(const guess& offset, float noise_var)
+acquisition::placement
+acquisition::place_window(const guess& offset, float noise_var, float weakest)
 {
     const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
     match(offset, d_hann);
     const int peak =
         std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
-    const float floor = std::max(d_profile[peak] * weakest_path,
+    const float floor = std::max(d_profile[peak] * weakest,
                                  std::min(least_over_noise * noise_var * d_hann_noise,
                                           d_profile[peak] * always_counted));
 

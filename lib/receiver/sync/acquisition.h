@@ -25,8 +25,14 @@ class acquisition
 public:
     explicit acquisition(const frame_layout& layout);
 
+    struct outcome {
+        std::optional<sighting> frame;
+        std::optional<double>
+            narrow_signal; //!< in radians a sample, if one is loud there
+    };
+
     //! Reads from history() before the trigger to two symbols after it.
-    std::optional<sighting> test(sample_view samples, const trigger& candidate);
+    outcome test(sample_view samples, const trigger& candidate);
 
     //! The origin of a sighting is no earlier than this before its trigger, and no later
     //! than (fft_len + cp_len) / 2 after it.
@@ -58,12 +64,13 @@ private:
         int spare_prefix;
     };
 
-    void limit_loud_bins();
+    //! Returns the loudest bin, if it limits any.
+    std::optional<int> limit_loud_bins();
     std::vector<guess> likely_shifts();
     //! Matches the bins to the sync words, and fills d_profile.
     energy_spread match(const guess& offset, const std::vector<float>& taper);
     fit score(const guess& offset);
-    placement place_window(const guess& offset, float noise_var);
+    placement place_window(const guess& offset, float noise_var, float weakest);
 
     const frame_layout& d_layout;
     symbol_reader d_reader;

@@ -2,6 +2,7 @@
 #include "receiver/sync/preamble_search.h"
 
 #include "receiver/signal/kernels.h"
+#include "support/phasor.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -175,6 +176,21 @@ std::vector<trigger> preamble_search::scan(sample_view samples,
                                  metric[b] > d_strong });
     }
     return triggers;
+}
+
+// Two taps make a null there. To the frame they are only a channel with a short echo.
+std::vector<trigger> preamble_search::scan_beside(double radians,
+                                                  sample_view samples,
+                                                  std::int64_t first,
+                                                  int count) const
+{
+    const std::int64_t start = first - history();
+    const size_t length = (count + 2 * radius + lag + d_window - 1) * d_step;
+    scratch<gr_complex> rest(length + 2 * whole_vectors(1));
+    std::copy_n(samples.at(start), length, rest.data());
+    std::fill_n(rest + length, 2 * whole_vectors(1), 0);
+    subtract_scaled(samples.at(start - 1), phasor(radians), length, rest);
+    return scan({ rest, start }, first, count, INT64_MAX);
 }
 
 } // namespace gr::ofdm_im

@@ -38,6 +38,11 @@ public:
                               int count,
                               std::int64_t weak_from) const;
 
+    //! The strong triggers that a narrow signal at \p radians a sample hides from scan().
+    //! It reads one sample earlier.
+    std::vector<trigger>
+    scan_beside(double radians, sample_view samples, std::int64_t first, int count) const;
+
 private:
     // In steps, each a sixteenth of the FFT size.
     static constexpr int lag = 8;
