@@ -58,7 +58,7 @@ documentation: |-
 
   Input: samples at any level, with any carrier offset that leaves the signal inside the band.
   Carriers (optional): the equalised data carriers, for a constellation plot.
-  PDUs: with number, position, snr_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
+  PDUs: with number, position, snr_db, dip_db, fade_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.

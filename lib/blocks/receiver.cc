@@ -94,6 +94,8 @@ private:
             add(d_keys.cfo_hz,
                 pmt::from_double(p.cfo_carriers * clock.rate / p.channel.size()));
         add(d_keys.cfo_carriers, pmt::from_double(p.cfo_carriers));
+        add(d_keys.fade_db, pmt::from_double(p.fade_db));
+        add(d_keys.dip_db, pmt::from_double(p.dip_db));
         add(d_keys.snr_db, pmt::from_double(p.snr_db));
         if (p.rate)
             add(d_keys.rate, pmt::from_long(*p.rate));
@@ -107,6 +109,8 @@ private:
         pmt::pmt_t rx_time = pmt::intern("rx_time");
         pmt::pmt_t cfo_hz = pmt::intern("cfo_hz");
         pmt::pmt_t cfo_carriers = pmt::intern("cfo_carriers");
+        pmt::pmt_t fade_db = pmt::intern("fade_db");
+        pmt::pmt_t dip_db = pmt::intern("dip_db");
         pmt::pmt_t snr_db = pmt::intern("snr_db");
         pmt::pmt_t rate = pmt::intern("rate");
         pmt::pmt_t position = pmt::intern("position");

@@ -63,7 +63,20 @@ bool within_capacity(const frame_layout& layout, const point_list& gains, size_t
     return bits * layout.payload_symbols(bytes) >= 8 * bytes;
 }
 
-bool passes_trials(const frame_layout& layout, const point_list& gains, size_t bytes)
+//! Each trial has the \p dip in another symbol. In every third one it lies across two, as
+//! a crash may, and is half as deep.
+float symbol_level(size_t symbol, size_t symbols, int trial, float dip)
+{
+    const size_t hit = trial * symbols / trials;
+    if (trial % 3 != 0)
+        return symbol == hit ? dip : 1;
+    return symbol == hit || symbol == hit + 1 ? std::min(1.0f, 2 * dip) : 1;
+}
+
+bool passes_trials(const frame_layout& layout,
+                   const point_list& gains,
+                   float dip,
+                   size_t bytes)
 {
     const auto encoder =
         packet_encoder::make(layout.payload, layout.code, scrambler::long_period());
@@ -78,13 +91,16 @@ bool passes_trials(const frame_layout& layout, const point_list& gains, size_t b
     const point_list& noise = stored_noise();
     const size_t carriers = gains.size();
     scratch<gr_complex> y(carriers), h(carriers);
-    std::copy(gains.begin(), gains.end(), h.data());
+    const size_t symbols = layout.code.symbols(bytes);
     for (int trial = 0; trial < trials; ++trial) {
-        for (size_t s = 0; s < layout.code.symbols(bytes); ++s) {
+        for (size_t s = 0; s < symbols; ++s) {
+            const float level = symbol_level(s, symbols, trial, dip);
             const gr_complex* added = &noise[random() % (noise.size() - carriers)];
             encoder->map(s, 1, y);
-            for (size_t c = 0; c < carriers; ++c)
+            for (size_t c = 0; c < carriers; ++c) {
+                h[c] = gains[c] * level;
                 y[c] = y[c] * h[c] + added[c];
+            }
             decoder->demap(y, h, s, 1, 1);
         }
         decoding_effort effort{ INFINITY, true };
@@ -102,8 +118,13 @@ int adaptive_format::fastest_rate(const packet& measured,
 {
     require(std::isfinite(margin_db), "margin_db = ", margin_db, ": must be finite");
     require(!std::isnan(measured.snr_db), "the packet's snr_db is not a number");
+    require(measured.dip_db >= 0 && measured.fade_db >= 0,
+            "the packet's dip_db and fade_db must be 0 or more");
+    const float dip = std::pow(10, -std::min(measured.dip_db, 100.0) / 20);
     const point_list gains =
-        data_gains(d_layouts[0]->carriers, measured, measured.snr_db - margin_db);
+        data_gains(d_layouts[0]->carriers,
+                   measured,
+                   measured.snr_db - std::min(measured.fade_db, 200.0) - margin_db);
 
     std::vector<std::pair<size_t, int>> by_length;
     for (size_t rate = 0; rate < d_rates.size(); ++rate)
@@ -112,7 +133,7 @@ int adaptive_format::fastest_rate(const packet& measured,
     const size_t bytes = payload_bytes + crc_bytes;
     for (const auto& [length, rate] : by_length)
         if (within_capacity(*d_layouts[rate], gains, bytes) &&
-            passes_trials(*d_layouts[rate], gains, bytes))
+            passes_trials(*d_layouts[rate], gains, dip, bytes))
             return rate;
     const auto slower = [](const frame_format& a, const frame_format& b) {
         return a.bits_per_carrier() < b.bits_per_carrier();

@@ -35,8 +35,11 @@ constexpr float unsteady_ratio = 1.5f;
 //! So far above the capacity's SNR, noise is not why a coded frame fails.
 constexpr double easy_db = 4.5;
 
-//! A channel that fades within one frame will be this much worse in some of the next ten.
-constexpr double fade_margin_db = 4;
+//! Of the noise, over that of the sync words. Chance gives this to one frame in a
+//! thousand.
+constexpr double chance_rise_db = 3;
+//! A smaller rise needs no explaining, and fading must explain this much to be believed.
+constexpr double least_explained_db = 2;
 
 // The noise of the sync words in one view over that in the other. Cleaning must lower it
 // by more than a notch lowers white noise, and a view that is far worse is not worth a
@@ -231,11 +234,7 @@ void demodulator::first_try(const stream_views& stream,
         !frame.intact &&
         (channel.error_ratio() > unsteady_ratio || channel.has_jumped() ||
          (frame.coded && d_pass.within_capacity(frame.header.body_bytes, easy_db)));
-    frame.noise_rose = d_pass.noise_rose();
-    if (frame.noise_rose)
-        frame.preamble_snr_db =
-            frame.contents.snr_db +
-            10 * std::log10(d_pass.noise_var() / channel.antenna().first_noise_var());
+    frame.noise_rise_db = d_pass.noise_rise_db();
 }
 
 void demodulator::finish(const stream_views& stream, pending_frame& frame)
@@ -245,7 +244,7 @@ void demodulator::finish(const stream_views& stream, pending_frame& frame)
     if (size != std::exchange(d_last_size, size))
         d_budget.spend(work::planning(kind_of(frame.header), frame.header.body_bytes));
     if (frame.intact) {
-        if (frame.noise_rose)
+        if (frame.noise_rise_db > chance_rise_db)
             measure_again(locate(stream, frame.better, frame), frame);
         return;
     }
@@ -333,30 +332,24 @@ void demodulator::track_and_repair(const located_frame& source, pending_frame& f
 // Those are no noise: a faster rate would get that retry.
 void demodulator::measure_again(const located_frame& source, pending_frame& frame)
 {
-    const auto measured = [&](const located_frame& from, pass_settings settings) {
+    double noise_db = frame.noise_rise_db;
+    const auto measure = [&](const located_frame& from, pass_settings settings) {
         settings.decodes = false;
-        packet again = frame.contents;
-        if (d_budget.allows(likely_work(from, settings))) {
-            d_reader.read_payload(from, settings, d_pass);
-            d_budget.spend(d_pass.work);
-            note_measurements(d_layout, from.start, d_pass, again);
+        if (noise_db < least_explained_db ||
+            !d_budget.allows(likely_work(from, settings)))
+            return;
+        d_reader.read_payload(from, settings, d_pass);
+        d_budget.spend(d_pass.work);
+        const double needed = settings.fading ? least_explained_db : 0;
+        if (d_pass.noise_rise_db() < noise_db - needed) {
+            noise_db = d_pass.noise_rise_db();
+            note_measurements(d_layout, from.start, d_pass, frame.contents);
         }
-        return again;
     };
-    if (located_frame mapped = source; frame.coded && find_interference(mapped)) {
-        frame.contents = measured(mapped, pass_settings::by_pilots());
-        return;
-    }
-    const auto keep_if_better = [&](packet again) {
-        if (again.snr_db > frame.contents.snr_db)
-            frame.contents = std::move(again);
-    };
-    keep_if_better(measured(source, pass_settings::by_each_symbol()));
-    if (frame.contents.snr_db < frame.preamble_snr_db - fade_margin_db) {
-        packet faded = measured(source, pass_settings::in_fading());
-        faded.snr_db -= fade_margin_db;
-        keep_if_better(std::move(faded));
-    }
+    if (located_frame mapped = source; frame.coded && find_interference(mapped))
+        measure(mapped, pass_settings::by_pilots());
+    measure(source, pass_settings::by_each_symbol());
+    measure(source, pass_settings::in_fading());
 }
 
 //! Makes a pass if the budget allows, and returns whether it did.

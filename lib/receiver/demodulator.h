@@ -27,10 +27,9 @@ struct pending_frame {
     std::int64_t end = 0; //!< of the last FFT window if the sample clocks agree
 
     bool tried = false;
-    double first_work = 0;      //!< of the first try
-    bool unsteady = false;      //!< it failed, and by more than noise
-    bool noise_rose = false;    //!< so far that the SNR is worth measuring again
-    double preamble_snr_db = 0; //!< if so
+    double first_work = 0;    //!< of the first try
+    bool unsteady = false;    //!< it failed, and by more than noise
+    double noise_rise_db = 0; //!< in the first try
 
     // From the last pass.
     bool intact = false;

@@ -165,10 +165,8 @@ void frame_reader::read_symbols(const located_frame& frame,
         for (size_t s = first; s < first + count; ++s) {
             gr_complex *y = ys + (s - first) * carriers, *h = hs + (s - first) * carriers;
             walk.next(y, h);
-            if (s == 0) {
+            if (s == 0)
                 result.level = payload_level(result, y, h);
-                d_reader.set_power(frame.start.fine.power * square(result.level));
-            }
             if (settings.learning_period == 0 || s % settings.learning_period != 0 ||
                 may_be_unfilled(kind, s, symbols))
                 continue;

@@ -2,6 +2,16 @@
 #include "receiver/measurements.h"
 
 namespace gr::ofdm_im {
+namespace {
+
+//! A narrow signal may hit the next frame where it hurts more, as on a pilot.
+constexpr double narrow_signal_db = 2;
+//! A channel that fades within one frame is this much worse in some of the next ten, what
+//! with the errors of following it.
+constexpr double fading_db = 8;
+constexpr float deepest_dip_db = 100;
+
+} // namespace
 
 void note_measurements(const frame_layout& layout,
                        const preamble& start,
@@ -21,16 +31,20 @@ void note_measurements(const frame_layout& layout,
     scratch<gr_complex> gains(carriers.span);
     write_ramp(step * carriers.lowest, step, carriers.span, gains);
     multiply(gains, antenna.gains().data(), carriers.span, gains);
+    result.fade_db = 0;
     double energy = antenna.symbol_energy();
-    if (const std::vector<float>& weights = pass.channel.least_weights();
+    if (const std::vector<float> weights = pass.channel.usual_weights();
         !weights.empty()) {
         for (int c = 0; c < carriers.span; ++c)
             gains[c] *= weights[c] * carriers.used[c];
-        // The next frame may be hit where it hurts more, as on a pilot.
-        constexpr double margin = 1.4;
-        energy = total_energy(gains, carriers.span) / margin;
+        energy = total_energy(gains, carriers.span);
+        result.fade_db = narrow_signal_db;
     }
     result.snr_db = 10 * std::log10(energy / (fft_len * pass.noise_var()));
+    if (pass.fading)
+        result.fade_db = fading_db;
+    const float damage = pass.channel.worst_damage();
+    result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 
     scale(gains, 1 / (start.fine.gain * fft_len), carriers.span, gains);
     result.channel.resize(fft_len);

@@ -59,6 +59,7 @@ struct pass_result {
 
     running_mean retuning; //!< in carriers from the start's offset, if it is agile
 
+    bool fading = false;      //!< it has expected that
     bool by_decisions = true; //!< it has learned from some
 
     // Of a payload.
@@ -70,11 +71,10 @@ struct pass_result {
     bool keeps_carriers = false;
     std::vector<gr_complex> carriers; //!< equalised
 
-    //! Whether the noise is further above that of the sync words than chance has it once
-    //! in a thousand frames.
-    bool noise_rose() const
+    //! Over the noise of the sync words.
+    double noise_rise_db() const
     {
-        return noise_var() > 2 * channel.antenna().first_noise_var();
+        return 10 * std::log10(noise_var() / channel.antenna().first_noise_var());
     }
 
     //! Whether the best code could carry so many bytes in the frame, with a margin to

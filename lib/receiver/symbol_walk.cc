@@ -25,6 +25,8 @@ symbol_walk::symbol_walk(const frame_layout& layout,
         d_bins + layout.carriers.span, d_bins + whole_vectors(layout.carriers.span), 0);
     result.trace.assign({ { start.fine.origin, 0, 0 }, { d_window, 0, 0 } });
     result.retuning = {};
+    result.level = 1;
+    result.fading = settings.fading;
     result.by_decisions = settings.learning_period > 0;
     reader.tune(start.fine);
     reader.faults().taper_limit = limit;
@@ -61,6 +63,10 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
         d_result.retuning.add(cfo_carriers - d_frame.start.fine.cfo_carriers, 1);
     }
 
+    // Or else a gain that has risen would look like clicks.
+    d_reader.set_power(
+        d_frame.start.fine.power *
+        square(d_result.level * std::max(1.0f, channel.antenna().level())));
     carriers.gather(d_reader.read(d_frame.samples, d_window), 0, d_bins);
     if (d_splicer) {
         scratch<gr_complex> expected(carriers.span);

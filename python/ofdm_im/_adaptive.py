@@ -96,7 +96,8 @@ class adaptive_format(Immutable, _native.adaptive_format):
 
         Args:
             measured: A packet, or a PDU's metadata as ``pmt.to_python`` gives it. Only
-                ``snr_db`` and ``channel`` count.
+                ``snr_db``, ``channel`` and, if it has them, ``dip_db`` and ``fade_db``
+                count.
             payload_bytes: The size of the payloads to come.
             margin_db: Taken off the SNR, for the receiver's own loss and for fading.
         """
@@ -109,6 +110,8 @@ class adaptive_format(Immutable, _native.adaptive_format):
         return self._fastest_rate(
             fields["snr_db"],
             samples("channel", fields["channel"]),
+            real("dip_db", fields.get("dip_db", 0)),
+            real("fade_db", fields.get("fade_db", 0)),
             integer("payload_bytes", payload_bytes, 1, _native.max_payload),
             margin_db,
         )

@@ -40,6 +40,10 @@ class packet:
     channel: Samples = field(repr=False)
     #: The rate that the header names. None unless it is an ``adaptive_format``'s.
     rate: int | None = None
+    #: How far one symbol fell below snr_db, by a crash, a dropout or a slip. Mostly 0.
+    dip_db: float = 0.0
+    #: How far later frames may fall below it, if this one faded or met a narrow signal.
+    fade_db: float = 0.0
 
 
 class frame_format(Immutable, _native.frame_format):

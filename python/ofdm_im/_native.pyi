@@ -10,7 +10,7 @@ _Samples = NDArray[np.complex64]
 _Bytes = NDArray[np.uint8]
 _Words = NDArray[np.uint64]
 _Points = Sequence[complex]
-_Packet = tuple[bytes, int, int, float, float, _Samples, int | None]
+_Packet = tuple[bytes, int, int, float, float, _Samples, int | None, float, float]
 
 version: str
 max_carriers: int
@@ -166,7 +166,14 @@ class adaptive_format:
     ) -> _Samples: ...
     def _demodulate(self, samples: _Samples, effort: float, /) -> list[_Packet]: ...
     def _fastest_rate(
-        self, snr_db: float, channel: _Samples, payload_bytes: int, margin_db: float, /
+        self,
+        snr_db: float,
+        channel: _Samples,
+        dip_db: float,
+        fade_db: float,
+        payload_bytes: int,
+        margin_db: float,
+        /,
     ) -> int: ...
 
 def standard_ladder() -> list[tuple[str, bool, str, float | None]]: ...

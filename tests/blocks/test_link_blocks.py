@@ -112,7 +112,14 @@ def test_the_block_equals_demodulate_and_the_last_packet_arrives(rng, most):
         assert np.array_equal(metadata.pop("channel"), packet.channel)
         assert metadata == {
             key: getattr(packet, key)
-            for key in ("number", "position", "snr_db", "cfo_carriers")
+            for key in (
+                "number",
+                "position",
+                "snr_db",
+                "cfo_carriers",
+                "dip_db",
+                "fade_db",
+            )
         }
 
 

@@ -13,9 +13,13 @@ FAULTS = [
     (faults.tone_outside, 20),
     (faults.spurs, -10),
     (faults.gain_step, -12),
+    (faults.gain_step, 12),
     (faults.image, -12),
     (faults.clicks, 30),
     (faults.crash, -math.inf),
+    (faults.fading, 0.01),
+    (faults.hopping, 0),
+    (faults.slip, 4),
     (faults.drift, 0.005),
     (faults.settling, 0.3),
     (faults.frequency_step, 0.2),
@@ -52,16 +56,18 @@ def test_a_sound_cards_clock(rng):
 
 
 @pytest.mark.parametrize(
-    ("fault", "level", "snr_db"),
-    [(*row, snr_db) for row in FAULTS for snr_db in (14, 25)]
-    + [(faults.gain_step, 12, 25)],
+    ("fault", "level", "fft_len"),
+    [(*row, 64) for row in FAULTS] + [(faults.crash, 20, 1024)],
 )
-def test_the_advised_rate_delivers_and_is_near_the_best(fault, level, snr_db, rng):
-    f, sent = ladder(64), payloads(rng, 20, 1500)
+@pytest.mark.parametrize("snr_db", [14, 25])
+def test_the_advised_rate_delivers_and_is_near_the_best(
+    fault, level, fft_len, snr_db, rng
+):
+    f, sent = ladder(fft_len), payloads(rng, 20, 1500)
 
     def on_air(rate):
         bursts = [f.modulate(p, rate) for p in sent]
-        return fault(faults.Air.of(bursts, 64, snr_db, seed=3), level)
+        return fault(faults.Air.of(bursts, fft_len, snr_db, seed=3), level)
 
     def delivers(rate):
         return len(set(received(f, on_air(rate))) & set(sent)) >= 18
@@ -69,3 +75,29 @@ def test_the_advised_rate_delivers_and_is_near_the_best(fault, level, snr_db, rn
     advice = advice_of(f, f.demodulate(on_air(2)))
     assert delivers(advice)
     assert not any(map(delivers, range(advice + 3, 13)))
+
+
+@pytest.mark.parametrize(
+    ("fault", "level", "dips", "fades"),
+    [
+        (faults.offset, 0.3, False, False),
+        (faults.crash, -math.inf, True, False),
+        (faults.fading, 0.01, False, True),
+    ],
+)
+def test_dips_and_fades_are_told_apart_from_noise(fault, level, dips, fades, rng):
+    f = ladder(64)
+    bursts = [f.modulate(p, 2) for p in payloads(rng, 20, 1500)]
+    packets = f.demodulate(fault(faults.Air.of(bursts, 64, 25), level))
+    snr_db, dip_db, fade_db = np.median(
+        [(p.snr_db, p.dip_db, p.fade_db) for p in packets], axis=0
+    )
+    assert snr_db == pytest.approx(25, abs=1.5)
+    assert (dip_db > 15, fade_db > 0) == (dips, fades)
+
+
+@pytest.mark.parametrize("field", ["dip_db", "fade_db"])
+@pytest.mark.parametrize("value", [-1, math.nan])
+def test_a_bad_dip_or_fade_is_refused(field, value):
+    with pytest.raises(ValueError, match=field):
+        ladder(64).fastest_rate({"snr_db": 20, "channel": np.ones(64), field: value})

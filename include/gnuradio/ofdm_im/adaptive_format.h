@@ -37,9 +37,9 @@ public:
 
     /*!
      * The rate with the shortest frame that gets \p payload_bytes through the channel of
-     * \p measured, at its SNR less \p margin_db; or, if none does, the one with the
-     * fewest bits a carrier. It simulates a few packets at each rate, which takes
-     * milliseconds.
+     * \p measured, at its SNR less its fade_db and \p margin_db, and with its dip_db; or,
+     * if none does, the one with the fewest bits a carrier. It simulates a few packets at
+     * each rate, which takes milliseconds.
      */
     int fastest_rate(const packet& measured,
                      std::size_t payload_bytes = 1500,

@@ -9,10 +9,10 @@ namespace gr::ofdm_im {
 /*!
  * \brief Finds frames in a stream, and sends each intact payload to the port "pdus".
  *
- * The metadata has "number", "position", "snr_db", "cfo_carriers" and "channel", as in
- * struct packet, and "rate" if the frame names one. It has "cfo_hz" once the sample rate
- * is known, from an "rx_rate" tag or \p samp_rate, and "rx_time" once an "rx_time" tag
- * has come too.
+ * The metadata has "number", "position", "snr_db", "cfo_carriers", "channel", "dip_db"
+ * and "fade_db", as in struct packet, and "rate" if the frame names one. It has "cfo_hz"
+ * once the sample rate is known, from an "rx_rate" tag or \p samp_rate, and "rx_time"
+ * once an "rx_time" tag has come too.
  *
  * Frames that fail are tried again within a budget of work for each sample, which \p
  * effort scales. At 1, no input takes over 8 times as long as good uncoded frames.

@@ -64,22 +64,27 @@ void tracker::start(const gr_complex* raw,
     d_harmless_tilt = harmless_tilt_errors * d_antenna.noise_var() * d_map.used_count /
                       (power * square(d_map.span) + 1e-60);
     d_hindsight_weights.clear();
-    d_least_weights.clear();
-    reset_weights();
+    reset_counts();
     d_fading = d_jumping = d_jumped = false;
-    d_damaged = 0;
     d_pilot_errors = {};
     pick_data(d_antenna.gains().data(), d_data_gains.data());
 }
 
 void tracker::rewind()
 {
-    d_least_weights = d_hindsight_weights = d_antenna.carrier_weights();
-    reset_weights();
-    d_damaged = 0;
+    d_hindsight_weights = d_antenna.carrier_weights();
+    reset_counts();
     d_drift.rewind();
     d_antenna.rewind();
     pick_data(d_antenna.gains().data(), d_data_gains.data());
+}
+
+void tracker::reset_counts()
+{
+    reset_weights();
+    d_weight_squares.clear();
+    d_weighed = d_damaged = 0;
+    d_run_damage = d_worst_damage = 1;
 }
 
 void tracker::expect_fading()
@@ -99,11 +104,26 @@ void tracker::expect_jumps()
 void tracker::limit_weights(const float* weights)
 {
     d_weights.resize(d_map.span, 1);
-    d_least_weights.resize(d_map.span, 1);
-    for (int c = 0; c < d_map.span; ++c) {
+    for (int c = 0; c < d_map.span; ++c)
         d_weights[c] = std::min(d_weights[c], weights[c]);
-        d_least_weights[c] = std::min(d_least_weights[c], weights[c]);
-    }
+}
+
+void tracker::note_weights()
+{
+    if (d_weights.empty() || *std::min_element(d_weights.begin(), d_weights.end()) == 1)
+        return;
+    d_weight_squares.resize(d_map.span);
+    for (int c = 0; c < d_map.span; ++c)
+        d_weight_squares[c] += square(d_weights[c]);
+    ++d_weighed;
+}
+
+std::vector<float> tracker::usual_weights() const
+{
+    std::vector<float> weights = d_weight_squares;
+    for (float& weight : weights)
+        weight = std::sqrt(weight / d_weighed);
+    return weights;
 }
 
 void tracker::equalize(const gr_complex* bins,
@@ -121,6 +141,7 @@ void tracker::equalize(const gr_complex* bins,
         follow_slips(bins);
     follow_pilots(bins);
     judge_symbol();
+    note_weights();
 
     const size_t count = d_map.data.size();
     pick_data(d_aligned.data(), y);
@@ -224,6 +245,10 @@ void tracker::judge_symbol()
     const float usual = pilots * d_antenna.known_noise_var();
     const bool damaged = error > d_damage_ceiling * usual;
     d_damaged = damaged ? d_damaged + 1 : 0;
+    if (!damaged)
+        d_worst_damage = worst_damage();
+    d_run_damage =
+        damaged && d_damaged <= longest_crash ? std::max(d_run_damage, error / usual) : 1;
     d_symbol_weight =
         damaged ? scale * std::sqrt(usual / (damage_margin * error)) : scale;
     d_pilot_errors.add(error, pilots);

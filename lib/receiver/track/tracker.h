@@ -39,8 +39,9 @@ public:
 
     //! Scales each place of the symbols that follow by at most so much, for their noise.
     void limit_weights(const float* weights);
-    //! The least that each place has had in this pass. Empty if all were 1.
-    const std::vector<float>& least_weights() const { return d_least_weights; }
+    //! Each place's RMS weight, over this pass's symbols that had weights. Empty
+    //! if none had.
+    std::vector<float> usual_weights() const;
     //! Takes back what limit_weights() did.
     void reset_weights() { d_weights = d_hindsight_weights; }
 
@@ -85,6 +86,9 @@ public:
     //! The errors of all pilots so far, damaged ones too, over the noise of the start.
     float error_ratio() const;
 
+    //! The errors of the worst damaged symbol, over the noise. 1 if there was none.
+    float worst_damage() const { return std::max(d_worst_damage, d_run_damage); }
+
     const phase_tracker& drift() const { return d_drift; }
     const gain_tracker& antenna() const { return d_antenna; }
 
@@ -102,6 +106,8 @@ private:
     void follow_slips(const gr_complex* bins);
     void follow_pilots(const gr_complex* bins);
     void judge_symbol();
+    void note_weights();
+    void reset_counts();
 
     const carrier_map& d_map;
     std::vector<run> d_runs;
@@ -113,10 +119,12 @@ private:
     int d_damaged = 0;      //!< symbols in a row, up to this one
     float d_symbol_weight = 1;
     running_mean d_pilot_errors;
-    double d_harmless_tilt = 0;              //!< squared
-    gr_complex d_pilot_turn = 1, d_turn = 1; //!< from the gains to h, and from h on
-    std::vector<float> d_hindsight_weights, d_weights,
-        d_least_weights; //!< empty if all are 1
+    double d_harmless_tilt = 0;                 //!< squared
+    gr_complex d_pilot_turn = 1, d_turn = 1;    //!< from the gains to h, and from h on
+    float d_run_damage = 1, d_worst_damage = 1; //!< in this run, and in earlier ones
+    std::vector<float> d_hindsight_weights, d_weights; //!< empty if all are 1
+    std::vector<float> d_weight_squares;               //!< summed over d_weighed symbols
+    int d_weighed = 0;
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
     const point_list* d_pilot_row = nullptr;
 };

@@ -25,7 +25,9 @@ py::list to_tuples(const std::vector<packet>& packets)
                                      p.snr_db,
                                      p.cfo_carriers,
                                      to_array(p.channel),
-                                     p.rate));
+                                     p.rate,
+                                     p.dip_db,
+                                     p.fade_db));
     return tuples;
 }
 
@@ -129,10 +131,14 @@ void bind_adaptive_format(py::module& m)
              [](const adaptive_format& f,
                 double snr_db,
                 const samples& channel,
+                double dip_db,
+                double fade_db,
                 size_t payload_bytes,
                 double margin_db) {
                  packet measured;
                  measured.snr_db = snr_db;
+                 measured.dip_db = dip_db;
+                 measured.fade_db = fade_db;
                  measured.channel.assign(channel.data(), channel.data() + channel.size());
                  return unlocked(
                      [&] { return f.fastest_rate(measured, payload_bytes, margin_db); });
