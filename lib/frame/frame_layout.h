@@ -6,6 +6,9 @@
 
 #include <gnuradio/ofdm_im/frame_format.h>
 
+#include <atomic>
+#include <climits>
+
 namespace gr::ofdm_im {
 
 //! A checked frame format, with what the modulator and the receiver derive from it.
@@ -34,6 +37,10 @@ struct frame_layout {
     int header_symbols;
     point_list sync[2]; //!< over the span
     float half_sign;    //!< sync word 1's second half over its first: -1 on odd carriers
+
+    //! Where needed_snr_db() keeps its result, for any thread.
+    static constexpr int not_known = INT_MIN;
+    mutable std::atomic<int> known_snr_db = not_known;
 };
 
 void check_fft_len(int fft_len);

@@ -1,36 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// No formula fits every scheme, code and channel, so each rate is tried: on the measured
-// gains, with the link's own encoder and decoder and seeded noise.
-
-#include "frame/body.h"
+#include "code/crc.h"
+#include "frame/trials.h"
 #include "support/require.h"
-#include "support/scratch.h"
 
 #include <gnuradio/ofdm_im/adaptive_format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <random>
 
 namespace gr::ofdm_im {
 namespace {
-
-constexpr int trials = 10;
-
-//! Of variance 1. Drawing it afresh would take longer than the decoding.
-const point_list& stored_noise()
-{
-    static const point_list noise = [] {
-        std::mt19937 random(1);
-        std::normal_distribution<float> normal(0, std::sqrt(0.5f));
-        point_list values(1 << 15);
-        for (gr_complex& value : values)
-            value = { normal(random), normal(random) };
-        return values;
-    }();
-    return noise;
-}
 
 //! Of the data carriers, for noise of variance 1.
 point_list data_gains(const carrier_map& carriers, const packet& measured, double snr_db)
@@ -61,53 +41,6 @@ bool within_capacity(const frame_layout& layout, const point_list& gains, size_t
     for (const gr_complex gain : gains)
         bits += std::log2(1 + std::norm(gain));
     return bits * layout.payload_symbols(bytes) >= 8 * bytes;
-}
-
-//! Each trial has the \p dip in another symbol. In every third one it lies across two, as
-//! a crash may, and is half as deep.
-float symbol_level(size_t symbol, size_t symbols, int trial, float dip)
-{
-    const size_t hit = trial * symbols / trials;
-    if (trial % 3 != 0)
-        return symbol == hit ? dip : 1;
-    return symbol == hit || symbol == hit + 1 ? std::min(1.0f, 2 * dip) : 1;
-}
-
-bool passes_trials(const frame_layout& layout,
-                   const point_list& gains,
-                   float dip,
-                   size_t bytes)
-{
-    const auto encoder =
-        packet_encoder::make(layout.payload, layout.code, scrambler::long_period());
-    const auto decoder =
-        packet_decoder::make(layout.payload, layout.code, scrambler::long_period());
-    std::mt19937 random(2);
-    std::vector<uint8_t> sent(bytes), decoded(bytes);
-    std::generate(sent.begin(), sent.end(), random);
-    encoder->encode(sent.data(), bytes);
-    decoder->expect(bytes);
-
-    const point_list& noise = stored_noise();
-    const size_t carriers = gains.size();
-    scratch<gr_complex> y(carriers), h(carriers);
-    const size_t symbols = layout.code.symbols(bytes);
-    for (int trial = 0; trial < trials; ++trial) {
-        for (size_t s = 0; s < symbols; ++s) {
-            const float level = symbol_level(s, symbols, trial, dip);
-            const gr_complex* added = &noise[random() % (noise.size() - carriers)];
-            encoder->map(s, 1, y);
-            for (size_t c = 0; c < carriers; ++c) {
-                h[c] = gains[c] * level;
-                y[c] = y[c] * h[c] + added[c];
-            }
-            decoder->demap(y, h, s, 1, 1);
-        }
-        decoding_effort effort{ INFINITY, true };
-        if (!decoder->decode(decoded.data(), effort) || decoded != sent)
-            return false;
-    }
-    return true;
 }
 
 } // namespace
