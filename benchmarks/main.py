@@ -12,6 +12,7 @@ import link_faults
 import link_loss
 import link_rates
 import link_speed
+import peaks
 import rate_faults
 import shaping
 import sweep
@@ -25,6 +26,7 @@ IN_PYTHON = {
     "link_speed": link_speed.main,
     "link_budget": link_budget.main,
     "link_rates": link_rates.main,
+    "peaks": peaks.main,
     "shaping": shaping.main,
     "variants": variants.main,
     "sweep": sweep.main,

@@ -75,21 +75,28 @@ def in_lab(f: Any, count: int, fading: bool = False, size: int = PACKET_BYTES) -
     return threshold(lost, count, shannon_db(f.bits_per_carrier) + 1.5 + 2 * fading, step)
 
 
-def link_loss(f: Any, count: int, size: int = PACKET_BYTES, **rate: int) -> Lost:
-    """A flat channel with a carrier offset, and a gap before each frame."""
+def frames_of(f: Any, count: int, size: int = PACKET_BYTES, **settings: Any) -> Samples:
+    """One in each row, with the row's number."""
     random = np.random.default_rng(1)
-    frames = [
-        f.modulate(random.bytes(size), number=j, amplitude=0.1, **rate)
-        for j in range(count)
-    ]
-    x = np.pad(frames, ((0, 0), (333, 0)))
-    x *= np.exp(2j * np.pi * CFO_CARRIERS / 64 * np.arange(x.shape[1])).astype(
-        np.complex64
+    return np.array(
+        [f.modulate(random.bytes(size), number=j, **settings) for j in range(count)]
     )
+
+
+def link_loss(f: Any, count: int, size: int = PACKET_BYTES, **rate: int) -> Lost:
+    return loss_of(f, frames_of(f, count, size, amplitude=0.1, **rate), 0.1)
+
+
+def loss_of(f: Any, frames: Samples, amplitude: float) -> Lost:
+    """A flat channel with a carrier offset, and a gap before each frame. The SNR is that
+    of frames with this amplitude."""
+    x = np.pad(frames, ((0, 0), (333, 0)))
+    turns = CFO_CARRIERS / f.fft_len * np.arange(x.shape[1])
+    x *= np.exp(2j * np.pi * turns).astype(np.complex64)
     added = _gaussian(2, x.shape)
 
     def lost(snr_db: float, rows: Rows) -> NDArray[np.bool_]:
-        level = np.float32(0.1 * 10 ** (-(snr_db + WHOLE_BAND_DB) / 20))
+        level = np.float32(amplitude * 10 ** (-(snr_db + WHOLE_BAND_DB) / 20))
         packets = f.demodulate((x[rows] + added[rows] * level).ravel())
         return ~np.isin(rows, [p.number for p in packets])
 

@@ -14,7 +14,8 @@ burst_output::burst_output(gr::block& owner,
                            const burst_settings& settings,
                            float gain)
     : d_owner(owner), d_logger(std::move(logger)),
-      d_modulator(std::move(kinds), settings.amplitude, settings.rolloff),
+      d_modulator(std::move(kinds),
+                  { settings.amplitude, settings.rolloff, settings.peak }),
       d_length_key(settings.length_tag_key.empty()
                        ? nullptr
                        : pmt::intern(settings.length_tag_key)),

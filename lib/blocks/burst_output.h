@@ -19,6 +19,7 @@ struct burst_settings {
     int pad_multiple = 1;
     int rolloff = 0;
     int rate = 0;
+    std::optional<float> peak = std::nullopt;
 };
 
 /*!

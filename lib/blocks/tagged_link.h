@@ -12,13 +12,15 @@
 namespace gr::ofdm_im {
 
 /*!
- * Each packet becomes a burst at the stock level, where a carrier has the amplitude 1.
+ * Each packet becomes a burst at the stock level, where a carrier has the amplitude 1,
+ * or with this \p peak, which may pass 1.
  * A tag on a packet's last byte moves to the burst's last sample, and any other to its
  * first. A packet that is too long is logged and dropped.
  */
 OFDM_IM_API block_sptr make_tagged_transmitter(const frame_format& format,
                                                const std::string& length_tag_key,
-                                               int rolloff);
+                                               int rolloff,
+                                               std::optional<float> peak);
 
 //! Each intact payload comes out with the tags that the stock receiver gives it.
 OFDM_IM_API block_sptr make_tagged_receiver(const frame_format& format,

@@ -3,6 +3,7 @@
 #include "blocks/length_tags.h"
 #include "blocks/scheduling.h"
 #include "blocks/tagged_link.h"
+#include "support/require.h"
 
 #include <cmath>
 #include <utility>
@@ -27,17 +28,30 @@ class tagged_transmitter : public gr::block
 public:
     tagged_transmitter(const frame_format& format,
                        const std::string& length_tag_key,
-                       int rolloff)
+                       int rolloff,
+                       std::optional<float> peak)
         : gr::block("ofdm_im_ofdm_tx",
                     io_signature::make(1, 1, 1),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_output(*this,
                    d_logger,
                    format,
-                   { quiet_amplitude(format), length_tag_key, 0, 0, 1, rolloff },
-                   headroom),
+                   { quiet_amplitude(format),
+                     length_tag_key,
+                     0,
+                     0,
+                     1,
+                     rolloff,
+                     0,
+                     peak ? std::optional(1.0f) : std::nullopt },
+                   peak.value_or(headroom)),
           d_length_key(pmt::intern(length_tag_key))
     {
+        require(!peak || (*peak > 0 && *peak <= headroom),
+                "peak = ",
+                peak.value_or(0),
+                ": must be above 0, and at most ",
+                int(headroom));
     }
 
     bool start() override
@@ -125,9 +139,11 @@ private:
 
 block_sptr make_tagged_transmitter(const frame_format& format,
                                    const std::string& length_tag_key,
-                                   int rolloff)
+                                   int rolloff,
+                                   std::optional<float> peak)
 {
-    return gnuradio::make_block_sptr<tagged_transmitter>(format, length_tag_key, rolloff);
+    return gnuradio::make_block_sptr<tagged_transmitter>(
+        format, length_tag_key, rolloff, peak);
 }
 
 } // namespace gr::ofdm_im

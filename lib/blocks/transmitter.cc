@@ -164,13 +164,19 @@ transmitter::sptr transmitter::make(const frame_format& format,
                                     int pad_back,
                                     int pad_multiple,
                                     int rolloff,
-                                    std::int64_t max_queue_bytes)
+                                    std::int64_t max_queue_bytes,
+                                    std::optional<float> peak)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(
-        format,
-        burst_settings{
-            amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff, 0 },
-        max_queue_bytes);
+    return gnuradio::make_block_sptr<transmitter_impl>(format,
+                                                       burst_settings{ amplitude,
+                                                                       length_tag_key,
+                                                                       pad_front,
+                                                                       pad_back,
+                                                                       pad_multiple,
+                                                                       rolloff,
+                                                                       0,
+                                                                       peak },
+                                                       max_queue_bytes);
 }
 
 transmitter::sptr transmitter::make(const adaptive_format& format,
@@ -181,13 +187,19 @@ transmitter::sptr transmitter::make(const adaptive_format& format,
                                     int pad_multiple,
                                     int rolloff,
                                     std::int64_t max_queue_bytes,
-                                    int rate)
+                                    int rate,
+                                    std::optional<float> peak)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(
-        format,
-        burst_settings{
-            amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff, rate },
-        max_queue_bytes);
+    return gnuradio::make_block_sptr<transmitter_impl>(format,
+                                                       burst_settings{ amplitude,
+                                                                       length_tag_key,
+                                                                       pad_front,
+                                                                       pad_back,
+                                                                       pad_multiple,
+                                                                       rolloff,
+                                                                       rate,
+                                                                       peak },
+                                                       max_queue_bytes);
 }
 
 } // namespace gr::ofdm_im

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/ladder.h"
-#include "frame/modulator.h"
+#include "frame/modulator_pool.h"
 #include "support/require.h"
 
 #include <utility>
@@ -35,7 +35,7 @@ adaptive_format::adaptive_format(int fft_len, int cp_len)
 }
 
 adaptive_format::adaptive_format(std::vector<frame_format> rates)
-    : d_rates(std::move(rates))
+    : d_rates(std::move(rates)), d_modulators(std::make_shared<modulator_pool>())
 {
     require(!d_rates.empty() && d_rates.size() <= max_rates,
             "rates has ",
@@ -62,12 +62,12 @@ std::vector<gr_complex> adaptive_format::modulate(const uint8_t* payload,
                                                   int rate,
                                                   int number,
                                                   float amplitude,
-                                                  int rolloff) const
+                                                  int rolloff,
+                                                  std::optional<float> peak) const
 {
-    modulator sender(*this, amplitude, rolloff);
-    std::vector<gr_complex> samples(frame_samples(size, rate) + sender.tail());
-    sender.modulate(payload, size, number, samples.data(), rate);
-    return samples;
+    require_range("rate", rate, 0, d_rates.size() - 1);
+    return d_modulators->modulate(
+        *this, { amplitude, rolloff, peak }, payload, size, number, rate);
 }
 
 } // namespace gr::ofdm_im

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/defaults.h"
-#include "frame/modulator.h"
+#include "frame/modulator_pool.h"
 #include "support/require.h"
 
 namespace gr::ofdm_im {
@@ -41,7 +41,8 @@ frame_format::frame_format(const ofdm_im::scheme& payload)
 }
 
 frame_format::frame_format(const ofdm_im::scheme& payload, const config& settings)
-    : d_layout(std::make_shared<frame_layout>(payload, with_defaults(settings)))
+    : d_layout(std::make_shared<frame_layout>(payload, with_defaults(settings))),
+      d_modulators(std::make_shared<modulator_pool>())
 {
 }
 
@@ -61,13 +62,15 @@ size_t frame_format::frame_samples(size_t payload_bytes) const
     return d_layout->frame_samples(payload_bytes);
 }
 
-std::vector<gr_complex> frame_format::modulate(
-    const uint8_t* payload, size_t size, int number, float amplitude, int rolloff) const
+std::vector<gr_complex> frame_format::modulate(const uint8_t* payload,
+                                               size_t size,
+                                               int number,
+                                               float amplitude,
+                                               int rolloff,
+                                               std::optional<float> peak) const
 {
-    modulator sender(*this, amplitude, rolloff);
-    std::vector<gr_complex> samples(frame_samples(size) + sender.tail());
-    sender.modulate(payload, size, number, samples.data());
-    return samples;
+    return d_modulators->modulate(
+        *this, { amplitude, rolloff, peak }, payload, size, number, 0);
 }
 
 } // namespace gr::ofdm_im

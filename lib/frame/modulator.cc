@@ -1,18 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/modulator.h"
 
+#include "support/phasor.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <cmath>
+#include <random>
 #include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
+//! Between the samples of a hard seam, the envelope overshoots by up to 1.8 dB. So with a
+//! peak, symbols fade into each other over at least this share of the prefix, or so many
+//! samples.
+constexpr int prefix_parts = 4, soft_enough = 16;
+
+//! Leaves room for the rounding, so that no I or Q passes a peak of 1.
+constexpr float nearly_one = 1 - 1e-6f;
+
 // Radios clip I and Q at 1. Scaling the whole burst distorts nothing.
-void limit_peak(gr_complex* samples, size_t count)
+void keep_within_one(gr_complex* samples, size_t count)
 {
     float* values = reinterpret_cast<float*>(samples);
     int over = 0;
@@ -29,46 +41,93 @@ void limit_peak(gr_complex* samples, size_t count)
 
 } // namespace
 
-modulator::modulator(frame_catalog kinds, float amplitude, int rolloff)
-    : d_kinds(std::move(kinds)), d_layout(d_kinds.common()),
-      d_scale(amplitude / std::sqrt(float(d_layout->carriers.used_count))),
-      d_ifft(d_layout->fft_len), d_preamble(2 * d_layout->symbol_len)
+modulator::modulator(frame_catalog kinds, const envelope_settings& settings)
+    : d_kinds(std::move(kinds)), d_layout(d_kinds.common()), d_ifft(d_layout->fft_len)
 {
-    require(amplitude > 0 && amplitude <= 1,
-            "amplitude = ",
-            amplitude,
+    const carrier_map& carriers = d_layout->carriers;
+    for (const int place : carriers.data)
+        d_data_bins.push_back(carriers.bin(place));
+    for (const int place : carriers.pilots)
+        d_pilot_bins.push_back(carriers.bin(place));
+    // Unused bins stay 0 from here on.
+    std::fill_n(d_ifft.input(), carriers.fft_len, 0);
+    set(settings);
+}
+
+void modulator::set(const envelope_settings& settings)
+{
+    const auto [amplitude, rolloff, peak] = settings;
+    const float level = peak.value_or(amplitude);
+    require(level > 0 && level <= 1,
+            peak ? "peak = " : "amplitude = ",
+            level,
             ": must be above 0 and at most 1");
     require(0 <= rolloff && rolloff <= d_layout->cp_len,
             "rolloff = ",
             rolloff,
             ": must be from 0 to cp_len, which is ",
             d_layout->cp_len);
-    for (int j = 1; j < rolloff; ++j)
-        d_rise.push_back((1 - std::cos(M_PI * j / rolloff)) / 2);
-    const carrier_map& carriers = d_layout->carriers;
-    for (const int place : carriers.data)
-        d_data_bins.push_back(carriers.bin(place));
+    if (settings == d_settings)
+        return;
 
-    // Unused bins stay 0 from here on.
-    std::fill_n(d_ifft.input(), carriers.fft_len, 0);
-    gr_complex* out = d_preamble.data();
-    for (const point_list& sync : d_layout->sync) {
-        for (int place = 0; place < carriers.span; ++place)
-            d_ifft.input()[carriers.bin(place)] = sync[place] * d_scale;
-        out = write_bins(out);
+    const int soft = peak ? std::min(d_layout->cp_len / prefix_parts, soft_enough) : 0,
+              faded = std::max(rolloff, soft);
+    d_rise.clear();
+    for (int j = 1; j < faded; ++j)
+        d_rise.push_back((1 - std::cos(M_PI * j / faded)) / 2);
+    d_scale = (peak ? 1 : amplitude) / std::sqrt(float(d_layout->carriers.used_count));
+    d_limiter.reset();
+    if (peak)
+        d_limiter.emplace(d_layout, faded);
+    d_prepared.clear();
+    d_settings = settings;
+}
+
+// A receiver takes the payload's level and noise from the sync words, so they get both.
+// If they were cleaner, it would trust the payload too much, and lose packets on a
+// perfect channel.
+void modulator::load_sync_word(int word, const clipping& level)
+{
+    const carrier_map& carriers = d_layout->carriers;
+    std::mt19937 random(word);
+    for (int place = 0; place < carriers.span; ++place) {
+        gr_complex& bin = d_ifft.input()[carriers.bin(place)];
+        bin = d_layout->sync[word][place] * (d_scale * level.gain);
+        if (level.distortion > 0 && carriers.used[place])
+            bin += d_scale * std::sqrt(level.distortion) *
+                   phasor(two_pi * random() / random.max());
     }
+}
+
+const modulator::prepared_kind& modulator::prepared(int kind)
+{
+    if (const auto known = d_prepared.find(kind); known != d_prepared.end())
+        return known->second;
+    prepared_kind fresh{ d_limiter ? d_limiter->best_for(d_kinds.layout(kind))
+                                   : clipping{},
+                         std::vector<gr_complex>(2 * d_layout->symbol_len) };
+    gr_complex* out = fresh.preamble.data();
+    for (int word = 0; word < 2; ++word) {
+        load_sync_word(word, fresh.level);
+        out = write_bins(fresh.level, { fresh.level.noise }, out);
+    }
+    return d_prepared[kind] = std::move(fresh);
 }
 
 void modulator::modulate(
     const uint8_t* payload, size_t size, int number, gr_complex* out, int kind)
 {
     const frame_layout& layout = d_kinds.layout(kind);
+    const auto& [level, preamble] = prepared(kind);
     const int body_bytes = size + crc_bytes;
-    gr_complex* next = std::copy(d_preamble.begin(), d_preamble.end(), out);
+    gr_complex* next = std::copy(preamble.begin(), preamble.end(), out);
     next = write_symbols(
         d_kinds.encode_header({ body_bytes, number & (packet_numbers - 1), kind }).data(),
         layout.header_symbols,
         0,
+        level,
+        level.tolerance_of(
+            layout.header, layout.coded || layout.rate, layout.header_symbols),
         next);
 
     const packet_encoder& body = d_kinds.encoder(kind).encode(payload, size);
@@ -78,9 +137,20 @@ void modulator::modulate(
     for (size_t s = 0; s < symbols; s += chunk) {
         const size_t count = std::min(chunk, symbols - s);
         body.map(s, count, data);
-        next = write_symbols(data, count, layout.header_symbols + s, next);
+        next = write_symbols(data,
+                             count,
+                             layout.header_symbols + s,
+                             level,
+                             level.tolerance_of(layout.payload, layout.coded, symbols),
+                             next);
     }
-    limit_peak(out, fade(out, next) - out);
+
+    const size_t count = fade(out, next) - out;
+    if (!d_limiter)
+        return keep_within_one(out, count);
+    const float scale = nearly_one * *d_settings.peak / d_limiter->finish(out, count);
+    volk_32f_s32f_multiply_32f(
+        reinterpret_cast<float*>(out), reinterpret_cast<float*>(out), scale, 2 * count);
 }
 
 // Each symbol runs on, cyclically, under the start of the next one's prefix.
@@ -88,8 +158,8 @@ gr_complex* modulator::fade(gr_complex* begin, gr_complex* end) const
 {
     const int fft_len = d_layout->fft_len;
     std::fill_n(end, tail(), 0);
-    for (gr_complex* start = begin; tail() && start <= end; start += d_layout->symbol_len)
-        for (size_t j = 0; j < tail(); ++j) {
+    for (gr_complex* start = begin; start <= end; start += d_layout->symbol_len)
+        for (size_t j = 0; j < (start < end ? d_rise.size() : tail()); ++j) {
             const gr_complex last = start == begin ? 0 : (start - fft_len)[j];
             start[j] = start[j] * d_rise[j] + last * (1 - d_rise[j]);
         }
@@ -99,25 +169,28 @@ gr_complex* modulator::fade(gr_complex* begin, gr_complex* end) const
 gr_complex* modulator::write_symbols(const gr_complex* data,
                                      size_t count,
                                      size_t first_symbol,
+                                     const clipping& level,
+                                     tolerance stands,
                                      gr_complex* out)
 {
-    const carrier_map& carriers = d_layout->carriers;
     gr_complex* bins = d_ifft.input();
     const float scale = d_scale;
     for (size_t s = 0; s < count; ++s) {
         for (const int bin : d_data_bins)
             bins[bin] = *data++ * scale;
-        const point_list& row = carriers.pilot_row(first_symbol + s);
+        const point_list& row = d_layout->carriers.pilot_row(first_symbol + s);
         for (size_t j = 0; j < row.size(); ++j)
-            bins[carriers.bin(carriers.pilots[j])] = row[j] * scale;
-        out = write_bins(out);
+            bins[d_pilot_bins[j]] = row[j] * scale;
+        out = write_bins(level, stands, out);
     }
     return out;
 }
 
-gr_complex* modulator::write_bins(gr_complex* out)
+gr_complex*
+modulator::write_bins(const clipping& level, tolerance stands, gr_complex* out)
 {
-    const gr_complex* samples = d_ifft.run();
+    const gr_complex* samples =
+        d_limiter ? d_limiter->limit(d_ifft.input(), level, stands) : d_ifft.run();
     out = std::copy_n(
         samples + d_layout->fft_len - d_layout->cp_len, d_layout->cp_len, out);
     return std::copy_n(samples, d_layout->fft_len, out);

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._frame import as_bytes, flat_samples, frame_format, packet
+from ._frame import as_bytes, checked_peak, flat_samples, frame_format, packet
 from ._scheme import scheme
 from ._support.values import Immutable, Samples, integer, real, samples, shown
 
@@ -65,6 +65,7 @@ class adaptive_format(Immutable, _native.adaptive_format):
         number: int = 0,
         amplitude: float = _native.default_amplitude,
         rolloff: int = 0,
+        peak: float | None = None,
     ) -> Samples:
         """One burst at a rate. The rest is as in ``frame_format.modulate``."""
         return self._modulate(
@@ -73,6 +74,7 @@ class adaptive_format(Immutable, _native.adaptive_format):
             integer("number", number, 0) % _native.packet_numbers,
             amplitude,
             integer("rolloff", rolloff),
+            checked_peak(peak),
         )
 
     def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:

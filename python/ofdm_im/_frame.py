@@ -151,18 +151,23 @@ class frame_format(Immutable, _native.frame_format):
         number: int = 0,
         amplitude: float = _native.default_amplitude,
         rolloff: int = 0,
+        peak: float | None = None,
     ) -> Samples:
         """1 to 4,091 bytes -> the complex64 samples of one burst.
 
         ``amplitude`` is its RMS level. A burst whose I or Q would pass 1 is scaled down.
         ``rolloff``, up to cp_len, fades each symbol into the next as the stock prefixer
         does, and makes the burst rolloff - 1 samples longer.
+
+        With ``peak`` in place of ``amplitude``, the burst is clipped as far as gives the
+        greatest range, and its envelope just reaches that level, which is at most 1.
         """
         return self._modulate(
             as_bytes(payload),
             integer("number", number, 0) % _native.packet_numbers,
             amplitude,
             integer("rolloff", rolloff),
+            checked_peak(peak),
         )
 
     def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
@@ -182,6 +187,10 @@ def as_bytes(payload: Any) -> bytes:
     if view is None or view.itemsize != 1:
         raise ValueError(f"payload = {shown(payload)}: must be bytes")
     return view.tobytes()
+
+
+def checked_peak(peak: float | None) -> float | None:
+    return None if peak is None else real("peak", peak)
 
 
 def flat_samples(values: ArrayLike) -> Samples:

@@ -151,7 +151,13 @@ class frame_format:
     def _bits_per_carrier(self) -> float: ...
     def _frame_samples(self, payload_bytes: int, /) -> int: ...
     def _modulate(
-        self, payload: bytes, number: int, amplitude: float, rolloff: int, /
+        self,
+        payload: bytes,
+        number: int,
+        amplitude: float,
+        rolloff: int,
+        peak: float | None,
+        /,
     ) -> _Samples: ...
     def _demodulate(self, samples: _Samples, effort: float, /) -> list[_Packet]: ...
 
@@ -162,7 +168,14 @@ class adaptive_format:
     def __init__(self, rates: Sequence[frame_format], /) -> None: ...
     def _frame_samples(self, payload_bytes: int, rate: int, /) -> int: ...
     def _modulate(
-        self, payload: bytes, rate: int, number: int, amplitude: float, rolloff: int, /
+        self,
+        payload: bytes,
+        rate: int,
+        number: int,
+        amplitude: float,
+        rolloff: int,
+        peak: float | None,
+        /,
     ) -> _Samples: ...
     def _demodulate(self, samples: _Samples, effort: float, /) -> list[_Packet]: ...
     def _fastest_rate(
@@ -305,6 +318,7 @@ class transmitter(gr.sync_block):
         rolloff: int = 0,
         max_queue_bytes: int = ...,
         rate: float = 0,
+        peak: float | None = None,
     ) -> None: ...
     def rate(self) -> int: ...
     def set_rate(self, rate: float) -> None: ...
@@ -326,7 +340,7 @@ class receiver(gr.block):
     def retries_skipped(self) -> int: ...
 
 def tagged_transmitter(
-    frame_format: frame_format, length_tag_key: str, rolloff: int, /
+    frame_format: frame_format, length_tag_key: str, rolloff: int, peak: float | None, /
 ) -> gr.block: ...
 def tagged_receiver(
     frame_format: frame_format, length_tag_key: str, number_tag_key: str, /
@@ -342,6 +356,7 @@ class burst_settings:
         pad_multiple: int,
         rolloff: int,
         rate: int,
+        peak: float | None,
         /,
     ) -> None: ...
 

@@ -31,7 +31,8 @@ public:
                                      int rate = 0,
                                      int number = 0,
                                      float amplitude = frame_format::default_amplitude,
-                                     int rolloff = 0) const;
+                                     int rolloff = 0,
+                                     std::optional<float> peak = std::nullopt) const;
     std::vector<packet>
     demodulate(const gr_complex* samples, std::size_t count, double effort = 1) const;
 
@@ -49,6 +50,7 @@ private:
     friend class frame_catalog;
     std::vector<frame_format> d_rates;
     std::vector<std::shared_ptr<const frame_layout>> d_layouts;
+    std::shared_ptr<modulator_pool> d_modulators;
 };
 
 } // namespace gr::ofdm_im

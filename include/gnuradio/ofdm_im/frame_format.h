@@ -6,6 +6,7 @@
 namespace gr::ofdm_im {
 
 struct frame_layout;
+class modulator_pool;
 
 //! A payload that passed its CRC, with what the receiver measured on its frame.
 struct packet {
@@ -77,12 +78,16 @@ public:
      * One burst with the RMS level \p amplitude, or less if I or Q would pass 1.
      * \p rolloff, up to cp_len, fades each symbol into the next as the stock prefixer
      * does, and makes the burst rolloff - 1 samples longer.
+     *
+     * With \p peak in place of \p amplitude, the burst is clipped as far as gives the
+     * greatest range, and its envelope just reaches that level.
      */
     std::vector<gr_complex> modulate(const std::uint8_t* payload,
                                      std::size_t size,
                                      int number = 0,
                                      float amplitude = default_amplitude,
-                                     int rolloff = 0) const;
+                                     int rolloff = 0,
+                                     std::optional<float> peak = std::nullopt) const;
 
     //! Every intact packet in a recording. \p effort is that of the receiver block.
     std::vector<packet>
@@ -91,6 +96,7 @@ public:
 private:
     friend class frame_catalog;
     std::shared_ptr<const frame_layout> d_layout;
+    std::shared_ptr<modulator_pool> d_modulators;
 };
 
 } // namespace gr::ofdm_im

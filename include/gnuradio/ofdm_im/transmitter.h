@@ -14,8 +14,8 @@ namespace gr::ofdm_im {
  * included, and a "tx_time" tag if the PDU's metadata has one.
  *
  * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
- * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff is that
- * of frame_format::modulate().
+ * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff and
+ * \p peak are those of frame_format::modulate().
  *
  * With an adaptive_format, a PDU goes out at the "rate" in its metadata, or else at the
  * rate() in force when its burst starts. A frame_format has only rate 0, and ignores that
@@ -38,7 +38,8 @@ public:
                      int pad_back = 0,
                      int pad_multiple = 1,
                      int rolloff = 0,
-                     std::int64_t max_queue_bytes = default_max_queue_bytes);
+                     std::int64_t max_queue_bytes = default_max_queue_bytes,
+                     std::optional<float> peak = std::nullopt);
     static sptr make(const adaptive_format& format,
                      float amplitude = frame_format::default_amplitude,
                      const std::string& length_tag_key = "packet_len",
@@ -47,7 +48,8 @@ public:
                      int pad_multiple = 1,
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes,
-                     int rate = 0);
+                     int rate = 0,
+                     std::optional<float> peak = std::nullopt);
 
     virtual int rate() const = 0;
     virtual void set_rate(int rate) = 0;

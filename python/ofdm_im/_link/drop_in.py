@@ -10,7 +10,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .. import _native, _scheme
-from .._frame import frame_format
+from .._frame import checked_peak, frame_format
 from .._support.values import flag, integer, shown
 
 # The stock blocks keep these carriers and pilots at every FFT length.
@@ -25,6 +25,9 @@ class ofdm_tx(gr.hier_block2):
     The arguments after ``scheme`` are the stock block's, and so is the level: a carrier
     has the amplitude 1, so scale the output before a radio. None for the carriers or the
     pilots takes the default of `frame_format`, which grows with the FFT length.
+
+    With ``peak``, bursts are clipped as in `frame_format.modulate`, and their envelope
+    reaches that level instead. Here it may pass 1.
     """
 
     def __init__(
@@ -43,6 +46,7 @@ class ofdm_tx(gr.hier_block2):
         rolloff: int = 0,
         debug_log: bool = False,
         scramble_bits: bool = False,
+        peak: float | None = None,
     ) -> None:
         super().__init__(
             "ofdm_im_ofdm_tx",
@@ -62,6 +66,7 @@ class ofdm_tx(gr.hier_block2):
             self.frame_format,
             _key("packet_length_tag_key", packet_length_tag_key),
             integer("rolloff", rolloff),
+            checked_peak(peak),
         )
         self.connect(self, transmitter, self)
 

@@ -40,9 +40,17 @@ class file_tx(PacedTransmitter):
         pad_multiple: int = 1,
         rolloff: int = 0,
         pad_end: int = 0,
+        peak: float | None = None,
     ) -> None:
         bursts = burst_settings(
-            rate, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff
+            rate,
+            amplitude,
+            length_tag_key,
+            pad_front,
+            pad_back,
+            pad_multiple,
+            rolloff,
+            peak,
         )
         name = _file_name(path)
         with contextlib.ExitStack() as files:

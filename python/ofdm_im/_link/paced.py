@@ -5,7 +5,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._adaptive import adaptive_format
-from .._frame import frame_format
+from .._frame import checked_peak, frame_format
 from .._support.values import integer, shown
 
 Format = frame_format | adaptive_format
@@ -43,6 +43,7 @@ def burst_settings(
     pad_back: int,
     pad_multiple: int,
     rolloff: int,
+    peak: float | None,
 ) -> _native.burst_settings:
     if not isinstance(length_tag_key, str):
         raise ValueError(
@@ -56,4 +57,5 @@ def burst_settings(
         integer("pad_multiple", pad_multiple),
         integer("rolloff", rolloff),
         integer("rate", rate),
+        checked_peak(peak),
     )

@@ -28,9 +28,17 @@ class stream_tx(PacedTransmitter):
         pad_multiple: int = 1,
         rolloff: int = 0,
         pad_end: int = 0,
+        peak: float | None = None,
     ) -> None:
         bursts = burst_settings(
-            rate, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff
+            rate,
+            amplitude,
+            length_tag_key,
+            pad_front,
+            pad_back,
+            pad_multiple,
+            rolloff,
+            peak,
         )
         block = _native.stream_transmitter(
             format,

@@ -44,17 +44,25 @@ transmitter::sptr make_transmitter(const py::object& format,
                                    int pad_multiple,
                                    int rolloff,
                                    std::int64_t max_queue_bytes,
-                                   double rate)
+                                   double rate,
+                                   std::optional<float> peak)
 {
     const auto block = with_format(format, [&](const auto& f) {
-        return transmitter::make(f,
-                                 amplitude,
-                                 length_tag_key,
-                                 pad_front,
-                                 pad_back,
-                                 pad_multiple,
-                                 rolloff,
-                                 max_queue_bytes);
+        const auto make = [&](auto... last) {
+            return transmitter::make(f,
+                                     amplitude,
+                                     length_tag_key,
+                                     pad_front,
+                                     pad_back,
+                                     pad_multiple,
+                                     rolloff,
+                                     max_queue_bytes,
+                                     last...);
+        };
+        if constexpr (std::is_same_v<decltype(f), const adaptive_format&>)
+            return make(0, peak);
+        else
+            return make(peak);
     });
     block->set_rate(whole_rate(rate));
     return block;
@@ -129,7 +137,8 @@ void bind_blocks(py::module& m)
              "pad_multiple"_a = 1,
              "rolloff"_a = 0,
              "max_queue_bytes"_a = transmitter::default_max_queue_bytes,
-             "rate"_a = 0)
+             "rate"_a = 0,
+             "peak"_a = py::none())
         .def("rate", &transmitter::rate)
         .def(
             "set_rate",

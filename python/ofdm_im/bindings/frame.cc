@@ -94,10 +94,12 @@ void bind_format(py::module& m)
                 const std::string& payload,
                 int number,
                 float amplitude,
-                int rolloff) {
+                int rolloff,
+                std::optional<float> peak) {
                  const auto* bytes = reinterpret_cast<const uint8_t*>(payload.data());
                  return to_array(unlocked([&] {
-                     return f.modulate(bytes, payload.size(), number, amplitude, rolloff);
+                     return f.modulate(
+                         bytes, payload.size(), number, amplitude, rolloff, peak);
                  }));
              })
         .def("_demodulate", &demodulate<frame_format>);
@@ -119,11 +121,12 @@ void bind_adaptive_format(py::module& m)
                 int rate,
                 int number,
                 float amplitude,
-                int rolloff) {
+                int rolloff,
+                std::optional<float> peak) {
                  const auto* bytes = reinterpret_cast<const uint8_t*>(payload.data());
                  return to_array(unlocked([&] {
                      return f.modulate(
-                         bytes, payload.size(), rate, number, amplitude, rolloff);
+                         bytes, payload.size(), rate, number, amplitude, rolloff, peak);
                  }));
              })
         .def("_demodulate", &demodulate<adaptive_format>)

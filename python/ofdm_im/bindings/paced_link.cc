@@ -37,7 +37,14 @@ packet_sink(const py::object& format,
 void bind_paced_link(py::module& m)
 {
     py::class_<burst_settings>(m, "burst_settings")
-        .def(py::init<float, std::string, int, int, int, int, int>());
+        .def(py::init<float,
+                      std::string,
+                      int,
+                      int,
+                      int,
+                      int,
+                      int,
+                      std::optional<float>>());
 
     block_class<paced_transmitter>(m, "paced_transmitter")
         .def("packets", &paced_transmitter::packets)
