@@ -42,6 +42,11 @@ parameters:
   label: Amplitude (RMS)
   dtype: real
   default: 0.2
+  hide: ${ 'all' if peak else 'none' }
+- id: peak
+  label: Peak (0 is off)
+  dtype: real
+  default: 0
 - id: length_tag_key
   label: Length Tag Key
   dtype: string
@@ -82,14 +87,15 @@ asserts:
 - ${ 31 <= packet_bytes <= 4091 }
 - ${ 0 <= repair <= 4 }
 - ${ repeat >= 1 }
-- ${ 0 < amplitude <= 1 }
+- ${ peak or 0 < amplitude <= 1 }
+- ${ 0 <= peak <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= format.cp_len }
 - ${ 'Rate counts from 0 through the rates of an Adaptive Format' and (rate == 0 or 0 < rate < len(format.rates)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.file_tx(${format}, ${path}, ${packet_bytes}, ${repair}, ${repeat}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end})
+  make: ofdm_im.file_tx(${format}, ${path}, ${packet_bytes}, ${repair}, ${repeat}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end}, ${peak} or None)
   callbacks:
   - set_rate(${rate})
 
@@ -99,6 +105,7 @@ documentation: |-
   Output: bursts, made only as fast as the radio takes them. I and Q stay within 1.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
   File: the one to send. At first it is a small file of this module.
   Packet Bytes: 30 of them name the file and the piece.
   Repair: the share of extra packets, each of which stands in for any lost one. 0.25 makes up for a loss of nearly 20%.

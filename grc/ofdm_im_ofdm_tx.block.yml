@@ -79,6 +79,10 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: peak
+  label: Peak (0 is off)
+  dtype: real
+  default: 0
 - id: log
   label: Log Debug Info
   dtype: bool
@@ -94,6 +98,7 @@ outputs:
 - dtype: complex
 
 asserts:
+- ${ peak >= 0 }
 - ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
 - ${ 'Set Header Modulation to BPSK at both ends' and header_mod == '"BPSK"' }
 - ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
@@ -116,7 +121,8 @@ templates:
         bps_payload=${payload_mod.bps},
         rolloff=${rolloff},
         debug_log=${log},
-        scramble_bits=${scramble_bits})
+        scramble_bits=${scramble_bits},
+        peak=${peak} or None)
 
 documentation: |-
   Takes the place of GNU Radio's OFDM Transmitter block, with the same ports and settings.
@@ -127,6 +133,7 @@ documentation: |-
   Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.
   Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words.
   Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
+  Peak: clips the bursts for the greatest range, and gives them this highest level. With 0.9 they need no scaling.
 
   For channel coding, PDUs or measurements, use the OFDM-IM Transmitter.
 

@@ -29,6 +29,11 @@ parameters:
   label: Amplitude (RMS)
   dtype: real
   default: 0.2
+  hide: ${ 'all' if peak else 'none' }
+- id: peak
+  label: Peak (0 is off)
+  dtype: real
+  default: 0
 - id: length_tag_key
   label: Length Tag Key
   dtype: string
@@ -69,14 +74,15 @@ outputs:
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ 1 <= packet_bytes <= 4091 }
-- ${ 0 < amplitude <= 1 }
+- ${ peak or 0 < amplitude <= 1 }
+- ${ 0 <= peak <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= format.cp_len }
 - ${ 'Rate counts from 0 through the rates of an Adaptive Format' and (rate == 0 or 0 < rate < len(format.rates)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end})
+  make: ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end}, ${peak} or None)
   callbacks:
   - set_rate(${rate})
 
@@ -87,6 +93,7 @@ documentation: |-
   Output: bursts, with no samples between them. I and Q stay within 1.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
   Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s. For an MPEG transport stream, take a multiple of 188.
   Rate: with an Adaptive Format, how the packets are sent.
   Zeros at the End: they follow the last burst. A SoapySDR device drops its queue when the flowgraph ends, so give it 5000000.

@@ -20,6 +20,11 @@ parameters:
   label: Amplitude (RMS)
   dtype: real
   default: 0.2
+  hide: ${ 'all' if peak else 'none' }
+- id: peak
+  label: Peak (0 is off)
+  dtype: real
+  default: 0
 - id: length_tag_key
   label: Length Tag Key
   dtype: string
@@ -64,7 +69,8 @@ outputs:
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
-- ${ 0 < amplitude <= 1 }
+- ${ peak or 0 < amplitude <= 1 }
+- ${ 0 <= peak <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= frame_format.cp_len }
 - ${ max_queue_bytes >= 8192 }
@@ -72,7 +78,7 @@ asserts:
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes}, ${rate})
+  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None)
   callbacks:
   - set_rate(${rate})
 
@@ -83,6 +89,7 @@ documentation: |-
   Output: bursts, with no samples between them. I and Q stay within 1.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
   Length Tag Key: enter the same key in the radio's sink.
   Zeros Before, Zeros After: give a radio time to switch on and off.
   Pad to Multiple: for radios that send only full buffers, such as HackRF and Pluto.

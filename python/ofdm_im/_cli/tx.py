@@ -56,6 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="RMS level, where 1 clips (default 0.2)",
     )
     add(
+        "--peak",
+        type=float,
+        help="the envelope's highest level, up to 1, in place of --amplitude: bursts are "
+        "clipped for the greatest range",
+    )
+    add(
         "--full-scale",
         type=float,
         help="the stored value of 1, such as 2047 for a 12-bit radio (default: the "
@@ -102,12 +108,17 @@ def run(args: argparse.Namespace) -> int:
     given = settings.from_flags(args)
     waveform = Waveform.of(audio_waveform(given) if args.audio else given)
     shape = BurstShape(
-        args.amplitude, args.pad_front, args.pad_back, args.pad_multiple, args.rolloff
+        args.amplitude,
+        args.pad_front,
+        args.pad_back,
+        args.pad_multiple,
+        args.rolloff,
+        args.peak,
     )
     with (
         sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
         contextlib.closing(bursts_of(waveform, shape, packets)) as bursts,
-        contextlib.closing(band.from_link(bursts)) as pieces,
+        contextlib.closing(band.from_link(bursts, args.peak is not None)) as pieces,
     ):
         count = band.length_for(
             link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)

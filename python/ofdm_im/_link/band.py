@@ -115,8 +115,10 @@ class Band:
         tail = 0 if ratio == 1 else _TAIL
         return math.ceil((link_samples + 2 * self._quiet() + tail) * ratio)
 
-    def from_link(self, bursts: Iterable[Samples]) -> Generator[Samples, None, None]:
-        """Of a real band, the signal is I."""
+    def from_link(
+        self, bursts: Iterable[Samples], has_peak: bool = False
+    ) -> Generator[Samples, None, None]:
+        """Of a real band, the signal is I. Bursts that have a peak keep their level."""
         if self.is_link:
             yield from bursts
             return
@@ -127,7 +129,7 @@ class Band:
             yield np.zeros(self._quiet(), np.complex64)
             for x in bursts:
                 taken += len(x)
-                yield x * np.float32(_PEAK / max(_PEAK, abs(x).max()))
+                yield x if has_peak else x * np.float32(_PEAK / max(_PEAK, abs(x).max()))
             yield np.zeros(self._quiet() + _TAIL, np.complex64)
 
         padded, chain = _resampling(limited(), self._fraction())

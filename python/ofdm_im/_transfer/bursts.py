@@ -21,6 +21,7 @@ class BurstShape:
     pad_back: int
     pad_multiple: int
     rolloff: int
+    peak: float | None = None
 
     def __post_init__(self) -> None:
         for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
@@ -37,6 +38,7 @@ def bursts_of(
                 number=number,
                 amplitude=shape.amplitude,
                 rolloff=shape.rolloff,
+                peak=shape.peak,
             )
             end = shape.pad_front + len(frame)
             size = end + shape.pad_back
