@@ -4,13 +4,14 @@
 
 #include "code/shaper.h"
 
+#include "code/shaper_kernels.h"
+#include "index/arithmetic.h"
 #include "index/binomial.h"
 #include "index/selectors.h"
 #include "support/scratch.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::ofdm_im {
 namespace {
@@ -70,6 +71,12 @@ int bits_of(int axes, const std::vector<int>& counts)
     return bits;
 }
 
+void open_all(int axes, word* open)
+{
+    for (int first = 0; first < axes; first += 64)
+        *open++ = low_bits(axes - first);
+}
+
 } // namespace
 
 int shaper::capacity(int axes, int amplitudes)
@@ -86,7 +93,7 @@ shaper::shaper(int axes, int amplitudes, int bits) : d_axes(axes)
     d_counts = counts_for(axes, amplitudes, q);
     for (int j = 0; j < amplitudes; axes -= d_counts[j++])
         if (d_counts[j] > 0) {
-            const selector::sptr choose = selector::make("arithmetic", axes, d_counts[j]);
+            const selector::sptr choose = make_arithmetic(axes, d_counts[j]);
             d_stages.push_back(
                 { uint8_t(j), choose, std::min(bits, choose->index_bits()) });
             bits -= d_stages.back().bits;
@@ -96,51 +103,43 @@ shaper::shaper(int axes, int amplitudes, int bits) : d_axes(axes)
 void shaper::shape(const uint8_t* bits, uint8_t* amplitudes) const
 {
     const size_t words = divide_up(d_axes, 64);
-    scratch<word> value(words), pattern(words);
-    scratch<int> open(d_axes);
-    std::iota(open.data(), open + d_axes, 0);
+    scratch<word> value(words), pattern(words), open(words);
+    open_all(d_axes, open);
     for (const stage& s : d_stages) {
         std::fill_n(value.data(), words, 0);
         pack_bits(bits, s.bits, reinterpret_cast<uint8_t*>(value.data()));
         bits += s.bits;
         s.choose->unrank(value, pattern);
-        for (int j = 0, left = 0, n = s.choose->n(); j < n; ++j) {
-            amplitudes[open[j]] = s.amplitude;
-            open[left] = open[j];
-            left += !test_bit(pattern, j);
-        }
+        place_pattern(pattern, d_axes, s.amplitude, open, amplitudes);
     }
 }
 
 bool shaper::unshape(const uint8_t* amplitudes, uint8_t* bits) const
 {
-    const size_t words = divide_up(d_axes, 64);
-    scratch<word> value(words), pattern(words);
-    scratch<uint8_t> open(d_axes), chosen(d_axes);
-    std::copy_n(amplitudes, d_axes, open.data());
-    for (const stage& s : d_stages) {
-        const int n = s.choose->n();
-        const uint8_t amplitude = s.amplitude, *const flags = chosen;
-        std::transform(open.data(), open + n, chosen.data(), [=](uint8_t a) {
-            return a == amplitude;
-        });
-        uint8_t* rest = open;
-        for (int j = 0; j < n; ++j) {
-            *rest = open[j];
-            rest += 1 - flags[j];
-        }
-        if (rest - open != n - s.choose->k())
-            return false;
-        std::fill_n(pattern.data(), words, 0);
-        pack_bits(chosen, n, reinterpret_cast<uint8_t*>(pattern.data()));
-        s.choose->rank(pattern, value);
+    const size_t words = divide_up(d_axes, 64), stages = d_stages.size();
+    scratch<word> values(stages * words), patterns(stages * words), open(words);
+    scratch<arithmetic_ranking> rankings(stages);
+    open_all(d_axes, open);
+    size_t right = 0;
+    for (; right < stages; ++right) {
+        const stage& s = d_stages[right];
+        word* const pattern = patterns + right * words;
+        if (find_pattern(amplitudes, d_axes, s.amplitude, open, pattern) != s.choose->k())
+            break;
+        rankings[right] = { s.choose.get(), pattern, values + right * words };
+    }
+    rank_arithmetic(rankings, right);
+
+    for (size_t j = 0; j < right; ++j) {
+        const stage& s = d_stages[j];
+        const word* value = rankings[j].value;
         for (size_t w = s.bits / 64; w < s.choose->words(); ++w)
             if (value[w] & ~low_bits(std::max<int>(0, s.bits - 64 * w)))
                 return false;
-        unpack_bits(reinterpret_cast<const uint8_t*>(value.data()), s.bits, bits);
+        unpack_bits(reinterpret_cast<const uint8_t*>(value), s.bits, bits);
         bits += s.bits;
     }
-    return true;
+    return right == stages;
 }
 
 } // namespace gr::ofdm_im

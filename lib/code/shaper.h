@@ -10,7 +10,8 @@ namespace gr::ofdm_im {
 /*!
  * Turns bits into the amplitudes of a run of axes, with a fixed count of each: a
  * selector picks the axes of the lowest amplitude, the next picks among the rest, and so
- * on. Amplitude j stands for the level 2 j + 1. Bits are one to a byte. Immutable.
+ * on. Amplitude j stands for the level 2 j + 1. Bits are one to a byte, and amplitudes
+ * need the slack of a scratch array. Immutable.
  */
 class shaper
 {

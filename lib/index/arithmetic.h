@@ -47,6 +47,15 @@ struct fraction_writer {
     }
 };
 
+struct arithmetic_ranking {
+    const selector* by; //!< from make_arithmetic()
+    const word* pattern;
+    word* value;
+};
+
+//! As rank() for each. Their sizes may differ, and it is quickest with the largest first.
+void rank_arithmetic(const arithmetic_ranking* rankings, size_t count);
+
 // These return how many subblocks they took, from the first. The rest are quicker one by
 // one.
 
