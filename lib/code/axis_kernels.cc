@@ -23,18 +23,18 @@ HWY_INLINE floats tamed(floats v)
     return hn::IfThenElseZero(hn::Lt(hn::Abs(v), hn::Set(df, 1e30f)), v);
 }
 
-//! A level a has the likelihood exp((a * matched - a^2 * energy) / per_nat).
+//! A level a has the likelihood exp((a * matched + prior) / per_nat). \p priors are those
+//! of the lower half, and hold what the level's energy takes off.
 template <int Bits>
-void weigh_levels(const qam_axis& axis, floats matched, floats energy, floats* soft)
+HWY_INLINE void weigh_levels(const floats* priors, floats matched, floats* soft)
 {
     constexpr int levels = 1 << Bits;
     floats weights[levels], best = hn::Set(df, -1e38f);
-    for (int i = 0; i < levels; ++i) {
-        const floats a = hn::Set(df, 2 * i + 1 - levels);
-        weights[i] = hn::MulAdd(a,
-                                hn::NegMulAdd(a, energy, matched),
-                                hn::Set(df, per_nat * axis.log_priors[i]));
-        best = hn::Max(best, weights[i]);
+    for (int i = 0; i < levels / 2; ++i) {
+        const floats a = hn::Set(df, levels - 1 - 2 * i);
+        weights[i] = hn::NegMulAdd(a, matched, priors[i]);
+        weights[levels - 1 - i] = hn::MulAdd(a, matched, priors[i]);
+        best = hn::Max(best, hn::Max(weights[i], weights[levels - 1 - i]));
     }
     for (floats& weight : weights)
         weight = hn::BitCast(
@@ -42,14 +42,47 @@ void weigh_levels(const qam_axis& axis, floats matched, floats energy, floats* s
             hn::Add(hn::Set(di, bits_of_one),
                     hn::ConvertTo(
                         di, hn::Max(hn::Sub(weight, best), hn::Set(df, -80 * per_nat)))));
+        // A Gray label's top bit tells the halves apart, and the other bits are mirrored.
+#pragma GCC unroll 4
     for (int b = 0; b < Bits; ++b) {
-        floats sums[2] = { hn::Zero(df), hn::Zero(df) };
-        for (int i = 0; i < levels; ++i) {
-            floats& sum = sums[gray_code(i) >> (Bits - 1 - b) & 1];
-            sum = hn::Add(sum, weights[i]);
+        const int count = levels >> b;
+        floats zeros = weights[0], ones = weights[count - 1];
+        for (int i = 1; i < count / 2; ++i) {
+            zeros = hn::Add(zeros, weights[i]);
+            ones = hn::Add(ones, weights[count - 1 - i]);
         }
-        const ints ratio = hn::Sub(hn::BitCast(di, sums[1]), hn::BitCast(di, sums[0]));
+        for (int i = 0; i < count / 2; ++i)
+            weights[i] = hn::Add(weights[i], weights[count - 1 - i]);
+        const ints ratio = hn::Sub(hn::BitCast(di, ones), hn::BitCast(di, zeros));
         soft[b] = hn::Mul(hn::ConvertTo(df, ratio), hn::Set(df, 1 / per_nat));
+    }
+}
+
+template <int Bits>
+void weigh_carriers(const qam_axis& axis,
+                    const gr_complex* y,
+                    const gr_complex* h,
+                    size_t count,
+                    float noise_var,
+                    size_t plane_size,
+                    float* out)
+{
+    constexpr int levels = 1 << Bits;
+    const floats of_match = hn::Set(df, 2 * per_nat * axis.step / noise_var),
+                 of_energy = hn::Set(df, per_nat * axis.step * axis.step / noise_var);
+    for (size_t c = 0; c < count; c += lanes) {
+        const complexes gain = load(h + c), matched = times_conjugate(load(y + c), gain);
+        const floats energy = tamed(hn::Mul(norm(gain), of_energy));
+        floats priors[levels / 2], on_i[Bits], on_q[Bits];
+        for (int i = 0; i < levels / 2; ++i) {
+            const int a = levels - 1 - 2 * i;
+            priors[i] = hn::NegMulAdd(
+                hn::Set(df, a * a), energy, hn::Set(df, per_nat * axis.log_priors[i]));
+        }
+        weigh_levels<Bits>(priors, tamed(hn::Mul(matched.re, of_match)), on_i);
+        weigh_levels<Bits>(priors, tamed(hn::Mul(matched.im, of_match)), on_q);
+        for (int b = 0; b < Bits; ++b)
+            hn::StoreInterleaved2(on_i[b], on_q[b], df, out + b * plane_size + 2 * c);
     }
 }
 
@@ -63,20 +96,10 @@ void axis_soft_bits(const qam_axis& axis,
                     size_t plane_size,
                     float* out)
 {
-    const auto weigh = axis.bits == 2   ? weigh_levels<2>
-                       : axis.bits == 3 ? weigh_levels<3>
-                                        : weigh_levels<4>;
-    const floats of_match = hn::Set(df, 2 * per_nat * axis.step / noise_var),
-                 of_energy = hn::Set(df, per_nat * axis.step * axis.step / noise_var);
-    for (size_t c = 0; c < count; c += lanes) {
-        const complexes gain = load(h + c), matched = times_conjugate(load(y + c), gain);
-        const floats energy = tamed(hn::Mul(norm(gain), of_energy));
-        floats on_i[qam_axis::max_bits], on_q[qam_axis::max_bits];
-        weigh(axis, tamed(hn::Mul(matched.re, of_match)), energy, on_i);
-        weigh(axis, tamed(hn::Mul(matched.im, of_match)), energy, on_q);
-        for (int b = 0; b < axis.bits; ++b)
-            hn::StoreInterleaved2(on_i[b], on_q[b], df, out + b * plane_size + 2 * c);
-    }
+    const auto weigh = axis.bits == 2   ? weigh_carriers<2>
+                       : axis.bits == 3 ? weigh_carriers<3>
+                                        : weigh_carriers<4>;
+    weigh(axis, y, h, count, noise_var, plane_size, out);
 }
 
 } // namespace gr::ofdm_im::HWY_NAMESPACE

@@ -13,7 +13,7 @@ struct qam_axis {
 
     int bits;
     float step;
-    float log_priors[1 << max_bits]; //!< of each level i
+    float log_priors[1 << max_bits]; //!< of each level i, alike for both signs
 };
 
 //! Takes Gray labels a plane at a time, from the top, and builds the levels' numbers i.
