@@ -25,11 +25,12 @@ namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
 using level = std::int8_t;
-constexpr hn::ScalableTag<level> dl;
-constexpr hn::ScalableTag<uint8_t> ds;
+// Of 81 checks, vectors of 64 would leave over a third empty.
+constexpr hn::CappedTag<level, 32> dl;
+constexpr hn::CappedTag<uint8_t, 32> ds;
 constexpr int width = hn::MaxLanes(dl);
-using levels = hn::Vec<hn::ScalableTag<level>>;
-using sizes = hn::Vec<hn::ScalableTag<uint8_t>>;
+using levels = hn::Vec<hn::CappedTag<level, 32>>;
+using sizes = hn::Vec<hn::CappedTag<uint8_t, 32>>;
 
 // Levels in a soft value of 1. Finer ones lose more to saturation than they gain.
 constexpr float steps = 4;
@@ -120,26 +121,53 @@ HWY_INLINE void update_checks(
     }
 }
 
+//! Where the beliefs of a code lie among the slots.
+struct slot_map {
+    explicit slot_map(const ldpc_code& code)
+        : z(code.z), padded(divide_up(z, width) * width), stride(padded + width)
+    {
+        for (int at = 0; at < padded; at += width)
+            for (const ldpc_code::edge& e : code.edges) {
+                reads.push_back(place(e.previous, e.turn + at));
+                settled.push_back(place(code.last_edges[e.column], e.settled + at));
+            }
+    }
+
+    static const slot_map& of(const ldpc_code& code)
+    {
+        static const std::vector<slot_map> maps(ldpc_code::all().begin(),
+                                                ldpc_code::all().end());
+        return maps.at(&code - ldpc_code::all().data());
+    }
+
+    //! Where an edge keeps its belief number \p bit, which is below 2 z.
+    int place(int edge, int bit) const
+    {
+        return edge * stride + (bit < z ? bit : bit - z);
+    }
+
+    int z;
+    int padded; //!< z, in whole vectors
+    int stride; //!< of the slots
+    //! Where each edge finds its column, for each vector: within an iteration, and after.
+    std::vector<int> reads, settled;
+};
+
 class layered_decoder
 {
 public:
     explicit layered_decoder(const ldpc_code& code)
-        : d_code(code), d_padded(divide_up(code.z, width) * width),
-          d_stride(d_padded + width), d_slots(code.edges.size() * d_stride),
-          d_messages(code.edges.size() * d_padded),
-          d_reads(code.edges.size() * d_padded / width)
+        : d_code(code), d_map(slot_map::of(code)),
+          d_slots(code.edges.size() * d_map.stride),
+          d_messages(code.edges.size() * d_map.padded)
     {
-        std::fill_n(d_messages.data(), code.edges.size() * d_padded, 0);
-        int* read = d_reads;
-        for (int at = 0; at < d_padded; at += width)
-            for (const ldpc_code::edge& e : code.edges)
-                *read++ = place(e.previous, e.turn + at);
+        std::fill_n(d_messages.data(), code.edges.size() * d_map.padded, 0);
     }
 
     void load(const float* soft, float scale)
     {
         const int z = d_code.z, length = d_code.length();
-        level channel[ldpc_code::max_length];
+        level channel[ldpc_code::max_length + 2 * width];
         const hn::Rebind<level, hn::ScalableTag<float>> narrow;
         const floats limit = hn::Set(df, max_channel);
         for (int j = 0; j < length; j += lanes) {
@@ -149,13 +177,16 @@ public:
             value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
             hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(value)), narrow, channel + at);
         }
+        // Each piece runs over into the place of the next one.
         for (int c = 0; c < ldpc_code::columns; ++c) {
-            const int last = d_code.last_edges[c], shift = d_code.edges[last].shift;
-            level* slot = d_slots + last * d_stride;
-            std::rotate_copy(
-                channel + c * z, channel + c * z + shift, channel + (c + 1) * z, slot);
-            for (int at = z; at < d_stride; at += z)
-                std::copy_n(slot, std::min(z, d_stride - at), slot + at);
+            const int last = d_code.last_edges[c];
+            level turned[ldpc_code::max_length / ldpc_code::columns + 4 * width];
+            for (int at = 0, from = d_code.edges[last].shift; at < d_map.stride;
+                 at += z - from, from = 0)
+                for (int j = 0; j < std::min(z - from, d_map.stride - at); j += width)
+                    hn::StoreU(
+                        hn::LoadU(dl, channel + c * z + from + j), dl, turned + at + j);
+            std::copy_n(turned, d_map.stride, d_slots + last * d_map.stride);
         }
     }
 
@@ -176,49 +207,46 @@ public:
 
     bool valid() const
     {
-        int first = 0;
-        for (const int end : d_code.row_ends) {
-            for (int at = 0; at < d_padded; at += width) {
+        const int* reads = d_map.settled.data();
+        for (int at = 0; at < d_map.padded; at += width, reads += d_code.edges.size()) {
+            int j = 0;
+            for (const int end : d_code.row_ends) {
                 levels sum = hn::Zero(dl);
-                for (int j = first; j < end; ++j) {
-                    const ldpc_code::edge& e = d_code.edges[j];
-                    const int read = place(d_code.last_edges[e.column], e.settled + at);
-                    sum = hn::Xor(sum, hn::LoadU(dl, d_slots + read));
-                }
+#pragma GCC unroll 4
+                for (; j < end; ++j)
+                    sum = hn::Xor(sum, hn::LoadU(dl, d_slots + reads[j]));
                 if (!hn::AllFalse(dl, hn::Lt(sum, hn::Zero(dl))))
                     return false;
             }
-            first = end;
         }
         return true;
     }
 
     void decide(uint8_t* codeword) const
     {
-        const int z = d_code.z, length = d_code.length();
+        const int z = d_code.z;
+        uint8_t bits[ldpc_code::max_length + width];
         for (int c = 0; c < ldpc_code::columns; ++c) {
-            const int last = d_code.last_edges[c], shift = d_code.edges[last].shift;
-            const level* slot = d_slots + last * d_stride;
-            std::rotate_copy(slot, slot + z - shift, slot + z, codeword + c * z);
+            const int last = d_code.last_edges[c],
+                      turn = (z - d_code.edges[last].shift) % z;
+            for (int at = 0; at < z; at += width) {
+                const levels beliefs =
+                    hn::LoadU(dl, d_slots + d_map.place(last, turn + at));
+                hn::StoreU(
+                    hn::ShiftRight<7>(hn::BitCast(ds, beliefs)), ds, bits + c * z + at);
+            }
         }
-        for (int j = 0; j < length; ++j)
-            codeword[j] >>= 7;
+        std::copy_n(bits, d_code.length(), codeword);
     }
 
 private:
-    //! Where an edge keeps its belief number \p bit, which is below 2 z.
-    int place(int edge, int bit) const
-    {
-        return edge * d_stride + (bit < d_code.z ? bit : bit - d_code.z);
-    }
-
     template <class Degree>
     void update_row(int first, Degree degree)
     {
         // Stores of bytes may alias the members, which would then be loaded again.
-        const int z = d_code.z, padded = d_padded, stride = d_stride,
+        const int z = d_code.z, padded = d_map.padded, stride = d_map.stride,
                   edges = d_code.edges.size();
-        const int* reads = d_reads + first;
+        const int* reads = d_map.reads.data() + first;
         level *const slots = d_slots, *const out = slots + first * stride,
                      *messages = d_messages + first * padded;
         update_checks(degree, slots, reads, messages, [=](int j, levels belief) HWY_ATTR {
@@ -235,10 +263,8 @@ private:
     }
 
     const ldpc_code& d_code;
-    const int d_padded; //!< z, in whole vectors
-    const int d_stride; //!< of the slots
+    const slot_map& d_map;
     scratch<level> d_slots, d_messages;
-    scratch<int> d_reads; //!< where each edge finds its column, for each vector
 };
 
 } // namespace

@@ -8,7 +8,8 @@ namespace gr::ofdm_im {
 //! The values that are not 0, and less than \p limit in size.
 int count_below(const float* soft, int count, float limit);
 
-//! One run of the layered decoder on soft * scale. Every target gives the same bits.
+//! One run of the layered decoder on soft * scale, for one of ldpc_code::all(). Every
+//! target gives the same bits.
 ldpc_code::outcome decode_layers(const ldpc_code& code,
                                  const float* soft,
                                  float scale,

@@ -140,10 +140,12 @@ ldpc_plan::codeword ldpc_plan::plan_codeword(int cells, int data_bits) const
     const int bits = c.axis_bits * cells;
     const int parity_bits =
         c.shaped_millibits ? shaped_parity(c, cells, data_bits) : bits - data_bits;
-    const ldpc_code& code = choose_code(c, bits - parity_bits, parity_bits);
-    return {
-        &code, cells, data_bits, bits - parity_bits, sent_parity(code, parity_bits)
-    };
+    const int systematic_bits = bits - parity_bits;
+    for (const codeword& w : codewords)
+        if (w.cells == cells && w.systematic_bits == systematic_bits)
+            return { w.code, cells, data_bits, systematic_bits, w.parity };
+    const ldpc_code& code = choose_code(c, systematic_bits, parity_bits);
+    return { &code, cells, data_bits, systematic_bits, sent_parity(code, parity_bits) };
 }
 
 void ldpc_plan::plan_groups()
@@ -176,15 +178,20 @@ void ldpc_plan::place_bits(size_t cells)
     plane_size = cells + 2 * whole_vectors(1);
     places.resize(m * cells);
     std::uint32_t* out = places.data();
+    constexpr int leap = 16;
+    const std::uint32_t leap_stride = leap * stride % cells;
     size_t cell = 0;
     for (const codeword& w : codewords) {
         const int cells_here = w.cells;
         scratch<std::uint32_t> own(cells_here);
-        for (int i = 0; i < cells_here; ++i) {
-            own[i] = cell;
-            cell += stride;
-            cell -= cell >= cells ? cells : 0;
+        // Steps of many cells at once do not wait for one another.
+        for (int i = 0; i < std::min(cells_here, leap); ++i)
+            own[i] = (cell + i * stride) % cells;
+        for (int i = leap; i < cells_here; ++i) {
+            const std::uint32_t next = own[i - leap] + leap_stride;
+            own[i] = next - (std::int32_t(next) >= std::int32_t(cells) ? cells : 0);
         }
+        cell = (cell + cells_here * stride) % cells;
         for (size_t b = 0; b < m; ++b) {
             const std::uint32_t plane = (order.empty() ? b : order[b] - '0') * plane_size;
             if (order.empty() && m > 1)
