@@ -311,7 +311,7 @@ bool deframer::read(waiting_frame& frame)
     if (frame.overlapped && !d_budget.allows(d_demodulator.first_try_work(frame)))
         return true;
     if (!frame.tried)
-        d_demodulator.first_try(views(), frame, frame.overlapped);
+        first_try(frame);
     // The search within a good frame would not have run, had the frame come whole.
     const double search_work = std::exchange(d_search_work, 0);
     d_budget.spend(frame.intact ? 0 : search_work);
@@ -356,7 +356,7 @@ void deframer::finish(waiting_frame frame)
     if (d_waiting.empty()) {
         d_read_until = frame.end - d_layout->symbol_len;
         // A code can mend a frame that another one has cut off.
-        if (!frame.coded)
+        if (!frame.coded || frame.whole)
             d_skip_until = d_read_until;
     }
 }

@@ -99,7 +99,7 @@ private:
     std::int64_t d_searched = 0;        //!< the next place for a trigger
     std::int64_t d_searched_beside = 0; //!< the same, beside a narrow signal
     std::int64_t d_read_until = 0;      //!< the last symbol of the last intact frame
-    std::int64_t d_skip_until = 0;      //!< the same, of those with no code
+    std::int64_t d_skip_until = 0;      //!< the same, of those that hide no other
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     packet_order d_order;

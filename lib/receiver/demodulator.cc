@@ -41,6 +41,10 @@ constexpr double chance_rise_db = 3;
 //! A smaller rise needs no explaining, and fading must explain this much to be believed.
 constexpr double least_explained_db = 2;
 
+//! With so many pilots so far above the noise, a symbol of another frame looks damaged.
+constexpr size_t telling_pilots = 4;
+constexpr double telling_snr_db = 10;
+
 // The noise of the sync words in one view over that in the other. Cleaning must lower it
 // by more than a notch lowers white noise, and a view that is far worse is not worth a
 // try.
@@ -235,6 +239,20 @@ void demodulator::first_try(const stream_views& stream,
         (channel.error_ratio() > unsteady_ratio || channel.has_jumped() ||
          (frame.coded && d_pass.within_capacity(frame.header.body_bytes, easy_db)));
     frame.noise_rise_db = d_pass.noise_rise_db();
+    frame.whole = frame.intact && !channel.has_damage() &&
+                  frame.contents.snr_db > telling_snr_db &&
+                  d_layout.carriers.pilots.size() >= telling_pilots;
+}
+
+bool demodulator::adopt(pending_frame&& tried, pending_frame& frame)
+{
+    if (frame.worse || tried.end != frame.end ||
+        !is_alike(tried.better.start, frame.better.start))
+        return false;
+    frame = std::move(tried);
+    if (frame.intact)
+        d_image = frame.better.start.fine.faults.image;
+    return true;
 }
 
 void demodulator::finish(const stream_views& stream, pending_frame& frame)

@@ -27,8 +27,10 @@ struct pending_frame {
     std::int64_t end = 0; //!< of the last FFT window if the sample clocks agree
 
     bool tried = false;
-    double first_work = 0;    //!< of the first try
-    bool unsteady = false;    //!< it failed, and by more than noise
+    double first_work = 0; //!< of the first try
+    bool unsteady = false; //!< it failed, and by more than noise
+    //! The first try read it, and would have seen another frame take its place.
+    bool whole = false;
     double noise_rise_db = 0; //!< in the first try
 
     // From the last pass.

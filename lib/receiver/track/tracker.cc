@@ -84,6 +84,7 @@ void tracker::reset_counts()
     reset_weights();
     d_weight_squares.clear();
     d_weighed = d_damaged = 0;
+    d_any_damaged = false;
     d_run_damage = d_worst_damage = 1;
 }
 
@@ -244,6 +245,7 @@ void tracker::judge_symbol()
     error *= scale * scale;
     const float usual = pilots * d_antenna.known_noise_var();
     const bool damaged = error > d_damage_ceiling * usual;
+    d_any_damaged |= damaged;
     d_damaged = damaged ? d_damaged + 1 : 0;
     if (!damaged)
         d_worst_damage = worst_damage();

@@ -89,6 +89,9 @@ public:
     //! The errors of the worst damaged symbol, over the noise. 1 if there was none.
     float worst_damage() const { return std::max(d_worst_damage, d_run_damage); }
 
+    //! Whether any symbol was damaged.
+    bool has_damage() const { return d_any_damaged; }
+
     const phase_tracker& drift() const { return d_drift; }
     const gain_tracker& antenna() const { return d_antenna; }
 
@@ -114,7 +117,7 @@ private:
     phase_tracker d_drift;
     gain_tracker d_antenna;
     slip_detector d_slips;
-    bool d_fading = false, d_jumping = false, d_jumped = false;
+    bool d_fading = false, d_jumping = false, d_jumped = false, d_any_damaged = false;
     float d_damage_ceiling; //!< for the mean error of a symbol's pilots, over the noise
     int d_damaged = 0;      //!< symbols in a row, up to this one
     float d_symbol_weight = 1;
