@@ -31,6 +31,11 @@ parameters:
   dtype: real
   default: 1
   hide: ${ 'part' if effort == 1 else 'none' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: 1
+  hide: ${ 'part' if threads == 1 else 'none' }
 
 inputs:
 - dtype: complex
@@ -47,11 +52,12 @@ asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ samp_rate >= 0 }
 - ${ effort >= 0 }
+- ${ 1 <= threads <= 16 }
 - ${ 'Also Read takes the ID of an Adaptive Format block' and (also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort})
+  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort}, ${threads})
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
@@ -64,6 +70,7 @@ documentation: |-
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
   Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
   Effort: scales the work that failing frames may take. At 1, the worst signals are read at about an eighth of the best speed. For a recording, float("inf") lifts the limit.
+  Threads: more read faster, and give the same packets in the same order.
 
   A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
 

@@ -16,11 +16,11 @@ namespace {
 class receiver_impl : public receiver, public receiver_block
 {
 public:
-    receiver_impl(frame_catalog kinds, double samp_rate, double effort)
+    receiver_impl(frame_catalog kinds, double samp_rate, double effort, int threads)
         : gr::block("ofdm_im_receiver",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          receiver_block(std::move(kinds), effort), d_samp_rate(samp_rate),
+          receiver_block(std::move(kinds), effort, threads), d_samp_rate(samp_rate),
           d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
@@ -127,24 +127,28 @@ private:
 
 } // namespace
 
-receiver::sptr receiver::make(const frame_format& format, double samp_rate, double effort)
+receiver::sptr
+receiver::make(const frame_format& format, double samp_rate, double effort, int threads)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort);
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort, threads);
 }
 
-receiver::sptr
-receiver::make(const adaptive_format& format, double samp_rate, double effort)
+receiver::sptr receiver::make(const adaptive_format& format,
+                              double samp_rate,
+                              double effort,
+                              int threads)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort);
+    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort, threads);
 }
 
 receiver::sptr receiver::make(const frame_format& format,
                               double samp_rate,
                               const adaptive_format& also,
-                              double effort)
+                              double effort,
+                              int threads)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        frame_catalog(format, also), samp_rate, effort);
+        frame_catalog(format, also), samp_rate, effort, threads);
 }
 
 } // namespace gr::ofdm_im

@@ -8,9 +8,9 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The input buffer has room for twice the first. One call reads up to the second, so
-//! that the budget bounds how long it takes.
-constexpr int large_input = 1 << 16, batch = 1 << 15;
+//! What one call reads at most, so that the budget bounds how long it takes. Threads need
+//! several frames each. The input buffer has room for four calls.
+constexpr int batch = 1 << 15, threaded_batch = scouts::longest_round;
 
 //! A simulated link has no samples between bursts, so a packet must not wait for more.
 //! This is just under the 250 ms after which the scheduler wakes an idle block.
@@ -18,8 +18,9 @@ constexpr std::chrono::milliseconds pause(200);
 
 } // namespace
 
-receiver_block::receiver_block(frame_catalog kinds, double effort)
-    : d_deframer(std::move(kinds), effort)
+receiver_block::receiver_block(frame_catalog kinds, double effort, int threads)
+    : d_deframer(std::move(kinds), effort, threads),
+      d_batch(threads > 1 ? threaded_batch : batch)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_large_input_buffer();
@@ -27,7 +28,7 @@ receiver_block::receiver_block(frame_catalog kinds, double effort)
 
 // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
 // faster. The scheduler sizes the buffer by this rate, before start() takes it back.
-void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, large_input); }
+void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, 2 * d_batch); }
 
 bool receiver_block::start()
 {
@@ -70,7 +71,7 @@ int receiver_block::general_work(int noutput_items,
     return work_or_stop(d_logger, [&] {
         if (!has_output())
             receive(static_cast<const gr_complex*>(inputs[0]),
-                    std::min(ninput_items[0], batch));
+                    std::min(ninput_items[0], d_batch));
         return outputs.empty() ? 0 : give(outputs[0], noutput_items);
     });
 }

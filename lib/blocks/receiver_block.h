@@ -26,7 +26,7 @@ public:
                      gr_vector_void_star& outputs) final;
 
 protected:
-    explicit receiver_block(frame_catalog kinds, double effort = 1);
+    explicit receiver_block(frame_catalog kinds, double effort = 1, int threads = 1);
 
     //! Called before the input's items from \p first up to \p end are read.
     virtual void note_input(int /*first*/, int /*end*/) {}
@@ -50,6 +50,7 @@ private:
     bool has_paused() const;
     void receive(const gr_complex* in, int count);
 
+    const int d_batch;    //!< the most samples that one call reads
     int d_unconsumed = 0; //!< samples that were read but left in the buffer: 0 or 1
     clock::time_point d_last_input;
 };

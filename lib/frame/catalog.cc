@@ -19,6 +19,13 @@ frame_catalog::frame_catalog(const frame_format& format, const adaptive_format& 
     add(format.d_layout);
 }
 
+frame_catalog::frame_catalog(const frame_catalog& other)
+    : d_named_rates(other.d_named_rates)
+{
+    for (const kind& each : other.d_kinds)
+        add(each.layout);
+}
+
 void frame_catalog::add(const std::shared_ptr<const frame_layout>& layout)
 {
     d_kinds.push_back({ layout, {}, {} });

@@ -20,6 +20,8 @@ public:
     //! Throws unless the two share their carriers.
     frame_catalog(const frame_format& format, const adaptive_format& also);
     frame_catalog(frame_catalog&&) = default;
+    //! The copy has coders of its own.
+    frame_catalog(const frame_catalog& other);
 
     //! For what all kinds share. It is coded if any is, and none has a longer header.
     const std::shared_ptr<const frame_layout>& common() const { return d_common; }

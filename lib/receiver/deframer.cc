@@ -23,11 +23,11 @@ constexpr int symbols_beside = 4;
 
 } // namespace
 
-deframer::deframer(frame_catalog kinds, double effort)
+deframer::deframer(frame_catalog kinds, double effort, int threads)
     : d_layout(kinds.common()), d_front(d_layout->carriers), d_blanker(*d_layout),
       d_search(*d_layout), d_acquisition(*d_layout),
       d_budget(effort, d_layout->fft_len, d_front.memory()),
-      d_demodulator(std::move(kinds), d_budget),
+      d_scouts(kinds, effort, threads), d_demodulator(std::move(kinds), d_budget),
       d_history(std::max(d_search.history(), d_acquisition.history()) +
                 click_blanker::margin),
       d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
@@ -62,6 +62,20 @@ stream_views deframer::views() const
 void deframer::push(const gr_complex* samples, size_t count)
 {
     d_demodulator.keep_carriers(d_equalized || d_log.keeps_reports());
+    for (size_t first = 0; first < count; first += scouts::longest_round) {
+        const size_t size = std::min(count - first, scouts::longest_round);
+        // Scouts know only the raw samples.
+        const scouts::round round(d_scouts,
+                                  { samples + first, d_front.raw_end() },
+                                  d_front.active() ? 0 : size,
+                                  d_searched,
+                                  d_demodulator.get_habits());
+        take(samples + first, size);
+    }
+}
+
+void deframer::take(const gr_complex* samples, size_t count)
+{
     while (count > 0) {
         const std::int64_t keep = oldest();
         d_front.forget_before(keep);
@@ -267,9 +281,18 @@ void deframer::read_ahead()
     waiting_frame& frame = d_waiting.back();
     if (!frame.alone || frame.end > d_front.cleaned_end())
         return;
-    d_demodulator.first_try(views(), frame);
+    first_try(frame);
     if (frame.intact)
         finish_frames(frame.end);
+}
+
+void deframer::first_try(waiting_frame& frame)
+{
+    if (!frame.overlapped && !d_front.active())
+        if (auto tried = d_scouts.take(frame.position());
+            tried && d_demodulator.adopt(std::move(*tried), frame))
+            return;
+    d_demodulator.first_try(views(), frame, frame.overlapped);
 }
 
 void deframer::finish_frames(std::int64_t until)

@@ -5,6 +5,7 @@
 #include "receiver/frame_log.h"
 #include "receiver/clean/front_end.h"
 #include "receiver/packet_order.h"
+#include "receiver/scouts.h"
 #include "receiver/sync/click_blanker.h"
 #include "receiver/clean/survey_plan.h"
 
@@ -28,8 +29,9 @@ public:
     using counters = frame_log::counters;
 
     //! Takes a frame_format or an adaptive_format, or both in braces. \p effort is
-    //! that of work_budget.
-    explicit deframer(frame_catalog kinds, double effort = 1);
+    //! that of work_budget. More \p threads give the same results sooner, if a push
+    //! has many frames.
+    explicit deframer(frame_catalog kinds, double effort = 1, int threads = 1);
 
     //! Samples that are not finite, or above 1e15, count as 0.
     void push(const gr_complex* samples, size_t count);
@@ -70,6 +72,8 @@ private:
     stream_views views() const;
     std::int64_t first_needed() const;
     std::int64_t first_undecided() const;
+    void take(const gr_complex* samples, size_t count);
+    void first_try(waiting_frame& frame);
     void end_period(bool last);
     void search();
     void follow(sample_view blanked, const trigger& candidate);
@@ -88,6 +92,7 @@ private:
     preamble_search d_search;
     acquisition d_acquisition;
     work_budget d_budget;
+    scouts d_scouts;
     demodulator d_demodulator;
     int d_history;
     int d_lookahead;

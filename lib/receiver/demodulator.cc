@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -66,6 +67,32 @@ located_frame borrow(const stream_views& stream, pending_frame& frame)
              std::move(frame.better.start),
              frame.header,
              frame.end };
+}
+
+//! Starts that have been repaired are never taken for the same.
+bool is_alike(const preamble& a, const preamble& b)
+{
+    const auto fields = [](const preamble& p) {
+        const tuning& t = p.fine;
+        return std::tie(p.position,
+                        p.noise_var,
+                        p.rate_var,
+                        p.channel,
+                        p.energy,
+                        p.weights,
+                        t.origin,
+                        t.cfo_carriers,
+                        t.gain,
+                        t.dc,
+                        t.power,
+                        t.spare_prefix,
+                        t.faults.image,
+                        t.faults.taper);
+    };
+    const auto is_plain = [](const preamble& p) {
+        return p.fine.faults.tones.empty() && p.fine.faults.step_factor == 1;
+    };
+    return is_plain(a) && is_plain(b) && fields(a) == fields(b);
 }
 
 } // namespace

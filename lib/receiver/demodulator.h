@@ -54,6 +54,17 @@ class demodulator
 public:
     demodulator(frame_catalog kinds, work_budget& budget);
 
+    //! What a first try depends on, besides the samples.
+    struct habits {
+        bool keeps_carriers;
+        gr_complex image;
+    };
+    habits get_habits() const { return { d_pass.keeps_carriers, d_image }; }
+    void set_habits(habits new_habits)
+    {
+        keep_carriers(new_habits.keeps_carriers);
+        d_image = new_habits.image;
+    }
     void keep_carriers(bool keep) { d_pass.keeps_carriers = keep; }
 
     //! Measures the sync words, and returns whether the header holds.
@@ -66,6 +77,10 @@ public:
     //! and so may come at any time after the frame's end.
     void
     first_try(const stream_views& stream, pending_frame& frame, bool on_credit = false);
+
+    //! In place of first_try(), takes what another demodulator has made of the same
+    //! samples, if its start was the same. Returns whether it was.
+    bool adopt(pending_frame&& tried, pending_frame& frame);
 
     //! Charges the first try, and goes on from its result.
     void finish(const stream_views& stream, pending_frame& frame);

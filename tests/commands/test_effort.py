@@ -44,3 +44,11 @@ def test_a_pipe_is_read_in_real_time(weak, flags, skips):
 @pytest.mark.parametrize("effort", ["-1", "nan", "much"])
 def test_a_bad_effort_is_refused(cli, command, effort):
     assert "--effort" in cli(f"{command} --effort={effort}", status=2).err
+
+
+def test_threads_read_the_same_file(cli, rng):
+    Path("file").write_bytes(rng.bytes(100_000))
+    cli("tx file air.cf32 --rate 8")
+    assert cli("rx air.cf32 copy --threads 2").out == cli("rx air.cf32 copy").out
+    assert Path("copy").read_bytes() == Path("file").read_bytes()
+    assert "threads = 0" in cli("rx air.cf32 other --threads 0", status=2).err

@@ -16,7 +16,7 @@ namespace gr::ofdm_im {
  *
  * Frames that fail are tried again within a budget of work for each sample, which \p
  * effort scales. At 1, no input takes over 8 times as long as good uncoded frames.
- * Infinity lifts it.
+ * Infinity lifts it. More \p threads, up to 16, read faster and give the same packets.
  *
  * The optional output has the equalised data carriers of every frame with a good header.
  */
@@ -25,14 +25,20 @@ class OFDM_IM_API receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    static sptr make(const frame_format& format, double samp_rate = 0, double effort = 1);
-    static sptr
-    make(const adaptive_format& format, double samp_rate = 0, double effort = 1);
+    static sptr make(const frame_format& format,
+                     double samp_rate = 0,
+                     double effort = 1,
+                     int threads = 1);
+    static sptr make(const adaptive_format& format,
+                     double samp_rate = 0,
+                     double effort = 1,
+                     int threads = 1);
     //! Reads the frames of both formats, which must share their carriers.
     static sptr make(const frame_format& format,
                      double samp_rate,
                      const adaptive_format& also,
-                     double effort = 1);
+                     double effort = 1,
+                     int threads = 1);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t frames_seen() const = 0;

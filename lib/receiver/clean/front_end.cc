@@ -23,8 +23,7 @@ std::vector<bool> grown(std::vector<bool> seeds, const std::vector<bool>& bins)
 } // namespace
 
 front_end::front_end(const carrier_map& carriers)
-    : d_carriers(carriers), d_memory(32 * std::max(1024, carriers.fft_len)),
-      d_fft(spectrum::size)
+    : d_carriers(carriers), d_memory(memory_for(carriers.fft_len)), d_fft(spectrum::size)
 {
     d_raw.reserve(5 * d_memory);
 }

@@ -5,6 +5,7 @@
 #include "receiver/signal/sample_view.h"
 #include "receiver/clean/tone_canceller.h"
 
+#include <algorithm>
 #include <optional>
 
 namespace gr::ofdm_im {
@@ -23,6 +24,7 @@ public:
 
     //! How many samples a survey should have.
     int memory() const { return d_memory; }
+    static int memory_for(int fft_len) { return 32 * std::max(1024, fft_len); }
 
     //! Forgets all. The stream starts at \p position, after \p silence zeros.
     void restart(std::int64_t position, int silence);

@@ -18,6 +18,9 @@ from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup
 from . import advice, live, options, printing, settings
 
+#: Only a file's samples can be gathered without keeping a packet waiting.
+_THREADED_STEP = 1 << 18
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -41,6 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how long a radio listens (default: until the file is whole)",
     )
     options.add_effort_argument(parser)
+    add(
+        "--threads",
+        type=options.whole,
+        default=1,
+        help="read faster on so many cores, up to 16 (default 1)",
+    )
     options.add_sample_arguments(parser, receiving=True)
     options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
@@ -106,6 +115,7 @@ def _from_recording(
         reception = Reception(
             setup or settings.setup_from(args, recording.metadata),
             options.effort_from(args),
+            args.threads,
         )
         if is_stream(args.recording):
             # Standard input may come from a radio, and never end.
@@ -116,13 +126,16 @@ def _from_recording(
             ):
                 reception.fill(file, pieces, until_whole=endless)
         else:
+            reception.least_step = _THREADED_STEP if args.threads > 1 else 0
             with progress(recording.sample_count, "sample") as advance:
                 reception.fill(file, recording.pieces(), advance)
     return reception
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
-    reception = Reception(settings.setup_from(args), options.effort_from(args))
+    reception = Reception(
+        settings.setup_from(args), options.effort_from(args), args.threads
+    )
     connection = Connection(radio, "listen")
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)

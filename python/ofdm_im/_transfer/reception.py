@@ -8,6 +8,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .. import _native
 from .._frame import packet
 from .._link.band import Band
@@ -25,13 +27,29 @@ class Setup:
     settings: Mapping[str, Any]
 
 
+def _joined(pieces: Iterable[Samples], least: int) -> Iterator[Samples]:
+    held: list[Samples] = []
+    count = 0
+    for samples in pieces:
+        held.append(samples)
+        count += len(samples)
+        if count >= least:
+            yield np.concatenate(held) if len(held) > 1 else samples
+            held, count = [], 0
+    yield from held
+
+
 class Reception:
     """Reads frames of the settings' format, and any that name a rate of the ladder."""
 
-    def __init__(self, setup: Setup, effort: float = 1) -> None:
+    def __init__(self, setup: Setup, effort: float = 1, threads: int = 1) -> None:
         self.setup = setup
         self.format = f = make_format(setup.settings)
-        self.deframer = _native.deframer(f, also=ladder_beside(f), effort=effort)
+        self.deframer = _native.deframer(
+            f, also=ladder_beside(f), effort=effort, threads=threads
+        )
+        #: The link's samples that it gathers for one step. Threads need several frames.
+        self.least_step = 0
         self.packets = 0
         self.latest: packet | None = None
         self.stretch = Stretch(min(round(setup.band.ratio * (1 << 18)), 1 << 22))
@@ -64,7 +82,7 @@ class Reception:
                 errors.append(error)
 
         with contextlib.closing(self.setup.band.to_link(watched())) as link:
-            for samples in itertools.chain(link, [None]):
+            for samples in itertools.chain(_joined(link, self.least_step), [None]):
                 found = (
                     self.deframer.flush()
                     if samples is None

@@ -71,15 +71,18 @@ transmitter::sptr make_transmitter(const py::object& format,
 receiver::sptr make_receiver(const py::object& format,
                              double samp_rate,
                              const adaptive_format* also,
-                             double effort)
+                             double effort,
+                             int threads)
 {
     if (!also)
-        return with_format(
-            format, [&](const auto& f) { return receiver::make(f, samp_rate, effort); });
+        return with_format(format, [&](const auto& f) {
+            return receiver::make(f, samp_rate, effort, threads);
+        });
     require(
         !py::isinstance<adaptive_format>(format),
         "also goes with a frame_format: a receiver reads one adaptive_format at most");
-    return receiver::make(first_argument<frame_format>(format), samp_rate, *also, effort);
+    return receiver::make(
+        first_argument<frame_format>(format), samp_rate, *also, effort, threads);
 }
 
 } // namespace
@@ -153,7 +156,8 @@ void bind_blocks(py::module& m)
              "frame_format"_a,
              "samp_rate"_a = 0.0,
              "also"_a = nullptr,
-             "effort"_a = 1.0)
+             "effort"_a = 1.0,
+             "threads"_a = 1)
         .def("packets", &receiver::packets)
         .def("frames_seen", &receiver::frames_seen)
         .def("header_failures", &receiver::header_failures)

@@ -158,16 +158,21 @@ void bind_adaptive_format(py::module& m)
 void bind_deframer(py::module& m)
 {
     py::class_<deframer>(m, "deframer")
-        .def(py::init<const adaptive_format&, double>(), "format"_a, "effort"_a = 1.0)
+        .def(py::init<const adaptive_format&, double, int>(),
+             "format"_a,
+             "effort"_a = 1.0,
+             "threads"_a = 1)
         .def(py::init([](const frame_format& format,
                          const adaptive_format* also,
-                         double effort) {
+                         double effort,
+                         int threads) {
                  return std::make_unique<deframer>(
-                     also ? frame_catalog(format, *also) : format, effort);
+                     also ? frame_catalog(format, *also) : format, effort, threads);
              }),
              "format"_a,
              "also"_a = nullptr,
-             "effort"_a = 1.0)
+             "effort"_a = 1.0,
+             "threads"_a = 1)
         .def("retries_skipped", &deframer::retries_skipped)
         .def("push",
              [](deframer& d, const samples& in) {

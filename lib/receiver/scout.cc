@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/scout.h"
+
+#include "receiver/clean/front_end.h"
+#include "receiver/signal/kernels.h"
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Of a scan, in FFT lengths. What lies behind a frame's start is scanned in vain.
+constexpr int scan_length = 12;
+
+} // namespace
+
+scout::scout(const frame_catalog& kinds, double effort)
+    : d_layout(kinds.common()), d_blanker(*d_layout), d_search(*d_layout),
+      d_acquisition(*d_layout),
+      d_budget(effort, d_layout->fft_len, front_end::memory_for(d_layout->fft_len)),
+      d_demodulator(kinds, d_budget)
+{
+}
+
+void scout::run(const task& stretch, const reporter& report)
+{
+    const int step = d_search.step(), symbol_len = d_layout->symbol_len;
+    const int history = std::max(d_search.history(), d_acquisition.history());
+    const std::int64_t from = std::max(
+        stretch.samples.first, stretch.first - 2 * symbol_len - click_blanker::margin);
+    const std::int64_t last =
+        std::min(stretch.last, stretch.end - (4 + d_layout->header_symbols) * symbol_len);
+    d_samples.resize(std::max<size_t>(d_samples.size(), stretch.end - from + symbol_len));
+    const sample_view samples{ d_samples.data(), from };
+    std::int64_t copied = from;
+    const auto need = [&](std::int64_t until) {
+        until = std::clamp(until, copied, stretch.end);
+        copy_tame_values(
+            stretch.samples.at(copied), until - copied, &d_samples[copied - from]);
+        copied = until;
+    };
+    const auto on_grid = [&](std::int64_t position) {
+        return position + ((stretch.grid - position) % step + step) % step;
+    };
+
+    d_budget.restart(from);
+    d_demodulator.set_habits(stretch.habits);
+    std::int64_t next = on_grid(from + history + click_blanker::margin);
+    while (next < last && report(next - symbol_len, nullptr)) {
+        const std::int64_t first = next;
+        const int places = divide_up(
+            std::min<std::int64_t>(last - first, scan_length * d_layout->fft_len), step);
+        next += places * step;
+        need(next + (4 + d_layout->header_symbols) * symbol_len);
+        const sample_view blanked =
+            d_blanker.blanked(samples, first - history, next - step + 2 * symbol_len);
+        for (const trigger& candidate :
+             d_search.scan(blanked, first, places, INT64_MIN)) {
+            pending_frame frame;
+            const auto found = d_acquisition.test(blanked, candidate).frame;
+            if (!found || !d_demodulator.open({ samples, {} }, *found, frame) ||
+                frame.end > stretch.end)
+                continue;
+            need(frame.end + symbol_len);
+            d_demodulator.first_try({ samples, {} }, frame);
+            next = std::max(next, on_grid(frame.end - symbol_len));
+            report(frame.position() + 1, &frame);
+            break;
+        }
+    }
+}
+
+} // namespace gr::ofdm_im

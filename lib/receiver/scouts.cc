@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/scouts.h"
+
+#include "support/require.h"
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Fewer are not worth waking a thread for, and come only to a receiver that keeps up.
+constexpr size_t least_samples = 1 << 14, least_symbols = 16;
+constexpr double share_step = 0.01;
+
+} // namespace
+
+class scouts::worker
+{
+public:
+    worker(const frame_catalog& kinds, double effort)
+        : d_scout(kinds, effort), d_thread([this] { serve(); })
+    {
+    }
+
+    ~worker()
+    {
+        change([&] { d_ending = true; });
+        d_thread.join();
+    }
+
+    void start(const scout::task& stretch)
+    {
+        change([&] {
+            d_task = stretch;
+            d_passed = stretch.first;
+            d_busy = d_wanted = true;
+        });
+    }
+
+    void finish()
+    {
+        std::unique_lock lock(d_mutex);
+        d_wanted = false;
+        d_changed.wait(lock, [&] { return !d_busy; });
+        d_frames.clear();
+    }
+
+    bool has(std::int64_t position) const
+    {
+        return d_task.first <= position && position < d_task.last;
+    }
+
+    std::optional<pending_frame> take(std::int64_t position, int& waits)
+    {
+        std::unique_lock lock(d_mutex);
+        const auto is_settled = [&] { return !d_busy || d_passed > position; };
+        waits += !is_settled();
+        d_changed.wait(lock, is_settled);
+        std::optional<pending_frame> found;
+        for (; !d_frames.empty() && d_frames[0].position() <= position;
+             d_frames.pop_front())
+            if (d_frames[0].position() == position)
+                found = std::move(d_frames[0]);
+        return found;
+    }
+
+private:
+    template <class Change>
+    void change(Change apply)
+    {
+        std::lock_guard lock(d_mutex);
+        apply();
+        d_changed.notify_all();
+    }
+
+    void serve()
+    {
+        for (;;) {
+            {
+                std::unique_lock lock(d_mutex);
+                d_changed.wait(lock, [&] { return d_busy || d_ending; });
+                if (d_ending)
+                    return;
+            }
+            try {
+                d_scout.run(d_task, [this](std::int64_t passed, pending_frame* frame) {
+                    bool wanted;
+                    change([&] {
+                        d_passed = std::max(d_passed, passed);
+                        if (frame)
+                            d_frames.push_back(std::move(*frame));
+                        wanted = d_wanted;
+                    });
+                    return wanted;
+                });
+            } catch (const std::exception&) {
+                // A user's selector has thrown. The deframer will meet the same error.
+            }
+            change([&] { d_busy = false; });
+        }
+    }
+
+    scout d_scout;
+    scout::task d_task{};
+
+    std::mutex d_mutex;
+    std::condition_variable d_changed;
+    bool d_busy = false, d_wanted = false, d_ending = false;
+    std::int64_t d_passed = 0;
+    std::deque<pending_frame> d_frames;
+    std::thread d_thread;
+};
+
+scouts::scouts(const frame_catalog& kinds, double effort, int threads)
+    : d_least_round(std::max(least_samples, least_symbols * kinds.common()->symbol_len))
+{
+    require_range("threads", threads, 1, max_threads);
+    d_own_share = 0.8 / threads;
+    for (int j = 1; j < threads; ++j)
+        d_workers.push_back(std::make_unique<worker>(kinds, effort));
+}
+
+scouts::~scouts() = default;
+
+void scouts::start(sample_view samples,
+                   size_t count,
+                   std::int64_t grid,
+                   demodulator::habits habits)
+{
+    d_working = !d_workers.empty() && count >= d_least_round;
+    if (!d_working)
+        return;
+    const std::int64_t end = samples.first + count;
+    const size_t workers = d_workers.size(), theirs = count * (1 - d_own_share);
+    const auto border = [&](size_t j) {
+        return end - std::int64_t(theirs * (workers - j) / workers);
+    };
+    for (size_t j = 0; j < workers; ++j)
+        d_workers[j]->start({ samples, border(j), border(j + 1), end, grid, habits });
+    d_waits = d_takes = 0;
+}
+
+std::optional<pending_frame> scouts::take(std::int64_t position)
+{
+    for (const auto& each : d_workers)
+        if (d_working && each->has(position)) {
+            ++d_takes;
+            return each->take(position, d_waits);
+        }
+    return std::nullopt;
+}
+
+void scouts::finish()
+{
+    if (!std::exchange(d_working, false))
+        return;
+    for (const auto& each : d_workers)
+        each->finish();
+    if (d_takes > 0)
+        d_own_share =
+            std::clamp(d_own_share + (d_waits ? share_step : -share_step), 0.0, 0.9);
+}
+
+} // namespace gr::ofdm_im
