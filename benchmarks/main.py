@@ -14,6 +14,7 @@ import link_rates
 import link_speed
 import peaks
 import rate_faults
+import rate_speed
 import shaping
 import sweep
 import variants
@@ -24,6 +25,7 @@ IN_PYTHON = {
     "link_faults": link_faults.main,
     "rate_faults": rate_faults.main,
     "link_speed": link_speed.main,
+    "rate_speed": rate_speed.main,
     "link_budget": link_budget.main,
     "link_rates": link_rates.main,
     "peaks": peaks.main,
