@@ -68,6 +68,23 @@ def iq() -> None:
         )
 
 
+def interleaving() -> None:
+    print("interleave=True over interleave=False: the time to map, and to demap.")
+    for case in (
+        (4, 2, "qpsk", 12),
+        (8, 4, "bpsk", 6),
+        (16, 8, "qpsk", 3),
+        (24, 12, "bpsk", 2),
+    ):
+        plain, mixed = scheme(*case), scheme(*case, interleave=True)
+        t = nanoseconds(SYMBOLS, *packed_jobs(plain, 16), *packed_jobs(mixed, 16))
+        ratios = t[2] / t[0], t[3] / t[1]
+        print(
+            f"  {plain!s:20}{ratios[0]:6.2f}x{ratios[1]:6.2f}x",
+            f" 1.4x {verdict(max(ratios) <= 1.4)}",
+        )
+
+
 def detection_row(s: scheme, detector: str = "ml") -> None:
     h = noise((256, s.carriers), 1, 3)
     y = h * s.map(random_bits(s, 256)) + noise(h.shape, 0.01, 2)
@@ -129,6 +146,7 @@ def spatial() -> None:
 
 def main() -> None:
     iq()
+    interleaving()
     detection()
     spatial()
 

@@ -3,6 +3,7 @@
 // interleaving on the way.
 
 #include "modem/kernels/kernels.h"
+#include "modem/kernels/transpose.h"
 #include "support/require.h"
 #include "support/scratch.h"
 
@@ -13,20 +14,13 @@ namespace gr::ofdm_im {
 namespace {
 
 // Multiples of 16 and 64 symbols fill the selectors' vector lanes.
-size_t chunk_symbols(int carriers)
+// Interleaving needs a second copy, which should stay in the first cache.
+size_t chunk_symbols(int carriers, bool interleave)
 {
-    const int symbols = 8192 / carriers, step = symbols < 64 ? 16 : 64;
+    const int symbols = (interleave ? 2048 : 8192) / carriers,
+              step = symbols < 64 ? 16 : 64;
     return symbols < 16 ? std::clamp(8 * max_carriers / carriers, 8, 16)
                         : symbols / step * step;
-}
-
-void transpose(
-    const gr_complex* in, size_t symbols, int rows, int columns, gr_complex* out)
-{
-    for (size_t s = 0; s < symbols; ++s, out += rows * columns)
-        for (int r = 0; r < rows; ++r)
-            for (int c = 0; c < columns; ++c)
-                out[c * rows + r] = *in++;
 }
 
 } // namespace
@@ -58,7 +52,7 @@ scheme::scheme(parts subblock, int subblocks, bool interleave)
       d_bits_per_symbol(d_engine->bits * subblocks),
       d_spectral_gain(double(d_engine->bits) /
                       (d_n * std::max(1, d_engine->modes[0].bits) * (d_iq ? 2 : 1))),
-      d_chunk(chunk_symbols(carriers()))
+      d_chunk(chunk_symbols(carriers(), interleave))
 {
 }
 
