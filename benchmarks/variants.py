@@ -103,6 +103,8 @@ def detection() -> None:
     for n, k in (4, 1), (4, 2), (8, 4), (16, 8):
         detection_row(scheme(n, k, "qpsk", 48 // n, spread="rotated"))
     detection_row(scheme(48, spread="dft"))
+    for spread in "dft", "hadamard":
+        detection_row(scheme(256, spread=spread))
 
 
 def numpy_search(s: spatial_scheme) -> Callable[[Samples, Samples], NDArray[np.uint8]]:

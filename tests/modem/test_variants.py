@@ -225,3 +225,27 @@ def test_the_link_takes_each(rng, s, fec):
 def test_bad_values_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    ("name", "n"),
+    [("dft", 32), ("dft", 61), ("dft", 256), ("hadamard", 32), ("rotated", 256)],
+)
+def test_a_fast_transform_equals_its_matrix(rng, name, n):
+    s, inner = scheme(n, n // 2, "qpsk", spread=name), scheme(n, n // 2, "qpsk")
+    matrix = model.spreading(name, n, 4)
+    bits, y, h = through_fading(rng, s, 4, 0.05)
+    assert s.map(bits) == pytest.approx(inner.map(bits) @ matrix.T, abs=1e-5)
+    assert np.array_equal(s.demap(s.map(bits)), bits)
+    x, gains = model.mmse(y, h[:, :, None] * matrix, 0.05)
+    assert np.array_equal(s.demap(y, h, "llr", 0.05), inner.demap(x, gains, "llr", 0.05))
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 7, 16])
+@pytest.mark.parametrize("subblocks", [1, 2, 3, 5, 12])
+def test_interleaving_is_a_transposition(simd_target, rng, n, subblocks):
+    plain, mixed = (scheme(n, 1, "qpsk", subblocks, on) for on in (False, True))
+    bits = model.random_bits(rng, plain, 300)
+    turned = plain.map(bits).reshape(300, subblocks, n).swapaxes(1, 2).reshape(300, -1)
+    assert np.array_equal(mixed.map(bits), turned)
+    assert np.array_equal(mixed.demap(turned), bits)

@@ -5,7 +5,7 @@
 
 #include "modem/search/codebook.h"
 #include "modem/parts/mmse.h"
-#include "modem/parts/square_matrix.h"
+#include "modem/parts/spreader.h"
 
 #include <optional>
 
@@ -17,12 +17,7 @@ class spread_engine : public engine
 public:
     spread_engine(sptr inner, const point_list& g, float power)
         : engine(inner->n, inner->index_bits, inner->bits, inner->modes),
-          d_inner(std::move(inner)), d_power(power),
-          d_spread(square_matrix::complex(n, [&](int c, int j) { return g[c * n + j]; })),
-          d_despread(square_matrix::complex(
-              n, [&](int j, int c) { return std::conj(g[c * n + j]); })),
-          d_shares(square_matrix::real(
-              n, [&](int j, int c) { return std::norm(g[c * n + j]); }))
+          d_inner(std::move(inner)), d_power(power), d_matrix(spreader::make(g, n))
     {
         if (bits <= max_codebook_bits)
             d_codebook.emplace(
@@ -38,7 +33,7 @@ public:
     {
         scratch<gr_complex> x(count * n);
         d_inner->map(bytes, position, count, x);
-        d_spread.multiply(x, count, out);
+        d_matrix->spread(x, count, out);
     }
 
     void demap(const gr_complex* y,
@@ -58,7 +53,7 @@ public:
         if (h)
             decide_linearly(y, h, count, x);
         else
-            d_despread.multiply(y, count, x);
+            d_matrix->despread(y, count, x);
         d_inner->demap(x, nullptr, count, bytes, position);
     }
 
@@ -125,7 +120,7 @@ private:
     {
         scratch<gr_complex> x(count * n), gains(count * n);
         if (!h) {
-            d_despread.multiply(y, count, x);
+            d_matrix->despread(y, count, x);
             return detect(x.data(), nullptr);
         }
         scratch<gr_complex> equalized(count * n);
@@ -141,8 +136,8 @@ private:
                 equalized[c] = y[c] * std::conj(h[c]) * weights[c];
             }
         }
-        d_despread.multiply(equalized, count, x);
-        d_shares.multiply(weights, count, diagonal);
+        d_matrix->despread(equalized, count, x);
+        d_matrix->diagonal(weights, count, diagonal);
         for (size_t s = 0; s < count; ++s)
             for (size_t j = s * n; j < (s + 1) * n; ++j) {
                 const float inverse = 1 / diagonal[j];
@@ -163,7 +158,7 @@ private:
                 despread(y, h, count, load, [&](auto samples, auto gains) {
                     d_inner->decide(samples, gains, count, x);
                 });
-                d_spread.multiply(x, count, sent);
+                d_matrix->spread(x, count, sent);
                 for (size_t s = 0; s < count; ++s) {
                     float distance = 0;
                     for (size_t c = s * n; c < (s + 1) * n; ++c)
@@ -175,8 +170,7 @@ private:
 
     sptr d_inner;
     float d_power;
-    square_matrix d_spread, d_despread;
-    square_matrix d_shares; //!< of each point's power on each carrier
+    std::unique_ptr<const spreader> d_matrix;
     std::optional<codebook> d_codebook;
 };
 

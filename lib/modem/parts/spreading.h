@@ -5,7 +5,7 @@
 
 namespace gr::ofdm_im {
 
-//! Spreading multiplies by a dense matrix, at n products a carrier.
+//! A matrix with no fast transform takes n products a carrier.
 constexpr int max_spread_carriers = 256;
 
 //! The matrix that scheme::config::spread asks for, row after row, or none. \p order is
