@@ -3,6 +3,7 @@
 
 #include "modem/kernels/cells.h"
 #include "modem/kernels/sign_table.h"
+#include "support/scratch.h"
 #include "support/simd.h"
 
 #include <algorithm>
@@ -152,6 +153,55 @@ read_points(const mode& m, const uint8_t* bytes, size_t at, int cells, Put put)
     return end;
 }
 
+#if HWY_TARGET != HWY_SCALAR
+constexpr int spaced_at_once = hn::MaxLanes(d8) / 2;
+
+//! For each pattern of that many carriers: where each float comes from, and if it stays.
+struct spacing_table {
+    alignas(32) std::int32_t from[1 << spaced_at_once][2 * spaced_at_once] = {};
+    alignas(32) std::int32_t kept[1 << spaced_at_once][2 * spaced_at_once] = {};
+
+    constexpr spacing_table()
+    {
+        for (int pattern = 0; pattern < 1 << spaced_at_once; ++pattern)
+            for (int j = 0, taken = 0; j < 2 * spaced_at_once; ++j)
+                if (pattern >> j / 2 & 1) {
+                    from[pattern][j] = taken++;
+                    kept[pattern][j] = -1;
+                }
+    }
+};
+
+//! Moves points that lie one after another out to their carriers. It may write a vector
+//! more.
+void space_out(const layout shape,
+               const word* patterns,
+               const gr_complex* points,
+               size_t count,
+               gr_complex* out)
+{
+    static constexpr spacing_table table;
+    const hn::RebindToSigned<decltype(d8)> di8;
+    for (size_t s = 0; s < count; ++s)
+        for (int first = 0; first < shape.n; first += 64) {
+            const int carriers = std::min(64, shape.n - first);
+            word rest = *patterns++;
+#pragma GCC unroll 4
+            for (int c = 0; c < carriers; c += spaced_at_once, rest >>= spaced_at_once) {
+                const word on = rest & low_bits(spaced_at_once);
+                const auto moved = hn::TableLookupLanes(
+                    hn::LoadU(d8, reinterpret_cast<const float*>(points)),
+                    hn::SetTableIndices(d8, table.from[on]));
+                hn::StoreU(hn::And(moved, hn::BitCast(d8, hn::Load(di8, table.kept[on]))),
+                           d8,
+                           reinterpret_cast<float*>(out + c));
+                points += popcount(on);
+            }
+            out += carriers;
+        }
+}
+#endif
+
 //! \p N is n as a constant, or 0.
 template <int N>
 void copy_rows(const gr_complex* subblocks,
@@ -210,6 +260,30 @@ void write_samples(const layout& shape,
                                                             out);
 
     const int index_bits = shape.index_bits;
+#if HWY_TARGET != HWY_SCALAR
+    // Where most carriers are on, it is quicker to look for none of them. The last
+    // subblock is left, as nothing may be written behind it.
+    if (modes.size() == 1 && shape.k < shape.n && 2 * shape.k > shape.n && shape.n >= 8 &&
+        count > 0) {
+        const size_t at_once = divide_up(1024, shape.k);
+        scratch<gr_complex> points(at_once * shape.k);
+        while (count > 1) {
+            const size_t here = std::min(count - 1, at_once);
+            gr_complex* next = points;
+            for (size_t s = 0; s < here; ++s)
+                position = read_points(modes[0],
+                                       bytes,
+                                       position + index_bits,
+                                       shape.k,
+                                       [&](const gr_complex* point)
+                                           HWY_ATTR { copy_point(point, next++); });
+            space_out(shape, patterns, points, here, out);
+            patterns += here * shape.words;
+            out += here * shape.n;
+            count -= here;
+        }
+    }
+#endif
     const auto place =
         [&](size_t, size_t m, int cells, auto next, gr_complex* to) HWY_ATTR {
             position = read_points(modes[m],
