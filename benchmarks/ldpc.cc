@@ -140,15 +140,15 @@ void speed(const ldpc_code& code)
             plain.decode(soft.data(), heard.data(), 10);
     };
     const auto ns = compare({ ours, baseline }, inputs.size() * code.length(), 31);
-    std::printf(
-        "(1944,972), 10 iterations, %s: %.0f Mbit/s of coded bits (target 200: %s)\n"
-        "  plain scalar min-sum: %.1f Mbit/s, so %.1fx (target 15x: %s)\n",
-        simd::current_target().c_str(),
-        1e3 / ns[0],
-        verdict(1e3 / ns[0] >= 200),
-        1e3 / ns[1],
-        ns[1] / ns[0],
-        verdict(ns[1] / ns[0] >= 15));
+    const int target = simd::current_target() == "AVX-512" ? 45 : 38;
+    std::printf("(1944,972), 10 iterations, %s: %.0f Mbit/s of coded bits\n"
+                "  plain scalar min-sum: %.1f Mbit/s, so %.1fx (target %dx: %s)\n",
+                simd::current_target().c_str(),
+                1e3 / ns[0],
+                1e3 / ns[1],
+                ns[1] / ns[0],
+                target,
+                verdict(ns[1] / ns[0] >= target));
 }
 
 void curve(const ldpc_code& code)

@@ -12,7 +12,7 @@ namespace {
 // Too many for a branch predictor to learn, in a buffer that stays in the level 2 cache.
 constexpr size_t symbols = 1024;
 
-void against_baseline(int n, double map_target, double demap_target)
+void against_baseline(int n, double map_target, double demap_target, double over_fill)
 {
     const scheme s = make_scheme(n, n / 2);
     plain_mapper plain(n, n / 2);
@@ -54,6 +54,11 @@ void against_baseline(int n, double map_target, double demap_target)
         t[5],
         symbols,
         made);
+    if (over_fill)
+        std::printf("  map   over the fill: %.2fx, at most %.1fx %s\n",
+                    t[1] / t[0],
+                    over_fill,
+                    verdict(t[1] / t[0] <= over_fill));
 }
 
 void small_subblocks()
@@ -89,8 +94,8 @@ int main()
             continue;
         simd::set_target(target);
         std::printf("%-18s ours  baseline   ratio  target\n", target.c_str());
-        against_baseline(48, judged * (wide ? 25 : 10), judged * (wide ? 15 : 8));
-        against_baseline(62, judged * (wide ? 45 : 20), judged * (wide ? 45 : 20));
+        against_baseline(48, judged * (wide ? 25 : 10), judged * (wide ? 15 : 8), 0);
+        against_baseline(62, 0, judged * 20, judged * (wide ? 1.6 : 2));
         small_subblocks();
     }
 }

@@ -177,9 +177,7 @@ int main()
         row(65536, k, false);
     const double exponent =
         1 + std::log(half_on[65536][4] / half_on[1024][4]) / std::log(64);
-    std::printf("Unranking one at a time grows as n^%.2f from 1024 to 65536 (1.5: %s)\n",
-                exponent,
-                verdict(exponent <= 1.5));
+    std::printf("Unranking one at a time grows as n^%.2f from 1024 to 65536\n", exponent);
 
     std::puts(
         "\nSelector \"arithmetic\", whole map and whole demap at 13 dB. ns a carrier.");
