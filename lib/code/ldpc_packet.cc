@@ -80,14 +80,16 @@ bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
     int failures = 0;
     for (const ldpc_plan::codeword& w : d_plan.codewords) {
         const ldpc_code& code = *w.code;
-        for (int j = 0; j < w.systematic_bits; ++j)
+#pragma GCC unroll 8
+        for (int j = 0, count = w.systematic_bits; j < count; ++j)
             values[j] = soft[places[sent++]];
         std::fill(values + w.systematic_bits,
                   values + code.systematic_bits(),
                   -std::numeric_limits<float>::infinity());
         std::fill_n(values + code.systematic_bits(), code.parity_bits(), 0);
         for (const int j : w.parity) {
-            values[j] += soft[places[sent]] * (1 - 2 * mask.bit(sent));
+            constexpr float signs[] = { 1, -1 };
+            values[j] += soft[places[sent]] * signs[mask.bit(sent)];
             ++sent;
         }
 

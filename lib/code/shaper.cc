@@ -4,6 +4,7 @@
 
 #include "code/shaper.h"
 
+#include "code/axis_kernels.h"
 #include "code/shaper_kernels.h"
 #include "index/arithmetic.h"
 #include "index/binomial.h"
@@ -11,6 +12,7 @@
 #include "support/scratch.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::ofdm_im {
@@ -19,10 +21,13 @@ namespace {
 constexpr int q_bits = 12;
 constexpr int uniform = 1 << q_bits;
 
+//! Of each amplitude, and 0 beyond the last. A search makes too many to allocate each.
+using count_list = std::array<int, 1 << (qam_axis::max_bits - 1)>;
+
 int exponent(int j) { return j * (j + 1) / 2; }
 
 //! For q / 2^q_bits.
-std::vector<int> exact_counts(int axes, int amplitudes, int q)
+count_list exact_counts(int axes, int amplitudes, int q)
 {
     std::vector<mpz_class> tails(amplitudes + 1);
     for (int j = amplitudes - 1; j >= 0; --j) {
@@ -30,22 +35,22 @@ std::vector<int> exact_counts(int axes, int amplitudes, int q)
         tails[j] <<= q_bits * (exponent(amplitudes - 1) - exponent(j));
         tails[j] += tails[j + 1];
     }
-    std::vector<int> counts(amplitudes);
+    count_list counts{};
     for (int j = 0, rest = axes; j < amplitudes; rest -= counts[j++])
         counts[j] = rest - mpz_class(tails[j + 1] * axes / tails[0]).get_si();
     return counts;
 }
 
 //! The same, and mostly in floats, which are far quicker.
-std::vector<int> counts_for(int axes, int amplitudes, int q)
+count_list counts_for(int axes, int amplitudes, int q)
 {
-    scratch<double> weights(amplitudes);
+    double weights[count_list().size()];
     double all = 0, weight = 1, ratio = 1;
     for (int j = 0; j < amplitudes; ++j) {
         all += weights[j] = weight;
         weight *= ratio *= double(q) / uniform;
     }
-    std::vector<int> counts(amplitudes);
+    count_list counts{};
     double tail = 0;
     for (int j = amplitudes - 1, above = 0; j >= 0; above += counts[j--]) {
         tail += weights[j];
@@ -53,7 +58,7 @@ std::vector<int> counts_for(int axes, int amplitudes, int q)
         // Rounding could put it on the wrong side of a whole number. Equal weights have
         // no rounding.
         if (j > 0 && q != uniform && share > 0.5 &&
-            std::abs(share - std::round(share)) < 1e-8)
+            std::abs(share - int(share + 0.5)) < 1e-8)
             return exact_counts(axes, amplitudes, q);
         counts[j] = int(share) - above;
     }
@@ -61,7 +66,7 @@ std::vector<int> counts_for(int axes, int amplitudes, int q)
 }
 
 //! What the "arithmetic" selectors would carry.
-int bits_of(int axes, const std::vector<int>& counts)
+int bits_of(int axes, const count_list& counts)
 {
     int bits = 0;
     for (const int count : counts) {
@@ -90,7 +95,9 @@ shaper::shaper(int axes, int amplitudes, int bits) : d_axes(axes)
     for (int step = uniform / 2; step > 0; step /= 2)
         if (bits_of(axes, counts_for(axes, amplitudes, q - step)) >= bits)
             q -= step;
-    d_counts = counts_for(axes, amplitudes, q);
+    const count_list counts = counts_for(axes, amplitudes, q);
+    d_counts.assign(counts.begin(), counts.begin() + amplitudes);
+    d_stages.reserve(amplitudes);
     for (int j = 0; j < amplitudes; axes -= d_counts[j++])
         if (d_counts[j] > 0) {
             const selector::sptr choose = make_arithmetic(axes, d_counts[j]);
