@@ -54,6 +54,18 @@ double surprise(double share, double expected)
            (1 - expected) * std::log((1 - expected) / (1 - share));
 }
 
+gr_complex mean_of(const gr_complex* samples, int count)
+{
+    const float* parts = reinterpret_cast<const float*>(samples);
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (int j = 0; j < count; ++j) {
+        re += parts[2 * j];
+        im += parts[2 * j + 1];
+    }
+    return { re / count, im / count };
+}
+
 } // namespace
 
 acquisition::acquisition(const frame_layout& layout)
@@ -101,8 +113,7 @@ acquisition::outcome acquisition::test(sample_view samples, const trigger& candi
 {
     const int length = 2 * d_layout.symbol_len;
     const gr_complex* preamble = samples.at(candidate.position);
-    const gr_complex mean =
-        std::accumulate(preamble, preamble + length, gr_complex(0)) / float(length);
+    const gr_complex mean = mean_of(preamble, length);
     const float energy = total_energy(preamble, length);
     if (!std::isnormal(energy))
         return {};
@@ -245,12 +256,19 @@ acquisition::fit acquisition::score(const guess& offset)
     // surprise.
     const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
     fit best{ 0, 0 };
-    for (const int width :
-         { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) }) {
-        float sum = std::accumulate(d_profile.data(), d_profile.data() + width, 0.0f),
-              most = sum;
-        for (int d = 0; d < fft_len; ++d)
-            most = std::max(most, sum += d_profile[d + width] - d_profile[d]);
+    // The three running sums go side by side, so that none waits for itself.
+    const int widths[] = { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) };
+    float sums[3], highest[3];
+    for (int w = 0; w < 3; ++w)
+        highest[w] = sums[w] =
+            std::accumulate(d_profile.data(), d_profile.data() + widths[w], 0.0f);
+    for (int d = 0; d < fft_len; ++d)
+        for (int w = 0; w < 3; ++w)
+            highest[w] =
+                std::max(highest[w], sums[w] += d_profile[d + widths[w]] - d_profile[d]);
+    for (int w = 0; w < 3; ++w) {
+        const int width = widths[w];
+        const float most = highest[w];
         // One tap is a projection on 1 dimension. A window spans about this many.
         const double dimensions = width == 1 ? 1 : 1 + double(width) * used / fft_len;
         const double share = double(most) / (energy * (width == 1 ? used : fft_len));
