@@ -186,9 +186,11 @@ std::vector<trigger> preamble_search::scan_beside(double radians,
 {
     const std::int64_t start = first - history();
     const size_t length = (count + 2 * radius + lag + d_window - 1) * d_step;
-    scratch<gr_complex> rest(length + 2 * whole_vectors(1));
+    // The kernel reads on for products that it does not use.
+    const size_t spare = lag * d_step + 2 * whole_vectors(1);
+    scratch<gr_complex> rest(length + spare);
     std::copy_n(samples.at(start), length, rest.data());
-    std::fill_n(rest + length, 2 * whole_vectors(1), 0);
+    std::fill_n(rest + length, spare, 0);
     subtract_scaled(samples.at(start - 1), phasor(radians), length, rest);
     return scan({ rest, start }, first, count, INT64_MAX);
 }
