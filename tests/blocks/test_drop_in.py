@@ -31,13 +31,14 @@ def bursts(sink, gap):
 
 
 @pytest.mark.parametrize(
-    ("ours", "stock"), [(ofdm_tx, digital.ofdm_tx), (ofdm_rx, digital.ofdm_rx)]
+    ("ours", "stock", "added"),
+    [(ofdm_tx, digital.ofdm_tx, ["peak"]), (ofdm_rx, digital.ofdm_rx, [])],
 )
-def test_the_arguments_and_defaults_are_the_stock_ones(ours, stock):
-    first, *listed = inspect.signature(ours).parameters.values()
-    wanted = inspect.signature(stock).parameters
-    assert (first.name, [p.name for p in listed]) == ("scheme", list(wanted))
-    assert all(np.array_equal(p.default, wanted[p.name].default) for p in listed)
+def test_the_arguments_and_defaults_are_the_stock_ones(ours, stock, added):
+    listed, wanted = (inspect.signature(block).parameters for block in (ours, stock))
+    assert list(listed) == ["scheme", *wanted, *added]
+    assert all(np.array_equal(listed[n].default, p.default) for n, p in wanted.items())
+    assert all(listed[name].default is None for name in added)
 
 
 @pytest.mark.parametrize(
