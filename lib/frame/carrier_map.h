@@ -24,6 +24,12 @@ struct carrier_map {
 
     //! The FFT bin of a place in the span.
     int bin(int place) const { return (lowest + place + fft_len) % fft_len; }
+    std::vector<int> bins(std::vector<int> places) const
+    {
+        for (int& place : places)
+            place = bin(place);
+        return places;
+    }
 
     //! Copies the span out of an FFT's bins, as if they were \p shift carriers lower.
     void gather(const gr_complex* bins, int shift, gr_complex* out) const;

@@ -63,8 +63,8 @@ frame_layout::frame_layout(const scheme& payload,
       code(payload, complete.fec, complete.shaped_bits),
       coded(code.code != coding::family::none), rate(rate),
       version(rate || code.code == coding::family::ldpc ? 2 : 1),
-      header_symbols(coded || rate ? divide_up(coded_header_carriers, payload.carriers())
-                                   : 1),
+      header_symbols(
+          has_coded_header() ? divide_up(coded_header_carriers, payload.carriers()) : 1),
       sync{ sync_on_span("sync_word1", *complete.sync_word1, carriers),
             sync_on_span("sync_word2", *complete.sync_word2, carriers) }
 {

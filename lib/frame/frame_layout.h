@@ -20,6 +20,8 @@ struct frame_layout {
     //! For a body of payload and CRC.
     int payload_symbols(int body_bytes) const { return code.symbols(body_bytes); }
 
+    bool has_coded_header() const { return coded || rate; }
+
     //! Throws unless a frame can carry a payload of this size.
     size_t frame_samples(size_t payload_bytes) const;
 

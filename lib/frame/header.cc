@@ -33,7 +33,7 @@ header_coder::header_coder(const frame_layout& layout)
              : layout.settings.scramble ? &scrambler::stock_header()
                                         : nullptr)
 {
-    if (layout.coded || d_version == 2)
+    if (layout.has_coded_header())
         d_code.emplace();
 }
 

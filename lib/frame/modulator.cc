@@ -45,10 +45,8 @@ modulator::modulator(frame_catalog kinds, const envelope_settings& settings)
     : d_kinds(std::move(kinds)), d_layout(d_kinds.common()), d_ifft(d_layout->fft_len)
 {
     const carrier_map& carriers = d_layout->carriers;
-    for (const int place : carriers.data)
-        d_data_bins.push_back(carriers.bin(place));
-    for (const int place : carriers.pilots)
-        d_pilot_bins.push_back(carriers.bin(place));
+    d_data_bins = carriers.bins(carriers.data);
+    d_pilot_bins = carriers.bins(carriers.pilots);
     // Unused bins stay 0 from here on.
     std::fill_n(d_ifft.input(), carriers.fft_len, 0);
     set(settings);
@@ -127,7 +125,7 @@ void modulator::modulate(
         0,
         level,
         level.tolerance_of(
-            layout.header, layout.coded || layout.rate, layout.header_symbols),
+            layout.header, layout.has_coded_header(), layout.header_symbols),
         next);
 
     const packet_encoder& body = d_kinds.encoder(kind).encode(payload, size);

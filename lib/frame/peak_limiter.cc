@@ -75,8 +75,7 @@ peak_limiter::peak_limiter(std::shared_ptr<const frame_layout> layout, int rollo
       d_fft(d_layout->fft_len), d_between(d_smooth_seams ? short_reach : long_reach)
 {
     std::fill_n(d_ifft.input(), d_layout->fft_len, 0);
-    for (const int place : d_layout->carriers.data)
-        d_data_bins.push_back(d_layout->carriers.bin(place));
+    d_data_bins = d_layout->carriers.bins(d_layout->carriers.data);
 }
 
 clipping peak_limiter::best_for(const frame_layout& kind)

@@ -95,7 +95,7 @@ int needed_snr_db(const frame_layout& layout)
     const double a_symbol = layout.code.bits_per_carrier() * carriers / 8;
     const size_t bytes = std::min<size_t>(std::ceil(trial_bytes / a_symbol) * a_symbol,
                                           frame_format::max_payload + crc_bytes);
-    int low = layout.coded || layout.rate ? coded_header_db : plain_header_db,
+    int low = layout.has_coded_header() ? coded_header_db : plain_header_db,
         high = highest_snr_db;
     while (low < high) {
         const int middle = low + (high - low) / 2;
