@@ -48,6 +48,9 @@ SMALL = [
         model.Spread(iq(4, 2), model.spreading("rotated", 4, 4)),
     ),
     (scheme(8, 4, "qpsk", spread="rotated"), spread(8, 4, "qpsk", "rotated")),  # 14 bits
+    (scheme(4, 3, "16qam", spread="dft"), spread(4, 3, "16qam", "dft")),
+    (scheme(8, 3, "qpsk", spread="dft"), spread(8, 3, "qpsk", "dft")),
+    (scheme(8, 7, spread="rotated"), spread(8, 7, "bpsk", "rotated")),
     (
         ofdm_im.multi_mode_scheme(3, modes=[[1], [1j], [-2]]),
         model.multi([[1], [1j], [-2]]),

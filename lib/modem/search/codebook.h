@@ -3,6 +3,7 @@
 
 #include "modem/parts/engine.h"
 #include "modem/parts/projections.h"
+#include "modem/search/gain_plan.h"
 
 #include <functional>
 
@@ -20,7 +21,7 @@ point_list list_codewords(int n, int bits, const subblock_mapper& map);
 
 /*!
  * Every subblock that can be sent, for exact detection where carriers cannot be scored
- * one by one.
+ * one by one. Its gains are worked out as gain_plan says.
  */
 class codebook
 {
@@ -34,15 +35,8 @@ public:
     //! Exact max-log soft bits.
     void llr(const projections& seen, size_t count, float scale, float* out) const;
 
-    //! A codeword's gain is the sum of its weights, each times a row of projections.
-    struct term {
-        std::int32_t row;
-        float weight;
-    };
-
-    const int bits;
-    std::vector<term> terms;
-    std::vector<size_t> ends; //!< of each code's terms
+private:
+    gain_plan d_plan;
 };
 
 } // namespace gr::ofdm_im
