@@ -82,6 +82,19 @@ def test_soak(rng, tmp_path, packets):
     print(f"resident MB at each tenth: {np.round(sizes, 1)}")
 
 
+def test_memory_is_level_over_all_sizes_of_packet(rng):
+    """Each size has a plan of its own at each rate."""
+    ladder, sizes = ofdm_im.adaptive_format(), []
+    for first in range(1, 9):
+        for rate in 4, 8, 12:
+            for some in np.arange(first, 2001, 8).reshape(-1, 5):
+                sent = [rng.bytes(size) for size in some]
+                x = np.concatenate([ladder.modulate(payload, rate) for payload in sent])
+                assert [p.payload for p in ladder.demodulate(x)] == sent
+        sizes.append(resident_mb())
+    assert sizes[-1] - sizes[1] < 5
+
+
 def peak_mb(*arguments):
     report = (
         "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()));"
