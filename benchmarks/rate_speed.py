@@ -62,6 +62,23 @@ def receiving(f: Any, samples: Samples, threads: int = 1) -> Run:
     return lambda: timed(lambda: deframer.push(samples), len(samples))
 
 
+def in_a_flowgraph(samples: Samples, threads: int) -> Run:
+    """The source needs a share of the cores too, as a radio's does."""
+
+    def run() -> float:
+        with tempfile.NamedTemporaryFile() as file:
+            samples.tofile(file.name)
+            top, count = gr.top_block(), 4 * len(samples)
+            top.connect(
+                blocks.file_source(gr.sizeof_gr_complex, file.name, True),
+                blocks.head(gr.sizeof_gr_complex, count),
+                ofdm_im.receiver(LADDER, threads=threads),
+            )
+            return timed(top.run, count)
+
+    return run
+
+
 def modulating(rate: int, least: int) -> Run:
     sent = payloads(least)
     samples = sum(LADDER.frame_samples(len(payload), rate) for payload in sent)
@@ -108,7 +125,7 @@ def shaped_rates() -> None:
 
 def threads() -> None:
     print("Over one thread")
-    gains, most = [], []
+    gains, most, as_blocks = [], [], []
     with ThreadPoolExecutor(2) as pool:
         for rate in RATES:
             samples = on_air(rate, 1500)
@@ -117,7 +134,9 @@ def threads() -> None:
             gain, ceiling = ratios(one, [receiving(LADDER, samples, 2), pair])
             gains.append(gain)
             most.append(ceiling)
+            as_blocks += ratios(in_a_flowgraph(samples, 1), [in_a_flowgraph(samples, 2)])
     print_row("threads=2", gains, 1.6, min(gains) >= 1.6)
+    print_row("the same in a flowgraph", as_blocks, 1.6, min(as_blocks) >= 1.6)
     print(f"  {'(two receivers side by side)':46}", "".join(f"{m:7.2f}" for m in most))
 
 
@@ -144,14 +163,16 @@ def quietly(*words: Any) -> None:
             raise RuntimeError(f"{words[0]} failed")
 
 
-def file_times(folder: Path, rate: int) -> tuple[float, float]:
+def file_times(folder: Path, rate: int, repair: float) -> tuple[float, float]:
     """Of tx and of rx, over those of their blocks. No program's start is counted."""
     file, air, copy = folder / "file", folder / "air.cf32", folder / "copy"
     file.write_bytes(np.random.default_rng(1).bytes(2_000_000))
     item = gr.sizeof_gr_complex
 
     def send() -> None:
-        sender = ofdm_im.file_tx(LADDER, file, rate=rate, pad_front=64, pad_back=16)
+        sender = ofdm_im.file_tx(
+            LADDER, file, repair=repair, rate=rate, pad_front=64, pad_back=16
+        )
         flowgraph(sender, blocks.file_sink(item, str(folder / "other.cf32")))
 
     def receive() -> None:
@@ -162,16 +183,24 @@ def file_times(folder: Path, rate: int) -> tuple[float, float]:
             lambda: timed(lambda: quietly(*words)), [lambda: timed(with_blocks)]
         )[0]
 
-    return over(("tx", file, air, "--rate", rate), send), over(("rx", air, copy), receive)
+    return over(("tx", file, air, "--rate", rate, "--repair", repair), send), over(
+        ("rx", air, copy), receive
+    )
 
 
 def commands() -> None:
     print("The time for a file, over that of the blocks")
     gr.logging().set_default_level(gr.log_levels.warn)
-    with tempfile.TemporaryDirectory() as folder:
-        times = [file_times(Path(folder), rate) for rate in RATES]
-    for name, figures in zip(("tx", "rx"), zip(*times, strict=True), strict=True):
-        print_row(f"ofdm-im {name}", list(figures), 1.5, max(figures) <= 1.5)
+    for repair in 0, 0.25:
+        with tempfile.TemporaryDirectory() as folder:
+            times = [file_times(Path(folder), rate, repair) for rate in RATES]
+        for name, figures in zip(("tx", "rx"), zip(*times, strict=True), strict=True):
+            print_row(
+                f"ofdm-im {name}, repair {repair}",
+                list(figures),
+                1.5,
+                max(figures) <= 1.5,
+            )
 
 
 def main() -> None:
