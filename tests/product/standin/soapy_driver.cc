@@ -7,11 +7,13 @@
 // the same name with ".log". STANDIN has its settings, as in "queue=4096,fault=stall":
 //
 //   buffer, queue   in samples: what it sends at once, and what it holds
+//   channels        how many it has, which is a device argument too. In the file, those
+//                   of the stream are interleaved
 //   delay           seconds before it starts to play
-//   fault           setup (it throws), deaf (it ignores the frequency), or after `after`
-//                   samples: throw, abort, hang, stall, error, or three times: glitch,
-//                   gaps (overflows, or underflows from writeStream), late (underflows
-//                   from readStreamStatus)
+//   fault           setup (it throws), deaf (its last channel ignores the frequency), or
+//                   after `after` samples: throw, abort, hang, stall, error, or three
+//                   times: glitch, gaps (overflows, or underflows from writeStream), late
+//                   (underflows from readStreamStatus)
 
 #include "tuner.h"
 
@@ -162,27 +164,35 @@ public:
 
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
-                                  const std::vector<size_t>&,
+                                  const std::vector<size_t>& channels,
                                   const Kwargs&) override
     {
         if (d_fault == "setup")
             throw std::runtime_error("the stream is busy");
-        note_tuning();
+        d_width = std::max<size_t>(1, channels.size());
+        note("channels", d_width);
+        for (size_t j = 0; j < d_width; ++j)
+            note_tuning(channels.empty() ? 0 : channels[j]);
         if (d_filter_hz > 0 && d_filter_hz < d_rate)
-            d_low_pass = std::make_unique<low_pass>(d_filter_hz / 2 / d_rate);
+            d_low_passes.assign(d_width, low_pass(d_filter_hz / 2 / d_rate));
         d_start = steady::now();
         if (direction == SOAPY_SDR_RX)
             d_heard.open(d_path, std::ios::binary);
         else
             d_player = std::make_unique<player>(d_path,
-                                                d_rate,
+                                                d_rate * d_width,
                                                 setting("queue", 1 << 17) / d_buffer_size,
                                                 setting("delay", 0));
         return reinterpret_cast<SoapySDR::Stream*>(this);
     }
 
     size_t getStreamMTU(SoapySDR::Stream*) const override { return d_buffer_size; }
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
+    int activateStream(SoapySDR::Stream*, int flags, long long time_ns, size_t) override
+    {
+        if (flags & SOAPY_SDR_HAS_TIME)
+            note("start", time_ns * 1e-9);
+        return 0;
+    }
     int deactivateStream(SoapySDR::Stream*, int, long long) override { return 0; }
     void closeStream(SoapySDR::Stream*) override
     {
@@ -203,14 +213,20 @@ public:
             return SOAPY_SDR_TIMEOUT;
         if (d_moved == d_burst_start && (flags & SOAPY_SDR_HAS_TIME))
             note("time", time_ns * 1e-9);
-        const auto* in = static_cast<const sample*>(buffers[0]);
-        const size_t count = std::min(offered, d_buffer_size - d_buffer.size());
-        d_buffer.insert(d_buffer.end(), in, in + count);
+        const size_t count = std::min(offered, d_buffer_size - d_buffer.size() / d_width);
+        const size_t held = d_buffer.size();
+        d_buffer.resize(held + count * d_width);
+        sample* out = d_buffer.data() + held;
+        for (size_t channel = 0; channel < d_width; ++channel) {
+            const auto* in = static_cast<const sample*>(buffers[channel]);
+            for (size_t j = 0; j < count; ++j)
+                out[j * d_width + channel] = in[j];
+        }
         d_moved += count;
         const bool last = count == offered && (flags & SOAPY_SDR_END_BURST);
         if (last)
             note("burst", d_moved - std::exchange(d_burst_start, d_moved));
-        if (last || d_buffer.size() == d_buffer_size)
+        if (last || d_buffer.size() == d_buffer_size * d_width)
             d_player->add(std::exchange(d_buffer, {}));
         return count;
     }
@@ -237,10 +253,17 @@ public:
             return code;
         const size_t count = std::min(room, d_buffer_size);
         std::this_thread::sleep_until(d_start + seconds((d_moved + count) / d_rate));
-        std::fill_n(static_cast<sample*>(buffers[0]), count, 0);
-        d_heard.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
-        if (d_low_pass)
-            d_low_pass->filter(static_cast<sample*>(buffers[0]), count);
+        std::vector<sample> heard(count * d_width);
+        d_heard.read(reinterpret_cast<char*>(heard.data()),
+                     heard.size() * sizeof(sample));
+        const sample* in = heard.data();
+        for (size_t channel = 0; channel < d_width; ++channel) {
+            auto* out = static_cast<sample*>(buffers[channel]);
+            for (size_t j = 0; j < count; ++j)
+                out[j] = in[j * d_width + channel];
+            if (!d_low_passes.empty())
+                d_low_passes[channel].filter(out, count);
+        }
         flags = SOAPY_SDR_HAS_TIME;
         time_ns = 5'250'000'000 + std::llround(d_moved * 1e9 / d_rate);
         if ((d_moved + count) >> 19 != d_moved >> 19)
@@ -288,10 +311,11 @@ private:
 
     std::string d_path;
     size_t d_buffer_size;
+    size_t d_width = 1; //!< the channels in the stream
 
     steady::time_point d_start;
     std::ifstream d_heard;
-    std::unique_ptr<low_pass> d_low_pass;
+    std::vector<low_pass> d_low_passes;
     std::unique_ptr<player> d_player;
     std::vector<sample> d_buffer;
     std::atomic<size_t> d_moved = 0;
@@ -301,12 +325,15 @@ private:
 
 SoapySDR::KwargsList find(const Kwargs&) { return { { { "driver", "standin" } } }; }
 
-SoapySDR::Device* make(const Kwargs&)
+SoapySDR::Device* make(const Kwargs& arguments)
 {
     const char *path = std::getenv("STANDIN_AIR"), *settings = std::getenv("STANDIN");
     if (!path)
         throw std::runtime_error("no stand-in\nis attached");
-    return new standin(path, SoapySDR::KwargsFromString(settings ? settings : ""));
+    Kwargs all = SoapySDR::KwargsFromString(settings ? settings : "");
+    if (arguments.count("channels"))
+        all["channels"] = arguments.at("channels");
+    return new standin(path, std::move(all));
 }
 
 SoapySDR::Registry registration("standin", find, make, SOAPY_SDR_ABI_VERSION);

@@ -11,6 +11,8 @@
 //             direct_samp takes the tuner out.
 //
 // "filter" is the one that the last user left, and "lowest" the start of its frequencies.
+// Each of its "channels" has its own frequency, gains and AGC. They share rate and
+// filter.
 #pragma once
 
 #include <SoapySDR/Device.hpp>
@@ -32,13 +34,14 @@ public:
 
     tuner(const std::string& log_path, Kwargs settings)
         : d_settings(std::move(settings)), d_fault(d_settings["fault"]),
-          d_like(d_settings["like"]), d_filter_hz(setting("filter", 0)), d_log(log_path)
+          d_like(d_settings["like"]), d_filter_hz(setting("filter", 0)), d_log(log_path),
+          d_channels(setting("channels", 1))
     {
         d_log << std::unitbuf;
         d_log.precision(12);
     }
 
-    size_t getNumChannels(int) const override { return 1; }
+    size_t getNumChannels(int) const override { return d_channels.size(); }
     names listAntennas(int, size_t) const override { return { "TX/RX", "RX" }; }
     std::string getAntenna(int, size_t) const override { return "TX/RX"; }
 
@@ -114,16 +117,18 @@ public:
     {
         return { { setting("lowest", 24e6), 3e9 } };
     }
-    void setFrequency(int, size_t, const std::string&, double hz, const Kwargs&) override
+    void setFrequency(
+        int, size_t channel, const std::string&, double hz, const Kwargs&) override
     {
+        double& frequency = d_channels.at(channel).frequency;
         if (d_direct_samp != "0")
-            d_frequency = hz;
-        else if (d_fault != "deaf")
-            d_frequency = std::clamp(hz, setting("lowest", 24e6), 3e9);
+            frequency = hz;
+        else if (d_fault != "deaf" || channel + 1 < d_channels.size())
+            frequency = std::clamp(hz, setting("lowest", 24e6), 3e9);
     }
-    double getFrequency(int, size_t, const std::string&) const override
+    double getFrequency(int, size_t channel, const std::string&) const override
     {
-        return d_frequency;
+        return d_channels.at(channel).frequency;
     }
 
     names listGains(int, size_t) const override
@@ -137,22 +142,30 @@ public:
                  : name == "IFGR" ? 59
                                   : 9 };
     }
-    void setGain(int, size_t, const std::string& name, double db) override
+    void setGain(int, size_t channel, const std::string& name, double db) override
     {
         const auto range = getGainRange(0, 0, name);
-        if (name != "IFGR" || !d_agc)
-            d_gains[name] = std::clamp(std::floor(db), range.minimum(), range.maximum());
+        front_end& own = d_channels.at(channel);
+        if (name != "IFGR" || !own.agc)
+            own.gains[name] =
+                std::clamp(std::floor(db), range.minimum(), range.maximum());
     }
-    double getGain(int, size_t, const std::string& name) const override
+    double getGain(int, size_t channel, const std::string& name) const override
     {
-        return d_gains.at(name);
+        return d_channels.at(channel).gains.at(name);
     }
     bool hasGainMode(int direction, size_t) const override
     {
         return direction == SOAPY_SDR_RX;
     }
-    void setGainMode(int, size_t, bool automatic) override { d_agc = automatic; }
-    bool getGainMode(int, size_t) const override { return d_agc; }
+    void setGainMode(int, size_t channel, bool automatic) override
+    {
+        d_channels.at(channel).agc = automatic;
+    }
+    bool getGainMode(int, size_t channel) const override
+    {
+        return d_channels.at(channel).agc;
+    }
 
 protected:
     double setting(const std::string& key, double otherwise) const
@@ -165,13 +178,14 @@ protected:
         d_log << what << ' ' << value << '\n';
     }
 
-    void note_tuning()
+    void note_tuning(size_t channel)
     {
-        note("agc", d_agc);
+        const front_end& own = d_channels.at(channel);
+        note("agc", own.agc);
         note("filter", d_filter_hz);
-        note("frequency", d_frequency);
+        note("frequency", own.frequency);
         for (const std::string& name : listGains(0, 0))
-            note(name, d_gains.at(name));
+            note(name, own.gains.at(name));
     }
 
     Kwargs d_settings;
@@ -180,6 +194,14 @@ protected:
     double d_filter_hz; //!< 0 is none
 
 private:
+    struct front_end {
+        double frequency = 100e6;
+        std::map<std::string, double> gains = { { "AMP", 0 },
+                                                { "IFGR", 50 },
+                                                { "RFGR", 0 } };
+        bool agc = true;
+    };
+
     double listed_below(double hz) const
     {
         const auto listed = listBandwidths(0, 0);
@@ -187,10 +209,7 @@ private:
     }
 
     std::ofstream d_log;
-    double d_frequency = 100e6, d_asked_hz = 0;
-    std::map<std::string, double> d_gains = { { "AMP", 0 },
-                                              { "IFGR", 50 },
-                                              { "RFGR", 0 } };
+    std::vector<front_end> d_channels;
+    double d_asked_hz = 0;
     std::string d_direct_samp = "0";
-    bool d_agc = true;
 };
