@@ -16,7 +16,7 @@ def payloads(rng, count, size=200):
 def stream(f, sent, gap=0):
     """Each frame has ``gap`` zeros before it."""
     return np.concatenate(
-        [np.pad(f.modulate(p, n), (gap, 0)) for n, p in enumerate(sent)]
+        [after(gap, f.modulate(p, n)) for n, p in enumerate(sent)], axis=-1
     )
 
 
@@ -55,3 +55,18 @@ def assert_delivered(got, sent, least=0):
 
 def received(f, samples):
     return [p.payload for p in f.demodulate(samples)]
+
+
+def antennas(rng, x, taps, snr_db=None, cfo_carriers=0.3, fft_len=64):
+    """(rx, samples), through taps of the shape (rx, tx, paths). The SNR is that of an
+    antenna whose taps have the energy 1 from each sender."""
+    x = np.atleast_2d(x)
+    y = np.array([sum(map(np.convolve, x, row)) for row in np.asarray(taps)], complex)
+    y *= np.exp(2j * np.pi * cfo_carriers / fft_len * np.arange(y.shape[1]))
+    if snr_db is not None:
+        y += gaussian(rng, y.shape, 0.04 / 10 ** (snr_db / 10))
+    return y.astype(np.complex64)
+
+
+def after(gap, x):
+    return np.pad(x, [(0, 0)] * (x.ndim - 1) + [(gap, 0)])

@@ -59,6 +59,7 @@ using note_counts = std::function<void(const frame_log::counters&)>;
 //! Gives packets to \p take. It calls \p stopped each
 //! time the flowgraph stops or locks.
 OFDM_IM_API block_sptr make_packet_sink(frame_catalog kinds,
+                                        int rx_antennas,
                                         take_packets take,
                                         note_counts stopped);
 
@@ -67,7 +68,7 @@ OFDM_IM_API block_sptr make_packet_sink(frame_catalog kinds,
 class OFDM_IM_API stream_receiver : virtual public gr::block
 {
 public:
-    static std::shared_ptr<stream_receiver> make(frame_catalog kinds);
+    static std::shared_ptr<stream_receiver> make(frame_catalog kinds, int rx_antennas);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t lost() const = 0;

@@ -10,11 +10,13 @@ namespace {
 class packet_sink : public receiver_block
 {
 public:
-    packet_sink(frame_catalog kinds, take_packets take, note_counts stopped)
-        : gr::block("ofdm_im_file_rx",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(0, 0, 0)),
-          receiver_block(std::move(kinds)), d_take(std::move(take)),
+    packet_sink(frame_catalog kinds,
+                int rx_antennas,
+                take_packets take,
+                note_counts stopped)
+        : gr::block(
+              "ofdm_im_file_rx", inputs_for(rx_antennas), io_signature::make(0, 0, 0)),
+          receiver_block(std::move(kinds), rx_antennas), d_take(std::move(take)),
           d_stopped(std::move(stopped))
     {
     }
@@ -34,10 +36,13 @@ private:
 
 } // namespace
 
-block_sptr make_packet_sink(frame_catalog kinds, take_packets take, note_counts stopped)
+block_sptr make_packet_sink(frame_catalog kinds,
+                            int rx_antennas,
+                            take_packets take,
+                            note_counts stopped)
 {
     return gnuradio::make_block_sptr<packet_sink>(
-        std::move(kinds), std::move(take), std::move(stopped));
+        std::move(kinds), rx_antennas, std::move(take), std::move(stopped));
 }
 
 } // namespace gr::ofdm_im

@@ -16,12 +16,16 @@ namespace {
 class receiver_impl : public receiver, public receiver_block
 {
 public:
-    receiver_impl(frame_catalog kinds, double samp_rate, double effort, int threads)
+    receiver_impl(frame_catalog kinds,
+                  double samp_rate,
+                  double effort,
+                  int threads,
+                  int rx_antennas)
         : gr::block("ofdm_im_receiver",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    inputs_for(rx_antennas),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          receiver_block(std::move(kinds), effort, threads), d_samp_rate(samp_rate),
-          d_clock(samp_rate)
+          receiver_block(std::move(kinds), rx_antennas, effort, threads),
+          d_samp_rate(samp_rate), d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
                 "samp_rate = ",
@@ -87,12 +91,15 @@ private:
             dict = pmt::dcons(pmt::cons(key, value), dict); // no key comes twice
         };
         add(d_keys.channel, pmt::init_c32vector(p.channel.size(), p.channel));
+        if (p.antenna_snr_db.size() > 1)
+            add(d_keys.antenna_snr_db,
+                pmt::init_f64vector(p.antenna_snr_db.size(), p.antenna_snr_db));
         const sample_clock::mark clock = d_clock.at(p.position);
         if (clock.time)
             add(d_keys.rx_time, clock.time->to_pmt());
         if (clock.rate > 0)
             add(d_keys.cfo_hz,
-                pmt::from_double(p.cfo_carriers * clock.rate / p.channel.size()));
+                pmt::from_double(p.cfo_carriers * clock.rate / d_deframer.fft_len()));
         add(d_keys.cfo_carriers, pmt::from_double(p.cfo_carriers));
         add(d_keys.fade_db, pmt::from_double(p.fade_db));
         add(d_keys.dip_db, pmt::from_double(p.dip_db));
@@ -106,6 +113,7 @@ private:
 
     const struct {
         pmt::pmt_t channel = pmt::intern("channel");
+        pmt::pmt_t antenna_snr_db = pmt::intern("antenna_snr_db");
         pmt::pmt_t rx_time = pmt::intern("rx_time");
         pmt::pmt_t cfo_hz = pmt::intern("cfo_hz");
         pmt::pmt_t cfo_carriers = pmt::intern("cfo_carriers");
@@ -127,28 +135,35 @@ private:
 
 } // namespace
 
-receiver::sptr
-receiver::make(const frame_format& format, double samp_rate, double effort, int threads)
+receiver::sptr receiver::make(const frame_format& format,
+                              double samp_rate,
+                              double effort,
+                              int threads,
+                              int rx_antennas)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort, threads);
+    return gnuradio::make_block_sptr<receiver_impl>(
+        format, samp_rate, effort, threads, rx_antennas);
 }
 
 receiver::sptr receiver::make(const adaptive_format& format,
                               double samp_rate,
                               double effort,
-                              int threads)
+                              int threads,
+                              int rx_antennas)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(format, samp_rate, effort, threads);
+    return gnuradio::make_block_sptr<receiver_impl>(
+        format, samp_rate, effort, threads, rx_antennas);
 }
 
 receiver::sptr receiver::make(const frame_format& format,
                               double samp_rate,
                               const adaptive_format& also,
                               double effort,
-                              int threads)
+                              int threads,
+                              int rx_antennas)
 {
     return gnuradio::make_block_sptr<receiver_impl>(
-        frame_catalog(format, also), samp_rate, effort, threads);
+        frame_catalog(format, also), samp_rate, effort, threads, rx_antennas);
 }
 
 } // namespace gr::ofdm_im

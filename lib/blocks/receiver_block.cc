@@ -2,6 +2,7 @@
 #include "blocks/receiver_block.h"
 
 #include "blocks/scheduling.h"
+#include "support/require.h"
 
 #include <utility>
 
@@ -18,12 +19,21 @@ constexpr std::chrono::milliseconds pause(200);
 
 } // namespace
 
-receiver_block::receiver_block(frame_catalog kinds, double effort, int threads)
-    : d_deframer(std::move(kinds), effort, threads),
+receiver_block::receiver_block(frame_catalog kinds,
+                               int rx_antennas,
+                               double effort,
+                               int threads)
+    : d_deframer(std::move(kinds), effort, threads, rx_antennas),
       d_batch(threads > 1 ? threaded_batch : batch)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_large_input_buffer();
+}
+
+io_signature::sptr receiver_block::inputs_for(int rx_antennas)
+{
+    require_range("rx_antennas", rx_antennas, 1, max_rx_antennas);
+    return io_signature::make(rx_antennas, rx_antennas, sizeof(gr_complex));
 }
 
 // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
@@ -60,7 +70,7 @@ bool receiver_block::has_paused() const
 void receiver_block::forecast(int, gr_vector_int& required)
 {
     const bool needs_more = d_unconsumed && !has_paused() && !input_ends_within(*this, 1);
-    required[0] = has_output() ? 0 : needs_more ? 2 : 1;
+    std::fill(required.begin(), required.end(), has_output() ? 0 : needs_more ? 2 : 1);
 }
 
 int receiver_block::general_work(int noutput_items,
@@ -70,18 +80,22 @@ int receiver_block::general_work(int noutput_items,
 {
     return work_or_stop(d_logger, [&] {
         if (!has_output())
-            receive(static_cast<const gr_complex*>(inputs[0]),
-                    std::min(ninput_items[0], d_batch));
+            receive(inputs,
+                    std::min(*std::min_element(ninput_items.begin(), ninput_items.end()),
+                             d_batch));
         return outputs.empty() ? 0 : give(outputs[0], noutput_items);
     });
 }
 
-void receiver_block::receive(const gr_complex* in, int count)
+void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
 {
     const bool ends = input_ends_within(*this, count);
     if (count > d_unconsumed) {
         note_input(d_unconsumed, count);
-        d_deframer.push(in + d_unconsumed, count - d_unconsumed);
+        per_antenna<const gr_complex*> samples;
+        for (const void* input : inputs)
+            samples.push_back(static_cast<const gr_complex*>(input) + d_unconsumed);
+        d_deframer.push(samples, count - d_unconsumed);
         d_last_input = clock::now();
     } else if (!ends && has_paused()) {
         d_deframer.release_packets();

@@ -26,7 +26,12 @@ public:
                      gr_vector_void_star& outputs) final;
 
 protected:
-    explicit receiver_block(frame_catalog kinds, double effort = 1, int threads = 1);
+    //! The block has an input for each antenna.
+    explicit receiver_block(frame_catalog kinds,
+                            int rx_antennas = 1,
+                            double effort = 1,
+                            int threads = 1);
+    static io_signature::sptr inputs_for(int rx_antennas);
 
     //! Called before the input's items from \p first up to \p end are read.
     virtual void note_input(int /*first*/, int /*end*/) {}
@@ -48,7 +53,7 @@ private:
 
     void ask_for_large_input_buffer();
     bool has_paused() const;
-    void receive(const gr_complex* in, int count);
+    void receive(const gr_vector_const_void_star& inputs, int count);
 
     const int d_batch;    //!< the most samples that one call reads
     int d_unconsumed = 0; //!< samples that were read but left in the buffer: 0 or 1

@@ -14,11 +14,10 @@ constexpr std::chrono::seconds log_interval(1);
 class stream_receiver_impl : public stream_receiver, public byte_receiver
 {
 public:
-    explicit stream_receiver_impl(frame_catalog kinds)
-        : gr::block("ofdm_im_stream_rx",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(1, 1, 1)),
-          byte_receiver(std::move(kinds))
+    stream_receiver_impl(frame_catalog kinds, int rx_antennas)
+        : gr::block(
+              "ofdm_im_stream_rx", inputs_for(rx_antennas), io_signature::make(1, 1, 1)),
+          byte_receiver(std::move(kinds), rx_antennas)
     {
     }
 
@@ -101,9 +100,10 @@ private:
 
 } // namespace
 
-std::shared_ptr<stream_receiver> stream_receiver::make(frame_catalog kinds)
+std::shared_ptr<stream_receiver> stream_receiver::make(frame_catalog kinds,
+                                                       int rx_antennas)
 {
-    return gnuradio::make_block_sptr<stream_receiver_impl>(std::move(kinds));
+    return gnuradio::make_block_sptr<stream_receiver_impl>(std::move(kinds), rx_antennas);
 }
 
 } // namespace gr::ofdm_im

@@ -12,26 +12,45 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of the data carriers, for noise of variance 1.
-point_list data_gains(const carrier_map& carriers, const packet& measured, double snr_db)
+double from_db(double db) { return std::pow(10, std::clamp(db, -100.0, 100.0) / 10); }
+
+//! Of the antennas' best sum, on each carrier, at any scale.
+std::vector<double> carrier_powers(int fft_len, const packet& measured)
 {
-    require(int(measured.channel.size()) == carriers.fft_len,
+    const size_t rows = measured.channel.size() / fft_len;
+    require(rows > 0 && measured.channel.size() == rows * fft_len,
             "the packet's channel has ",
             measured.channel.size(),
             " gains: must have fft_len = ",
-            carriers.fft_len);
-    double energy = 0;
-    for (const gr_complex gain : measured.channel)
-        energy += std::norm(gr_complexd(gain));
+            fft_len,
+            " for each antenna");
+    std::vector<double> powers(fft_len), own(fft_len);
+    for (size_t row = 0; row < rows; ++row) {
+        for (int c = 0; c < fft_len; ++c)
+            own[c] = std::norm(gr_complexd(measured.channel[row * fft_len + c]));
+        const double energy = std::accumulate(own.begin(), own.end(), 0.0);
+        const double weight =
+            rows > 1 && measured.antenna_snr_db.size() == rows && energy > 0
+                ? from_db(measured.antenna_snr_db[row]) / energy
+                : 1;
+        for (int c = 0; c < fft_len; ++c)
+            powers[c] += weight * own[c];
+    }
+    return powers;
+}
+
+//! Of the data carriers, for noise of variance 1.
+point_list data_gains(const carrier_map& carriers, const packet& measured, double snr_db)
+{
+    const std::vector<double> powers = carrier_powers(carriers.fft_len, measured);
+    const double energy = std::accumulate(powers.begin(), powers.end(), 0.0);
     require(energy > 0 && std::isfinite(energy),
             "the packet's channel must be finite, and not all 0");
-    const double snr = std::pow(10, std::clamp(snr_db, -100.0, 100.0) / 10);
     point_list gains;
     for (const int place : carriers.data)
         gains.emplace_back(
-            gr_complexd(
-                measured.channel[carriers.fft_len / 2 + carriers.lowest + place]) *
-            std::sqrt(snr * carriers.fft_len / energy));
+            std::sqrt(powers[carriers.fft_len / 2 + carriers.lowest + place] *
+                      from_db(snr_db) * carriers.fft_len / energy));
     return gains;
 }
 

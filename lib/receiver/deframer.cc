@@ -2,6 +2,7 @@
 #include "receiver/deframer.h"
 
 #include "receiver/work.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <utility>
@@ -21,17 +22,21 @@ constexpr size_t max_waiting = 4;
 //! How far back the search beside a narrow signal looks, from one of its triggers.
 constexpr int symbols_beside = 4;
 
+int checked_antennas(int rx_antennas)
+{
+    require_range("rx_antennas", rx_antennas, 1, max_rx_antennas);
+    return rx_antennas;
+}
+
 } // namespace
 
-deframer::deframer(frame_catalog kinds, double effort, int threads)
-    : d_layout(kinds.common()), d_front(d_layout->carriers), d_blanker(*d_layout),
-      d_search(*d_layout), d_acquisition(*d_layout),
+deframer::deframer(frame_catalog kinds, double effort, int threads, int rx_antennas)
+    : d_layout(kinds.common()), d_antennas(checked_antennas(rx_antennas)),
+      d_front(d_layout->carriers, d_antennas), d_finder(*d_layout, d_antennas),
       d_budget(effort, d_layout->fft_len, d_front.memory()),
-      d_scouts(kinds, effort, threads), d_demodulator(std::move(kinds), d_budget),
-      d_history(std::max(d_search.history(), d_acquisition.history()) +
-                click_blanker::margin),
-      d_lookahead((2 + d_layout->header_symbols) * d_layout->symbol_len +
-                  d_layout->fft_len / 2)
+      d_scouts(kinds, d_antennas, effort, threads),
+      d_demodulator(std::move(kinds), d_antennas, d_budget),
+      d_history(d_finder.history()), d_lookahead(d_finder.lookahead())
 {
     restart(0);
 }
@@ -61,20 +66,31 @@ stream_views deframer::views() const
 
 void deframer::push(const gr_complex* samples, size_t count)
 {
+    per_antenna<const gr_complex*> each;
+    for (int a = 0; a < d_antennas; ++a)
+        each.push_back(samples + a * count);
+    push(each, count);
+}
+
+void deframer::push(const per_antenna<const gr_complex*>& samples, size_t count)
+{
     d_demodulator.keep_carriers(d_equalized || d_log.keeps_reports());
     for (size_t first = 0; first < count; first += scouts::longest_round) {
         const size_t size = std::min(count - first, scouts::longest_round);
+        antenna_views views;
+        for (const gr_complex* each : samples)
+            views.push_back({ each + first, d_front.raw_end() });
         // Scouts know only the raw samples.
         const scouts::round round(d_scouts,
-                                  { samples + first, d_front.raw_end() },
+                                  views,
                                   d_front.active() ? 0 : size,
                                   d_searched,
                                   d_demodulator.get_habits());
-        take(samples + first, size);
+        take(views, size);
     }
 }
 
-void deframer::take(const gr_complex* samples, size_t count)
+void deframer::take(const antenna_views& samples, size_t count)
 {
     while (count > 0) {
         const std::int64_t keep = oldest();
@@ -82,7 +98,6 @@ void deframer::take(const gr_complex* samples, size_t count)
         d_log.settle_before(keep);
         const size_t size = std::min({ count, size_t(d_period_end - d_front.raw_end()) });
         d_front.push(samples, size);
-        samples += size;
         count -= size;
         search();
         d_order.release_before(first_undecided());
@@ -151,7 +166,7 @@ void deframer::end_period(bool last)
         const bool paid = d_budget.credit() >= price;
         d_budget.spend(price);
         // Triggers stay on their grid.
-        d_searched -= (d_searched - from - d_history) / d_search.step() * d_search.step();
+        d_searched -= (d_searched - from - d_history) / d_finder.step() * d_finder.step();
         d_read_until = d_skip_until = d_searched_beside = d_searched;
         d_budget.rewind(d_searched);
         d_log.withdraw_from(std::max(d_searched, d_order.last_released()));
@@ -166,7 +181,7 @@ void deframer::end_period(bool last)
 
 void deframer::search()
 {
-    const int step = d_search.step();
+    const int step = d_finder.step();
     for (std::int64_t spare;
          (spare = d_front.cleaned_end() - d_lookahead - d_searched) >= 0;) {
         // Frames tend to follow one another, so the scans start short after each.
@@ -177,28 +192,27 @@ void deframer::search()
         const int places =
             std::min(spare, d_waiting.empty() ? length : longest_scan) / step + 1;
         const std::int64_t first = std::exchange(d_searched, d_searched + places * step);
-        const sample_view blanked =
-            d_blanker.blanked(d_front.cleaned(),
-                              first - d_history + click_blanker::margin,
-                              d_searched - step + 2 * d_layout->symbol_len);
         for (const trigger& candidate :
-             d_search.scan(blanked, first, places, d_read_until)) {
+             d_finder.scan(d_front.cleaned(), first, places, d_read_until)) {
             finish_frames(candidate.position + d_lookahead);
             if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
                 continue;
-            follow(blanked, candidate);
+            follow(candidate);
         }
         d_searched += std::max<std::int64_t>(0, d_skip_until - d_searched) / step * step;
     }
     finish_frames(d_front.cleaned_end());
 }
 
-void deframer::follow(sample_view blanked, const trigger& candidate)
+void deframer::follow(const trigger& candidate)
 {
     const bool in_the_open = candidate.position >= d_read_until;
-    if (in_the_open)
+    if (in_the_open && (d_waiting.empty() || !candidate.faint))
         d_search_work += work::acquisition(*d_layout);
-    auto [found, narrow_signal] = d_acquisition.test(blanked, candidate);
+    auto [found, narrow_signal, second_look] =
+        d_finder.test(d_front.cleaned(), candidate, d_waiting.empty());
+    if (second_look && in_the_open)
+        d_search_work += work::acquisition(*d_layout);
     if (narrow_signal && in_the_open && d_waiting.empty())
         if (const auto hidden = search_beside(*narrow_signal, candidate.position))
             found = hidden;
@@ -213,7 +227,7 @@ void deframer::follow(sample_view blanked, const trigger& candidate)
 std::optional<sighting> deframer::search_beside(double narrow_signal,
                                                 std::int64_t position)
 {
-    const int step = d_search.step();
+    const int step = d_finder.step();
     const std::int64_t from =
         std::max({ d_searched_beside + step,
                    d_read_until + step,
@@ -225,14 +239,11 @@ std::optional<sighting> deframer::search_beside(double narrow_signal,
         return std::nullopt;
     d_search_work += price;
     d_searched_beside = first + (places - 1) * step;
-    const sample_view samples = d_front.cleaned();
-    for (const trigger& hidden :
-         d_search.scan_beside(narrow_signal, samples, first, places)) {
-        d_search_work += work::acquisition(*d_layout);
-        if (const auto found = d_acquisition.test(samples, hidden).frame)
-            return found;
-    }
-    return std::nullopt;
+    int tests = 0;
+    auto found =
+        d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places, tests);
+    d_search_work += tests * work::acquisition(*d_layout);
+    return found;
 }
 
 void deframer::open_frame(const sighting& found, std::int64_t triggered)
@@ -251,13 +262,14 @@ void deframer::open_frame(const sighting& found, std::int64_t triggered)
     }
     waiting_frame frame;
     const bool has_header = d_demodulator.open(views(), found, frame);
-    frame_report& report = d_log.add(found.position);
+    frame_report& report = d_log.add(found.position, near);
     if (d_log.keeps_reports())
         report.contents = frame.contents;
     if (!has_header)
         return close(found.position, verdict::bad_header);
 
-    report.samples = frame.end - frame.better.start.fine.origin + d_layout->cp_len;
+    report.samples =
+        frame.end - found.mix.lookahead() - found.coarse[0].origin + d_layout->cp_len;
     d_last_opened = found.position;
     d_quiet_from = frame.end;
     if (d_waiting.size() == max_waiting) {

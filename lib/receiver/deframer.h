@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "receiver/clean/front_ends.h"
+#include "receiver/clean/survey_plan.h"
 #include "receiver/demodulator.h"
 #include "receiver/frame_log.h"
-#include "receiver/clean/front_end.h"
 #include "receiver/packet_order.h"
 #include "receiver/scouts.h"
-#include "receiver/sync/click_blanker.h"
-#include "receiver/clean/survey_plan.h"
+#include "receiver/sync/frame_finder.h"
 
 namespace gr::ofdm_im {
 
@@ -31,9 +31,18 @@ public:
     //! Takes a frame_format or an adaptive_format, or both in braces. \p effort is
     //! that of work_budget. More \p threads give the same results sooner, if a push
     //! has many frames.
-    explicit deframer(frame_catalog kinds, double effort = 1, int threads = 1);
+    explicit deframer(frame_catalog kinds,
+                      double effort = 1,
+                      int threads = 1,
+                      int rx_antennas = 1);
 
-    //! Samples that are not finite, or above 1e15, count as 0.
+    int fft_len() const { return d_layout->fft_len; }
+    int rx_antennas() const { return d_antennas; }
+
+    //! Takes \p count samples of each antenna. Those that are not finite, or above 1e15,
+    //! count as 0.
+    void push(const per_antenna<const gr_complex*>& samples, size_t count);
+    //! The same, for antennas that lie one after another.
     void push(const gr_complex* samples, size_t count);
 
     //! Ends the stream. Another may follow, and its positions carry on.
@@ -72,11 +81,11 @@ private:
     stream_views views() const;
     std::int64_t first_needed() const;
     std::int64_t first_undecided() const;
-    void take(const gr_complex* samples, size_t count);
+    void take(const antenna_views& samples, size_t count);
     void first_try(waiting_frame& frame);
     void end_period(bool last);
     void search();
-    void follow(sample_view blanked, const trigger& candidate);
+    void follow(const trigger& candidate);
     std::optional<sighting> search_beside(double narrow_signal, std::int64_t position);
     void open_frame(const sighting& found, std::int64_t triggered);
     void read_ahead();
@@ -87,10 +96,9 @@ private:
     void close(std::int64_t position, frame_report::verdict result);
 
     std::shared_ptr<const frame_layout> d_layout;
-    front_end d_front;
-    click_blanker d_blanker;
-    preamble_search d_search;
-    acquisition d_acquisition;
+    int d_antennas;
+    front_ends d_front;
+    frame_finder d_finder;
     work_budget d_budget;
     scouts d_scouts;
     demodulator d_demodulator;

@@ -51,35 +51,38 @@ constexpr double telling_snr_db = 10;
 // try.
 constexpr float least_cleaning_gain = 1.5f, far_worse = 4;
 
+//! It may read the stream up to \p end.
 located_frame locate(const stream_views& stream,
-                     const pending_frame::reading& reading,
-                     const pending_frame& frame)
+                     pending_frame::reading reading,
+                     header_fields header,
+                     std::int64_t end)
 {
-    return {
-        reading.raw ? *stream.raw : stream.cleaned, reading.start, frame.header, frame.end
+    located_frame source{
+        reading.raw ? *stream.raw : stream.cleaned, std::move(reading.start), header, 0
     };
-}
-
-//! The better view, with no copy made. Its start must be given back.
-located_frame borrow(const stream_views& stream, pending_frame& frame)
-{
-    return { frame.better.raw ? *stream.raw : stream.cleaned,
-             std::move(frame.better.start),
-             frame.header,
-             frame.end };
+    const antenna_mix& mix = source.start.mix;
+    const tuning& shared = source.start.best().fine;
+    source.limit = end - mix.lookahead();
+    std::vector<gr_complex> mixed;
+    source.samples = mix.apply(
+        source.samples, shared.origin - shared.spare_prefix, source.limit, mixed);
+    if (!mixed.empty())
+        source.mixed = std::make_shared<std::vector<gr_complex>>(std::move(mixed));
+    return source;
 }
 
 //! Starts that have been repaired are never taken for the same.
 bool is_alike(const preamble& a, const preamble& b)
 {
-    const auto fields = [](const preamble& p) {
+    const auto shared = [](const preamble& p) {
+        return std::tie(p.position, p.mix, p.common_noise, p.rate_var, p.weights);
+    };
+    const auto own = [](const antenna_start& p) {
         const tuning& t = p.fine;
-        return std::tie(p.position,
-                        p.noise_var,
-                        p.rate_var,
+        return std::tie(p.noise_var,
                         p.channel,
                         p.energy,
-                        p.weights,
+                        t.input,
                         t.origin,
                         t.cfo_carriers,
                         t.gain,
@@ -89,29 +92,40 @@ bool is_alike(const preamble& a, const preamble& b)
                         t.faults.image,
                         t.faults.taper);
     };
-    const auto is_plain = [](const preamble& p) {
+    const auto is_plain = [](const antenna_start& p) {
         return p.fine.faults.tones.empty() && p.fine.faults.step_factor == 1;
     };
-    return is_plain(a) && is_plain(b) && fields(a) == fields(b);
+    return shared(a) == shared(b) && std::equal(a.antennas.begin(),
+                                                a.antennas.end(),
+                                                b.antennas.begin(),
+                                                b.antennas.end(),
+                                                [&](const auto& x, const auto& y) {
+                                                    return is_plain(x) && is_plain(y) &&
+                                                           own(x) == own(y);
+                                                });
 }
 
 } // namespace
 
-demodulator::demodulator(frame_catalog kinds, work_budget& budget)
-    : d_reader(std::move(kinds)), d_layout(*d_reader.kinds().common()), d_budget(budget),
-      d_pass(d_layout.carriers)
+demodulator::demodulator(frame_catalog kinds, int antennas, work_budget& budget)
+    : d_antennas(antennas), d_reader(std::move(kinds), antennas),
+      d_layout(*d_reader.kinds().common()), d_budget(budget), d_pass(d_layout.carriers)
 {
 }
 
 bool demodulator::open(const stream_views& stream, sighting found, pending_frame& frame)
 {
-    found.coarse.faults.image = d_image;
+    for (tuning& each : found.coarse)
+        each.faults.image = d_images[each.input];
     frame.better = { false, measure(stream.cleaned, found, true) };
     if (stream.raw && d_budget.allows(work::header(d_layout)))
         compare_raw(*stream.raw, found, frame);
 
+    const int lookahead = found.mix.lookahead();
+    const std::int64_t header_end =
+        d_reader.window_end(frame.better.start, d_layout.header_symbols) + lookahead;
     const auto try_header = [&] {
-        located_frame source = borrow(stream, frame);
+        located_frame source = locate(stream, std::move(frame.better), {}, header_end);
         const auto header = read_header(source);
         if (header && d_frames++ % image_check_period == 0)
             check_image(source, kind_of(*header));
@@ -124,7 +138,8 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
         header = try_header();
     }
     if (d_pass.keeps_carriers) // else a later pass will, or nobody asks
-        note_measurements(d_layout, frame.better.start, d_pass, frame.contents);
+        note_measurements(
+            d_layout, d_antennas, frame.better.start, d_pass, frame.contents);
     if (!header)
         return false;
 
@@ -133,7 +148,8 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
     frame.coded = kind.coded;
     frame.end = d_reader.window_end(frame.better.start,
                                     kind.header_symbols +
-                                        kind.payload_symbols(header->body_bytes));
+                                        kind.payload_symbols(header->body_bytes)) +
+                lookahead;
     frame.contents.number = header->number;
     frame.contents.rate = kind.rate;
     return true;
@@ -147,8 +163,8 @@ void demodulator::check_image(located_frame& frame, const frame_layout& kind)
          ++round) {
         located_frame repaired = frame;
         if (!d_reader.repair_image(repaired, d_pass, d_budget) ||
-            !(repaired.start.white_noise_var * least_image_gain <
-              frame.start.white_noise_var))
+            !(repaired.start.best().white_noise_var * least_image_gain <
+              frame.start.best().white_noise_var))
             return;
         frame = std::move(repaired);
         d_reader.read_header(frame, kind, d_pass);
@@ -156,7 +172,8 @@ void demodulator::check_image(located_frame& frame, const frame_layout& kind)
     }
 }
 
-preamble demodulator::measure(sample_view samples, const sighting& found, bool weighs)
+preamble
+demodulator::measure(const antenna_views& samples, const sighting& found, bool weighs)
 {
     preamble start = d_reader.measure(
         samples, found, weighs && d_budget.credit() > work::header(d_layout));
@@ -165,18 +182,22 @@ preamble demodulator::measure(sample_view samples, const sighting& found, bool w
 }
 
 // What looked like another signal may have gone, or be the frames' own, as pilots are.
-void demodulator::compare_raw(sample_view raw, sighting found, pending_frame& frame)
+void demodulator::compare_raw(const antenna_views& raw,
+                              sighting found,
+                              pending_frame& frame)
 {
     const int length = d_layout.symbol_len + d_layout.fft_len;
-    found.coarse.power = total_energy(raw.at(found.coarse.origin), length) / length *
-                         square(found.coarse.gain);
+    for (tuning& each : found.coarse)
+        each.power = total_energy(raw[each.input].at(each.origin), length) / length *
+                     square(each.gain);
     // Where a narrow signal is left, what counts is the noise beside it.
     const preamble& cleaned = frame.better.start;
     const bool weighed = !cleaned.weights.empty();
     preamble start = measure(raw, found, weighed);
-    const float excess = weighed && !start.weights.empty()
-                             ? start.noise_var / cleaned.noise_var
-                             : start.white_noise_var / cleaned.white_noise_var;
+    const float excess =
+        weighed && !start.weights.empty()
+            ? start.best().noise_var / cleaned.best().noise_var
+            : start.best().white_noise_var / cleaned.best().white_noise_var;
     if (!(excess < far_worse))
         return;
     frame.worse = { true, weighed ? std::move(start) : measure(raw, found, true) };
@@ -248,7 +269,9 @@ void demodulator::first_try(const stream_views& stream,
                             pending_frame& frame,
                             bool on_credit)
 {
-    located_frame source = borrow(stream, frame);
+    // No copy is made of the start, which goes back below.
+    located_frame source =
+        locate(stream, std::move(frame.better), frame.header, frame.end);
     pass_settings settings = first_settings(frame.header);
     settings.most_decoding_work = first_decoding_work * std::max(1.0, d_budget.effort()) *
                                   (frame.end - source.start.position);
@@ -278,7 +301,7 @@ bool demodulator::adopt(pending_frame&& tried, pending_frame& frame)
         return false;
     frame = std::move(tried);
     if (frame.intact)
-        d_image = frame.better.start.fine.faults.image;
+        keep_images(frame.better.start);
     return true;
 }
 
@@ -290,16 +313,16 @@ void demodulator::finish(const stream_views& stream, pending_frame& frame)
         d_budget.spend(work::planning(kind_of(frame.header), frame.header.body_bytes));
     if (frame.intact) {
         if (frame.noise_rise_db > chance_rise_db)
-            measure_again(locate(stream, frame.better, frame), frame);
+            measure_again(locate(stream, frame.better, frame.header, frame.end), frame);
         return;
     }
     // Neither view is the cure for what changed within the frame.
-    const located_frame better = locate(stream, frame.better, frame);
+    const located_frame better = locate(stream, frame.better, frame.header, frame.end);
     if (frame.unsteady || !frame.worse)
         retry(better, frame);
     if (!frame.worse || frame.intact)
         return;
-    const located_frame worse = locate(stream, *frame.worse, frame);
+    const located_frame worse = locate(stream, *frame.worse, frame.header, frame.end);
     run(worse, first_settings(frame.header), frame);
     if (!frame.unsteady)
         retry(better, frame);
@@ -317,6 +340,10 @@ const demodulator::remedy demodulator::remedies[] = {
       &demodulator::follow_each_symbol },
     { [](const pending_frame& f) { return f.unsteady; }, &demodulator::follow_fading },
     { [](const pending_frame&) { return true; }, &demodulator::track_and_repair },
+    { [](const pending_frame& f) {
+         return f.unsteady && f.better.start.antennas.size() > 1;
+     },
+      &demodulator::try_each_antenna },
 };
 
 // A fault that lasts may leave the budget room for one remedy only. So the one that last
@@ -373,12 +400,24 @@ void demodulator::track_and_repair(const located_frame& source, pending_frame& f
         run(repaired, pass_settings::in_hindsight(), frame);
 }
 
+// One that has a fault of its own, such as a loose cable, spoils the sum.
+void demodulator::try_each_antenna(const located_frame& source, pending_frame& frame)
+{
+    located_frame alone = source;
+    alone.start.common_noise = 1;
+    for (const antenna_start& each : source.start.antennas) {
+        alone.start.antennas = { each };
+        if (!run(alone, first_settings(frame.header), frame) || frame.intact)
+            return;
+    }
+}
+
 // A slow rate gets through the first try with errors that a retry would have taken away.
 // Those are no noise: a faster rate would get that retry.
 void demodulator::measure_again(const located_frame& source, pending_frame& frame)
 {
     double noise_db = frame.noise_rise_db;
-    const auto measure = [&](const located_frame& from, pass_settings settings) {
+    const auto consider = [&](const located_frame& from, pass_settings settings) {
         settings.decodes = false;
         if (noise_db < least_explained_db ||
             !d_budget.allows(likely_work(from, settings)))
@@ -388,13 +427,13 @@ void demodulator::measure_again(const located_frame& source, pending_frame& fram
         const double needed = settings.fading ? least_explained_db : 0;
         if (d_pass.noise_rise_db() < noise_db - needed) {
             noise_db = d_pass.noise_rise_db();
-            note_measurements(d_layout, from.start, d_pass, frame.contents);
+            note_measurements(d_layout, d_antennas, from.start, d_pass, frame.contents);
         }
     };
     if (located_frame mapped = source; frame.coded && find_interference(mapped))
-        measure(mapped, pass_settings::by_pilots());
-    measure(source, pass_settings::by_each_symbol());
-    measure(source, pass_settings::in_fading());
+        consider(mapped, pass_settings::by_pilots());
+    consider(source, pass_settings::by_each_symbol());
+    consider(source, pass_settings::in_fading());
 }
 
 //! Makes a pass if the budget allows, and returns whether it did.
@@ -432,12 +471,19 @@ bool demodulator::find_interference(located_frame& source)
 void demodulator::take_result(const located_frame& source, pending_frame& frame)
 {
     frame.intact = d_pass.intact;
-    frame.end_wanted = d_pass.end_wanted;
+    frame.end_wanted = d_pass.end_wanted + source.start.mix.lookahead();
     frame.carriers = std::move(d_pass.carriers);
     frame.contents.payload = std::move(d_pass.payload);
-    note_measurements(d_layout, source.start, d_pass, frame.contents);
+    note_measurements(d_layout, d_antennas, source.start, d_pass, frame.contents);
     if (frame.intact)
-        d_image = source.start.fine.faults.image;
+        keep_images(source.start);
+}
+
+void demodulator::keep_images(const preamble& start)
+{
+    for (const antenna_start& each : start.antennas)
+        if (each.fine.input == 0 || !start.mix.cancels)
+            d_images[each.fine.input] = each.fine.faults.image;
 }
 
 } // namespace gr::ofdm_im

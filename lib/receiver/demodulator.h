@@ -8,8 +8,8 @@ namespace gr::ofdm_im {
 
 //! The recent stream. The raw samples are there only while they differ from the cleaned.
 struct stream_views {
-    sample_view cleaned;
-    std::optional<sample_view> raw;
+    antenna_views cleaned;
+    std::optional<antenna_views> raw;
 };
 
 //! A frame on its way through the demodulator.
@@ -52,18 +52,18 @@ struct pending_frame {
 class demodulator
 {
 public:
-    demodulator(frame_catalog kinds, work_budget& budget);
+    demodulator(frame_catalog kinds, int antennas, work_budget& budget);
 
     //! What a first try depends on, besides the samples.
     struct habits {
         bool keeps_carriers;
-        gr_complex image;
+        std::array<gr_complex, max_rx_antennas> images;
     };
-    habits get_habits() const { return { d_pass.keeps_carriers, d_image }; }
+    habits get_habits() const { return { d_pass.keeps_carriers, d_images }; }
     void set_habits(habits new_habits)
     {
         keep_carriers(new_habits.keeps_carriers);
-        d_image = new_habits.image;
+        d_images = new_habits.images;
     }
     void keep_carriers(bool keep) { d_pass.keeps_carriers = keep; }
 
@@ -90,11 +90,11 @@ private:
         bool (*suits)(const pending_frame&);
         void (demodulator::*run)(const located_frame&, pending_frame&);
     };
-    static const remedy remedies[4];
+    static const remedy remedies[5];
 
-    preamble measure(sample_view samples, const sighting& found, bool weighs);
+    preamble measure(const antenna_views& samples, const sighting& found, bool weighs);
     void check_image(located_frame& frame, const frame_layout& kind);
-    void compare_raw(sample_view raw, sighting found, pending_frame& frame);
+    void compare_raw(const antenna_views& raw, sighting found, pending_frame& frame);
     std::optional<header_fields> read_header(located_frame& frame);
     std::optional<header_fields> read_header(located_frame& frame,
                                              const frame_layout& kind);
@@ -113,12 +113,15 @@ private:
     void follow_each_symbol(const located_frame& source, pending_frame& frame);
     void follow_fading(const located_frame& source, pending_frame& frame);
     void track_and_repair(const located_frame& source, pending_frame& frame);
+    void try_each_antenna(const located_frame& source, pending_frame& frame);
     void measure_again(const located_frame& source, pending_frame& frame);
     bool run(const located_frame& source, pass_settings settings, pending_frame& frame);
     bool repair(located_frame& source);
     bool find_interference(located_frame& source);
     void take_result(const located_frame& source, pending_frame& frame);
+    void keep_images(const preamble& start);
 
+    const int d_antennas;
     frame_reader d_reader;
     const frame_layout& d_layout; //!< for what all kinds share
     work_budget& d_budget;
@@ -126,7 +129,7 @@ private:
     std::pair<int, int> d_last_size; //!< the last frame's kind and bytes
     size_t d_first_remedy = 0;
     int d_given_up = 0; //!< frames in a row, with that remedy first
-    gr_complex d_image = 0;
+    std::array<gr_complex, max_rx_antennas> d_images{};
     unsigned d_frames = 0; //!< with a good header
 };
 

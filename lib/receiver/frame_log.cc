@@ -22,8 +22,11 @@ void count(const frame_report& frame, frame_log::counters& counts)
 
 } // namespace
 
-frame_report& frame_log::add(std::int64_t position)
+frame_report& frame_log::add(std::int64_t position, int distance)
 {
+    if (!d_recent.empty() && d_recent.back().result == verdict::bad_header &&
+        std::abs(d_recent.back().position - position) <= distance)
+        d_recent.pop_back();
     auto after = d_recent.end();
     while (after != d_recent.begin() && (after - 1)->position > position)
         --after;

@@ -32,7 +32,8 @@ public:
         std::uint64_t failures_since_packet = 0; //!< those after the last intact frame
     };
 
-    frame_report& add(std::int64_t position);
+    //! It takes the place of one within \p distance whose header failed.
+    frame_report& add(std::int64_t position, int distance);
     //! The one that add() gave for this position, while its result is open.
     frame_report& open_at(std::int64_t position);
 

@@ -14,12 +14,6 @@ namespace {
 //! Carriers that are demapped at once. They stay in the cache.
 constexpr size_t chunk_carriers = 4096;
 
-//! Of the sync words, over the noise that the second shows. Chance gives this to fewer
-//! than one frame in a thousand.
-constexpr float most_mismatch = 2.5f;
-//! The channel's energy by both words, over that by the second.
-constexpr float louder = 1.3f;
-
 //! A frame whose SNR is this far below the capacity's is not decoded. Its estimate may be
 //! as much too low, and the ladder's rates need a further 1.5 dB.
 constexpr double hopeless_db = -0.4;
@@ -33,7 +27,7 @@ float payload_level(const pass_result& pass, const gr_complex* y, const gr_compl
         return 1;
     float seen = 0, expected = 0;
     for (int c = 0; c < payload.carriers(); ++c) {
-        seen += std::norm(y[c]) - pass.channel.antenna().noise_var();
+        seen += std::norm(y[c]) - pass.channel.sum().noise_var();
         expected += std::norm(h[c]);
     }
     constexpr float halfway_power = (1 + 4) / 2.0f;
@@ -48,45 +42,17 @@ bool may_be_unfilled(const frame_layout& kind, size_t payload_symbol, size_t sym
 
 } // namespace
 
-frame_reader::frame_reader(frame_catalog kinds)
-    : d_kinds(std::move(kinds)), d_layout(*d_kinds.common()), d_reader(d_layout.carriers),
-      d_estimator(d_layout),
-      d_smoother(smoother::shared(d_layout.carriers.used, d_layout.carriers.span))
+frame_reader::frame_reader(frame_catalog kinds, int antennas)
+    : d_kinds(std::move(kinds)), d_layout(*d_kinds.common()), d_meter(d_layout, antennas)
 {
-}
-
-preamble frame_reader::measure(sample_view samples, const sighting& frame, bool weighs)
-{
-    preamble start = d_estimator.measure(d_reader, samples, frame, weighs);
-    // The repair of a step in the level is refined against both words.
-    if (!start.weights.empty() || start.fine.faults.step_factor != 1)
-        return start;
-    // An amplifier that is still rising spoils the first word, and a clock far off turns
-    // it. The second is then smoother than the two are alike.
-    const point_list& word = d_layout.sync[1];
-    const float noise_var = d_smoother->roughness(start.second_word.data()) *
-                            total_energy(word.data(), word.size()) /
-                            d_layout.carriers.used_count;
-    // One that is louder has spoilt the offset and DC too, and needs the repair of a
-    // step.
-    const bool first_is_louder =
-        total_energy(start.channel.data(), d_layout.carriers.span) >
-        louder * total_energy(start.second_word.data(), d_layout.carriers.span);
-    if (start.noise_var > most_mismatch * noise_var && !first_is_louder) {
-        start.noise_var = noise_var;
-        start.channel = start.second_word;
-        std::transform(word.begin(),
-                       word.begin() + start.energy.size(),
-                       start.energy.begin(),
-                       [](gr_complex value) { return std::norm(value); });
-    }
-    return start;
+    for (int a = 0; a < antennas; ++a)
+        d_readers.emplace_back(d_layout.carriers);
 }
 
 std::int64_t frame_reader::window_end(const preamble& start, int symbols) const
 {
     const std::int64_t last = 1 + symbols;
-    return start.fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
+    return start.best().fine.origin + last * d_layout.symbol_len + d_layout.fft_len;
 }
 
 std::optional<header_fields> frame_reader::read_header(const located_frame& frame,
@@ -99,7 +65,7 @@ std::optional<header_fields> frame_reader::read_header(const located_frame& fram
     scratch<float> soft(d_layout.header_symbols * carriers);
     std::fill_n(soft.data(), d_layout.header_symbols * carriers, 0);
     symbol_walk walk(d_layout,
-                     d_reader,
+                     d_readers,
                      frame,
                      window_end(frame.start, kind.header_symbols),
                      {},
@@ -112,7 +78,7 @@ std::optional<header_fields> frame_reader::read_header(const located_frame& fram
         for (int c = 0; c < carriers; ++c)
             soft[s * carriers + c] = (y[c] * std::conj(h[c] * turn)).real();
     }
-    result.work = work::header(kind) + work::clicks(d_reader);
+    result.work = work::header(kind) + work::clicks(d_readers);
     return d_kinds.decode_header(soft);
 }
 
@@ -129,7 +95,7 @@ void frame_reader::read_payload(const located_frame& frame,
     read_symbols(frame, settings, result);
     result.work = work::walk(*result.kind, frame, settings) +
                   settings.decodes * work::demapping(*result.kind, frame) +
-                  work::clicks(d_reader);
+                  work::clicks(d_readers);
     result.intact = false;
     result.payload.clear();
     if (!result.decoded)
@@ -138,7 +104,7 @@ void frame_reader::read_payload(const located_frame& frame,
     decoding_effort effort{ steps, settings.gives_up && std::isfinite(steps) };
     result.intact = body.decode(result.payload, effort) &&
                     (!body.is_constant() || was_sent(frame, result));
-    result.work += effort.steps * work::decoder_step + work::clicks(d_reader);
+    result.work += effort.steps * work::decoder_step + work::clicks(d_readers);
 }
 
 void frame_reader::read_symbols(const located_frame& frame,
@@ -151,7 +117,7 @@ void frame_reader::read_symbols(const located_frame& frame,
                  symbols = kind.payload_symbols(frame.header.body_bytes),
                  chunk = std::max<size_t>(1, chunk_carriers / carriers);
     scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
-    symbol_walk walk(d_layout, d_reader, frame, frame.limit, settings, result);
+    symbol_walk walk(d_layout, d_readers, frame, frame.limit, settings, result);
 
     const std::vector<gr_complex> header = d_kinds.encode_header(frame.header);
     for (int s = 0; s < kind.header_symbols; ++s) {
@@ -209,13 +175,17 @@ bool frame_reader::was_sent(const located_frame& frame, const pass_result& resul
                 if (std::norm(y[c]) < std::norm(y[c] - h[c] * x[c]))
                     x[c] = 0;
         };
-    const replay again{
-        d_layout, d_reader, frame.samples, result.trace, result.channel.antenna().gains(),
-        sent
-    };
+    const int input = frame.start.best().fine.input;
+    const replay again{ d_layout,
+                        d_readers[input],
+                        frame.samples[input],
+                        result.trace,
+                        result.channel.sum().antenna(0).gains(),
+                        sent };
     return again.likelier_than_silence(2 + kind.header_symbols);
 }
 
+//! Calls find(replay, gain tracker) for each antenna, which has faults of its own.
 template <class Find>
 bool frame_reader::repair_by(Find find,
                              located_frame& frame,
@@ -230,18 +200,22 @@ bool frame_reader::repair_by(Find find,
             if (last.level != 1)
                 scale(x, last.level, d_layout.payload.carriers(), x);
         };
-    d_reader.tune(frame.start.fine);
-    d_reader.set_dc(last.dc.value());
-    const gain_tracker& antenna = last.channel.antenna();
-    const replay again{ d_layout,   d_reader,        frame.samples,
-                        last.trace, antenna.gains(), likeliest };
-    const bool found = find(again);
-    budget.spend(again.work + work::clicks(d_reader));
+    bool found = false;
+    for (size_t a = 0; a < frame.start.antennas.size(); ++a) {
+        const tuning& fine = frame.start.antennas[a].fine;
+        symbol_reader& reader = d_readers[fine.input];
+        reader.tune(fine);
+        reader.set_dc(last.dc[a].value());
+        const gain_tracker& antenna = last.channel.sum().antenna(a);
+        const replay again{ d_layout,   reader,          frame.samples[fine.input],
+                            last.trace, antenna.gains(), likeliest };
+        found |= find(again, antenna);
+        budget.spend(again.work / d_readers.size() + work::clicks(d_readers));
+    }
     if (!found)
         return false;
-    frame.start = measure(
-        frame.samples, { frame.start.position, tuning(d_reader.settings()) }, true);
-    budget.spend(work::measuring(frame.start) + work::clicks(d_reader));
+    frame.start = d_meter.measure_again(d_readers, frame.samples, frame.start);
+    budget.spend(work::measuring(frame.start) + work::clicks(d_readers));
     return true;
 }
 
@@ -250,8 +224,8 @@ bool frame_reader::repair(located_frame& frame,
                           work_budget& budget,
                           double reserve)
 {
-    const auto find = [&](const replay& again) {
-        return find_faults(again, failed.channel.antenna(), budget.credit() - reserve);
+    const auto find = [&](const replay& again, const gain_tracker& antenna) {
+        return find_faults(again, antenna, budget.credit() - reserve);
     };
     return repair_by(find, frame, failed, budget);
 }
@@ -260,28 +234,36 @@ bool frame_reader::repair_image(located_frame& frame,
                                 const pass_result& last,
                                 work_budget& budget)
 {
-    return repair_by(find_image, frame, last, budget);
+    const auto find = [](const replay& again, const gain_tracker&) {
+        return find_image(again);
+    };
+    return repair_by(find, frame, last, budget);
 }
 
 bool frame_reader::find_interference(located_frame& frame, pass_result& result)
 {
-    const preamble& start = frame.start;
     const frame_layout& kind = d_kinds.layout(frame.header.kind);
-    d_reader.tune(start.fine);
-    d_reader.faults().taper = start.fine.spare_prefix;
-    d_reader.faults().taper_limit = frame.limit;
-    result.channel.start(
-        start.channel.data(), start.energy.data(), start.noise_var, start.rate_var);
-    frame.interference = map_interference(
-        d_layout,
-        d_reader,
-        frame.samples,
-        result.channel.antenna(),
-        kind.header_symbols + kind.payload_symbols(frame.header.body_bytes));
-    result.work = work::interference_map(kind, frame) + work::clicks(d_reader);
+    result.start_channel(frame.start);
+    frame.interference.clear();
+    for (size_t a = 0; a < frame.start.antennas.size(); ++a) {
+        const tuning& fine = frame.start.antennas[a].fine;
+        symbol_reader& reader = d_readers[fine.input];
+        reader.tune(fine);
+        reader.faults().taper = fine.spare_prefix;
+        reader.faults().taper_limit = frame.limit;
+        keep_least(map_interference(d_layout,
+                                    reader,
+                                    frame.samples[fine.input],
+                                    result.channel.sum().antenna(a),
+                                    kind.header_symbols +
+                                        kind.payload_symbols(frame.header.body_bytes)),
+                   frame.interference);
+    }
+    result.work = work::interference_map(kind, frame) + work::clicks(d_readers);
     if (frame.interference.empty())
         return false;
-    frame.start.fine.faults.taper = start.fine.spare_prefix;
+    for (antenna_start& each : frame.start.antennas)
+        each.fine.faults.taper = each.fine.spare_prefix;
     return true;
 }
 

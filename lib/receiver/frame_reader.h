@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frame/catalog.h"
+#include "receiver/start_meter.h"
 #include "receiver/symbol_walk.h"
 #include "receiver/work_budget.h"
 
@@ -11,12 +12,15 @@ namespace gr::ofdm_im {
 class frame_reader
 {
 public:
-    explicit frame_reader(frame_catalog kinds);
+    frame_reader(frame_catalog kinds, int antennas);
 
     const frame_catalog& kinds() const { return d_kinds; }
 
-    //! As preamble_estimator::measure().
-    preamble measure(sample_view samples, const sighting& frame, bool weighs);
+    //! As start_meter::measure().
+    preamble measure(const antenna_views& samples, const sighting& frame, bool weighs)
+    {
+        return d_meter.measure(d_readers, samples, frame, weighs);
+    }
 
     //! Where the FFT window ends after the sync words and \p symbols more symbols.
     std::int64_t window_end(const preamble& start, int symbols) const;
@@ -58,9 +62,8 @@ private:
 
     frame_catalog d_kinds;
     const frame_layout& d_layout; //!< for what all kinds share
-    symbol_reader d_reader;
-    preamble_estimator d_estimator;
-    std::shared_ptr<const smoother> d_smoother;
+    symbol_readers d_readers;
+    start_meter d_meter;
 };
 
 } // namespace gr::ofdm_im

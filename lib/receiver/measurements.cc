@@ -10,46 +10,83 @@ constexpr double narrow_signal_db = 2;
 //! with the errors of following it.
 constexpr double fading_db = 8;
 constexpr float deepest_dip_db = 100;
+//! For an antenna that does not have the frame.
+constexpr double no_snr_db = -100;
+
+//! From the gains that the pass tracked, on what the mix gave, to the antennas' own.
+void note_antennas(const frame_layout& layout,
+                   const preamble& start,
+                   const pass_result& pass,
+                   const std::vector<float>& weights,
+                   packet& result)
+{
+    const carrier_map& carriers = layout.carriers;
+    const int fft_len = layout.fft_len, span = carriers.span;
+    const combiner& sum = pass.channel.sum();
+    const auto undone =
+        start.mix.cancels ? std::optional(start.mix.inverse()) : std::nullopt;
+    scratch<gr_complex> gains(span), ramp(span);
+    for (size_t rx = 0; rx < result.antenna_snr_db.size(); ++rx) {
+        std::fill_n(gains.data(), span, 0);
+        double noise = 0;
+        for (size_t a = 0; a < start.antennas.size(); ++a) {
+            const tuning& fine = start.antennas[a].fine;
+            const gr_complexd share =
+                (undone ? (*undone)[rx][fine.input] : int(rx) == fine.input) /
+                (double(fine.gain) * fft_len);
+            if (share == 0.0)
+                continue;
+            subtract_scaled(
+                sum.antenna(a).gains().data(), gr_complex(-share), span, gains);
+            noise += std::norm(share) * pass.noise_var() / sum.common_noise();
+        }
+        const double step = two_pi *
+                            (start.position + layout.cp_len - start.best().fine.origin -
+                             start.mix.delays[rx]) /
+                            fft_len;
+        write_ramp(step * carriers.lowest, step, span, ramp);
+        multiply(gains, ramp, span, gains);
+        for (int c = 0; !weights.empty() && c < span; ++c)
+            gains[c] *= weights[c] * carriers.used[c];
+        std::copy_n(gains.data(),
+                    span,
+                    &result.channel[rx * fft_len + fft_len / 2 + carriers.lowest]);
+        if (result.antenna_snr_db.size() == 1)
+            return;
+        const double snr = total_energy(gains, span) / (fft_len * noise);
+        result.antenna_snr_db[rx] =
+            snr > 0 ? std::max(no_snr_db, 10 * std::log10(snr)) : no_snr_db;
+    }
+}
 
 } // namespace
 
 void note_measurements(const frame_layout& layout,
+                       int rx_antennas,
                        const preamble& start,
                        const pass_result& pass,
                        packet& result)
 {
     const carrier_map& carriers = layout.carriers;
     const int fft_len = layout.fft_len;
-    const gain_tracker& antenna = pass.channel.antenna();
+    const combiner& sum = pass.channel.sum();
     result.position = start.position;
     result.cfo_carriers =
-        start.fine.cfo_carriers + pass.retuning.value() +
+        start.best().fine.cfo_carriers + pass.retuning.value() +
         pass.channel.drift().phase_rate() * fft_len / (two_pi * layout.symbol_len);
 
-    const double step =
-        two_pi * (start.position + layout.cp_len - start.fine.origin) / fft_len;
-    scratch<gr_complex> gains(carriers.span);
-    write_ramp(step * carriers.lowest, step, carriers.span, gains);
-    multiply(gains, antenna.gains().data(), carriers.span, gains);
-    result.fade_db = 0;
-    double energy = antenna.symbol_energy();
-    if (const std::vector<float> weights = pass.channel.usual_weights();
-        !weights.empty()) {
-        for (int c = 0; c < carriers.span; ++c)
-            gains[c] *= weights[c] * carriers.used[c];
-        energy = total_energy(gains, carriers.span);
-        result.fade_db = narrow_signal_db;
-    }
+    const std::vector<float> weights = pass.channel.usual_weights();
+    double energy = weights.empty() ? sum.symbol_energy() : 0;
+    for (int c = 0; !weights.empty() && c < carriers.span; ++c)
+        energy += std::norm(sum.gains()[c] * weights[c]) * carriers.used[c];
     result.snr_db = 10 * std::log10(energy / (fft_len * pass.noise_var()));
-    if (pass.fading)
-        result.fade_db = fading_db;
+    result.fade_db = pass.fading ? fading_db : weights.empty() ? 0 : narrow_signal_db;
     const float damage = pass.channel.worst_damage();
     result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 
-    scale(gains, 1 / (start.fine.gain * fft_len), carriers.span, gains);
-    result.channel.resize(fft_len);
-    std::copy_n(
-        gains.data(), carriers.span, &result.channel[fft_len / 2 + carriers.lowest]);
+    result.channel.resize(rx_antennas * fft_len);
+    result.antenna_snr_db.assign(rx_antennas, result.snr_db);
+    note_antennas(layout, start, pass, weights, result);
 }
 
 } // namespace gr::ofdm_im

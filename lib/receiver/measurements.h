@@ -12,6 +12,7 @@ namespace gr::ofdm_im {
  * two together say what the channel is worth.
  */
 void note_measurements(const frame_layout& layout,
+                       int rx_antennas,
                        const preamble& start,
                        const pass_result& pass,
                        packet& result);

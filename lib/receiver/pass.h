@@ -11,11 +11,13 @@ namespace gr::ofdm_im {
 
 //! A frame that has been found, and where to read it.
 struct located_frame {
-    sample_view samples;
+    antenna_views samples; //!< after the start's mix
     preamble start;
     header_fields header;                 //!< once it has been read
     std::int64_t limit;                   //!< no sample is read from here on
     std::vector<float> interference = {}; //!< as map_interference() gives it
+    std::shared_ptr<std::vector<gr_complex>>
+        mixed = {}; //!< holds the samples, if any does
 };
 
 //! How one pass goes through a payload.
@@ -52,7 +54,7 @@ struct pass_result {
 
     const frame_layout* kind = nullptr; //!< that the frame was taken for
     tracker channel;
-    dc_tracker dc;
+    dc_tracker dc[max_rx_antennas];  //!< in the order of the start's antennas
     std::vector<symbol_trace> trace; //!< from sync word 1 on
     //! Past the frame's limit if the sample clock's drift ran into it.
     std::int64_t end_wanted = 0;
@@ -71,10 +73,19 @@ struct pass_result {
     bool keeps_carriers = false;
     std::vector<gr_complex> carriers; //!< equalised
 
+    void start_channel(const preamble& start)
+    {
+        per_antenna<combiner::estimate> estimates;
+        for (const antenna_start& each : start.antennas)
+            estimates.push_back({ each.channel.data(), each.energy.data() });
+        channel.start(
+            estimates, start.best().noise_var, start.common_noise, start.rate_var);
+    }
+
     //! Over the noise of the sync words.
     double noise_rise_db() const
     {
-        return 10 * std::log10(noise_var() / channel.antenna().first_noise_var());
+        return 10 * std::log10(noise_var() / channel.sum().first_noise_var());
     }
 
     //! Whether the best code could carry so many bytes in the frame, with a margin to
@@ -82,7 +93,7 @@ struct pass_result {
     bool within_capacity(int bytes, double margin_db) const
     {
         const double snr =
-            channel.antenna().symbol_energy() / (kind->carriers.used_count * noise_var());
+            channel.sum().symbol_energy() / (kind->carriers.used_count * noise_var());
         const double cells =
             double(kind->payload_symbols(bytes)) * kind->payload.carriers();
         return cells * std::log2(1 + snr * std::exp(-margin_db * M_LN10 / 10)) >=
@@ -92,10 +103,10 @@ struct pass_result {
     //! In a bin, and always one that soft bits take.
     float noise_var() const
     {
-        const gain_tracker& antenna = channel.antenna();
+        const combiner& sum = channel.sum();
         // Where a code is needed, decisions are too often wrong to measure by.
-        const float variance = kind->coded || !by_decisions ? antenna.known_noise_var()
-                                                            : antenna.noise_var();
+        const float variance =
+            kind->coded || !by_decisions ? sum.known_noise_var() : sum.noise_var();
         return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
     }
 };

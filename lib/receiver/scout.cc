@@ -12,29 +12,32 @@ constexpr int scan_length = 12;
 
 } // namespace
 
-scout::scout(const frame_catalog& kinds, double effort)
-    : d_layout(kinds.common()), d_blanker(*d_layout), d_search(*d_layout),
-      d_acquisition(*d_layout),
+scout::scout(const frame_catalog& kinds, int antennas, double effort)
+    : d_layout(kinds.common()), d_finder(*d_layout, antennas),
       d_budget(effort, d_layout->fft_len, front_end::memory_for(d_layout->fft_len)),
-      d_demodulator(kinds, d_budget)
+      d_demodulator(kinds, antennas, d_budget), d_samples(antennas)
 {
 }
 
 void scout::run(const task& stretch, const reporter& report)
 {
-    const int step = d_search.step(), symbol_len = d_layout->symbol_len;
-    const int history = std::max(d_search.history(), d_acquisition.history());
-    const std::int64_t from = std::max(
-        stretch.samples.first, stretch.first - 2 * symbol_len - click_blanker::margin);
+    const int step = d_finder.step(), symbol_len = d_layout->symbol_len;
+    const std::int64_t from = std::max(stretch.samples[0].first,
+                                       stretch.first - symbol_len - d_finder.history());
     const std::int64_t last =
         std::min(stretch.last, stretch.end - (4 + d_layout->header_symbols) * symbol_len);
-    d_samples.resize(std::max<size_t>(d_samples.size(), stretch.end - from + symbol_len));
-    const sample_view samples{ d_samples.data(), from };
+    antenna_views samples;
+    for (std::vector<gr_complex>& copy : d_samples) {
+        copy.resize(std::max<size_t>(copy.size(), stretch.end - from + symbol_len));
+        samples.push_back({ copy.data(), from });
+    }
     std::int64_t copied = from;
     const auto need = [&](std::int64_t until) {
         until = std::clamp(until, copied, stretch.end);
-        copy_tame_values(
-            stretch.samples.at(copied), until - copied, &d_samples[copied - from]);
+        for (size_t a = 0; a < d_samples.size(); ++a)
+            copy_tame_values(stretch.samples[a].at(copied),
+                             until - copied,
+                             &d_samples[a][copied - from]);
         copied = until;
     };
     const auto on_grid = [&](std::int64_t position) {
@@ -43,19 +46,17 @@ void scout::run(const task& stretch, const reporter& report)
 
     d_budget.restart(from);
     d_demodulator.set_habits(stretch.habits);
-    std::int64_t next = on_grid(from + history + click_blanker::margin);
+    std::int64_t next = on_grid(from + d_finder.history());
     while (next < last && report(next - symbol_len, nullptr)) {
         const std::int64_t first = next;
         const int places = divide_up(
             std::min<std::int64_t>(last - first, scan_length * d_layout->fft_len), step);
         next += places * step;
         need(next + (4 + d_layout->header_symbols) * symbol_len);
-        const sample_view blanked =
-            d_blanker.blanked(samples, first - history, next - step + 2 * symbol_len);
         for (const trigger& candidate :
-             d_search.scan(blanked, first, places, INT64_MIN)) {
+             d_finder.scan(samples, first, places, INT64_MIN)) {
             pending_frame frame;
-            const auto found = d_acquisition.test(blanked, candidate).frame;
+            const auto found = d_finder.test(samples, candidate, true).frame;
             if (!found || !d_demodulator.open({ samples, {} }, *found, frame) ||
                 frame.end > stretch.end)
                 continue;

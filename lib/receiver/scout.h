@@ -2,7 +2,7 @@
 #pragma once
 
 #include "receiver/demodulator.h"
-#include "receiver/sync/click_blanker.h"
+#include "receiver/sync/frame_finder.h"
 
 #include <functional>
 
@@ -12,10 +12,10 @@ namespace gr::ofdm_im {
 class scout
 {
 public:
-    scout(const frame_catalog& kinds, double effort);
+    scout(const frame_catalog& kinds, int antennas, double effort);
 
     struct task {
-        sample_view samples;
+        antenna_views samples;
         std::int64_t first, last; //!< where its frames may start
         std::int64_t end;         //!< of the samples
         std::int64_t grid;        //!< any place for a trigger
@@ -29,12 +29,10 @@ public:
 
 private:
     std::shared_ptr<const frame_layout> d_layout;
-    click_blanker d_blanker;
-    preamble_search d_search;
-    acquisition d_acquisition;
+    frame_finder d_finder;
     work_budget d_budget;
     demodulator d_demodulator;
-    std::vector<gr_complex> d_samples;
+    std::vector<std::vector<gr_complex>> d_samples; //!< of each antenna
 };
 
 } // namespace gr::ofdm_im

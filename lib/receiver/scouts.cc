@@ -21,8 +21,8 @@ constexpr double share_step = 0.01;
 class scouts::worker
 {
 public:
-    worker(const frame_catalog& kinds, double effort)
-        : d_scout(kinds, effort), d_thread([this] { serve(); })
+    worker(const frame_catalog& kinds, int antennas, double effort)
+        : d_scout(kinds, antennas, effort), d_thread([this] { serve(); })
     {
     }
 
@@ -115,18 +115,18 @@ private:
     std::thread d_thread;
 };
 
-scouts::scouts(const frame_catalog& kinds, double effort, int threads)
+scouts::scouts(const frame_catalog& kinds, int antennas, double effort, int threads)
     : d_least_round(std::max(least_samples, least_symbols * kinds.common()->symbol_len))
 {
     require_range("threads", threads, 1, max_threads);
     d_own_share = 0.8 / threads;
     for (int j = 1; j < threads; ++j)
-        d_workers.push_back(std::make_unique<worker>(kinds, effort));
+        d_workers.push_back(std::make_unique<worker>(kinds, antennas, effort));
 }
 
 scouts::~scouts() = default;
 
-void scouts::start(sample_view samples,
+void scouts::start(const antenna_views& samples,
                    size_t count,
                    std::int64_t grid,
                    demodulator::habits habits)
@@ -134,7 +134,7 @@ void scouts::start(sample_view samples,
     d_working = !d_workers.empty() && count >= d_least_round;
     if (!d_working)
         return;
-    const std::int64_t end = samples.first + count;
+    const std::int64_t end = samples[0].first + count;
     const size_t workers = d_workers.size(), theirs = count * (1 - d_own_share);
     const auto border = [&](size_t j) {
         return end - std::int64_t(theirs * (workers - j) / workers);

@@ -22,7 +22,7 @@ public:
     static constexpr size_t longest_round = 1 << 18;
 
     //! \p threads counts the caller's.
-    scouts(const frame_catalog& kinds, double effort, int threads);
+    scouts(const frame_catalog& kinds, int antennas, double effort, int threads);
     ~scouts();
 
     //! While one lasts, the scouts work on these samples.
@@ -30,7 +30,7 @@ public:
     {
     public:
         round(scouts& team,
-              sample_view samples,
+              const antenna_views& samples,
               size_t count,
               std::int64_t grid,
               demodulator::habits habits)
@@ -51,7 +51,7 @@ public:
 private:
     class worker;
 
-    void start(sample_view samples,
+    void start(const antenna_views& samples,
                size_t count,
                std::int64_t grid,
                demodulator::habits habits);

@@ -11,38 +11,46 @@ constexpr double most_delay = 0.75;
 } // namespace
 
 symbol_walk::symbol_walk(const frame_layout& layout,
-                         symbol_reader& reader,
+                         symbol_readers& readers,
                          const located_frame& frame,
                          std::int64_t limit,
                          const pass_settings& settings,
                          pass_result& result)
-    : d_layout(layout), d_reader(reader), d_frame(frame), d_limit(limit),
-      d_result(result), d_window(frame.start.fine.origin + layout.symbol_len),
-      d_bins(whole_vectors(layout.carriers.span))
+    : d_layout(layout), d_frame(frame), d_limit(limit), d_result(result),
+      d_window(frame.start.best().fine.origin + layout.symbol_len),
+      d_memory(frame.start.antennas.size() * whole_vectors(layout.carriers.span))
 {
     const preamble& start = frame.start;
-    std::fill(
-        d_bins + layout.carriers.span, d_bins + whole_vectors(layout.carriers.span), 0);
-    result.trace.assign({ { start.fine.origin, 0, 0 }, { d_window, 0, 0 } });
+    const size_t span = layout.carriers.span, stride = whole_vectors(span);
+    result.trace.assign({ { start.best().fine.origin, 0, 0 }, { d_window, 0, 0 } });
     result.retuning = {};
     result.level = 1;
     result.fading = settings.fading;
     result.by_decisions = settings.learning_period > 0;
-    reader.tune(start.fine);
-    reader.faults().taper_limit = limit;
+    for (size_t a = 0; a < start.antennas.size(); ++a) {
+        const tuning& fine = start.antennas[a].fine;
+        symbol_reader& reader = readers[fine.input];
+        gr_complex* const bins = d_memory + a * stride;
+        d_bins.push_back(bins);
+        d_antennas.push_back({ &reader, frame.samples[fine.input], fine.power, bins });
+        std::fill(bins + span, bins + stride, 0);
+        reader.tune(fine);
+        reader.faults().taper_limit = limit;
+        if (settings.hindsight)
+            reader.set_dc(result.dc[a].value());
+        else
+            result.dc[a].start(layout.carriers, reader, start.antennas[a].dc);
+    }
     if (settings.hindsight) {
-        reader.set_dc(result.dc.value());
         result.channel.rewind();
         return;
     }
-    result.channel.start(
-        start.channel.data(), start.energy.data(), start.noise_var, start.rate_var);
-    result.dc.start(layout.carriers, reader, start.dc);
+    result.start_channel(start);
     if (settings.fading)
         result.channel.expect_fading();
     if (settings.agile) {
         result.channel.expect_jumps();
-        d_frequency.emplace(layout, start.fine.cfo_carriers);
+        d_frequency.emplace(layout, start.best().fine.cfo_carriers);
         if (layout.carriers.pilots.size() >= slip_splicer::least_pilots)
             d_splicer.emplace(layout.carriers);
     }
@@ -56,27 +64,43 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
     if (d_slipped)
         channel.slip(d_slipped);
     move_window();
-    if (d_frequency) {
-        const double cfo_carriers =
-            d_frequency->follow(d_frame.samples, d_reader.dc(), d_window, d_limit);
-        d_reader.retune(d_window - d_layout.cp_len / 2, cfo_carriers);
-        d_result.retuning.add(cfo_carriers - d_frame.start.fine.cfo_carriers, 1);
-    }
+    if (d_frequency)
+        retune();
 
     // Or else a gain that has risen would look like clicks.
-    d_reader.set_power(
-        d_frame.start.fine.power *
-        square(d_result.level * std::max(1.0f, channel.antenna().level())));
-    carriers.gather(d_reader.read(d_frame.samples, d_window), 0, d_bins);
-    if (d_splicer) {
-        scratch<gr_complex> expected(carriers.span);
-        channel.pilot_channel(expected);
-        d_slipped = d_splicer->splice(d_reader, expected, pilot_row, d_bins);
+    const double rise = square(d_result.level * std::max(1.0f, channel.sum().level()));
+    for (const antenna& each : d_antennas) {
+        each.reader->set_power(each.power * rise);
+        carriers.gather(each.reader->read(each.samples, d_window), 0, each.bins);
     }
+    if (d_splicer)
+        splice(pilot_row);
     weigh_carriers();
     channel.equalize(d_bins, pilot_row, y, h);
     d_result.trace.push_back(
         { d_window, channel.drift().phase(), channel.drift().slope() });
+}
+
+// These two go by the best antenna.
+void symbol_walk::retune()
+{
+    const antenna& best = d_antennas[0];
+    const double cfo_carriers =
+        d_frequency->follow(best.samples, best.reader->dc(), d_window, d_limit);
+    for (const antenna& each : d_antennas)
+        each.reader->retune(d_window - d_layout.cp_len / 2, cfo_carriers);
+    d_result.retuning.add(cfo_carriers - d_frame.start.best().fine.cfo_carriers, 1);
+}
+
+void symbol_walk::splice(const point_list& pilot_row)
+{
+    scratch<gr_complex> expected(d_layout.carriers.span);
+    d_result.channel.pilot_channel(expected);
+    const auto found =
+        d_splicer->find(*d_antennas[0].reader, expected, pilot_row, d_antennas[0].bins);
+    d_slipped = found.lost;
+    for (size_t a = 0; d_slipped && a < d_antennas.size(); ++a)
+        d_splicer->splice(*d_antennas[a].reader, found, d_antennas[a].bins);
 }
 
 //! To the next symbol. It follows the sample clock, a whole sample at a time.
@@ -112,8 +136,9 @@ void symbol_walk::learn(const gr_complex* x)
     d_result.trace.back() = { d_window,
                               channel.drift().phase(),
                               channel.drift().slope() };
-    if (!d_frequency) // else DC moves among the bins
-        d_result.dc.learn(channel, d_reader);
+    // With a frequency tracker, DC moves among the bins.
+    for (size_t a = 0; !d_frequency && a < d_antennas.size(); ++a)
+        d_result.dc[a].learn(channel, a, *d_antennas[a].reader);
 }
 
 } // namespace gr::ofdm_im

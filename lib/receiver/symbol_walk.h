@@ -13,7 +13,7 @@ class symbol_walk
 public:
     //! It reads no sample from \p limit on. With hindsight, \p result has the last pass.
     symbol_walk(const frame_layout& layout,
-                symbol_reader& reader,
+                symbol_readers& readers,
                 const located_frame& frame,
                 std::int64_t limit,
                 const pass_settings& settings,
@@ -26,10 +26,18 @@ public:
 
 private:
     void move_window();
+    void retune();
+    void splice(const point_list& pilot_row);
     void weigh_carriers();
 
     const frame_layout& d_layout;
-    symbol_reader& d_reader;
+    struct antenna {
+        symbol_reader* reader;
+        sample_view samples;
+        float power;      //!< as its tuning has it
+        gr_complex* bins; //!< of the last symbol
+    };
+    per_antenna<antenna> d_antennas; //!< as the frame's start has them
     const located_frame& d_frame;
     const std::int64_t d_limit;
     pass_result& d_result;
@@ -37,7 +45,8 @@ private:
     std::optional<frequency_tracker> d_frequency;
     std::optional<slip_splicer> d_splicer;
     int d_slipped = 0; //!< samples, in the last symbol
-    scratch<gr_complex> d_bins;
+    scratch<gr_complex> d_memory;
+    antenna_bins d_bins;
 };
 
 } // namespace gr::ofdm_im

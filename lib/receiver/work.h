@@ -4,7 +4,7 @@
 // What the receiver's steps cost, in the units of work_budget. The figures were fitted to
 // the standard ladder at FFT size 64: "./run bench link_budget" shows how well they hold.
 
-#include "receiver/clean/front_end.h"
+#include "receiver/clean/front_ends.h"
 #include "receiver/pass.h"
 #include "receiver/track/slip_splicer.h"
 
@@ -22,7 +22,8 @@ inline double search_beside(const frame_layout& layout, int samples)
 //! One measurement of the sync words, which takes longer if it finds a narrow signal.
 inline double measuring(const preamble& found)
 {
-    return 150 + (found.weights.empty() ? 2.5 : 10) * found.channel.size();
+    return 150 + (found.weights.empty() ? 2.5 : 10) * found.best().channel.size() *
+                     (found.mix.cancels ? 3 : 1);
 }
 
 inline double header(const frame_layout& layout)
@@ -31,9 +32,12 @@ inline double header(const frame_layout& layout)
 }
 
 //! What clicks have added to the reader's work since the last call.
-inline double clicks(symbol_reader& reader)
+inline double clicks(symbol_readers& readers)
 {
-    return 1.5 * reader.take_clicked_samples();
+    double samples = 0;
+    for (symbol_reader& reader : readers)
+        samples += reader.take_clicked_samples();
+    return 1.5 * samples / readers.size();
 }
 
 //! Of a step of packet_decoder::decode().
@@ -65,10 +69,10 @@ walk(const frame_layout& kind, const located_frame& frame, const pass_settings& 
     const double learning = settings.learning_period ? 1.0 / settings.learning_period : 0;
     const bool splicing =
         settings.agile && kind.carriers.pilots.size() >= slip_splicer::least_pilots;
+    const repairs& faults = frame.start.best().fine.faults;
     const double a_sample = 0.55 + 0.9 * learning + 0.6 * settings.agile +
-                            1.0 * splicing + 0.7 * settings.fading +
-                            0.4 * frame.start.fine.faults.any() +
-                            0.15 * frame.start.fine.faults.tones.size() +
+                            1.0 * splicing + 0.7 * settings.fading + 0.4 * faults.any() +
+                            0.1 * frame.start.mix.cancels + 0.15 * faults.tones.size() +
                             0.2 * (settings.hindsight || !frame.start.weights.empty() ||
                                    !frame.interference.empty());
     return 600 + a_sample * samples(kind, frame);
@@ -93,13 +97,13 @@ inline double interference_map(const frame_layout& kind, const located_frame& fr
 }
 
 //! The front end's cleaning, for each sample.
-inline double cleaning(const front_end& front)
+inline double cleaning(const front_ends& front)
 {
     return 0.17 * front.tones() + 0.5 * front.has_notch();
 }
 
 //! A survey that has left the front end so, and the second search.
-inline double survey(const front_end& front)
+inline double survey(const front_ends& front)
 {
     return front.memory() *
            ((1.5 + 1.0 * front.tones()) * (front.has_notch() ? 2 : 1) + 4);

@@ -8,10 +8,10 @@ namespace gr::ofdm_im {
 /*!
  * Rations the receiver's work, so that no input makes it fall behind a radio.
  *
- * The unit of work is what one sample of a good uncoded frame takes. work.h counts it,
- * and no clock is read, so results repeat. Every sample earns the same, and what quiet
- * air and good frames leave over is saved up to a limit. Debts are not carried on, so a
- * frame always has what its own samples earned, whatever came before it.
+ * The unit of work is what one sample of a good uncoded frame takes, on all antennas.
+ * work.h counts it, and no clock is read, so results repeat. Every sample earns the same,
+ * and what quiet air and good frames leave over is saved up to a limit. Debts are not
+ * carried on, so a frame always has what its own samples earned, whatever came before it.
  */
 class work_budget
 {

@@ -78,8 +78,10 @@ private:
             gains[c] *= d_map.used[c];
         // The stock sync block leaves a carrier offset of a few hundredths of a carrier.
         constexpr double rate_var = 0.15 * 0.15;
-        d_tracker.start(
-            gains, d_map.used.data(), d_tracker.antenna().roughness(gains), rate_var);
+        d_tracker.start({ { gains, d_map.used.data() } },
+                        d_tracker.sum().antenna(0).roughness(gains),
+                        1,
+                        rate_var);
     }
 
     void equalize_symbol(gr_complex* bins, const point_list& pilot_row)
@@ -89,7 +91,8 @@ private:
         std::fill(std::copy_n(bins, d_map.span, span.data()),
                   span + whole_vectors(d_map.span),
                   0);
-        d_tracker.equalize(span, pilot_row, y, h);
+        const antenna_bins antennas{ span };
+        d_tracker.equalize(antennas, pilot_row, y, h);
         d_scheme.decide(y, h, 1, x);
         d_tracker.learn(x);
         for (size_t j = 0; j < carriers; ++j)

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._frame import as_bytes, checked_peak, flat_samples, frame_format, packet
+from ._frame import as_bytes, checked_peak, antenna_samples, frame_format, packet
 from ._scheme import scheme
 from ._support.values import Immutable, Samples, integer, real, samples, shown
 
@@ -80,9 +80,10 @@ class adaptive_format(Immutable, _native.adaptive_format):
     def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
         """Every intact packet in a recording, at any of the rates.
 
+        ``samples`` is flat, or (rx_antennas, samples).
         ``effort`` scales the work that failing frames may take. math.inf lifts the limit.
         """
-        found = self._demodulate(flat_samples(samples), real("effort", effort))
+        found = self._demodulate(antenna_samples(samples), real("effort", effort))
         return [packet(*fields) for fields in found]
 
     def fastest_rate(
@@ -98,8 +99,8 @@ class adaptive_format(Immutable, _native.adaptive_format):
 
         Args:
             measured: A packet, or a PDU's metadata as ``pmt.to_python`` gives it. Only
-                ``snr_db``, ``channel`` and, if it has them, ``dip_db`` and ``fade_db``
-                count.
+                ``snr_db``, ``channel`` and, if it has them, ``dip_db``, ``fade_db``
+                and ``antenna_snr_db`` count.
             payload_bytes: The size of the payloads to come.
             margin_db: Taken off the SNR, for the receiver's own loss and for fading.
         """
@@ -114,6 +115,7 @@ class adaptive_format(Immutable, _native.adaptive_format):
             samples("channel", fields["channel"]),
             real("dip_db", fields.get("dip_db", 0)),
             real("fade_db", fields.get("fade_db", 0)),
+            [real("antenna_snr_db", db) for db in fields.get("antenna_snr_db", ())],
             integer("payload_bytes", payload_bytes, 1, _native.max_payload),
             margin_db,
         )

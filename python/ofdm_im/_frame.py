@@ -32,11 +32,13 @@ class packet:
     number: int
     #: The frame's first sample, by its strongest path.
     position: int
-    #: The frame's mean power over the noise power in the whole band.
+    #: The frame's mean power over the noise power in the whole band. With several
+    #: antennas, that of their best sum.
     snr_db: float
     #: The carrier offset, in carrier spacings.
     cfo_carriers: float
-    #: fft_len gains with DC in the middle, and 0 on unused carriers.
+    #: fft_len gains with DC in the middle, and 0 on unused carriers. In front of that is
+    #: an axis for the receive antennas and one for the transmit antennas, each if several.
     channel: Samples = field(repr=False)
     #: The rate that the header names. None unless it is an ``adaptive_format``'s.
     rate: int | None = None
@@ -44,6 +46,8 @@ class packet:
     dip_db: float = 0.0
     #: How far later frames may fall below it, if this one faded or met a narrow signal.
     fade_db: float = 0.0
+    #: Each receive antenna's own, or -100 if it did not have the frame.
+    antenna_snr_db: tuple[float, ...] = field(default=(), repr=False)
 
 
 class frame_format(Immutable, _native.frame_format):
@@ -171,11 +175,11 @@ class frame_format(Immutable, _native.frame_format):
         )
 
     def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
-        """Every intact packet in a recording.
+        """Every intact packet in a recording, which is flat or (rx_antennas, samples).
 
         ``effort`` scales the work that failing frames may take. math.inf lifts the limit.
         """
-        found = self._demodulate(flat_samples(samples), real("effort", effort))
+        found = self._demodulate(antenna_samples(samples), real("effort", effort))
         return [packet(*fields) for fields in found]
 
 
@@ -193,10 +197,15 @@ def checked_peak(peak: float | None) -> float | None:
     return None if peak is None else real("peak", peak)
 
 
-def flat_samples(values: ArrayLike) -> Samples:
+def antenna_samples(values: ArrayLike) -> Samples:
     array = samples("samples", values)
-    if array.ndim != 1:
-        raise ValueError(f"samples has the shape {array.shape}: must be flat")
+    if array.ndim != 1 and not (
+        array.ndim == 2 and 1 <= len(array) <= _native.max_rx_antennas
+    ):
+        raise ValueError(
+            f"samples has the shape {array.shape}: must be flat, or (rx_antennas, samples) "
+            f"with up to {_native.max_rx_antennas} antennas"
+        )
     return array
 
 

@@ -10,11 +10,14 @@ _Samples = NDArray[np.complex64]
 _Bytes = NDArray[np.uint8]
 _Words = NDArray[np.uint64]
 _Points = Sequence[complex]
-_Packet = tuple[bytes, int, int, float, float, _Samples, int | None, float, float]
+_Packet = tuple[
+    bytes, int, int, float, float, _Samples, int | None, float, float, tuple[float, ...]
+]
 
 version: str
 max_carriers: int
 max_payload: int
+max_rx_antennas: int
 packet_numbers: int
 air_format_version: int
 default_amplitude: float
@@ -184,6 +187,7 @@ class adaptive_format:
         channel: _Samples,
         dip_db: float,
         fade_db: float,
+        antenna_snr_db: list[float],
         payload_bytes: int,
         margin_db: float,
         /,
@@ -198,6 +202,7 @@ class deframer:
         also: adaptive_format | None = None,
         effort: float = 1.0,
         threads: int = 1,
+        rx_antennas: int = 1,
     ) -> None: ...
     def push(self, samples: _Samples, /) -> list[_Packet]: ...
     def flush(self) -> list[_Packet]: ...
@@ -334,6 +339,7 @@ class receiver(gr.block):
         also: adaptive_format | None = None,
         effort: float = 1.0,
         threads: int = 1,
+        rx_antennas: int = 1,
     ) -> None: ...
     def packets(self) -> int: ...
     def frames_seen(self) -> int: ...
@@ -368,7 +374,7 @@ class paced_transmitter:
     def set_rate(self, rate: int, /) -> None: ...
 
 class stream_receiver:
-    def __init__(self, format: object, /) -> None: ...
+    def __init__(self, format: object, rx_antennas: int, /) -> None: ...
     def packets(self) -> int: ...
     def lost(self) -> int: ...
 
@@ -384,6 +390,7 @@ def stream_transmitter(
 ) -> paced_transmitter: ...
 def packet_sink(
     format: object,
+    rx_antennas: int,
     take: Callable[[list[bytes]], None],
     stopped: Callable[[int, int, int], None],
     /,

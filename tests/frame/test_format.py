@@ -151,7 +151,7 @@ def test_the_interleaver_spreads_a_lost_symbol_and_a_lost_subblock(rng):
         (lambda: DEFAULT.modulate("text"), "must be bytes"),
         (lambda: DEFAULT.modulate(np.arange(4)), "must be bytes"),
         (lambda: DEFAULT.modulate(b"x", amplitude=2), "amplitude = 2"),
-        (lambda: DEFAULT.demodulate(np.zeros((2, 2))), "flat"),
+        (lambda: DEFAULT.demodulate(np.zeros((5, 2))), "flat"),
     ],
 )
 def test_bad_values_name_their_cause(call, cause):

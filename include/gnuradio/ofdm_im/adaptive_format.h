@@ -33,8 +33,10 @@ public:
                                      float amplitude = frame_format::default_amplitude,
                                      int rolloff = 0,
                                      std::optional<float> peak = std::nullopt) const;
-    std::vector<packet>
-    demodulate(const gr_complex* samples, std::size_t count, double effort = 1) const;
+    std::vector<packet> demodulate(const gr_complex* samples,
+                                   std::size_t count,
+                                   double effort = 1,
+                                   int rx_antennas = 1) const;
 
     /*!
      * The rate with the shortest frame that gets \p payload_bytes through the channel of

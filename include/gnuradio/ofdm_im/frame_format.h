@@ -23,6 +23,12 @@ struct packet {
     double dip_db = 0;
     //! How far later frames may fall below it, if this one faded or met a narrow signal.
     double fade_db = 0;
+    //! Each receive antenna's own, or -100 if it did not have the frame. With several,
+    //! snr_db is that of their best sum.
+    std::vector<double> antenna_snr_db = {};
+    //! With several antennas, the channel has its gains for each of these in turn, and
+    //! that for each receive antenna in turn.
+    int tx_antennas = 1;
 };
 
 /*!
@@ -89,9 +95,12 @@ public:
                                      int rolloff = 0,
                                      std::optional<float> peak = std::nullopt) const;
 
-    //! Every intact packet in a recording. \p effort is that of the receiver block.
-    std::vector<packet>
-    demodulate(const gr_complex* samples, std::size_t count, double effort = 1) const;
+    //! Every intact packet in a recording, which has \p count samples of each antenna in
+    //! turn. \p effort is that of the receiver block.
+    std::vector<packet> demodulate(const gr_complex* samples,
+                                   std::size_t count,
+                                   double effort = 1,
+                                   int rx_antennas = 1) const;
 
 private:
     friend class frame_catalog;

@@ -18,6 +18,9 @@ namespace gr::ofdm_im {
  * effort scales. At 1, no input takes over 8 times as long as good uncoded frames.
  * Infinity lifts it. More \p threads, up to 16, read faster and give the same packets.
  *
+ * There is an input for each of up to 4 \p rx_antennas, which share a clock and an
+ * oscillator. With several, the metadata has "antenna_snr_db" too. Tags count on input 0.
+ *
  * The optional output has the equalised data carriers of every frame with a good header.
  */
 class OFDM_IM_API receiver : virtual public gr::block
@@ -28,17 +31,20 @@ public:
     static sptr make(const frame_format& format,
                      double samp_rate = 0,
                      double effort = 1,
-                     int threads = 1);
+                     int threads = 1,
+                     int rx_antennas = 1);
     static sptr make(const adaptive_format& format,
                      double samp_rate = 0,
                      double effort = 1,
-                     int threads = 1);
+                     int threads = 1,
+                     int rx_antennas = 1);
     //! Reads the frames of both formats, which must share their carriers.
     static sptr make(const frame_format& format,
                      double samp_rate,
                      const adaptive_format& also,
                      double effort = 1,
-                     int threads = 1);
+                     int threads = 1,
+                     int rx_antennas = 1);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t frames_seen() const = 0;

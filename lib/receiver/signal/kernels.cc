@@ -330,5 +330,17 @@ std::pair<float, float> accumulate_gains(const gr_complex* bins,
         bins, gains, sent, turn, used, count, sums, energies, errors_by_carrier, errors);
 }
 
+gr_complex mean_of(const gr_complex* samples, int count)
+{
+    const float* parts = reinterpret_cast<const float*>(samples);
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (int j = 0; j < count; ++j) {
+        re += parts[2 * j];
+        im += parts[2 * j + 1];
+    }
+    return { re / count, im / count };
+}
+
 } // namespace gr::ofdm_im
 #endif

@@ -60,6 +60,9 @@ gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count);
 //! The sum of |a|^2, over exactly \p count.
 float total_energy(const gr_complex* a, size_t count);
 
+//! Of exactly \p count.
+gr_complex mean_of(const gr_complex* samples, int count);
+
 constexpr int energy_block = 16;
 
 //! The energy of each of exactly \p count blocks of energy_block samples.

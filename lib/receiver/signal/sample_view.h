@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <boost/container/static_vector.hpp>
 #include <gnuradio/gr_complex.h>
 
 #include <cstdint>
@@ -17,5 +18,12 @@ struct sample_view {
         return data + (position - first);
     }
 };
+
+constexpr int max_rx_antennas = 4;
+
+template <class T>
+using per_antenna = boost::container::static_vector<T, max_rx_antennas>;
+
+using antenna_views = per_antenna<sample_view>;
 
 } // namespace gr::ofdm_im

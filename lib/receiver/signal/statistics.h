@@ -40,6 +40,15 @@ inline float median(float* values, std::size_t count)
     return values[count / 2];
 }
 
+//! Lowers \p weights to \p others, place by place. Either is empty if all are 1.
+inline void keep_least(std::vector<float> others, std::vector<float>& weights)
+{
+    if (weights.empty())
+        return weights.swap(others);
+    for (std::size_t j = 0; j < others.size(); ++j)
+        weights[j] = std::min(weights[j], others[j]);
+}
+
 //! Replaces each of \p count values with the mean of those within \p reach.
 inline void blur(float* values, int count, int stride, int reach)
 {

@@ -3,6 +3,19 @@
 
 namespace gr::ofdm_im {
 
+void tuning::set_level(const gr_complex* samples, int count, int fft_len)
+{
+    // Of the power, the least that is not DC: less could be rounding.
+    constexpr float least_power = 1e-5f;
+    const float energy = total_energy(samples, count);
+    dc = mean_of(samples, count);
+    gain = std::isnormal(energy)
+               ? std::ldexp(1.0f, -std::ilogb(double(energy) * fft_len / count) / 2)
+               : 0;
+    power = std::max(energy / count - std::norm(dc), least_power * energy / count) *
+            gain * gain;
+}
+
 const gr_complex*
 symbol_reader::read_repaired(sample_view samples, std::int64_t position, bool mirror)
 {

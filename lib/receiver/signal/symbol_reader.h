@@ -7,6 +7,7 @@
 #include "receiver/signal/tone.h"
 #include "support/transform.h"
 
+#include <deque>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -42,6 +43,11 @@ struct tuning {
     float power = INFINITY;
     //! Samples on either side of a window in which no path has another symbol.
     int spare_prefix = 0;
+    int input = 0; //!< the antenna
+
+    //! Sets DC and the power from samples of the frame, and a gain that makes all later
+    //! sums independent of the level. The gain is 0 if they are silent.
+    void set_level(const gr_complex* samples, int count, int fft_len);
 };
 
 //! Reads OFDM symbols from the stream as FFT bins.
@@ -154,5 +160,8 @@ private:
     gr_complex d_turn = 1;
     std::int64_t d_clicked_samples = 0;
 };
+
+//! One for each antenna, by tuning::input.
+using symbol_readers = std::deque<symbol_reader>;
 
 } // namespace gr::ofdm_im

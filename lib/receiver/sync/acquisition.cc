@@ -11,13 +11,22 @@ namespace {
 
 //! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
 constexpr double least_score = 22;
+//! In the noise that a code stands, a trigger may be so far off that its frame scores
+//! only this.
+constexpr double near_miss_score = 11;
+//! Antennas may share their noise, so the scores of all but the best count only by this
+//! share, and from what noise mostly gives.
+constexpr double share_of_others = 0.5, usual_score = 5;
+//! An antenna that has less of the trigger than this only costs time.
+constexpr float least_trigger_share = 0.15f;
 //! The same for the quick test that comes first.
-constexpr float least_agreement = 2;
+constexpr float least_agreement = 2, least_deep_agreement = 1.2f;
 //! Only the best few shifts get the full test, and only if they agree half as well as the
 //! best one. The true one is nearly always first.
 constexpr size_t shifts_scored = 3;
 constexpr float least_share_of_best = 0.5f;
-//! The cosine of the largest angle that a trigger's error leaves between the two words.
+//! The cosine of the largest angle that a trigger's error leaves between the two words,
+//! unless the search is deep.
 constexpr float least_cosine = -0.3f;
 //! Offsets of so many carriers are tried even if they push carriers out of the band, and
 //! so are those of one part in so many of the band.
@@ -38,8 +47,6 @@ constexpr double most_share = 0.999;
 constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
 //! The hole that a narrow signal leaves in the band looks like paths weaker than this.
 constexpr float weakest_path_beside = 1 / 12.0f;
-//! Of the power, the least that is not DC: less could be rounding.
-constexpr float least_power = 1e-5f;
 //! Small enough to choose only among windows that are all free of interference.
 constexpr double centring_cost = 1e-4;
 
@@ -54,29 +61,18 @@ double surprise(double share, double expected)
            (1 - expected) * std::log((1 - expected) / (1 - share));
 }
 
-gr_complex mean_of(const gr_complex* samples, int count)
-{
-    const float* parts = reinterpret_cast<const float*>(samples);
-    float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (int j = 0; j < count; ++j) {
-        re += parts[2 * j];
-        im += parts[2 * j + 1];
-    }
-    return { re / count, im / count };
-}
-
 } // namespace
 
-acquisition::acquisition(const frame_layout& layout)
-    : d_layout(layout), d_reader(layout.carriers), d_fft(layout.fft_len),
-      d_ifft(layout.fft_len), d_word_products(layout.fft_len),
-      d_whitening(layout.carriers.span), d_hann(layout.carriers.span),
-      d_profile(2 * layout.fft_len)
+acquisition::acquisition(const frame_layout& layout, int antennas)
+    : d_layout(layout), d_deep(is_deep(layout, antennas)), d_reader(layout.carriers),
+      d_fft(layout.fft_len), d_ifft(layout.fft_len), d_antennas(antennas),
+      d_word_products(layout.fft_len), d_whitening(layout.carriers.span),
+      d_hann(layout.carriers.span), d_profile(2 * layout.fft_len)
 {
     const carrier_map& carriers = layout.carriers;
     for (int w = 0; w < 2; ++w) {
-        d_bins[w].resize(layout.fft_len);
+        for (antenna& own : d_antennas)
+            own.bins[w].resize(layout.fft_len);
         d_words[w].resize(carriers.span);
     }
     std::fill_n(d_fft.input(), layout.fft_len, 0);
@@ -109,59 +105,73 @@ acquisition::acquisition(const frame_layout& layout)
                  d_lowest_shift + layout.fft_len - 2);
 }
 
-acquisition::outcome acquisition::test(sample_view samples, const trigger& candidate)
+acquisition::outcome
+acquisition::test(const antenna_views& samples, const trigger& candidate, bool thorough)
 {
-    const int length = 2 * d_layout.symbol_len;
-    const gr_complex* preamble = samples.at(candidate.position);
-    const gr_complex mean = mean_of(preamble, length);
-    const float energy = total_energy(preamble, length);
-    if (!std::isnormal(energy))
+    const int length = 2 * d_layout.symbol_len, fft_len = d_layout.fft_len;
+    const std::int64_t origin = candidate.position + d_layout.cp_len / 2;
+    per_antenna<tuning> levels(samples.size());
+    std::optional<double> narrow_signal;
+    bool any = false;
+    for (size_t a = 0; a < samples.size(); ++a) {
+        tuning& level = levels[a];
+        level.input = a;
+        level.set_level(samples[a].at(candidate.position), length, fft_len);
+        antenna& own = d_antennas[a];
+        const float share = candidate.shares[a];
+        own.weight = level.gain > 0 && share > least_trigger_share ? share : 0;
+        if (own.weight == 0)
+            continue;
+        any = true;
+        d_reader.tune({ origin, candidate.cfo_carriers, level.gain, level.dc, {} });
+        for (int w = 0; w < 2; ++w)
+            std::copy_n(d_reader.read(samples[a], origin + w * d_layout.symbol_len),
+                        fft_len,
+                        own.bins[w].data());
+        if (const auto bin = limit_loud_bins(own))
+            narrow_signal = two_pi * (*bin + candidate.cfo_carriers) / fft_len;
+        if (samples.size() > 1)
+            own.weight /= level.power;
+    }
+    if (!any)
         return {};
 
-    // The gain makes all later sums independent of the level.
-    tuning coarse{ candidate.position + d_layout.cp_len / 2,
-                   candidate.cfo_carriers,
-                   std::ldexp(
-                       1.0f, -std::ilogb(double(energy) * d_layout.fft_len / length) / 2),
-                   mean,
-                   {} };
-    d_reader.tune(coarse);
-    for (int w = 0; w < 2; ++w)
-        std::copy_n(d_reader.read(samples, coarse.origin + w * d_layout.symbol_len),
-                    d_layout.fft_len,
-                    d_bins[w].data());
-
-    std::optional<double> narrow_signal;
-    if (const auto bin = limit_loud_bins())
-        narrow_signal = two_pi * (*bin + coarse.cfo_carriers) / d_layout.fft_len;
-
-    fit best{ least_score, 0 };
+    double best = thorough && d_layout.coded ? near_miss_score : least_score;
+    fits best_fits, each;
     std::optional<guess> best_offset;
-    for (const guess& offset : likely_shifts())
-        if (const fit result = score(offset); result.score > best.score) {
+    for (const guess& offset : likely_shifts(thorough && d_deep))
+        if (const double result = score_all(offset, each); result > best) {
             best = result;
+            best_fits = each;
             best_offset = offset;
         }
     if (!best_offset)
         return { std::nullopt, narrow_signal };
 
     const auto [strongest, window, spare_prefix] = place_window(
-        *best_offset, best.noise_var, narrow_signal ? weakest_path_beside : weakest_path);
-    const std::int64_t position = coarse.origin + strongest - d_layout.cp_len;
-    coarse.origin += window;
-    coarse.spare_prefix = spare_prefix;
-    coarse.power =
-        std::max(energy / length - std::norm(mean), least_power * energy / length) *
-        coarse.gain * coarse.gain;
-    coarse.cfo_carriers += best_offset->shift + best_offset->rest_carriers;
-    return { sighting{ position, coarse }, narrow_signal };
+        *best_offset, best_fits, narrow_signal ? weakest_path_beside : weakest_path);
+    const std::int64_t position = origin + strongest - d_layout.cp_len;
+    const double cfo_carriers =
+        candidate.cfo_carriers + (best_offset->shift + best_offset->rest_carriers);
+    if (!(best > least_score)) {
+        trigger better = candidate;
+        better.position = position;
+        better.cfo_carriers = std::remainder(cfo_carriers, 2);
+        return { std::nullopt, narrow_signal, better };
+    }
+    for (tuning& coarse : levels) {
+        coarse.origin = origin + window;
+        coarse.spare_prefix = spare_prefix;
+        coarse.cfo_carriers = cfo_carriers;
+    }
+    return { sighting{ position, std::move(levels) }, narrow_signal };
 }
 
 // A narrow signal must not outvote all other carriers.
-std::optional<int> acquisition::limit_loud_bins()
+std::optional<int> acquisition::limit_loud_bins(antenna& own)
 {
     const int fft_len = d_layout.fft_len;
-    gr_complex *first = d_bins[0].data(), *second = d_bins[1].data();
+    gr_complex *first = own.bins[0].data(), *second = own.bins[1].data();
     scratch<float> energies(fft_len);
     float sum = 0, most = 0;
 #pragma omp simd reduction(+ : sum) reduction(max : most)
@@ -183,11 +193,17 @@ std::optional<int> acquisition::limit_loud_bins()
 
 // Whatever the channel, it is the same under both words. So their product matches that of
 // the sync words at the true shift, and two FFTs try every shift.
-std::vector<acquisition::guess> acquisition::likely_shifts()
+std::vector<acquisition::guess> acquisition::likely_shifts(bool deep)
 {
     const int fft_len = d_layout.fft_len;
     gr_complex* in = d_fft.input();
-    multiply_conjugate(d_bins[0].data(), d_bins[1].data(), fft_len, in);
+    std::fill_n(in, fft_len, 0);
+    scratch<gr_complex> products(fft_len);
+    for (const antenna& own : d_antennas)
+        if (own.weight > 0) {
+            multiply_conjugate(own.bins[0].data(), own.bins[1].data(), fft_len, products);
+            subtract_scaled(products, -own.weight, fft_len, in);
+        }
     // What noise gives on average, for |sum|^2 below.
     const float chance = total_energy(in, fft_len) / fft_len * d_word_energy;
     multiply_conjugate(d_word_products.data(), d_fft.run(), fft_len, in);
@@ -196,13 +212,13 @@ std::vector<acquisition::guess> acquisition::likely_shifts()
     std::vector<guess> guesses;
     for (int shift = d_lowest_shift; shift <= d_highest_shift; shift += 2) {
         const gr_complex sum = sums[shift < 0 ? shift + fft_len : shift];
-        if (!(std::norm(sum) > least_agreement * chance))
+        if (!(std::norm(sum) > (deep ? least_deep_agreement : least_agreement) * chance))
             continue;
         // A shift turns the second word by a known angle. The rest is the trigger's
         // error.
         const float size = std::sqrt(std::norm(sum));
         const gr_complex rest = sum * phasor(-two_pi * shift * d_layout.cp_len / fft_len);
-        if (rest.real() > least_cosine * size)
+        if (deep || rest.real() > least_cosine * size)
             guesses.push_back(
                 { shift,
                   size,
@@ -219,12 +235,13 @@ std::vector<acquisition::guess> acquisition::likely_shifts()
     return guesses;
 }
 
-acquisition::energy_spread acquisition::match(const guess& offset,
+acquisition::energy_spread acquisition::match(const antenna& own,
+                                              const guess& offset,
                                               const std::vector<float>& taper)
 {
     const carrier_map& carriers = d_layout.carriers;
     for (int w = 0; w < 2; ++w)
-        carriers.gather(d_bins[w].data(), offset.shift, d_words[w].data());
+        carriers.gather(own.bins[w].data(), offset.shift, d_words[w].data());
     const gr_complex turn = offset.turn;
     const gr_complex *first = d_words[0].data(), *second = d_words[1].data();
     gr_complex* matched = d_ifft.input();
@@ -247,10 +264,10 @@ acquisition::energy_spread acquisition::match(const guess& offset,
     return { sum, sum * sum / squares };
 }
 
-acquisition::fit acquisition::score(const guess& offset)
+acquisition::fit acquisition::score(const antenna& own, const guess& offset)
 {
     const int fft_len = d_layout.fft_len, used = d_layout.carriers.used_count;
-    const auto [energy, carriers] = match(offset, d_whitening);
+    const auto [energy, carriers] = match(own, offset, d_whitening);
     // Noise has two values on each carrier, and looks spread over two thirds of them. A
     // tone or a sparse payload has far fewer, so its chance matches are less of a
     // surprise.
@@ -280,12 +297,36 @@ acquisition::fit acquisition::score(const guess& offset)
     return best;
 }
 
+double acquisition::score_all(const guess& offset, fits& each)
+{
+    each.clear();
+    double best = 0, others = 0;
+    for (const antenna& own : d_antennas) {
+        each.push_back(own.weight > 0 ? score(own, offset) : fit{});
+        others += std::max(0.0, std::min(best, each.back().score) - usual_score);
+        best = std::max(best, each.back().score);
+    }
+    return best + share_of_others * others;
+}
+
 // A window moved by m is free of other symbols for the delays from m to m + cp_len.
 acquisition::placement
-acquisition::place_window(const guess& offset, float noise_var, float weakest)
+acquisition::place_window(const guess& offset, const fits& each, float weakest)
 {
     const int fft_len = d_layout.fft_len, cp_len = d_layout.cp_len;
-    match(offset, d_hann);
+    scratch<float> sum(fft_len);
+    std::fill_n(sum.data(), fft_len, 0);
+    float noise_var = 0;
+    for (size_t a = 0; a < each.size(); ++a) {
+        const antenna& own = d_antennas[a];
+        if (own.weight == 0)
+            continue;
+        match(own, offset, d_hann);
+        for (int d = 0; d < fft_len; ++d)
+            sum[d] += own.weight * d_profile[d];
+        noise_var += own.weight * each[a].noise_var;
+    }
+    std::copy_n(sum.data(), fft_len, d_profile.data());
     const int peak =
         std::max_element(d_profile.data(), d_profile.data() + fft_len) - d_profile.data();
     const float floor = std::max(d_profile[peak] * weakest,

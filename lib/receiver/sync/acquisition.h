@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/sync/preamble_search.h"
+#include "receiver/signal/antenna_mix.h"
 #include "receiver/signal/symbol_reader.h"
+#include "receiver/sync/preamble_search.h"
 
 namespace gr::ofdm_im {
 
 //! A frame whose sync words were found.
 struct sighting {
-    std::int64_t position; //!< its first sample, by the strongest path
-    tuning coarse;         //!< the origin is sync word 1's FFT window
+    std::int64_t position;      //!< its first sample, by the strongest path
+    per_antenna<tuning> coarse; //!< the origin is sync word 1's FFT window
+    antenna_mix mix = {};
 };
 
 /*!
@@ -23,22 +25,38 @@ struct sighting {
 class acquisition
 {
 public:
-    explicit acquisition(const frame_layout& layout);
+    acquisition(const frame_layout& layout, int antennas);
 
     struct outcome {
         std::optional<sighting> frame;
         std::optional<double>
             narrow_signal; //!< in radians a sample, if one is loud there
+        //! Of a near miss that is worth a second look: a trigger at its own time and
+        //! offset.
+        std::optional<trigger> better = std::nullopt;
     };
 
-    //! Reads from history() before the trigger to two symbols after it.
-    outcome test(sample_view samples, const trigger& candidate);
+    //! Reads from history() before the trigger to two symbols after it. Unless it is
+    //! \p thorough, it spends no time on what only very weak frames need.
+    outcome test(const antenna_views& samples, const trigger& candidate, bool thorough);
 
     //! The origin of a sighting is no earlier than this before its trigger, and no later
     //! than (fft_len + cp_len) / 2 after it.
     int history() const { return d_layout.fft_len / 2 + d_layout.cp_len; }
 
+    //! Whether that holds for a sighting that came from another trigger.
+    bool is_in_reach(const sighting& found, const trigger& candidate) const
+    {
+        const std::int64_t distance = found.coarse[0].origin - candidate.position;
+        return -history() <= distance && distance <= d_layout.symbol_len / 2;
+    }
+
 private:
+    struct antenna {
+        float weight; //!< 0 if it is left out
+        std::vector<gr_complex> bins[2];
+    };
+
     struct energy_spread {
         float energy;
         float carriers; //!< how many equal ones would be as uneven
@@ -48,6 +66,7 @@ private:
         double score;
         float noise_var;
     };
+    using fits = per_antenna<fit>;
 
     //! A carrier offset to add to the trigger's.
     struct guess {
@@ -65,19 +84,22 @@ private:
     };
 
     //! Returns the loudest bin, if it limits any.
-    std::optional<int> limit_loud_bins();
-    std::vector<guess> likely_shifts();
+    std::optional<int> limit_loud_bins(antenna& own);
+    std::vector<guess> likely_shifts(bool deep);
     //! Matches the bins to the sync words, and fills d_profile.
-    energy_spread match(const guess& offset, const std::vector<float>& taper);
-    fit score(const guess& offset);
-    placement place_window(const guess& offset, float noise_var, float weakest);
+    energy_spread
+    match(const antenna& own, const guess& offset, const std::vector<float>& taper);
+    fit score(const antenna& own, const guess& offset);
+    double score_all(const guess& offset, fits& each);
+    placement place_window(const guess& offset, const fits& each, float weakest);
 
     const frame_layout& d_layout;
+    const bool d_deep;
     symbol_reader d_reader;
     transform<true> d_fft;
     transform<false> d_ifft;
     int d_lowest_shift, d_highest_shift;
-    std::vector<gr_complex> d_bins[2];
+    std::vector<antenna> d_antennas;
     std::vector<gr_complex> d_words[2];      //!< the span of each, at one shift
     std::vector<gr_complex> d_word_products; //!< the FFT of word 1 * conj(word 2)
     float d_word_energy = 0;

@@ -26,21 +26,27 @@ constexpr float harmless_mismatch = 3e-4f;
 //! and multipath seldom the second.
 constexpr float loud_mismatch = 5, loud_energy = 6;
 
+//! Noise of each antenna's own reaches a squared coherence of this over the span in one
+//! frame of 10,000.
+constexpr double chance_coherence = 9;
+//! Chance raises the sum's noise by less than the first, and a mix must gain the second.
+constexpr float least_common_noise = 1.3f, least_mixing_gain = 1.3f;
+
 } // namespace
 
-preamble_estimator::preamble_estimator(const frame_layout& layout)
-    : d_layout(layout), d_span(layout.carriers.span), d_energy(d_span)
+preamble_estimator::preamble_estimator(const frame_layout& layout, int antennas)
+    : d_layout(layout), d_span(layout.carriers.span), d_energy(d_span), d_words(antennas)
 {
     for (span* values : { d_cancel,
                           d_cancel + 1,
                           d_match,
                           d_match + 1,
-                          d_bins,
-                          d_bins + 1,
                           &d_word_products,
-                          &d_second_inverse,
-                          &d_signature })
+                          &d_second_inverse })
         values->resize(whole_vectors(d_span));
+    for (words& own : d_words)
+        for (span* values : { own.bins, own.bins + 1, &own.signature, &own.mismatch })
+            values->resize(whole_vectors(d_span));
     for (int c = 0; c < d_span; ++c) {
         const gr_complex a = layout.sync[0][c], b = layout.sync[1][c];
         d_energy[c] = std::norm(a) + std::norm(b);
@@ -57,152 +63,250 @@ preamble_estimator::preamble_estimator(const frame_layout& layout)
     }
 }
 
-void preamble_estimator::read(symbol_reader& reader,
-                              sample_view samples,
+void preamble_estimator::read(symbol_readers& readers,
+                              const antenna_views& samples,
                               const preamble& frame)
 {
-    const tuning& settings = frame.fine;
     const carrier_map& carriers = d_layout.carriers;
-    reader.tune(settings);
-    for (int w = 0; w < 2; ++w)
-        carriers.gather(reader.read(samples, settings.origin + w * d_layout.symbol_len),
-                        0,
-                        d_bins[w].data());
-    carriers.gather(reader.dc_signature(), 0, d_signature.data());
-    for (size_t c = 0; c < frame.weights.size(); ++c)
-        for (span* values : { d_bins, d_bins + 1, &d_signature })
-            (*values)[c] *= frame.weights[c];
-    d_dc = settings.dc;
-    d_dc_turn = reader.last_turn();
+    for (size_t a = 0; a < frame.antennas.size(); ++a) {
+        const tuning& settings = frame.antennas[a].fine;
+        symbol_reader& reader = readers[settings.input];
+        words& own = d_words[a];
+        reader.tune(settings);
+        for (int w = 0; w < 2; ++w)
+            carriers.gather(reader.read(samples[settings.input],
+                                        settings.origin + w * d_layout.symbol_len),
+                            0,
+                            own.bins[w].data());
+        carriers.gather(reader.dc_signature(), 0, own.signature.data());
+        for (size_t c = 0; c < frame.weights.size(); ++c)
+            for (span* values : { own.bins, own.bins + 1, &own.signature })
+                (*values)[c] *= frame.weights[c];
+        own.dc = settings.dc;
+        own.dc_turn = reader.last_turn();
+    }
 }
 
 //! The sum of (second word / first word), whose angle is the offset that is left.
-gr_complex preamble_estimator::word_product() const
+gr_complex preamble_estimator::word_product(const words& own) const
 {
     scratch<gr_complex> second(d_span);
-    multiply(d_bins[1].data(), d_word_products.data(), d_span, second);
-    return correlation(second, d_bins[0].data(), d_span);
+    multiply(own.bins[1].data(), d_word_products.data(), d_span, second);
+    return correlation(second, own.bins[0].data(), d_span);
 }
 
 //! Estimates DC and noise, given the \p turn that aligns the second word, and takes that
-//! DC out of the bins.
-void preamble_estimator::remove_dc(gr_complex turn, preamble& result)
+//! DC out of the bins and of their mismatch.
+void preamble_estimator::remove_dc(words& own, gr_complex turn, antenna_start& result)
 {
-    scratch<gr_complex> rest(d_span), leak(d_span);
+    scratch<gr_complex> leak(d_span);
+    gr_complex* const rest = own.mismatch.data();
     const gr_complex *a = d_cancel[0].data(), *b = d_cancel[1].data(),
-                     *signature = d_signature.data();
-    mix(a, d_bins[0].data(), b, d_bins[1].data(), turn, d_span, rest);
-    mix(a, signature, b, signature, turn * d_dc_turn, d_span, leak);
+                     *signature = own.signature.data();
+    mix(a, own.bins[0].data(), b, own.bins[1].data(), turn, d_span, rest);
+    mix(a, signature, b, signature, turn * own.dc_turn, d_span, leak);
     const gr_complex sum = correlation(rest, leak, d_span);
     const float weight = total_energy(leak, d_span), energy = total_energy(rest, d_span);
     result.noise_var =
         std::max(energy - (weight > 0 ? std::norm(sum) / weight : 0), 1e-6f * energy) /
         (d_span - 1);
+    result.noise_var = std::max(result.noise_var, least_noise());
     const double known =
         weight + prior_dc_share * square(d_layout.fft_len * result.fine.gain);
-    result.dc = { gr_complexd(sum) + gr_complexd(d_dc) * known, known };
+    result.dc = { gr_complexd(sum) + gr_complexd(own.dc) * known, known };
     result.fine.dc = result.dc.value(result.noise_var);
 
-    const gr_complex change = result.fine.dc - d_dc, later = change * d_dc_turn;
-    for (int c = 0; change != 0.0f && c < d_span; ++c) {
-        d_bins[0][c] -= change * signature[c];
-        d_bins[1][c] -= later * signature[c];
+    if (const gr_complex change = result.fine.dc - own.dc; change != 0.0f) {
+        subtract_scaled(signature, change, d_span, own.bins[0].data());
+        subtract_scaled(signature, change * own.dc_turn, d_span, own.bins[1].data());
+        subtract_scaled(leak, change, d_span, rest);
     }
-    d_dc = result.fine.dc;
+    own.dc = result.fine.dc;
 }
 
-preamble preamble_estimator::measure(symbol_reader& reader,
-                                     sample_view samples,
+preamble preamble_estimator::measure(symbol_readers& readers,
+                                     const antenna_views& samples,
                                      const sighting& frame,
                                      bool weighs)
 {
+    const size_t antennas = frame.coarse.size();
     preamble result{};
     result.position = frame.position;
-    result.fine = frame.coarse;
-    refine(reader, samples, result);
-    result.white_noise_var = result.noise_var;
-    // Without a code, a carrier that counts for less is lost all the same.
-    if (weighs && d_layout.coded && has_narrow_signal()) {
-        result.fine = frame.coarse;
-        result.fine.faults.taper = frame.coarse.spare_prefix;
-        read(reader, samples, result);
-        result.weights = weigh_carriers(frame.coarse.spare_prefix);
-        refine(reader, samples, result);
+    result.mix = frame.mix;
+    result.antennas.resize(antennas);
+    for (size_t a = 0; a < antennas; ++a)
+        result.antennas[a].fine = frame.coarse[a];
+    refine(readers, samples, result);
+    per_antenna<size_t> hit;
+    for (size_t a = 0; a < antennas; ++a) {
+        result.antennas[a].white_noise_var = result.antennas[a].noise_var;
+        // Without a code, a carrier that counts for less is lost all the same.
+        if (weighs && d_layout.coded && has_narrow_signal(d_words[a]))
+            hit.push_back(a);
     }
+    if (!hit.empty()) {
+        const int taper = frame.coarse[0].spare_prefix;
+        for (size_t a = 0; a < antennas; ++a) {
+            result.antennas[a].fine = frame.coarse[a];
+            result.antennas[a].fine.faults.taper = taper;
+        }
+        read(readers, samples, result);
+        for (const size_t a : hit)
+            keep_least(weigh_carriers(d_words[a], taper), result.weights);
+        refine(readers, samples, result);
+    }
+    for (size_t a = 0; a < antennas; ++a)
+        estimate_channel(d_words[a], result.weights, result.antennas[a]);
+    if (const float ratio = antennas > 1 ? common_noise(result) : 1;
+        ratio > least_common_noise)
+        result.common_noise = ratio;
+    return result;
+}
 
+void preamble_estimator::estimate_channel(const words& own,
+                                          const std::vector<float>& weights,
+                                          antenna_start& result) const
+{
     result.channel.resize(whole_vectors(d_span));
     result.second_word.resize(whole_vectors(d_span));
     mix(d_match[0].data(),
-        d_bins[0].data(),
+        own.bins[0].data(),
         d_match[1].data(),
-        d_bins[1].data(),
+        own.bins[1].data(),
         1,
         d_span,
         result.channel.data());
     multiply(
-        d_bins[1].data(), d_second_inverse.data(), d_span, result.second_word.data());
+        own.bins[1].data(), d_second_inverse.data(), d_span, result.second_word.data());
     result.energy = d_energy;
-    for (size_t c = 0; c < result.weights.size(); ++c) {
-        result.channel[c] /= result.weights[c];
-        result.energy[c] *= square(result.weights[c]);
+    for (size_t c = 0; c < weights.size(); ++c) {
+        result.channel[c] /= weights[c];
+        result.energy[c] *= square(weights[c]);
     }
-    return result;
 }
 
 //! Finds the carrier offset, DC and the noise, and leaves the bins without the first two.
-void preamble_estimator::refine(symbol_reader& reader,
-                                sample_view samples,
+void preamble_estimator::refine(symbol_readers& readers,
+                                const antenna_views& samples,
                                 preamble& result)
 {
-    read(reader, samples, result);
-    remove_dc(phasor(-angle(word_product())), result);
-
-    const gr_complex product = word_product();
-    if (std::isfinite(std::norm(product)))
-        result.fine.cfo_carriers +=
-            angle(product) * d_layout.fft_len / (two_pi * d_layout.symbol_len);
-    read(reader, samples, result);
-    remove_dc(1, result);
-    result.rate_var =
-        2 * result.noise_var / std::sqrt(std::norm(product)) + least_rate_var;
+    const size_t antennas = result.antennas.size();
+    read(readers, samples, result);
+    gr_complex sum = 0;
+    per_antenna<float> sizes;
+    for (size_t a = 0; a < antennas; ++a) {
+        remove_dc(
+            d_words[a], phasor(-angle(word_product(d_words[a]))), result.antennas[a]);
+        const gr_complex product = word_product(d_words[a]);
+        const float size = std::sqrt(std::norm(product)),
+                    noise = result.antennas[a].noise_var;
+        sizes.push_back(size);
+        // Near the noise, the product is mostly that of the noise with itself.
+        sum +=
+            antennas == 1 ? product : product * (size / (size + d_span * noise) / noise);
+    }
+    if (std::isfinite(std::norm(sum)))
+        for (antenna_start& antenna : result.antennas)
+            antenna.fine.cfo_carriers +=
+                angle(sum) * d_layout.fft_len / (two_pi * d_layout.symbol_len);
+    read(readers, samples, result);
+    double certainty = 0;
+    for (size_t a = 0; a < antennas; ++a) {
+        remove_dc(d_words[a], 1, result.antennas[a]);
+        certainty += sizes[a] / result.antennas[a].noise_var;
+    }
+    result.rate_var = 2 / certainty + least_rate_var;
 }
 
-//! On each place, the energy of the mix in which the channel cancels.
-void preamble_estimator::mismatch(float* energies) const
+//! The mismatch of the antennas' best sum, over what it would be if they shared none.
+float preamble_estimator::common_noise(const preamble& start) const
 {
-    scratch<gr_complex> rest(d_span);
-    mix(d_cancel[0].data(),
-        d_bins[0].data(),
-        d_cancel[1].data(),
-        d_bins[1].data(),
-        1,
-        d_span,
-        rest);
+    scratch<gr_complex> sums(d_span), products(d_span);
+    scratch<float> powers(d_span);
+    std::fill_n(sums.data(), d_span, 0);
+    std::fill_n(powers.data(), d_span, 1e-30f);
+    for (size_t a = 0; a < start.antennas.size(); ++a) {
+        const gr_complex* channel = start.antennas[a].channel.data();
+        const float weight = 1 / start.antennas[a].noise_var;
+        multiply_conjugate(d_words[a].mismatch.data(), channel, d_span, products);
+        subtract_scaled(products, -weight, d_span, sums);
+        for (int c = 0; c < d_span; ++c)
+            powers[c] += std::norm(channel[c]) * weight;
+    }
+    float total = 0;
+#pragma omp simd reduction(+ : total)
     for (int c = 0; c < d_span; ++c)
-        energies[c] = std::norm(rest[c]);
+        total += std::norm(sums[c]) / powers[c];
+    return std::min<float>(total / d_span, start.antennas.size());
 }
 
-bool preamble_estimator::has_narrow_signal() const
+std::optional<antenna_mix> preamble_estimator::better_mix(const preamble& start) const
 {
-    scratch<float> energies(d_span);
-    mismatch(energies);
+    const int antennas = start.antennas.size();
+    antenna_matrix noise{}, signal{};
+    bool shared = false;
+    for (int a = 0; a < antennas; ++a)
+        for (int b = a; b >= 0; --b) {
+            noise[a][b] = correlation(
+                d_words[a].mismatch.data(), d_words[b].mismatch.data(), d_span);
+            noise[b][a] = std::conj(noise[a][b]);
+            shared |= b < a && std::norm(noise[a][b]) * d_span >
+                                   chance_coherence * (noise[a][a] * noise[b][b]).real();
+        }
+    if (!shared)
+        return std::nullopt;
+
+    antenna_mix mix = antenna_mix::decorrelating(noise, antennas);
+    double plain = 0, mixed = 0; // as SNRs
+    for (int a = 0; a < antennas; ++a) {
+        const antenna_start& own = start.antennas[a];
+        for (int b = 0; b <= a; ++b) {
+            signal[a][b] =
+                correlation(own.channel.data(), start.antennas[b].channel.data(), d_span);
+            signal[b][a] = std::conj(signal[a][b]);
+        }
+        plain += signal[a][a].real() / (d_span * own.noise_var * start.common_noise);
+        mixed += mix.power(a, signal) / (mix.power(a, noise) + d_span * least_noise());
+    }
+    if (!(mixed > least_mixing_gain * plain))
+        return std::nullopt;
+    // From the bins to the samples.
+    for (int a = 1; a < antennas; ++a)
+        for (int b = 0; b < a && start.antennas[a].fine.gain > 0; ++b)
+            mix.shares[a][b] *= start.antennas[b].fine.gain / start.antennas[a].fine.gain;
+    return mix;
+}
+
+bool preamble_estimator::has_narrow_signal(const words& own) const
+{
+    const gr_complex* rest = own.mismatch.data();
     float sum = 0, squares = 0;
 #pragma omp simd reduction(+ : sum, squares)
     for (int c = 0; c < d_span; ++c) {
-        sum += energies[c];
-        squares += energies[c] * energies[c];
+        const float energy = std::norm(rest[c]);
+        sum += energy;
+        squares += energy * energy;
     }
     return squares * d_span > least_kurtosis * sum * sum &&
-           sum > harmless_mismatch * total_energy(d_bins[1].data(), d_span);
+           sum > harmless_mismatch * total_energy(own.bins[1].data(), d_span);
 }
 
 // A signal that chances to be alike under both words cancels too, but its energy shows.
-std::vector<float> preamble_estimator::weigh_carriers(int taper) const
+std::vector<float> preamble_estimator::weigh_carriers(const words& own, int taper) const
 {
     scratch<float> rest(d_span), energy(d_span), sorted(d_span);
-    mismatch(rest);
-    for (int c = 0; c < d_span; ++c)
-        energy[c] = (std::norm(d_bins[0][c]) + std::norm(d_bins[1][c])) / 2;
+    scratch<gr_complex> mismatch(d_span);
+    mix(d_cancel[0].data(),
+        own.bins[0].data(),
+        d_cancel[1].data(),
+        own.bins[1].data(),
+        1,
+        d_span,
+        mismatch);
+    for (int c = 0; c < d_span; ++c) {
+        rest[c] = std::norm(mismatch[c]);
+        energy[c] = (std::norm(own.bins[0][c]) + std::norm(own.bins[1][c])) / 2;
+    }
     const auto median_of = [&](const float* values) {
         return median(std::copy_n(values, d_span, sorted.data()) - d_span, d_span);
     };

@@ -2,60 +2,52 @@
 #pragma once
 
 #include "receiver/sync/acquisition.h"
+#include "receiver/sync/preamble.h"
 
 namespace gr::ofdm_im {
 
-//! A least-squares estimate of the DC offset, which stays 0 until it stands out of noise.
-struct dc_estimate {
-    gr_complexd sum = 0; //!< of conj(signature) * observation
-    double weight = 0;   //!< of |signature|^2
-
-    gr_complex value(double noise_var) const
-    {
-        // It shrinks towards 0, which it is within two standard deviations.
-        const double threshold = 4 * noise_var * weight, size = std::norm(sum);
-        return size > threshold ? gr_complex(sum / weight * (1 - threshold / size)) : 0;
-    }
-};
-
-//! What the two sync words tell of a frame.
-struct preamble {
-    std::int64_t position;
-    tuning fine;
-    dc_estimate dc;
-    float noise_var;                 //!< in one bin
-    float white_noise_var;           //!< the same with no weights, and from both words
-    double rate_var;                 //!< of the phase step a symbol that is left
-    std::vector<gr_complex> channel; //!< raw, over the span
-    std::vector<float> energy;       //!< of the sync words, over the span
-    std::vector<gr_complex> second_word; //!< the channel by that one alone
-    //! Empty, unless a narrow signal lay on the sync words: as leakage::weigh() gives
-    //! them.
-    std::vector<float> weights;
-};
-
-//! Refines the carrier offset and the DC offset, and estimates channel and noise.
+//! Refines the carrier offset and the DC offsets, and estimates channels and noise.
 class preamble_estimator
 {
 public:
-    explicit preamble_estimator(const frame_layout& layout);
+    preamble_estimator(const frame_layout& layout, int antennas);
 
-    //! If it \p weighs, it looks for a narrow signal, and measures around it.
-    preamble measure(symbol_reader& reader,
-                     sample_view samples,
+    //! The \p samples have been through the sighting's mix. If it \p weighs, it looks for
+    //! a narrow signal, and measures around it. The antennas stay in their order.
+    preamble measure(symbol_readers& readers,
+                     const antenna_views& samples,
                      const sighting& frame,
                      bool weighs);
+
+    //! Straight after measure(), with all antennas: what would cancel noise that they
+    //! have in common, if that is worth it.
+    std::optional<antenna_mix> better_mix(const preamble& start) const;
+
+    //! In a bin, whose mean power is 1 or more. Several antennas are weighed by their
+    //! noise, and less than this is rounding.
+    float least_noise() const { return d_words.size() > 1 ? 1e-7f : 0; }
 
 private:
     using span = std::vector<gr_complex>;
 
-    void read(symbol_reader& reader, sample_view samples, const preamble& frame);
-    void refine(symbol_reader& reader, sample_view samples, preamble& result);
-    gr_complex word_product() const;
-    void mismatch(float* energies) const;
-    bool has_narrow_signal() const;
-    std::vector<float> weigh_carriers(int taper) const;
-    void remove_dc(gr_complex turn, preamble& result);
+    //! One antenna's sync words.
+    struct words {
+        span bins[2], signature;
+        span mismatch; //!< the mix of the two in which the channel cancels
+        gr_complex dc, dc_turn;
+    };
+
+    void
+    read(symbol_readers& readers, const antenna_views& samples, const preamble& frame);
+    void refine(symbol_readers& readers, const antenna_views& samples, preamble& result);
+    gr_complex word_product(const words& own) const;
+    void remove_dc(words& own, gr_complex turn, antenna_start& result);
+    bool has_narrow_signal(const words& own) const;
+    std::vector<float> weigh_carriers(const words& own, int taper) const;
+    void estimate_channel(const words& own,
+                          const std::vector<float>& weights,
+                          antenna_start& result) const;
+    float common_noise(const preamble& start) const;
 
     const frame_layout& d_layout;
     int d_span;
@@ -63,9 +55,7 @@ private:
     span d_cancel[2], d_match[2];
     span d_word_products, d_second_inverse;
     std::vector<float> d_energy;
-
-    span d_bins[2], d_signature;
-    gr_complex d_dc, d_dc_turn;
+    std::vector<words> d_words;
 };
 
 } // namespace gr::ofdm_im

@@ -122,6 +122,29 @@ void correlate(const gr_complex* samples,
     }
 }
 
+//! Adds the antennas' coefficients, each times its own size, for the same results as
+//! above. They lie \p stride apart.
+void join_antennas(int antennas,
+                   size_t places,
+                   size_t stride,
+                   const gr_complex* coefficients,
+                   gr_complex* joined,
+                   float* metric)
+{
+    for (size_t b = 0; b < places; b += lanes) {
+        complexes sum = broadcast(0);
+        floats squares = hn::Set(df, 1e-30f);
+        for (int a = 0; a < antennas; ++a) {
+            const complexes own = load(coefficients + a * stride + b);
+            const floats size = hn::Sqrt(norm(own));
+            sum = { hn::MulAdd(own.re, size, sum.re), hn::MulAdd(own.im, size, sum.im) };
+            squares = hn::Add(squares, norm(own));
+        }
+        store(sum, joined + b);
+        hn::StoreU(hn::Div(norm(sum), squares), df, metric + b);
+    }
+}
+
 } // namespace gr::ofdm_im::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -129,24 +152,56 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdm_im {
 
 HWY_EXPORT(correlate);
+HWY_EXPORT(join_antennas);
 
-preamble_search::preamble_search(const frame_layout& layout)
+// Noise has a mean metric of 1 over the window's samples, and more with each antenna.
+preamble_search::preamble_search(const frame_layout& layout, int antennas)
     : d_step(layout.fft_len / 16), d_window(lag + layout.cp_len / d_step),
-      d_threshold(std::max((layout.coded ? 2.5f : 6) / (d_window * d_step), 0.01f)),
-      d_strong(15.0f / (d_window * d_step)), d_half_sign(layout.half_sign)
+      d_threshold(
+          std::max((layout.coded ? 2.5f + 0.25f * (antennas - 1) : 5.0f + antennas) /
+                       (d_window * d_step),
+                   0.01f)),
+      d_strong((13.0f + 2 * antennas) / (d_window * d_step)),
+      d_half_sign(layout.half_sign), d_deep(is_deep(layout, antennas))
 {
 }
 
-std::vector<trigger> preamble_search::scan(sample_view samples,
+std::vector<trigger> preamble_search::scan(const antenna_views& samples,
                                            std::int64_t first,
                                            int count,
                                            std::int64_t weak_from) const
 {
-    const int places = count + 2 * radius;
-    scratch<gr_complex> coefficients(places);
+    const int places = count + 2 * radius, antennas = samples.size();
+    const size_t stride = whole_vectors(places);
+    scratch<gr_complex> own((antennas + 1) * stride);
     scratch<float> metric(places);
-    HWY_DYNAMIC_DISPATCH(correlate)
-    (samples.at(first - history()), d_step, lag, d_window, places, coefficients, metric);
+    for (int a = 0; a < antennas; ++a) {
+        HWY_DYNAMIC_DISPATCH(correlate)
+        (samples[a].at(first - history()),
+         d_step,
+         lag,
+         d_window,
+         places,
+         own + a * stride,
+         metric);
+    }
+    gr_complex* const coefficients = antennas > 1 ? own + antennas * stride : own;
+    if (antennas > 1)
+        HWY_DYNAMIC_DISPATCH(join_antennas)
+    (antennas, places, stride, own, coefficients, metric);
+    const auto shares_at = [&](int b) {
+        std::array<float, max_rx_antennas> shares{ 1 };
+        for (int a = 0; antennas > 1 && a < antennas; ++a)
+            shares[a] =
+                std::max(0.0f,
+                         (own[a * stride + b] * std::conj(coefficients[b])).real()) /
+                std::sqrt(std::norm(coefficients[b]) * metric[b]);
+        return shares;
+    };
+
+    const auto highest = [&](int b, int reach) {
+        return std::max_element(metric + b - reach, metric + b + reach + 1) - metric;
+    };
 
     std::vector<trigger> triggers;
     const float* values = metric;
@@ -168,19 +223,26 @@ std::vector<trigger> preamble_search::scan(sample_view samples,
                 continue;
             }
         }
-        if (metric[b] > threshold_at(b) && metric[b] >= metric[b + 1] &&
-            metric[b] > metric[b - 1] &&
-            std::max_element(metric + b - radius, metric + b + radius + 1) == metric + b)
-            triggers.push_back({ first + (b - radius) * d_step,
-                                 std::arg(d_half_sign * coefficients[b]) / M_PI,
-                                 metric[b] > d_strong });
+        if (!(metric[b] > threshold_at(b) && metric[b] >= metric[b + 1] &&
+              metric[b] > metric[b - 1]))
+            continue;
+        // Noise moves a weak peak, or puts a higher one beside it.
+        const int peak = highest(b, radius);
+        if (peak == b ||
+            (d_deep && metric[peak] <= d_strong && highest(b, deep_radius) == b))
+            triggers.push_back(
+                { first + (b - radius) * d_step,
+                  std::arg(d_half_sign * coefficients[b]) / M_PI,
+                  metric[b] > d_strong,
+                  peak != b || metric[b] <= std::min(d_strong, antennas * d_threshold),
+                  shares_at(b) });
     }
     return triggers;
 }
 
 // Two taps make a null there. To the frame they are only a channel with a short echo.
 std::vector<trigger> preamble_search::scan_beside(double radians,
-                                                  sample_view samples,
+                                                  const antenna_views& samples,
                                                   std::int64_t first,
                                                   int count) const
 {
@@ -188,11 +250,16 @@ std::vector<trigger> preamble_search::scan_beside(double radians,
     const size_t length = (count + 2 * radius + lag + d_window - 1) * d_step;
     // The kernel reads on for products that it does not use.
     const size_t spare = lag * d_step + 2 * whole_vectors(1);
-    scratch<gr_complex> rest(length + spare);
-    std::copy_n(samples.at(start), length, rest.data());
-    std::fill_n(rest + length, spare, 0);
-    subtract_scaled(samples.at(start - 1), phasor(radians), length, rest);
-    return scan({ rest, start }, first, count, INT64_MAX);
+    scratch<gr_complex> memory(samples.size() * (length + spare));
+    antenna_views views;
+    gr_complex* rest = memory;
+    for (const sample_view& antenna : samples) {
+        std::copy_n(antenna.at(start), length, rest);
+        subtract_scaled(antenna.at(start - 1), phasor(radians), length, rest);
+        views.push_back({ rest, start });
+        rest = std::fill_n(rest + length, spare, 0);
+    }
+    return scan(views, first, count, INT64_MAX);
 }
 
 } // namespace gr::ofdm_im

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/sync/preamble_estimate.h"
+#include "receiver/sync/preamble.h"
 #include "receiver/track/tracker.h"
 
 namespace gr::ofdm_im {
@@ -26,18 +26,18 @@ public:
     }
 
     //! Takes the symbol that \p channel has just learned from, and tells \p reader.
-    void learn(const tracker& channel, symbol_reader& reader)
+    void learn(const tracker& channel, size_t antenna, symbol_reader& reader)
     {
         gr_complex sum = 0;
         float weight = 0;
         for (size_t j = 0; j < d_signature.size(); ++j) {
-            sum += channel.residual(d_place + j) * std::conj(d_signature[j]);
+            sum += channel.residual(antenna, d_place + j) * std::conj(d_signature[j]);
             weight += std::norm(d_signature[j]);
         }
         d_estimate.sum +=
             gr_complexd(sum * std::conj(reader.last_turn()) + reader.dc() * weight);
         d_estimate.weight += weight;
-        d_value = d_estimate.value(channel.antenna().noise_var());
+        d_value = d_estimate.value(channel.sum().antenna(antenna).noise_var());
         reader.set_dc(d_value);
     }
 

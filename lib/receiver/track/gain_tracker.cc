@@ -23,11 +23,6 @@ constexpr pace still{ 8, 64, 16, 0.75f, 1 - 0.75f }, fading{ 1, 4, 1, 0.4f, 1 - 
 //! The loop that gives each gain a velocity in fading, damped so that noise dies away.
 constexpr float kept_velocity = 0.95f, velocity_gain = 0.4f;
 
-//! Standard deviations of the level's logarithm, in a symbol: its walk, and its rate.
-constexpr double level_walk = 0.03, first_level_rate = 0.02, level_rate_walk = 0.003;
-//! It stays within 20 dB, so that silence cannot take it to 0.
-constexpr float most_level_step = 10;
-
 //! Single precision's own errors lie this far below the signal.
 constexpr double least_noise = 1e-9;
 // As noise_ceiling() takes them: one frame in 400 has a carrier that seems noisy, and
@@ -54,14 +49,11 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
         power += std::norm(raw[c]) * d_map.used[c];
     }
     const double floor = least_noise * power / d_map.used_count;
-    d_noise = d_known_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
-                                double(d_map.used_count) };
+    d_noise = { std::max<double>(noise_var, floor) * d_map.used_count,
+                double(d_map.used_count) };
     d_energy = {};
     d_first_energy = power;
     d_fading = false;
-    d_log_level = drift_filter(
-        0, 0, square(first_level_rate), square(level_walk), square(level_rate_walk));
-    d_level = 1;
     reset_counts();
     if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
         refresh(true);
@@ -90,16 +82,6 @@ void gain_tracker::expect_fading()
 {
     d_fading = true;
     d_velocities.assign(d_map.span, 0);
-}
-
-void gain_tracker::follow_level(float ratio, float variance)
-{
-    const double measured =
-        std::log(d_level * std::clamp(ratio, 1 / most_level_step, most_level_step));
-    d_log_level.advance();
-    d_log_level.correct(measured - d_log_level.value, variance);
-    d_level = std::clamp<float>(
-        std::exp(d_log_level.value), 1 / most_level_step, most_level_step);
 }
 
 bool gain_tracker::advance()

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "frame/carrier_map.h"
-#include "receiver/signal/drift_filter.h"
 #include "receiver/signal/statistics.h"
 #include "receiver/track/smoother.h"
 
@@ -27,21 +26,10 @@ public:
     //! hundredths of a carrier, and costs about 1 dB.
     void expect_fading();
 
-    //! Follows the level that all gains share, as when an amplifier or an AGC settles. It
-    //! takes the amplitude of this symbol over that which level() expected, and its
-    //! variance.
-    void follow_level(float ratio, float variance);
-    float level() const { return d_level; }
-
     //! Goes on to the next symbol. Returns whether the gains changed.
     bool advance();
     //! Takes that symbol's \p bins, which are gains * turn * sent + noise.
     void learn(const gr_complex* bins, const gr_complex* sent, gr_complex turn);
-    //! Takes the energy of the errors on \p count known values.
-    void add_known_errors(float energy, size_t count)
-    {
-        d_known_noise.add(energy, count);
-    }
 
     const std::vector<gr_complex>& gains() const { return d_gains; }
     //! What the last learn() left unexplained.
@@ -56,10 +44,6 @@ public:
         return d_energy.empty() ? d_first_energy : d_energy.value();
     }
     float noise_var() const { return d_noise.value(); }
-    //! As noise_var(), but from known values only, so wrong decisions do not lower it.
-    float known_noise_var() const { return d_known_noise.value(); }
-
-    float first_noise_var() const { return d_first.noise_var; }
 
     //! The places where this pass had far more errors than the others, worst first.
     std::vector<int> noisy_places() const;
@@ -82,15 +66,13 @@ private:
     std::shared_ptr<const smoother> d_smoother;
     first_estimate d_first;
     bool d_fading = false;
-    drift_filter d_log_level;
-    float d_level = 1;
     int d_symbols = 0;
     int d_learned = 0;   //!< symbols
     int d_refreshed = 0; //!< d_learned at the last refresh
     int d_chosen = 0;    //!< d_symbols when the smoother last chose its filter
     int d_choice = smoother::undecided;
     double d_first_energy = 0;
-    running_mean d_noise, d_known_noise, d_energy;
+    running_mean d_noise, d_energy;
     std::vector<gr_complex> d_gains, d_errors;
     std::vector<gr_complex> d_sums;       //!< of bin * conj(x)
     std::vector<float> d_energies;        //!< of x

@@ -19,10 +19,10 @@ slip_splicer::slip_splicer(const carrier_map& carriers)
 {
 }
 
-int slip_splicer::splice(symbol_reader& reader,
-                         const gr_complex* channel,
-                         const point_list& pilot_row,
-                         gr_complex* bins)
+slip_splicer::slip slip_splicer::find(symbol_reader& reader,
+                                      const gr_complex* channel,
+                                      const point_list& pilot_row,
+                                      const gr_complex* bins)
 {
     const int size = d_map.fft_len;
     std::fill_n(d_ifft.input(), size, 0);
@@ -38,17 +38,17 @@ int slip_splicer::splice(symbol_reader& reader,
     }
     if (!(std::abs(match) <
           enough_coherence * std::sqrt(bin_energy) * std::sqrt(expected_energy)))
-        return 0;
+        return {};
 
     // The waveform goes round at both ends.
-    scratch<gr_complex> waveform(size + 2 * reach), window(size);
+    scratch<gr_complex> waveform(size + 2 * reach);
     const gr_complex* pilots = d_ifft.run();
     std::copy_n(pilots,
                 reach,
                 std::copy_n(pilots,
                             size,
                             std::copy_n(pilots + size - reach, reach, waveform.data())));
-    std::copy_n(reader.last_window(), size, window.data());
+    const gr_complex* window = reader.last_window();
 
     const int blocks = size / energy_block;
     const auto block_match = [&](int block, int lost) {
@@ -69,14 +69,18 @@ int slip_splicer::splice(symbol_reader& reader,
                 best_first = b * energy_block;
             }
     }
-    if (best_lost == 0)
-        return 0;
+    return { best_lost, best_first };
+}
 
+void slip_splicer::splice(symbol_reader& reader, slip found, gr_complex* bins) const
+{
+    const int size = d_map.fft_len;
     gr_complex* spliced = reader.last_window();
-    for (int j = best_first; j < size; ++j)
-        spliced[(j + best_lost + size) % size] = window[j];
+    scratch<gr_complex> window(size);
+    std::copy_n(spliced, size, window.data());
+    for (int j = found.first; j < size; ++j)
+        spliced[(j + found.lost + size) % size] = window[j];
     d_map.gather(reader.read_last_window(), 0, bins);
-    return best_lost;
 }
 
 } // namespace gr::ofdm_im

@@ -19,15 +19,20 @@ public:
 
     explicit slip_splicer(const carrier_map& carriers);
 
-    /*!
-     * \p bins are the span of the symbol that \p reader has just read, and \p channel
-     * that of the symbol before. If samples have slipped, it puts \p bins right and
-     * returns how many were lost, or if negative, repeated.
-     */
-    int splice(symbol_reader& reader,
-               const gr_complex* channel,
-               const point_list& pilot_row,
-               gr_complex* bins);
+    struct slip {
+        int lost = 0;  //!< samples, or if negative, repeated
+        int first = 0; //!< in the window
+    };
+
+    //! \p bins are the span of the symbol that \p reader has just read, and \p channel
+    //! that of the symbol before.
+    slip find(symbol_reader& reader,
+              const gr_complex* channel,
+              const point_list& pilot_row,
+              const gr_complex* bins);
+
+    //! Puts the \p bins of that symbol right, on any antenna.
+    void splice(symbol_reader& reader, slip found, gr_complex* bins) const;
 
 private:
     const carrier_map& d_map;

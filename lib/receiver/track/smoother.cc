@@ -2,6 +2,7 @@
 #include "receiver/track/smoother.h"
 
 #include "receiver/signal/kernels.h"
+#include "receiver/signal/statistics.h"
 #include "support/linear_system.h"
 #include "support/phasor.h"
 #include "support/scratch.h"
@@ -22,6 +23,8 @@ using weights = std::array<double, taps>;
 //! Each filter passes delays up to this share of the FFT size, either side of the mean.
 constexpr double spreads[] = { 1 / 256.0, 1 / 32.0, 1 / 16.0, 1 / 10.0, 1 / 6.0 };
 constexpr double design_noise = 0.01;
+//! As noise_ceiling() takes it. About one estimate in twenty that is only noise passes.
+constexpr double signal_surprise = 3;
 
 //! Solves (R + noise I) w = r for the neighbours whose bits are set in \p present.
 weights wiener(unsigned present, double spread)
@@ -121,10 +124,12 @@ int smoother::smooth(const gr_complex* raw,
 {
     const int unfiltered = d_filters.size();
     centred estimate(raw, d_span);
+    // The narrowest filter is tried last, as it mostly wins.
+    const int applied = choice == undecided ? 0 : undecided;
     if (choice == undecided) {
         choice = unfiltered;
         float least = 0;
-        for (int f = 0; f < unfiltered; ++f) {
+        for (int f = unfiltered - 1; f >= 0; --f) {
             float risk = estimate.apply(d_filters[f]); // less that of the raw estimate
             const float* removed = d_filters[f].removed.data();
 #pragma omp simd reduction(+ : risk)
@@ -139,10 +144,27 @@ int smoother::smooth(const gr_complex* raw,
     if (choice == unfiltered) {
         std::fill(std::copy_n(raw, d_span, out), out + whole_vectors(d_span), 0);
     } else {
-        estimate.apply(d_filters[choice]);
+        if (choice != applied)
+            estimate.apply(d_filters[choice]);
         estimate.restore(out);
     }
     return choice;
+}
+
+// Each filter keeps a known share of the noise.
+bool smoother::has_signal(const gr_complex* raw, float variance) const
+{
+    centred estimate(raw, d_span);
+    const float used = std::accumulate(d_used.begin(), d_used.end(), 0.0f);
+    scratch<gr_complex> smoothed(d_span);
+    return std::any_of(d_filters.begin(), d_filters.end(), [&](const filter& f) {
+        estimate.apply(f);
+        estimate.restore(smoothed);
+        const float kept =
+            used - std::accumulate(f.removed.begin(), f.removed.end(), 0.0f);
+        return total_energy(smoothed, d_span) >
+               variance * kept * noise_ceiling(kept, signal_surprise);
+    });
 }
 
 float smoother::roughness(const gr_complex* raw) const

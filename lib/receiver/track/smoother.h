@@ -40,6 +40,9 @@ public:
     //! The variance of the raw values, judged by what the widest filter removes.
     float roughness(const gr_complex* raw) const;
 
+    //! Whether raw values of this \p variance hold more than their noise.
+    bool has_signal(const gr_complex* raw, float variance) const;
+
 private:
     struct filter {
         hwy::AlignedFreeUniquePtr<float[]> weights;

@@ -26,11 +26,11 @@ constexpr int longest_crash = 2;
 } // namespace
 
 tracker::tracker(const carrier_map& carriers)
-    : d_map(carriers), d_drift(carriers), d_antenna(carriers), d_slips(carriers),
+    : d_map(carriers), d_drift(carriers), d_sum(carriers), d_slips(carriers),
       d_damage_ceiling(std::max(
           least_damage_ceiling,
           noise_ceiling(std::max<size_t>(1, carriers.pilots.size()), damage_surprise))),
-      d_data_gains(d_antenna.gains().size()), d_ramp(d_data_gains),
+      d_data_gains(d_sum.antenna(0).gains().size()), d_ramp(d_data_gains),
       d_aligned(d_data_gains), d_sent(d_data_gains)
 {
     for (const int place : carriers.data)
@@ -49,34 +49,35 @@ void tracker::pick_data(const gr_complex* span, gr_complex* data) const
     }
 }
 
-void tracker::start(const gr_complex* raw,
-                    const float* energy,
+void tracker::start(const per_antenna<combiner::estimate>& antennas,
                     float noise_var,
+                    float common_noise,
                     double rate_var)
 {
     float power = 0, moment = 0;
-    for (int c = 0; c < d_map.span; ++c) {
-        power += std::norm(raw[c]) * d_map.used[c];
-        moment += std::norm(raw[c]) * d_map.used[c] * c;
-    }
+    for (const combiner::estimate& each : antennas)
+        for (int c = 0; c < d_map.span; ++c) {
+            power += std::norm(each.raw[c]) * d_map.used[c];
+            moment += std::norm(each.raw[c]) * d_map.used[c] * c;
+        }
     d_drift.start(power > 0 ? moment / power : 0, rate_var);
-    d_antenna.start(raw, energy, noise_var);
-    d_harmless_tilt = harmless_tilt_errors * d_antenna.noise_var() * d_map.used_count /
+    d_sum.start(antennas, noise_var, common_noise);
+    d_harmless_tilt = harmless_tilt_errors * d_sum.noise_var() * d_map.used_count /
                       (power * square(d_map.span) + 1e-60);
     d_hindsight_weights.clear();
     reset_counts();
     d_fading = d_jumping = d_jumped = false;
     d_pilot_errors = {};
-    pick_data(d_antenna.gains().data(), d_data_gains.data());
+    pick_data(d_sum.gains(), d_data_gains.data());
 }
 
 void tracker::rewind()
 {
-    d_hindsight_weights = d_antenna.carrier_weights();
+    d_hindsight_weights = d_sum.carrier_weights();
     reset_counts();
     d_drift.rewind();
-    d_antenna.rewind();
-    pick_data(d_antenna.gains().data(), d_data_gains.data());
+    d_sum.rewind();
+    pick_data(d_sum.gains(), d_data_gains.data());
 }
 
 void tracker::reset_counts()
@@ -91,7 +92,7 @@ void tracker::reset_counts()
 void tracker::expect_fading()
 {
     d_drift.expect_fading();
-    d_antenna.expect_fading();
+    d_sum.expect_fading();
     d_fading = true;
 }
 
@@ -127,16 +128,18 @@ std::vector<float> tracker::usual_weights() const
     return weights;
 }
 
-void tracker::equalize(const gr_complex* bins,
+void tracker::equalize(const antenna_bins& each,
                        const point_list& pilot_row,
                        gr_complex* y,
                        gr_complex* h)
 {
-    if (d_antenna.advance())
-        pick_data(d_antenna.gains().data(), d_data_gains.data());
+    if (d_sum.advance())
+        pick_data(d_sum.gains(), d_data_gains.data());
     d_drift.advance();
     d_pilot_row = &pilot_row;
     d_turn = 1;
+    d_bins = &each;
+    const gr_complex* bins = d_sum.combine(each);
     align(bins);
     if (d_jumping && !pilot_row.empty())
         follow_slips(bins);
@@ -157,9 +160,14 @@ void tracker::equalize(const gr_complex* bins,
 void tracker::align(const gr_complex* bins)
 {
     write_ramp(d_drift.phase(), d_drift.slope(), d_map.span, d_ramp.data());
-    multiply_conjugate(bins, d_ramp.data(), d_map.span, d_aligned.data());
+    turn_back(bins, d_aligned.data());
+}
+
+void tracker::turn_back(const gr_complex* bins, gr_complex* out) const
+{
+    multiply_conjugate(bins, d_ramp.data(), d_map.span, out);
     for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)
-        d_aligned[c] *= d_weights[c];
+        out[c] *= d_weights[c];
 }
 
 //! Calls take(bin, what the gain makes of the pilot, place), with the carrier's weight.
@@ -170,7 +178,7 @@ void tracker::for_pilots(Take take) const
     for (size_t j = 0; j < row.size(); ++j) {
         const int c = d_map.pilots[j];
         const float weight = d_weights.empty() ? 1 : d_weights[c];
-        take(d_aligned[c], d_antenna.gains()[c] * row[j] * weight, c);
+        take(d_aligned[c], d_sum.gains()[c] * row[j] * weight, c);
     }
 }
 
@@ -180,13 +188,13 @@ void tracker::follow_slips(const gr_complex* bins)
     gr_complex* product = products;
     float bin_energy = 0, expected_energy = 0;
     for_pilots([&](gr_complex bin, gr_complex expected, int) {
-        expected *= d_antenna.level();
+        expected *= d_sum.level();
         *product++ = bin * std::conj(expected);
         bin_energy += std::norm(bin);
         expected_energy += std::norm(expected);
     });
     if (const int lost = d_slips.check(
-            products, bin_energy, expected_energy, d_antenna.known_noise_var())) {
+            products, bin_energy, expected_energy, d_sum.known_noise_var())) {
         d_drift.slip(lost);
         align(bins);
     }
@@ -197,7 +205,7 @@ void tracker::follow_pilots(const gr_complex* bins)
     phase_fit fit{};
     float energy = 0;
     for_pilots([&](gr_complex bin, gr_complex expected, int place) {
-        fit.add(bin, expected * d_antenna.level(), place - d_drift.centre());
+        fit.add(bin, expected * d_sum.level(), place - d_drift.centre());
         energy += std::norm(bin);
     });
     // What no phase explains, or with jumps no level either, makes the fit less sure.
@@ -206,11 +214,11 @@ void tracker::follow_pilots(const gr_complex* bins)
         d_jumping ? energy - size * (size / fit.weight) : energy + fit.weight - 2 * size;
     // A gain that moves takes the noise with it.
     const float power_gain =
-        d_jumping && fit.weight > 0 ? square(size / fit.weight * d_antenna.level()) : 1;
-    const bool damaged = unexplained > d_damage_ceiling * pilots * power_gain *
-                                           d_antenna.known_noise_var();
+        d_jumping && fit.weight > 0 ? square(size / fit.weight * d_sum.level()) : 1;
+    const bool damaged =
+        unexplained > d_damage_ceiling * pilots * power_gain * d_sum.known_noise_var();
     const float noise_var =
-        damaged ? unexplained / pilots : power_gain * d_antenna.noise_var();
+        damaged ? unexplained / pilots : power_gain * d_sum.noise_var();
 
     d_jumped |= size - fit.sum.real() > jump_surprise * noise_var / 2;
 
@@ -223,9 +231,9 @@ void tracker::follow_pilots(const gr_complex* bins)
         d_pilot_turn = 1;
     }
     if (d_jumping && std::isnormal(size) && std::isnormal(fit.weight))
-        d_antenna.follow_level(size / fit.weight,
-                               noise_var * fit.weight / (2 * square(size)));
-    d_pilot_turn *= d_antenna.level();
+        d_sum.follow_level(size / fit.weight,
+                           noise_var * fit.weight / (2 * square(size)));
+    d_pilot_turn *= d_sum.level();
 }
 
 void tracker::judge_symbol()
@@ -241,9 +249,9 @@ void tracker::judge_symbol()
         error *= (pilots + 1.0f) / (pilots - 1.0f);
     // Each symbol is brought back to the level of the start, as a gain that moves takes
     // the noise with it.
-    const float scale = d_jumping ? 1 / d_antenna.level() : 1;
+    const float scale = d_jumping ? 1 / d_sum.level() : 1;
     error *= scale * scale;
-    const float usual = pilots * d_antenna.known_noise_var();
+    const float usual = pilots * d_sum.known_noise_var();
     const bool damaged = error > d_damage_ceiling * usual;
     d_any_damaged |= damaged;
     d_damaged = damaged ? d_damaged + 1 : 0;
@@ -255,7 +263,7 @@ void tracker::judge_symbol()
         damaged ? scale * std::sqrt(usual / (damage_margin * error)) : scale;
     d_pilot_errors.add(error, pilots);
     if (can_learn())
-        d_antenna.add_known_errors(error, pilots);
+        d_sum.add_known_errors(error, pilots);
 }
 
 bool tracker::can_learn() const
@@ -266,7 +274,7 @@ bool tracker::can_learn() const
 float tracker::error_ratio() const
 {
     const double errors = d_pilot_errors.empty() ? 0 : d_pilot_errors.value();
-    return std::max<double>(errors, d_antenna.noise_var()) / d_antenna.first_noise_var();
+    return std::max<double>(errors, d_sum.noise_var()) / d_sum.first_noise_var();
 }
 
 void tracker::learn(const gr_complex* x)
@@ -280,33 +288,39 @@ void tracker::learn(const gr_complex* x)
     }
     for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)
         d_sent[c] *= d_weights[c];
-    phase_fit fit = fit_phase(d_aligned.data(),
-                              d_antenna.gains().data(),
-                              d_sent.data(),
-                              d_map.span,
-                              d_drift.centre());
+    phase_fit fit = fit_phase(
+        d_aligned.data(), d_sum.gains(), d_sent.data(), d_map.span, d_drift.centre());
     fit.sum *= std::conj(d_pilot_turn);
     fit.moment *= std::conj(d_pilot_turn);
     for (float* weight : { &fit.weight, &fit.weight_moment, &fit.weight_inertia })
-        *weight *= square(d_antenna.level());
-    d_turn = d_drift.correct(fit, d_antenna.noise_var());
+        *weight *= square(d_sum.level());
+    d_turn = d_drift.correct(fit, d_sum.noise_var());
     for (size_t j = 0; j < d_map.pilots.size(); ++j) {
         const int c = d_map.pilots[j];
         d_sent[c] = (*d_pilot_row)[j] * (d_weights.empty() ? 1 : d_weights[c]);
     }
-    d_antenna.learn(d_aligned.data(), d_sent.data(), d_turn * d_pilot_turn);
+    if (d_bins->size() == 1)
+        return d_sum.learn({ d_aligned.data() }, d_sent.data(), d_turn * d_pilot_turn);
+    scratch<gr_complex> memory(d_bins->size() * d_aligned.size());
+    antenna_bins aligned;
+    for (gr_complex* out = memory; aligned.size() < d_bins->size();
+         out += d_aligned.size()) {
+        turn_back((*d_bins)[aligned.size()], out);
+        aligned.push_back(out);
+    }
+    d_sum.learn(aligned, d_sent.data(), d_turn * d_pilot_turn);
 }
 
 void tracker::channel(gr_complex* out) const
 {
     for (int c = 0; c < d_map.span; ++c)
-        out[c] = d_antenna.gains()[c] * d_drift.turn_at(c);
+        out[c] = d_sum.antenna(0).gains()[c] * d_drift.turn_at(c);
 }
 
 void tracker::pilot_channel(gr_complex* out) const
 {
     for (const int c : d_map.pilots)
-        out[c] = d_antenna.gains()[c] * d_drift.turn_at(c);
+        out[c] = d_sum.antenna(0).gains()[c] * d_drift.turn_at(c);
 }
 
 } // namespace gr::ofdm_im

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/track/gain_tracker.h"
+#include "receiver/track/combiner.h"
 #include "receiver/track/phase_tracker.h"
 #include "receiver/track/slip_detector.h"
 
@@ -14,6 +14,7 @@ namespace gr::ofdm_im {
  * decisions.
  *
  * The model is bin[c] = gain[c] * exp(j (phase + slope * (c - centre))) * x[c] + noise.
+ * Of several antennas, it follows the combiner's sum.
  *
  * A symbol whose pilots have far more errors than the noise explains is *damaged*. Its y
  * and h are scaled down, so that it has the same noise as the others.
@@ -23,9 +24,11 @@ class tracker
 public:
     explicit tracker(const carrier_map& carriers);
 
-    //! The arguments are those of gain_tracker::start() and phase_tracker::start().
-    void
-    start(const gr_complex* raw, const float* energy, float noise_var, double rate_var);
+    //! The arguments are those of combiner::start() and phase_tracker::start().
+    void start(const per_antenna<combiner::estimate>& antennas,
+               float noise_var,
+               float common_noise,
+               double rate_var);
 
     //! Starts the same frame again, with all that the last pass learned. From here on, y
     //! and h are scaled down on noisy carriers, so that all have the same noise.
@@ -48,9 +51,10 @@ public:
     /*!
      * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
      * y, with phase and slope removed, and their gains to \p h, both with the slack of a
-     * scratch array. Follow it with learn(), unless the data cannot be trusted.
+     * scratch array. Follow it with learn(), unless the data cannot be trusted. The \p
+     * bins must last until then.
      */
-    void equalize(const gr_complex* bins,
+    void equalize(const antenna_bins& bins,
                   const point_list& pilot_row,
                   gr_complex* y,
                   gr_complex* h);
@@ -65,12 +69,12 @@ public:
     gr_complex last_turn() const { return d_turn; }
 
     //! What the model left unexplained in a bin of that symbol, after learn().
-    gr_complex residual(int place) const
+    gr_complex residual(size_t antenna, int place) const
     {
-        return d_antenna.errors()[place] * d_ramp[place];
+        return d_sum.antenna(antenna).errors()[place] * d_ramp[place];
     }
 
-    //! The whole channel at that symbol, over the span.
+    //! The first antenna's whole channel at that symbol, over the span.
     void channel(gr_complex* out) const;
     //! The same, but it writes only the pilots' places.
     void pilot_channel(gr_complex* out) const;
@@ -93,7 +97,7 @@ public:
     bool has_damage() const { return d_any_damaged; }
 
     const phase_tracker& drift() const { return d_drift; }
-    const gain_tracker& antenna() const { return d_antenna; }
+    const combiner& sum() const { return d_sum; }
 
 private:
     //! Data carriers that are neighbours in the span too.
@@ -104,6 +108,7 @@ private:
     //! Copies the data carriers out of a span, and may write 3 values more.
     void pick_data(const gr_complex* span, gr_complex* data) const;
     void align(const gr_complex* bins);
+    void turn_back(const gr_complex* bins, gr_complex* out) const;
     template <class Take>
     void for_pilots(Take take) const;
     void follow_slips(const gr_complex* bins);
@@ -115,7 +120,7 @@ private:
     const carrier_map& d_map;
     std::vector<run> d_runs;
     phase_tracker d_drift;
-    gain_tracker d_antenna;
+    combiner d_sum;
     slip_detector d_slips;
     bool d_fading = false, d_jumping = false, d_jumped = false, d_any_damaged = false;
     float d_damage_ceiling; //!< for the mean error of a symbol's pilots, over the noise
@@ -129,6 +134,7 @@ private:
     std::vector<float> d_weight_squares;               //!< summed over d_weighed symbols
     int d_weighed = 0;
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
+    const antenna_bins* d_bins = nullptr; //!< of this symbol
     const point_list* d_pilot_row = nullptr;
 };
 

@@ -13,7 +13,7 @@ from .. import _native
 from .._support.values import integer, shown
 from .._transfer.chunks import sending
 from .._transfer.logged import LoggedReceipt, LoggedSender
-from .paced import Format, PacedTransmitter, burst_settings
+from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings, connect_ports
 
 
 class file_tx(PacedTransmitter):
@@ -72,18 +72,23 @@ class file_rx(gr.hier_block2):
     """Receives a file from `file_tx` or ``ofdm-im tx``.
 
     It writes ``path`` as soon as the whole file matches its hash, and not otherwise. It
-    logs its progress, and when the flowgraph stops, what is missing.
+    logs its progress, and when the flowgraph stops, what is missing. It has an input for
+    each of up to 4 ``rx_antennas``.
     """
 
-    def __init__(self, format: Format, path: str | os.PathLike[str]) -> None:
+    def __init__(
+        self, format: Format, path: str | os.PathLike[str], rx_antennas: int = 1
+    ) -> None:
         super().__init__(
             "ofdm_im_file_rx",
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            antenna_inputs(rx_antennas),
             gr.io_signature(0, 0, 0),
         )
         self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
-        block = _native.packet_sink(format, self._receipt.take, self._receipt.report)
-        self.connect(self, block)
+        block = _native.packet_sink(
+            format, int(rx_antennas), self._receipt.take, self._receipt.report
+        )
+        connect_ports(self, self, block, int(rx_antennas))
 
     def intact(self) -> bool:
         """Whether the file has been written."""

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the file and the stream transmitter share."""
+"""What the file and the stream blocks share."""
+
+from typing import Any
 
 from gnuradio import gr
 
@@ -33,6 +35,16 @@ class PacedTransmitter(gr.hier_block2):
     def set_rate(self, rate: int) -> None:
         """For the packets that follow."""
         self._block.set_rate(integer("rate", rate))
+
+
+def antenna_inputs(rx_antennas: int) -> Any:
+    count = integer("rx_antennas", rx_antennas, 1, _native.max_rx_antennas)
+    return gr.io_signature(count, count, gr.sizeof_gr_complex)
+
+
+def connect_ports(top: Any, source: Any, sink: Any, count: int) -> None:
+    for port in range(count):
+        top.connect((source, port), (sink, port))
 
 
 def burst_settings(

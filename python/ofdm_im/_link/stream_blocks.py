@@ -5,7 +5,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._support.values import integer
-from .paced import Format, PacedTransmitter, burst_settings
+from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings, connect_ports
 
 
 class stream_tx(PacedTransmitter):
@@ -53,17 +53,18 @@ class stream_rx(gr.hier_block2):
     """Samples in, and the bytes of a `stream_tx` out, in order.
 
     A hole is counted in `lost` and logged. The byte after it has the tag "packets_lost",
-    with their count.
+    with their count. It has an input for each of up to 4 ``rx_antennas``.
     """
 
-    def __init__(self, format: Format) -> None:
+    def __init__(self, format: Format, rx_antennas: int = 1) -> None:
         super().__init__(
             "ofdm_im_stream_rx",
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            antenna_inputs(rx_antennas),
             gr.io_signature(1, 1, gr.sizeof_char),
         )
-        self._block = _native.stream_receiver(format)
-        self.connect(self, self._block, self)
+        self._block = _native.stream_receiver(format, int(rx_antennas))
+        connect_ports(self, self, self._block, int(rx_antennas))
+        self.connect(self._block, self)
 
     def packets(self) -> int:
         """How many have come."""

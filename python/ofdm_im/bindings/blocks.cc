@@ -72,17 +72,22 @@ receiver::sptr make_receiver(const py::object& format,
                              double samp_rate,
                              const adaptive_format* also,
                              double effort,
-                             int threads)
+                             int threads,
+                             int rx_antennas)
 {
     if (!also)
         return with_format(format, [&](const auto& f) {
-            return receiver::make(f, samp_rate, effort, threads);
+            return receiver::make(f, samp_rate, effort, threads, rx_antennas);
         });
     require(
         !py::isinstance<adaptive_format>(format),
         "also goes with a frame_format: a receiver reads one adaptive_format at most");
-    return receiver::make(
-        first_argument<frame_format>(format), samp_rate, *also, effort, threads);
+    return receiver::make(first_argument<frame_format>(format),
+                          samp_rate,
+                          *also,
+                          effort,
+                          threads,
+                          rx_antennas);
 }
 
 } // namespace
@@ -157,7 +162,8 @@ void bind_blocks(py::module& m)
              "samp_rate"_a = 0.0,
              "also"_a = nullptr,
              "effort"_a = 1.0,
-             "threads"_a = 1)
+             "threads"_a = 1,
+             "rx_antennas"_a = 1)
         .def("packets", &receiver::packets)
         .def("frames_seen", &receiver::frames_seen)
         .def("header_failures", &receiver::header_failures)

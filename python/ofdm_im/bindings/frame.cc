@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "frame/ladder.h"
 #include "receiver/deframer.h"
+#include "support/require.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -14,6 +15,27 @@ array<T> to_array(const std::vector<T>& values)
     return array<T>(values.size(), values.data());
 }
 
+//! With an axis for the receive antennas, and one for the transmit antennas, if several.
+samples channel_of(const packet& p)
+{
+    std::vector<size_t> shape;
+    size_t gains = p.channel.size();
+    for (const size_t antennas : { p.antenna_snr_db.size(), size_t(p.tx_antennas) })
+        if (antennas > 1) {
+            shape.push_back(antennas);
+            gains /= antennas;
+        }
+    shape.push_back(gains);
+    return samples(shape, p.channel.data());
+}
+
+//! \p in is flat, or has a row for each antenna.
+int antennas_of(const samples& in)
+{
+    return in.ndim() == 2 ? std::min<py::ssize_t>(in.shape(0), INT_MAX) : 1;
+}
+size_t length_of(const samples& in) { return in.ndim() == 2 ? in.shape(1) : in.size(); }
+
 //! Each packet as the fields of Python's packet class, in order.
 py::list to_tuples(const std::vector<packet>& packets)
 {
@@ -24,10 +46,11 @@ py::list to_tuples(const std::vector<packet>& packets)
                                      p.position,
                                      p.snr_db,
                                      p.cfo_carriers,
-                                     to_array(p.channel),
+                                     channel_of(p),
                                      p.rate,
                                      p.dip_db,
-                                     p.fade_db));
+                                     p.fade_db,
+                                     py::tuple(py::cast(p.antenna_snr_db))));
     return tuples;
 }
 
@@ -46,8 +69,9 @@ py::list to_tuples(const std::vector<frame_report>& reports)
 template <class Format>
 py::list demodulate(const Format& format, const samples& in, double effort)
 {
-    return to_tuples(
-        unlocked([&] { return format.demodulate(in.data(), in.size(), effort); }));
+    return to_tuples(unlocked([&] {
+        return format.demodulate(in.data(), length_of(in), effort, antennas_of(in));
+    }));
 }
 
 void bind_format(py::module& m)
@@ -104,6 +128,7 @@ void bind_format(py::module& m)
              })
         .def("_demodulate", &demodulate<frame_format>);
     m.attr("max_payload") = frame_format::max_payload;
+    m.attr("max_rx_antennas") = max_rx_antennas;
     m.attr("packet_numbers") = packet_numbers;
     m.attr("air_format_version") = frame_format::version;
     m.attr("default_amplitude") = frame_format::default_amplitude;
@@ -136,12 +161,14 @@ void bind_adaptive_format(py::module& m)
                 const samples& channel,
                 double dip_db,
                 double fade_db,
+                std::vector<double> antenna_snr_db,
                 size_t payload_bytes,
                 double margin_db) {
                  packet measured;
                  measured.snr_db = snr_db;
                  measured.dip_db = dip_db;
                  measured.fade_db = fade_db;
+                 measured.antenna_snr_db = std::move(antenna_snr_db);
                  measured.channel.assign(channel.data(), channel.data() + channel.size());
                  return unlocked(
                      [&] { return f.fastest_rate(measured, payload_bytes, margin_db); });
@@ -158,25 +185,36 @@ void bind_adaptive_format(py::module& m)
 void bind_deframer(py::module& m)
 {
     py::class_<deframer>(m, "deframer")
-        .def(py::init<const adaptive_format&, double, int>(),
+        .def(py::init<const adaptive_format&, double, int, int>(),
              "format"_a,
              "effort"_a = 1.0,
-             "threads"_a = 1)
+             "threads"_a = 1,
+             "rx_antennas"_a = 1)
         .def(py::init([](const frame_format& format,
                          const adaptive_format* also,
                          double effort,
-                         int threads) {
-                 return std::make_unique<deframer>(
-                     also ? frame_catalog(format, *also) : format, effort, threads);
+                         int threads,
+                         int rx_antennas) {
+                 return std::make_unique<deframer>(also ? frame_catalog(format, *also)
+                                                        : format,
+                                                   effort,
+                                                   threads,
+                                                   rx_antennas);
              }),
              "format"_a,
              "also"_a = nullptr,
              "effort"_a = 1.0,
-             "threads"_a = 1)
+             "threads"_a = 1,
+             "rx_antennas"_a = 1)
         .def("retries_skipped", &deframer::retries_skipped)
         .def("push",
              [](deframer& d, const samples& in) {
-                 unlocked([&] { d.push(in.data(), in.size()); });
+                 require(antennas_of(in) == d.rx_antennas(),
+                         "the samples are of ",
+                         antennas_of(in),
+                         " antennas: must be of ",
+                         d.rx_antennas());
+                 unlocked([&] { d.push(in.data(), length_of(in)); });
                  return to_tuples(d.take_packets());
              })
         .def("flush",

@@ -15,11 +15,13 @@ frame_catalog catalog_of(const py::object& format)
 
 block_sptr
 packet_sink(const py::object& format,
+            int rx_antennas,
             std::function<void(py::list)> take,
             std::function<void(std::uint64_t, std::uint64_t, std::uint64_t)> stopped)
 {
     return make_packet_sink(
         catalog_of(format),
+        rx_antennas,
         [take](const std::vector<packet>& packets) {
             py::gil_scoped_acquire gil;
             py::list payloads;
@@ -68,8 +70,8 @@ void bind_paced_link(py::module& m)
 
     m.def("packet_sink", &packet_sink);
     block_class<stream_receiver>(m, "stream_receiver")
-        .def(py::init([](const py::object& format) {
-            return stream_receiver::make(catalog_of(format));
+        .def(py::init([](const py::object& format, int rx_antennas) {
+            return stream_receiver::make(catalog_of(format), rx_antennas);
         }))
         .def("packets", &stream_receiver::packets)
         .def("lost", &stream_receiver::lost);

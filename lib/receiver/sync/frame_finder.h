@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/sync/acquisition.h"
+#include "receiver/sync/click_blanker.h"
+#include "receiver/sync/direction_nuller.h"
+
+namespace gr::ofdm_im {
+
+//! Takes a stream through the steps that find a frame's start, on all antennas together.
+class frame_finder
+{
+public:
+    frame_finder(const frame_layout& layout, int antennas);
+
+    //! Triggers lie on multiples of this.
+    int step() const { return d_search.step(); }
+    //! It reads so many samples before a trigger.
+    int history() const;
+    //! So many samples after a trigger hold all that it reads, and the frame's header.
+    int lookahead() const;
+
+    //! As preamble_search::scan().
+    std::vector<trigger> scan(const antenna_views& samples,
+                              std::int64_t first,
+                              int count,
+                              std::int64_t weak_from);
+
+    //! For a trigger of the last scan(), whose \p samples these are.
+    acquisition::outcome
+    test(const antenna_views& samples, const trigger& candidate, bool thorough);
+
+    //! As preamble_search::scan_beside(), but it tests the triggers, and counts the \p
+    //! tests.
+    std::optional<sighting> find_beside(double radians,
+                                        const antenna_views& samples,
+                                        std::int64_t first,
+                                        int count,
+                                        int& tests);
+
+private:
+    acquisition::outcome test_nulled(const trigger& candidate);
+
+    const frame_layout& d_layout;
+    const int d_reach; //!< of the delays between antennas
+    std::vector<click_blanker> d_blankers;
+    direction_nuller d_nuller;
+    preamble_search d_search;
+    acquisition d_acquisition;
+    antenna_views d_blanked;
+    std::vector<gr_complex> d_mixed;
+};
+
+} // namespace gr::ofdm_im
