@@ -34,7 +34,7 @@ templates:
 documentation: |-
   Frames that name their rate in the header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.
 
-  Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers, such as [slow, fast]. Both ends need the same list.
+  Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers and have one antenna, such as [slow, fast]. Both ends need the same list.
 
   ID.rates[n] is the frame format of rate n.
 

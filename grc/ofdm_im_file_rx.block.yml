@@ -20,17 +20,25 @@ parameters:
   label: File
   dtype: file_save
   default: received.bin
+- id: rx_antennas
+  label: RX Antennas
+  dtype: int
+  default: 1
+  hide: ${ 'part' if rx_antennas == 1 else 'none' }
 
 inputs:
 - dtype: complex
+  multiplicity: ${ min(rx_antennas, 4) }
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
 - ${ 'Name a File to write' and len(path) > 0 }
+- ${ 1 <= rx_antennas <= 4 }
+- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(format, rx_antennas) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.file_rx(${format}, ${path})
+  make: ofdm_im.file_rx(${format}, ${path}, ${rx_antennas})
 
 documentation: |-
   Receives a file from an OFDM-IM File Transmitter or from ofdm-im tx.
@@ -39,6 +47,7 @@ documentation: |-
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   File: it is written as soon as all of it has come and matches its hash, and not otherwise.
+  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
 
   The console shows the progress, and when the flowgraph stops, what is missing.
   A Function Probe can read progress and intact.

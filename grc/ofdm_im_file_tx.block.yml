@@ -80,6 +80,7 @@ parameters:
 
 outputs:
 - dtype: complex
+  multiplicity: ${ ofdm_im._companion.tx_antennas(format) }
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
@@ -102,7 +103,7 @@ templates:
 documentation: |-
   Sends a file to an OFDM-IM File Receiver or to ofdm-im rx, and then ends.
 
-  Output: bursts, made only as fast as the radio takes them. I and Q stay within 1.
+  Output: bursts, made only as fast as the radio takes them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.

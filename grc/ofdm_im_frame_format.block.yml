@@ -35,6 +35,11 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if shaped_bits is None else 'none' }
+- id: tx_antennas
+  label: TX Antennas
+  dtype: int
+  default: 1
+  hide: ${ 'part' if tx_antennas == 1 else 'none' }
 - id: occupied_carriers
   label: Occupied Carriers
   dtype: raw
@@ -72,14 +77,15 @@ value: ${ ofdm_im._companion.value(ofdm_im.frame_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits})
+  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits}, ${tx_antennas})
 
 documentation: |-
   The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.
 
-  Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64.
+  Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64. Or that of a Spatial Scheme with 2 or 4 antennas: on each carrier, its index bits choose the antenna.
   Coding: the K = 7 convolutional code, or the stronger LDPC codes of IEEE 802.11n. Both decode soft values.
   Shaped Bits: None, or the data bits a carrier, such as 4, for shaped amplitudes. It needs LDPC, and a scheme with k = n and 16-, 64- or 256-QAM.
+  TX Antennas: with 2, each sends its own stream of the scheme, at the same total power, and the Receiver needs 2 or more. For a Spatial Scheme, leave it at 1. Several antennas need Scramble, and take no Shaped Bits.
   Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter.
   Scramble: No reads and writes the frames of the stock OFDM blocks at their defaults.
 

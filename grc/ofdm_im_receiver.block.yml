@@ -36,9 +36,15 @@ parameters:
   dtype: int
   default: 1
   hide: ${ 'part' if threads == 1 else 'none' }
+- id: rx_antennas
+  label: RX Antennas
+  dtype: int
+  default: 1
+  hide: ${ 'part' if rx_antennas == 1 else 'none' }
 
 inputs:
 - dtype: complex
+  multiplicity: ${ min(rx_antennas, 4) }
 
 outputs:
 - label: carriers
@@ -54,16 +60,18 @@ asserts:
 - ${ effort >= 0 }
 - ${ 1 <= threads <= 16 }
 - ${ 'Also Read takes the ID of an Adaptive Format block' and (also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
+- ${ 1 <= rx_antennas <= 4 }
+- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(frame_format, rx_antennas) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort}, ${threads})
+  make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort}, ${threads}, ${rx_antennas})
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
 
   Input: samples at any level, with any carrier offset that leaves the signal inside the band.
-  Carriers (optional): the equalised data carriers, for a constellation plot.
+  Carriers (optional): the equalised data carriers of all streams, for a constellation plot.
   PDUs: with number, position, snr_db, dip_db, fade_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
@@ -71,6 +79,7 @@ documentation: |-
   Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
   Effort: scales the work that failing frames may take. At 1, the worst signals are read at about an eighth of the best speed. For a recording, float("inf") lifts the limit.
   Threads: more read faster, and give the same packets in the same order.
+  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
 
   A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
 

@@ -39,7 +39,7 @@ templates:
   var_make: self.${id} = ${id} = ofdm_im.spatial_scheme(${antennas}, ${active}, ${constellation}, ${selector})
 
 documentation: |-
-  Spatial modulation: the bits choose which transmit antennas are on, and what they send. Give this block's ID to the Spatial Mapper and Demappers. The packet link has one antenna, and does not take it.
+  Spatial modulation: the bits choose which transmit antennas are on, and what they send. Give this block's ID to the Spatial Mapper and Demappers, or with 2 or 4 antennas to a Frame Format.
 
   Antennas, Active: of the transmitter. Together they send the energy 1 in each use of the channel.
   Constellation, Selector: as in OFDM-IM Scheme. One point gives space shift keying.

@@ -16,19 +16,27 @@ parameters:
   default: ofdm_im.frame_format(ofdm_im.scheme(48, 24))
   options: ['ofdm_im.frame_format(ofdm_im.scheme(48, 24))']
   option_labels: ['Built-in (48,24): ignores your blocks']
+- id: rx_antennas
+  label: RX Antennas
+  dtype: int
+  default: 1
+  hide: ${ 'part' if rx_antennas == 1 else 'none' }
 
 inputs:
 - dtype: complex
+  multiplicity: ${ min(rx_antennas, 4) }
 
 outputs:
 - dtype: byte
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
+- ${ 1 <= rx_antennas <= 4 }
+- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(format, rx_antennas) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.stream_rx(${format})
+  make: ofdm_im.stream_rx(${format}, ${rx_antennas})
 
 documentation: |-
   Gives the bytes of an OFDM-IM Stream Transmitter, in order.
@@ -37,6 +45,7 @@ documentation: |-
   Output: bytes. A lost packet leaves a hole, which is logged. The byte after it has the tag packets_lost, with their count.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
 
   A Function Probe can read packets and lost.
 

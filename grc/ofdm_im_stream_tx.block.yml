@@ -70,6 +70,7 @@ inputs:
 
 outputs:
 - dtype: complex
+  multiplicity: ${ ofdm_im._companion.tx_antennas(format) }
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
@@ -90,7 +91,7 @@ documentation: |-
   Sends plain bytes to an OFDM-IM Stream Receiver: video, a socket or a pipe.
 
   Input: bytes, with no tags. They are taken only as fast as the radio sends them.
-  Output: bursts, with no samples between them. I and Q stay within 1.
+  Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.

@@ -66,6 +66,7 @@ inputs:
 
 outputs:
 - dtype: complex
+  multiplicity: ${ ofdm_im._companion.tx_antennas(frame_format) }
 
 asserts:
 - ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
@@ -86,7 +87,7 @@ documentation: |-
   Turns each PDU into one burst that a radio can send.
 
   Input: PDUs of 1 to 4091 bytes. Others are logged and dropped. A tx_time in the metadata becomes a tx_time tag.
-  Output: bursts, with no samples between them. I and Q stay within 1.
+  Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.

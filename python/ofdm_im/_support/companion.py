@@ -8,8 +8,12 @@ own block reports the error. Generated programs use none of this.
 
 import inspect
 import re
+import weakref
 from collections.abc import Iterable, Mapping
 from typing import Any
+
+_MOST_ANTENNAS = 4
+_names: dict[int, str] = {}  # of the variables that are alive, by their id()
 
 
 class Failed:
@@ -40,17 +44,24 @@ def value(make: Any, block: Mapping[str, Any], flowgraph: Mapping[str, Any]) -> 
     name = block["id"]
     settings = {key: block[key] for key in _parameters(make) if key in block}
     for key, setting in settings.items():
-        if isinstance(setting, Failed):  # Companion may have kept it from before a change
-            settings[key] = setting = flowgraph.get(setting._name, setting)
+        if id(setting) in _names:  # Companion may have kept it from before a change
+            settings[key] = setting = flowgraph.get(_names[id(setting)], setting)
         for part in setting if isinstance(setting, list | tuple) else [setting]:
             if isinstance(part, Failed):
-                return Failed(name, settings, part._cause)
+                return _named(name, Failed(name, settings, part._cause))
     try:
-        return make(**settings)
+        made = make(**settings)
     except Exception as error:
         if name in flowgraph:
             raise
-        return Failed(name, settings, f"{name}: {error}")
+        made = Failed(name, settings, f"{name}: {error}")
+    return _named(name, made)
+
+
+def _named(name: str, variable: Any) -> Any:
+    _names[id(variable)] = name
+    weakref.finalize(variable, _names.pop, id(variable), None)
+    return variable
 
 
 def _parameters(make: Any) -> Iterable[str]:
@@ -63,3 +74,26 @@ def _parameters(make: Any) -> Iterable[str]:
 def is_a(variable: Any, *kinds: type) -> bool:
     """As isinstance, but a failed variable passes: its own block has the error."""
     return isinstance(variable, (Failed, *kinds))
+
+
+def tx_antennas(format: Any) -> int:
+    """How many outputs a transmitter shows.
+
+    Companion drops the connections of a port that goes, so a failed format counts the
+    antennas that its settings ask for.
+    """
+    count = _attribute(format, "tx_antennas")
+    if isinstance(format, Failed):
+        count = _attribute(_attribute(format, "scheme"), "antennas") or count
+    return min(max(count, 1), _MOST_ANTENNAS) if isinstance(count, int) else 1
+
+
+def can_read(format: Any, rx_antennas: int) -> bool:
+    """Whether the antennas are enough. Other mistakes pass: they have their own error."""
+    return max(rx_antennas or 1, 1) >= getattr(format, "_least_rx_antennas", 1)
+
+
+def _attribute(variable: Any, name: str) -> Any:
+    if isinstance(variable, Failed):
+        return variable._settings.get(name)
+    return getattr(variable, name, None)
