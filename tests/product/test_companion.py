@@ -116,6 +116,9 @@ def test_a_ladder_of_ones_own_carries_a_packet():
         ("loopback", "transmitter", {"rate": "1"}, "Adaptive Format"),
         ("adaptive", "transmitter", {"rate": "99"}, "Rate counts from 0"),
         ("spatial", "sm", {"active": "5"}, "5"),
+        ("mimo", "im", {"k": "5"}, "k = 5"),
+        ("mimo", "frame", {"scramble": "False"}, "scramble"),
+        ("usrp_mimo_tx", "frame", {"fft_len": "128"}, "96"),
         ("mapper_demapper", "im", {"k": "5"}, "k = 5"),
         ("stock_rx", "demapper", {"scheme": "frame"}, "ID of a Scheme"),
         ("soft_decoding", "demapper", {"noise_var": "0"}, "noise_var"),
@@ -134,6 +137,92 @@ def test_one_mistake_gives_one_error_that_names_it(
     assert caplog.text == ""
     graph.set(block, **right)
     assert graph.errors() == []
+
+
+SENDERS = {"transmitter": "frame_format", "file_tx": "format", "stream_tx": "format"}
+READERS = {"receiver": "frame_format", "file_rx": "format", "stream_rx": "format"}
+
+
+@pytest.mark.parametrize("kind", SENDERS)
+def test_the_outputs_follow_the_format_at_once(kind):
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_spatial_scheme", "sm", antennas="2")
+    graph.add("ofdm_im_frame_format", "frame")
+    block = graph[graph.add(f"ofdm_im_{kind}", **{SENDERS[kind]: "frame"})]
+    graph.errors()
+    for name, settings, outputs in [
+        ("frame", {}, 1),
+        ("frame", {"tx_antennas": "2"}, 2),
+        ("frame", {"tx_antennas": "1"}, 1),
+        ("frame", {"scheme": "sm"}, 2),
+        ("sm", {"antennas": "4"}, 4),
+        ("sm", {"active": "5"}, 4),
+        ("frame", {"scheme": "unknown"}, 1),
+    ]:
+        graph.set(name, **settings)
+        graph.errors()
+        assert len(block.sources) == outputs, settings
+
+
+@pytest.mark.parametrize("kind", SENDERS)
+@pytest.mark.parametrize("wrong", ["unknown", "", "7"])
+def test_a_sender_with_no_format_keeps_its_connection(kind, wrong):
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_frame_format", "frame")
+    name = add_connected(graph, f"ofdm_im_{kind}", **{SENDERS[kind]: "frame"})
+    graph.set(name, **{SENDERS[kind]: wrong})
+    assert {where for where, _ in graph.errors()} == {name}
+    graph.set(name, **{SENDERS[kind]: "frame"})
+    assert graph.errors() == []
+
+
+def test_a_flowgraph_that_was_saved_broken_keeps_both_antennas(tmp_path):
+    graph = companion.Flowgraph(shell.ROOT / "examples/mimo.grc")
+    graph.set("im", k="5")
+    graph.errors()
+    companion.platform().save_flow_graph(str(tmp_path / "broken.grc"), graph.graph)
+    graph = companion.Flowgraph(tmp_path / "broken.grc")
+    graph.set("im", k="2")
+    assert graph.errors() == []
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_too_few_receive_antennas_is_one_clear_error(kind):
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_frame_format", "frame", tx_antennas="2")
+    name = add_connected(
+        graph, f"ofdm_im_{kind}", rx_antennas="4", **{READERS[kind]: "frame"}
+    )
+    assert len(graph[name].sinks) == 4
+    graph.build()
+    graph.set(name, rx_antennas="5")
+    ((where, message),) = graph.errors()
+    assert (where, "rx_antennas <= 4" in message) == (name, True)
+    graph.set(name, rx_antennas="1")
+    (message,) = [message for where, message in graph.errors() if where == name]
+    assert "Too few RX Antennas" in message
+
+
+@pytest.mark.parametrize(
+    ("settings", "antennas"), [({"tx_antennas": "2"}, 2), ({"scheme": "sm"}, 4)]
+)
+def test_a_stream_crosses_several_antennas(settings, antennas):
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_spatial_scheme", "sm")
+    graph.add("ofdm_im_frame_format", "frame", fec='"ldpc-1/2"', **settings)
+    graph.add("blocks_vector_source_x", "data", type="byte", vector="range(200)")
+    graph.set("data", repeat="False")
+    graph.add("ofdm_im_stream_tx", "sender", format="frame", pad_end="2000")
+    graph.add("ofdm_im_stream_rx", "reader", format="frame", rx_antennas=str(antennas))
+    graph.add("blocks_vector_sink_x", "got", type="byte")
+    graph.connect("data", "sender")
+    graph.connect("reader", "got")
+    for _ in range(2):  # a new block has no imports in its first round
+        graph.errors()
+    for ports in zip(graph["sender"].sources, graph["reader"].sinks, strict=True):
+        graph.graph.connect(*ports)
+    steps = "top.run(); assert list(top.got.data()) == list(range(200))"
+    companion.run(graph.generate(), steps)
 
 
 def test_a_stock_block_that_needs_a_failed_variable_names_the_cause_too():

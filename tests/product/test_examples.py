@@ -8,13 +8,19 @@ from pathlib import Path
 
 import air
 import companion
+import flow
 import numpy as np
 import pytest
 import shell
+import test_radios
 import yaml
 from gnuradio.ofdm_im import adaptive_format
 
 EXAMPLES = sorted((shell.ROOT / "examples").glob("*.grc"))
+
+# The stand-in radio's fixtures
+attach, data = test_radios.attach, test_radios.data
+only_standin = test_radios.only_standin
 
 
 @pytest.fixture(autouse=True)
@@ -100,6 +106,13 @@ until(lambda: top.received > 20)
 top.start()
 top.set_snr_db(25)
 until(lambda: top.demapper.nitems_written(0) > 9999)
+""",
+    "mimo": """
+top.set_snr_db(30)
+top.start()
+until(lambda: top.received > 20)
+top.set_snr_db(3)
+until(lambda: top.bad_headers + top.bad_payloads > 5)
 """,
     "spatial": """
 from gnuradio import blocks
@@ -190,3 +203,29 @@ def test_the_first_flowgraph_of_the_docs(rng, noise, repair, arrives):
     said = companion.run(graph.generate(), "top.run()").stdout
     assert ("received.bin is intact" if arrives else "bytes are missing") in said
     assert [path.read_bytes() for path in Path().glob("received*")] == [data] * arrives
+
+
+def test_the_usrp_pair_moves_a_file_over_two_channels(compiled, attach, rng):
+    radio = attach("usrp", "channels=2")
+    sent, got = rng.bytes(20_000), radio.folder / "received.bin"
+    (radio.folder / "sent").write_bytes(sent)
+    with radio.example(compiled / "usrp_mimo_tx.py", "--input-file=sent") as sender:
+        said = sender.communicate(timeout=60)
+    assert sender.returncode == 0, said
+    assert (radio.told("channels"), radio.told("frequency")) == ([2], [2.45e9] * 2)
+    assert radio.told("time"), "untimed channels do not start together"
+
+    paths = np.array([[1, 0.6j], [-0.5, 0.9j]])
+    heard = paths @ radio.samples().reshape(-1, 2).T
+    heard += 0.01 * (rng.normal(size=heard.shape) + 1j * rng.normal(size=heard.shape))
+    heard.T.astype(np.complex64).tofile(radio.air)
+    with radio.example(compiled / "usrp_mimo_rx.py") as receiver:
+        try:
+            flow.wait_for(lambda: receiver.poll() is not None or got.exists())
+        finally:
+            receiver.terminate()
+        said = receiver.communicate(timeout=60)
+    assert got.exists(), said
+    assert got.read_bytes() == sent
+    assert (radio.told("channels"), radio.told("frequency")) == ([2], [2.45e9] * 2)
+    assert radio.told("start")
