@@ -130,6 +130,7 @@ protected:
     scheme(parts subblock, int subblocks, bool interleave);
 
 private:
+    friend class mimo_scheme;
     static parts parts_of(const config& settings);
 
     template <class Work>

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "first_argument.h"
+#include "modem/mimo_scheme.h"
 
 #include <gnuradio/ofdm_im/spatial_blocks.h>
 
@@ -22,6 +23,28 @@ receive(const spatial_scheme& s, const samples& y, const samples& channel, Work 
     T* values = out.mutable_data();
     unlocked([&] { work(y.data(), channel.data(), rx_antennas, uses, values); });
     return out;
+}
+
+//! As that, for y of the shape (symbols, carriers, rx).
+template <class T>
+auto detecting(void (mimo_scheme::*detect)(const mimo_scheme::received&, T*) const)
+{
+    return [detect](const mimo_scheme& s,
+                    const samples& y,
+                    const samples& channel,
+                    float noise_var) {
+        require(y.ndim() == 3 && y.shape(1) == s.carriers() && y.shape(2) > 0 &&
+                    channel.size() == y.size() * s.antennas(),
+                "channel and y do not fit the scheme");
+        const size_t symbols = y.shape(0);
+        array<T> out({ symbols, size_t(s.bits_per_symbol()) });
+        T* values = out.mutable_data();
+        const mimo_scheme::received in{
+            y.data(), channel.data(), int(y.shape(2)), symbols, noise_var
+        };
+        unlocked([&] { (s.*detect)(in, values); });
+        return out;
+    };
 }
 
 //! Takes 2.0 for 2, as the schemes do.
@@ -68,6 +91,16 @@ void bind_spatial(py::module& m)
                          s.llr(y, h, rx, uses, noise_var, out);
                      });
              });
+
+    py::class_<mimo_scheme>(m, "mimo_scheme")
+        .def(py::init<const scheme&, int, bool>(),
+             "each"_a,
+             "antennas"_a,
+             "mmse"_a = false)
+        .def(py::init<const spatial_scheme&, int>())
+        .def("is_exact", &mimo_scheme::is_exact)
+        .def("demap", detecting(&mimo_scheme::demap))
+        .def("llr", detecting(&mimo_scheme::llr));
 
     m.def("require_scheme", [](py::object given) { first_argument<scheme>(given); });
 
