@@ -87,22 +87,37 @@ void air_bits::demap_hard(const gr_complex* y,
                           size_t count,
                           float noise_var)
 {
-    // About the soft value of a decision, at the error rate that the code can just mend.
-    const float level = d_coding.denominator == 2 ? 2 : 4;
     const size_t first = first_symbol * d_coding.symbol_bits / d_coding.axis_bits,
                  cells = count * d_coding.symbol_bits / d_coding.axis_bits;
     if (d_coding.axis_bits > 1) {
         demap(y, h, first_symbol, count, noise_var);
         for (size_t plane = 0; plane < d_soft.size(); plane += d_plane_size)
             for (size_t j = plane + first; j < plane + first + cells; ++j)
-                d_soft[j] = std::copysign(level, d_soft[j]);
+                d_soft[j] = std::copysign(hard_level(), d_soft[j]);
         return;
     }
     scratch<uint8_t> decided(cells);
     d_scheme.demap(y, h, count, decided);
-    float* const soft = soft_bits() + first;
-    for (size_t j = 0; j < cells; ++j)
-        soft[j] = level * (2 * decided[j] - 1);
+    take_hard(decided, first_symbol, count);
+}
+
+//! About the soft value of a decision, at the error rate that the code can just mend.
+float air_bits::hard_level() const { return d_coding.denominator == 2 ? 2 : 4; }
+
+void air_bits::take_soft(const float* soft, size_t first_symbol, size_t count)
+{
+    std::copy_n(soft,
+                count * d_coding.symbol_bits,
+                soft_bits() + first_symbol * d_coding.symbol_bits);
+}
+
+void air_bits::take_hard(const uint8_t* bits, size_t first_symbol, size_t count)
+{
+    const float level = hard_level();
+    std::transform(bits,
+                   bits + count * d_coding.symbol_bits,
+                   soft_bits() + first_symbol * d_coding.symbol_bits,
+                   [=](uint8_t bit) { return level * (2 * bit - 1); });
 }
 
 void air_bits::decide(const gr_complex* y, const gr_complex* h, gr_complex* out) const

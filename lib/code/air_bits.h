@@ -37,9 +37,12 @@ public:
                     size_t first_symbol,
                     size_t count,
                     float noise_var);
+    void take_soft(const float* soft, size_t first_symbol, size_t count);
+    void take_hard(const uint8_t* bits, size_t first_symbol, size_t count);
     void decide(const gr_complex* y, const gr_complex* h, gr_complex* out) const;
 
 private:
+    float hard_level() const;
     void set_levels(const std::vector<int>& counts);
     void map_axes(size_t first, size_t count, float* out) const;
 
@@ -90,6 +93,14 @@ public:
                     float noise_var) final
     {
         d_air.demap_hard(y, h, first_symbol, count, noise_var);
+    }
+    void take_soft(const float* soft, size_t first_symbol, size_t count) final
+    {
+        d_air.take_soft(soft, first_symbol, count);
+    }
+    void take_hard(const uint8_t* bits, size_t first_symbol, size_t count) final
+    {
+        d_air.take_hard(bits, first_symbol, count);
     }
     void decide(const gr_complex* y, const gr_complex* h, gr_complex* out) const final
     {

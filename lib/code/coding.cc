@@ -113,6 +113,13 @@ coding::coding(const scheme& payload,
         shaped_millibits = checked_millibits(*this, fec, *shaped_bits);
 }
 
+coding::coding(const mimo_scheme& payload, const std::string& fec)
+    : coding(payload.mapper(), fec, std::nullopt)
+{
+    streams = payload.streams();
+    axis_bits = 1;
+}
+
 std::vector<std::string> coding::names()
 {
     std::vector<std::string> all;
@@ -123,11 +130,12 @@ std::vector<std::string> coding::names()
 
 size_t coding::symbols(size_t bytes) const
 {
-    if (code == family::conv)
-        return conv_code::coded_symbols(8 * bytes, symbol_bits);
-    if (shaped_millibits)
-        return divide_up(8000 * bytes, size_t(shaped_millibits) * carriers);
-    return divide_up(8 * bytes * denominator, size_t(symbol_bits) * numerator);
+    const size_t least =
+        code == family::conv ? divide_up(conv_code::coded_bits(8 * bytes), symbol_bits)
+        : shaped_millibits
+            ? divide_up(8000 * bytes, size_t(shaped_millibits) * carriers)
+            : divide_up(8 * bytes * denominator, size_t(symbol_bits) * numerator);
+    return streams == 1 ? least : divide_up(least, streams) * streams;
 }
 
 double coding::bits_per_carrier() const

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/mimo_scheme.h"
 #include "support/bits.h"
-
-#include <gnuradio/ofdm_im/scheme.h>
 
 #include <optional>
 #include <string>
@@ -18,11 +17,13 @@ struct OFDM_IM_API coding {
     coding(const scheme& payload,
            const std::string& fec,
            std::optional<double> shaped_bits);
+    //! For the mapper of several antennas, whose cells are always its bits.
+    coding(const mimo_scheme& payload, const std::string& fec);
 
     //! What \p fec may be.
     static std::vector<std::string> names();
 
-    //! The OFDM symbols that a packet fills.
+    //! The scheme's symbols that a packet fills: a multiple of the streams.
     size_t symbols(size_t bytes) const;
 
     //! Data bits, after the code.
@@ -32,6 +33,7 @@ struct OFDM_IM_API coding {
     int numerator, denominator; //!< of the code's rate
     int carriers;
     int symbol_bits;
+    int streams = 1;
     //! For LDPC on plain 16-, 64- or 256-QAM, the bits on each of I and Q. Otherwise 1.
     int axis_bits = 1;
     int shaped_millibits = 0; //!< a carrier; 0 if not shaped

@@ -83,11 +83,11 @@ void conv_code::decode(const float* soft, size_t count, uint8_t* bits)
 
 void conv_code::encode_symbols(const uint8_t* bits,
                                size_t count,
+                               size_t symbols,
                                size_t symbol_bits,
                                const scrambler& padding,
                                uint8_t* coded)
 {
-    const size_t symbols = coded_symbols(count, symbol_bits);
     scratch<uint8_t> plain(symbols * symbol_bits);
     encode(bits, count, plain);
     for (size_t j = coded_bits(count); j < symbols * symbol_bits; ++j)
@@ -97,12 +97,9 @@ void conv_code::encode_symbols(const uint8_t* bits,
     });
 }
 
-void conv_code::decode_symbols(const float* soft,
-                               size_t count,
-                               size_t symbol_bits,
-                               uint8_t* bits)
+void conv_code::decode_symbols(
+    const float* soft, size_t count, size_t symbols, size_t symbol_bits, uint8_t* bits)
 {
-    const size_t symbols = coded_symbols(count, symbol_bits);
     scratch<float> plain(symbols * symbol_bits);
     interleave(symbols, symbol_bits, [&](size_t bit, size_t place) {
         plain[bit] = soft[place];

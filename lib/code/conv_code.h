@@ -25,28 +25,26 @@ public:
 
     static constexpr size_t coded_bits(size_t bits) { return 2 * (bits + 6); }
 
-    //! The OFDM symbols that \p bits bits fill once they are coded.
-    static constexpr size_t coded_symbols(size_t bits, size_t symbol_bits)
-    {
-        return divide_up(coded_bits(bits), symbol_bits);
-    }
-
     //! Writes coded_bits(count) bits.
     void encode(const uint8_t* bits, size_t count, uint8_t* coded);
 
     //! Reads coded_bits(count) soft values of any scale, where positive means 1.
     void decode(const float* soft, size_t count, uint8_t* bits);
 
-    //! Encodes, pads to whole OFDM symbols of \p symbol_bits bits, and interleaves.
+    //! Encodes, pads to so many \p symbols of \p symbol_bits bits, and interleaves.
     void encode_symbols(const uint8_t* bits,
                         size_t count,
+                        size_t symbols,
                         size_t symbol_bits,
                         const scrambler& padding,
                         uint8_t* coded);
 
     //! The inverse of encode_symbols().
-    void
-    decode_symbols(const float* soft, size_t count, size_t symbol_bits, uint8_t* bits);
+    void decode_symbols(const float* soft,
+                        size_t count,
+                        size_t symbols,
+                        size_t symbol_bits,
+                        uint8_t* bits);
 
 private:
     std::shared_ptr<fec::generic_encoder> d_encoder;

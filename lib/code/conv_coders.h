@@ -29,13 +29,22 @@ public:
     {
         scratch<uint8_t> bits(d_bits);
         unpack_bits(bytes, d_bits, bits);
-        d_code.encode_symbols(bits, d_bits, d_coding.symbol_bits, d_padding, air.bits());
+        d_code.encode_symbols(bits,
+                              d_bits,
+                              d_coding.symbols(d_bits / 8),
+                              d_coding.symbol_bits,
+                              d_padding,
+                              air.bits());
     }
 
     void decode(air_bits& air, uint8_t* bytes)
     {
         scratch<uint8_t> bits(d_bits);
-        d_code.decode_symbols(air.soft_bits(), d_bits, d_coding.symbol_bits, bits);
+        d_code.decode_symbols(air.soft_bits(),
+                              d_bits,
+                              d_coding.symbols(d_bits / 8),
+                              d_coding.symbol_bits,
+                              bits);
         pack_bits(bits, d_bits, bytes);
     }
 

@@ -13,7 +13,7 @@ std::unique_ptr<packet_encoder> packet_encoder::make(const scheme& payload,
         return std::make_unique<conv_encoder>(payload, settings, padding);
     if (settings.code == coding::family::ldpc)
         return std::make_unique<ldpc_encoder>(payload, settings);
-    return std::make_unique<uncoded_encoder>(payload, padding);
+    return std::make_unique<uncoded_encoder>(payload, settings, padding);
 }
 
 std::unique_ptr<packet_decoder> packet_decoder::make(const scheme& payload,
@@ -24,7 +24,7 @@ std::unique_ptr<packet_decoder> packet_decoder::make(const scheme& payload,
         return std::make_unique<conv_decoder>(payload, settings, padding);
     if (settings.code == coding::family::ldpc)
         return std::make_unique<ldpc_decoder>(payload, settings);
-    return std::make_unique<uncoded_decoder>(payload, padding);
+    return std::make_unique<uncoded_decoder>(payload, settings, padding);
 }
 
 } // namespace gr::ofdm_im

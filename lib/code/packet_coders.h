@@ -61,6 +61,11 @@ public:
                             size_t count,
                             float noise_var) = 0;
 
+    //! In place of demap(), from a detector of the caller's own. The cells must be bits,
+    //! and \p bits are one to a byte.
+    virtual void take_soft(const float* soft, size_t first_symbol, size_t count) = 0;
+    virtual void take_hard(const uint8_t* bits, size_t first_symbol, size_t count) = 0;
+
     //! Writes every byte. False if they are known to be wrong.
     virtual bool decode(uint8_t* bytes, decoding_effort& effort) = 0;
 

@@ -10,22 +10,24 @@
 namespace gr::ofdm_im {
 
 //! The bytes in the whole symbols that a packet fills.
-inline size_t padded_bytes(const scheme& s, size_t bytes)
+inline size_t padded_bytes(const coding& settings, size_t bytes)
 {
-    return divide_up(divide_up(8 * bytes, s.bits_per_symbol()) * s.bits_per_symbol(), 8);
+    return divide_up(settings.symbols(bytes) * settings.symbol_bits, 8);
 }
 
 class uncoded_encoder final : public packet_encoder
 {
 public:
-    uncoded_encoder(const scheme& payload, const scrambler& padding)
-        : d_scheme(payload), d_padding(padding)
+    uncoded_encoder(const scheme& payload,
+                    const coding& settings,
+                    const scrambler& padding)
+        : d_scheme(payload), d_coding(settings), d_padding(padding)
     {
     }
 
     void encode(const uint8_t* bytes, size_t size) override
     {
-        d_bytes.resize(padded_bytes(d_scheme, size));
+        d_bytes.resize(padded_bytes(d_coding, size));
         std::copy_n(bytes, size, d_bytes.begin());
         for (size_t j = size; j < d_bytes.size(); ++j)
             d_bytes[j] = d_padding.byte(j);
@@ -39,6 +41,7 @@ public:
 
 private:
     const scheme d_scheme;
+    const coding d_coding;
     const scrambler& d_padding;
     std::vector<uint8_t> d_bytes;
 };
@@ -46,15 +49,17 @@ private:
 class uncoded_decoder final : public packet_decoder
 {
 public:
-    uncoded_decoder(const scheme& payload, const scrambler& padding)
-        : d_scheme(payload), d_encoder(payload, padding)
+    uncoded_decoder(const scheme& payload,
+                    const coding& settings,
+                    const scrambler& padding)
+        : d_scheme(payload), d_coding(settings), d_encoder(payload, settings, padding)
     {
     }
 
     void expect(size_t bytes) override
     {
         d_size = bytes;
-        d_bytes.resize(padded_bytes(d_scheme, bytes));
+        d_bytes.resize(padded_bytes(d_coding, bytes));
     }
 
     void demap(const gr_complex* y,
@@ -76,6 +81,16 @@ public:
         demap(y, h, first_symbol, count, noise_var);
     }
 
+    void take_soft(const float* soft, size_t first_symbol, size_t count) override
+    {
+        take_signs(soft, first_symbol, count);
+    }
+
+    void take_hard(const uint8_t* bits, size_t first_symbol, size_t count) override
+    {
+        take_signs(bits, first_symbol, count);
+    }
+
     bool decode(uint8_t* bytes, decoding_effort&) override
     {
         std::copy_n(d_bytes.begin(), d_size, bytes);
@@ -94,7 +109,19 @@ public:
     }
 
 private:
+    template <class Value>
+    void take_signs(const Value* values, size_t first_symbol, size_t count)
+    {
+        size_t at = first_symbol * d_coding.symbol_bits;
+        unsigned byte = at % 8 ? d_bytes[at / 8] : 0;
+        for (const size_t end = at + count * d_coding.symbol_bits; at < end; ++at) {
+            byte = (at % 8 ? byte : 0) | unsigned(*values++ > 0) << at % 8;
+            d_bytes[at / 8] = byte;
+        }
+    }
+
     const scheme d_scheme;
+    const coding d_coding;
     uncoded_encoder d_encoder;
     size_t d_size = 0;
     std::vector<uint8_t> d_bytes;
