@@ -184,9 +184,10 @@ def run_order(rate, m, shaped):
     }.get(m)
 
 
-def ldpc_cells(body, rate, m, symbol_bits, shaped_symbol_bits):
+def ldpc_cells(body, rate, m, symbol_bits, shaped_symbol_bits, multiple=1):
     size = len(body)
-    total = ceil(size, shaped_symbol_bits or rate * symbol_bits) * symbol_bits // m
+    symbols = ceil(ceil(size, shaped_symbol_bits or rate * symbol_bits), multiple)
+    total = symbols * multiple * symbol_bits // m
     count = ceil(m * total, 1944) if shaped_symbol_bits else ceil(size, 1944 * rate)
     spans, systematic = parts(range(total), count), parts(body, count)
     if shaped_symbol_bits:
@@ -208,18 +209,19 @@ def ldpc_cells(body, rate, m, symbol_bits, shaped_symbol_bits):
     return placed
 
 
-def payload_carriers(body, subblock, carriers, fec, shaped_bits=None):
-    """``subblock`` is one of model.py's, or the name of a plain constellation."""
+def payload_carriers(body, subblock, carriers, fec, shaped_bits=None, multiple=1):
+    """``subblock`` is one of model.py's, or the name of a plain constellation. The number
+    of symbols is rounded up to a ``multiple``."""
     m = {"16qam": 2, "64qam": 3, "256qam": 4}.get(subblock, 1)
     if isinstance(subblock, str):
         subblock = model.classic(1, 1, subblock)
     width = subblock.bits * carriers // subblock.n
     if fec.startswith("ldpc"):
         shaped = shaped_bits and Fraction(round(1000 * shaped_bits), 1000) * carriers
-        bits = ldpc_cells(body, Fraction(fec[-3:]), m, width, shaped)
+        bits = ldpc_cells(body, Fraction(fec[-3:]), m, width, shaped, multiple)
     else:
         coded = convolutional(body) if fec == "conv" else body
-        symbols = ceil(len(coded), width)
+        symbols = ceil(len(coded), width * multiple) * multiple
         bits = sequence(symbols * width)
         bits[: len(coded)] = coded
         if fec == "conv":
@@ -229,31 +231,32 @@ def payload_carriers(body, subblock, carriers, fec, shaped_bits=None):
     return x / np.sqrt(np.mean(abs(x) ** 2)) if shaped_bits else x
 
 
-def header_carriers(body_bytes, number, rate, carriers):
+def header_carriers(body_bytes, number, rate, carriers, crc_mask=0):
     fields = (body_bytes | number << 12 | rate << 24).to_bytes(4, "little")
-    coded = convolutional(bits_of(fields + zlib.crc32(fields).to_bytes(4, "little")[:2]))
+    crc = (zlib.crc32(fields) ^ crc_mask).to_bytes(4, "little")
+    coded = convolutional(bits_of(fields + crc[:2]))
     p = np.arange(ceil(144, carriers) * carriers)
     return (2.0 * (coded[29 * p % 108] ^ sequence(len(p))) - 1).reshape(-1, carriers)
 
 
-def frame(payload, number, rate, subblock, fec, shaped_bits=None, fft_len=64, cp_len=16):
-    """On the default carriers, at an amplitude of 1."""
+def default_carriers(fft_len):
     edge, side = 13 * fft_len // 32, fft_len // 32
     used = [*range(1, edge + 1), *range(-edge, 0)]
     pilots = sorted(
         s * (7 + j * (edge - 12) // (side - 1)) for j in range(side) for s in (1, -1)
     )
     data = sorted(set(used) - set(pilots))
+    return used, pilots, data
 
+
+def body_of(payload):
     body = bits_of(payload + zlib.crc32(payload).to_bytes(4, "little"))
-    rows = np.concatenate(
-        [
-            header_carriers(len(payload) + 4, number, rate, len(data)),
-            payload_carriers(
-                body ^ sequence(len(body)), subblock, len(data), fec, shaped_bits
-            ),
-        ]
-    )
+    return body ^ sequence(len(body))
+
+
+def bins_of(rows, fft_len):
+    """The sync words, and then these data carriers with their pilots."""
+    used, pilots, data = default_carriers(fft_len)
     register = [1] * 7
     while len(register) < 7 + 127:
         register.append(register[-7] ^ register[-4])
@@ -267,8 +270,21 @@ def frame(payload, number, rate, subblock, fec, shaped_bits=None, fft_len=64, cp
     bins[2:, pilots] = np.outer(
         np.resize(w, len(rows)), np.resize(np.roll(w, -1), len(pilots))
     )
-    symbols = np.fft.ifft(bins) * fft_len / len(used) ** 0.5
+    return bins
+
+
+def samples_of(bins, cp_len):
+    fft_len = bins.shape[1]
+    symbols = np.fft.ifft(bins) * fft_len / len(default_carriers(fft_len)[0]) ** 0.5
     return np.hstack([symbols[:, fft_len - cp_len :], symbols]).ravel()
+
+
+def frame(payload, number, rate, subblock, fec, shaped_bits=None, fft_len=64, cp_len=16):
+    """On the default carriers, at an amplitude of 1."""
+    carriers = 3 * fft_len // 4
+    header = header_carriers(len(payload) + 4, number, rate, carriers)
+    rest = payload_carriers(body_of(payload), subblock, carriers, fec, shaped_bits)
+    return samples_of(bins_of(np.concatenate([header, rest]), fft_len), cp_len)
 
 
 def ladder_frame(payload, number, rate, fft_len=64, cp_len=16):

@@ -28,7 +28,8 @@ burst_output::burst_output(gr::block& owner,
     set_rate(settings.rate);
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
     // Room for several bursts spares the scheduler a round for each.
-    owner.set_min_output_buffer(0, 1 << 16);
+    for (int port = 0; port < this->kinds().tx_antennas(); ++port)
+        owner.set_min_output_buffer(port, 1 << 16);
 }
 
 int burst_output::checked_rate(long rate) const
@@ -47,9 +48,11 @@ int burst_output::checked_rate(long rate) const
 void burst_output::restart()
 {
     keep_min_output_buffer(d_owner);
-    if (d_burst.given() <= d_unreadable_until)
-        return d_burst.rewind();
-    if (d_burst.given() >= d_frame_end) {
+    if (empty() || d_given <= d_unreadable_until) {
+        d_given = empty() ? d_length : 0;
+        return;
+    }
+    if (d_given >= d_frame_end) {
         ++d_packets;
     } else {
         ++d_cut;
@@ -57,12 +60,14 @@ void burst_output::restart()
             "the flowgraph stopped in the middle of a frame, which is not sent "
             "again, in case it has arrived");
     }
-    d_burst.clear();
+    d_given = d_length;
 }
 
 void burst_output::allocate(size_t samples)
 {
-    d_burst.items().resize(divide_up(samples, d_pad_multiple) * d_pad_multiple);
+    d_length = divide_up(samples, d_pad_multiple) * d_pad_multiple;
+    d_given = 0;
+    d_burst.assign(kinds().tx_antennas() * d_length, 0);
 }
 
 void burst_output::send(const uint8_t* payload,
@@ -75,15 +80,16 @@ void burst_output::send(const uint8_t* payload,
     const frame_layout& layout = kinds().layout(kind);
     d_frame_end = d_pad_front + layout.frame_samples(size);
     // These symbols hold fewer bits than the payload has, so a CRC's worth is missing.
-    const size_t symbols =
-        2 + layout.header_symbols + 8 * size / layout.payload.bits_per_symbol();
+    const size_t symbols = 2 + layout.header_symbols +
+                           8 * size / (layout.code.symbol_bits * layout.code.streams);
     d_unreadable_until = d_pad_front + symbols * layout.symbol_len;
 
     allocate(d_frame_end + d_modulator.tail() + d_pad_back);
-    d_modulator.modulate(payload, size, d_number, &d_burst.items()[d_pad_front], kind);
+    d_modulator.modulate(
+        payload, size, d_number, { &d_burst[d_pad_front], d_length }, kind);
     skip_number();
     if (d_gain != 1)
-        for (gr_complex& sample : d_burst.items())
+        for (gr_complex& sample : d_burst)
             sample *= d_gain;
     d_first_tags = std::move(first_tags);
     d_last_tags = std::move(last_tags);
@@ -93,24 +99,30 @@ void burst_output::send_zeros(size_t count)
 {
     allocate(count);
     d_frame_end = 0;
-    d_unreadable_until = d_burst.items().size();
+    d_unreadable_until = d_length;
     d_first_tags.clear();
     d_last_tags.clear();
 }
 
-size_t burst_output::write_some(gr_complex* out, size_t written, size_t room)
+size_t
+burst_output::write_some(const gr_vector_void_star& outputs, size_t written, size_t room)
 {
     const std::uint64_t offset = d_owner.nitems_written(0) + written;
-    if (d_burst.given() == 0) {
+    if (d_given == 0) {
         if (d_length_key) {
             tag_t length;
             length.key = d_length_key;
-            length.value = pmt::from_long(d_burst.items().size());
+            length.value = pmt::from_long(d_length);
             add_tags({ length }, offset);
         }
         add_tags(d_first_tags, offset);
     }
-    const size_t count = d_burst.pop(out + written, room - written);
+    const size_t count = std::min(room - written, d_length - d_given);
+    for (size_t port = 0; port < outputs.size(); ++port)
+        std::copy_n(&d_burst[port * d_length + d_given],
+                    count,
+                    static_cast<gr_complex*>(outputs[port]) + written);
+    d_given += count;
     if (empty()) {
         add_tags(d_last_tags, offset + count - 1);
         d_packets += d_frame_end > 0;
@@ -123,7 +135,8 @@ void burst_output::add_tags(const std::vector<tag_t>& tags, std::uint64_t offset
     for (const tag_t& tag : tags) {
         tag_t moved = tag;
         moved.offset = offset;
-        d_owner.detail()->add_item_tag(0, moved);
+        for (int port = 0; port < kinds().tx_antennas(); ++port)
+            d_owner.detail()->add_item_tag(port, moved);
     }
 }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/item_queue.h"
 #include "frame/modulator.h"
 
 #include <gnuradio/block.h>
@@ -24,7 +23,7 @@ struct burst_settings {
 
 /*!
  * What every block that sends frames shares: it numbers packets, makes a burst of each,
- * and writes them with their tags to the block's output. The rate and the counts are for
+ * and writes them with their tags to the block's outputs. The rate and the counts are for
  * any thread, and the rest is for the block's own.
  */
 class burst_output
@@ -38,6 +37,13 @@ public:
                  frame_catalog kinds,
                  const burst_settings& settings,
                  float gain = 1);
+
+    //! An output for each antenna.
+    static io_signature::sptr outputs_for(const frame_catalog& kinds)
+    {
+        return io_signature::make(
+            kinds.tx_antennas(), kinds.tx_antennas(), sizeof(gr_complex));
+    }
 
     const frame_catalog& kinds() const { return d_modulator.kinds(); }
     bool has_length_tag() const { return bool(d_length_key); }
@@ -55,12 +61,12 @@ public:
     //! Call it in start(). No frame that a receiver may have read is sent again.
     void restart();
 
-    bool empty() const { return d_burst.empty(); }
+    bool empty() const { return d_given == d_length; }
 
     //! Writes up to \p room samples, and returns how many. Whenever no burst is left it
     //! calls \p refill, which may call one of the two functions below.
     template <class Refill>
-    int write(gr_complex* out, size_t room, Refill refill)
+    int write(const gr_vector_void_star& outputs, size_t room, Refill refill)
     {
         size_t written = 0;
         while (written < room) {
@@ -68,7 +74,7 @@ public:
                 refill();
             if (empty())
                 break;
-            written += write_some(out, written, room);
+            written += write_some(outputs, written, room);
         }
         return written;
     }
@@ -86,7 +92,7 @@ public:
 
 private:
     void allocate(size_t samples);
-    size_t write_some(gr_complex* out, size_t written, size_t room);
+    size_t write_some(const gr_vector_void_star& outputs, size_t written, size_t room);
     void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset);
 
     gr::block& d_owner;
@@ -96,7 +102,8 @@ private:
     const size_t d_pad_front, d_pad_back, d_pad_multiple;
     const float d_gain;
 
-    item_queue<gr_complex> d_burst;
+    std::vector<gr_complex> d_burst;  //!< of each antenna in turn
+    size_t d_length = 0, d_given = 0; //!< on each
     std::vector<tag_t> d_first_tags, d_last_tags;
     size_t d_unreadable_until =
         0;                  //!< so many of the burst's samples cannot give its packet

@@ -14,7 +14,7 @@ paced_transmitter::paced_transmitter(const std::string& name,
                                      int pad_end)
     : gr::block(name,
                 io_signature::make(inputs, inputs, inputs ? 1 : 0),
-                io_signature::make(1, 1, sizeof(gr_complex))),
+                burst_output::outputs_for(kinds)),
       d_output(*this, d_logger, std::move(kinds), settings), d_pad_end(pad_end)
 {
     require_range("pad_end", pad_end, 0, burst_output::max_padding);
@@ -34,14 +34,13 @@ int paced_transmitter::write(gr_vector_void_star& outputs,
 {
     return work_or_stop(d_logger, [&] {
         bool more = true;
-        const int written =
-            d_output.write(static_cast<gr_complex*>(outputs[0]), room, [&] {
-                more = refill();
-                if (!d_output.empty())
-                    d_owes_padding = true;
-                else if (!more && std::exchange(d_owes_padding, false))
-                    d_output.send_zeros(d_pad_end);
-            });
+        const int written = d_output.write(outputs, room, [&] {
+            more = refill();
+            if (!d_output.empty())
+                d_owes_padding = true;
+            else if (!more && std::exchange(d_owes_padding, false))
+                d_output.send_zeros(d_pad_end);
+        });
         return written > 0 || more ? written : int(WORK_DONE);
     });
 }

@@ -77,8 +77,7 @@ public:
             if (d_output.empty())
                 consume_each(
                     take(static_cast<const uint8_t*>(inputs[0]), ninput_items[0]));
-            return d_output.write(
-                static_cast<gr_complex*>(outputs[0]), noutput_items, [] {});
+            return d_output.write(outputs, noutput_items, [] {});
         });
     }
 

@@ -25,7 +25,7 @@ public:
                      std::int64_t max_queue_bytes)
         : gr::sync_block("ofdm_im_transmitter",
                          io_signature::make(0, 0, 0),
-                         io_signature::make(1, 1, sizeof(gr_complex))),
+                         burst_output::outputs_for(kinds)),
           d_output(*this, d_logger, std::move(kinds), settings),
           d_max_queue_bytes(max_queue_bytes)
     {
@@ -58,9 +58,7 @@ public:
         while (const pmt::pmt_t message = delete_head_nowait(d_port))
             accept(message);
         return work_or_stop(d_logger, [&] {
-            return d_output.write(static_cast<gr_complex*>(outputs[0]),
-                                  noutput_items,
-                                  [&] { send_next(); });
+            return d_output.write(outputs, noutput_items, [&] { send_next(); });
         });
     }
 

@@ -44,6 +44,12 @@ adaptive_format::adaptive_format(std::vector<frame_format> rates)
             max_rates);
     for (const frame_format& format : d_rates) {
         const int rate = d_layouts.size();
+        require(format.settings().tx_antennas == 1,
+                "rate ",
+                rate,
+                " has ",
+                format.settings().tx_antennas,
+                " transmit antennas: an adaptive_format has one");
         require_same_carriers(
             d_rates[0].settings(), format.settings(), text("rates 0 and ", rate));
         d_layouts.push_back(

@@ -6,7 +6,7 @@ namespace {
 
 const scrambler& sequence_of(const frame_layout& layout)
 {
-    return layout.version == 2 ? scrambler::long_period() : scrambler::stock_payload();
+    return layout.version >= 2 ? scrambler::long_period() : scrambler::stock_payload();
 }
 
 } // namespace

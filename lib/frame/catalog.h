@@ -29,6 +29,11 @@ public:
     //! The kind with the shortest header.
     const frame_layout& briefest() const { return *d_kinds.back().layout; }
 
+    //! A sender has one frame_format, or one antenna.
+    int tx_antennas() const { return briefest().senders.antennas; }
+    //! Throws unless so many can read every kind.
+    void require_rx_antennas(int count) const;
+
     //! How many rates a header may name. They come first among the kinds.
     int named_rates() const { return d_named_rates; }
 
@@ -61,7 +66,7 @@ private:
     std::vector<kind> d_kinds;
     std::shared_ptr<const frame_layout> d_common;
     int d_named_rates = 0;
-    std::optional<header_coder> d_headers[2]; //!< of air formats 1 and 2
+    std::optional<header_coder> d_headers[3]; //!< of each air format
 };
 
 } // namespace gr::ofdm_im

@@ -33,6 +33,33 @@ frame_format::config with_defaults(frame_format::config c)
     return c;
 }
 
+std::shared_ptr<const frame_layout> layout_of(const scheme& payload,
+                                              const frame_format::config& complete)
+{
+    require_range("tx_antennas", complete.tx_antennas, 1, 2);
+    if (complete.tx_antennas == 1)
+        return std::make_shared<frame_layout>(payload, complete);
+    return std::make_shared<frame_layout>(mimo_scheme(payload, complete.tx_antennas),
+                                          complete);
+}
+
+std::shared_ptr<const frame_layout> layout_of(const spatial_scheme& use,
+                                              frame_format::config complete)
+{
+    require(use.antennas() == 2 || use.antennas() == 4,
+            "the spatial_scheme has ",
+            use.antennas(),
+            " antennas: a frame takes 2 or 4");
+    require(complete.tx_antennas == 1 || complete.tx_antennas == use.antennas(),
+            "tx_antennas = ",
+            complete.tx_antennas,
+            ", but the spatial_scheme has ",
+            use.antennas());
+    complete.tx_antennas = use.antennas();
+    return std::make_shared<frame_layout>(
+        mimo_scheme(use, complete.occupied_carriers->size()), complete);
+}
+
 } // namespace
 
 frame_format::frame_format(const ofdm_im::scheme& payload)
@@ -41,10 +68,20 @@ frame_format::frame_format(const ofdm_im::scheme& payload)
 }
 
 frame_format::frame_format(const ofdm_im::scheme& payload, const config& settings)
-    : d_layout(std::make_shared<frame_layout>(payload, with_defaults(settings))),
+    : d_layout(layout_of(payload, with_defaults(settings))),
       d_modulators(std::make_shared<modulator_pool>())
 {
 }
+
+frame_format::frame_format(const spatial_scheme& use) : frame_format(use, config()) {}
+
+frame_format::frame_format(const spatial_scheme& use, const config& settings)
+    : d_layout(layout_of(use, with_defaults(settings))),
+      d_modulators(std::make_shared<modulator_pool>())
+{
+}
+
+int frame_format::least_rx_antennas() const { return d_layout->least_rx_antennas(); }
 
 const scheme& frame_format::scheme() const { return d_layout->payload; }
 
@@ -54,7 +91,7 @@ int frame_format::air_format() const { return d_layout->version; }
 
 double frame_format::bits_per_carrier() const
 {
-    return d_layout->code.bits_per_carrier();
+    return d_layout->code.bits_per_carrier() * d_layout->senders.antennas;
 }
 
 size_t frame_format::frame_samples(size_t payload_bytes) const

@@ -52,19 +52,38 @@ sync_on_span(const char* name, const point_list& values, const carrier_map& carr
 frame_layout::frame_layout(const scheme& payload,
                            const frame_format::config& complete,
                            std::optional<int> rate)
-    : settings(complete), payload(payload),
+    : frame_layout(payload, std::nullopt, complete, rate)
+{
+}
+
+frame_layout::frame_layout(const mimo_scheme& payload,
+                           const frame_format::config& complete)
+    : frame_layout(payload.mapper(), payload, complete, std::nullopt)
+{
+    require(!complete.shaped_bits, "shaped_bits is for one transmit antenna");
+}
+
+frame_layout::frame_layout(const scheme& payload,
+                           std::optional<mimo_scheme> several,
+                           const frame_format::config& complete,
+                           std::optional<int> rate)
+    : settings(complete), mimo(std::move(several)), payload(payload),
       header(plain_bpsk(complete.occupied_carriers->size())),
-      carriers(payload,
+      carriers(mimo && mimo->streams() == 1 ? header : payload,
                complete.fft_len,
                *complete.occupied_carriers,
                *complete.pilot_carriers,
                *complete.pilot_symbols),
-      fft_len(complete.fft_len), cp_len(complete.cp_len), symbol_len(fft_len + cp_len),
-      code(payload, complete.fec, complete.shaped_bits),
+      senders(carriers, complete.tx_antennas, complete.cp_len), fft_len(complete.fft_len),
+      cp_len(complete.cp_len), symbol_len(fft_len + cp_len),
+      code(mimo ? coding(*mimo, complete.fec)
+                : coding(payload, complete.fec, complete.shaped_bits)),
       coded(code.code != coding::family::none), rate(rate),
-      version(rate || code.code == coding::family::ldpc ? 2 : 1),
+      version(mimo                                        ? 3
+              : rate || code.code == coding::family::ldpc ? 2
+                                                          : 1),
       header_symbols(
-          has_coded_header() ? divide_up(coded_header_carriers, payload.carriers()) : 1),
+          has_coded_header() ? divide_up(coded_header_carriers, header.carriers()) : 1),
       sync{ sync_on_span("sync_word1", *complete.sync_word1, carriers),
             sync_on_span("sync_word2", *complete.sync_word2, carriers) }
 {
@@ -86,8 +105,8 @@ frame_layout::frame_layout(const scheme& payload,
 
     require(
         version == 1 || complete.scramble,
-        "scramble = False is for GNU Radio's own frames: with LDPC, or as a rate of an "
-        "adaptive_format, a frame is always scrambled");
+        "scramble = False is for GNU Radio's own frames: with LDPC, several antennas, or "
+        "as a rate of an adaptive_format, a frame is always scrambled");
     if (coded)
         payload.llr(nullptr, nullptr, 0, 1, nullptr); // throws if there are no soft bits
 }
@@ -99,8 +118,7 @@ size_t frame_layout::frame_samples(size_t payload_bytes) const
             payload_bytes,
             " bytes: must have 1 to ",
             frame_format::max_payload);
-    return size_t(2 + header_symbols + payload_symbols(payload_bytes + crc_bytes)) *
-           symbol_len;
+    return size_t(2 + symbols(payload_bytes + crc_bytes)) * symbol_len;
 }
 
 void check_fft_len(int fft_len)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/coding.h"
-#include "frame/carrier_map.h"
+#include "frame/beams.h"
 
 #include <gnuradio/ofdm_im/frame_format.h>
 
@@ -16,19 +16,31 @@ struct frame_layout {
     frame_layout(const scheme& payload,
                  const frame_format::config& complete,
                  std::optional<int> rate = std::nullopt);
+    frame_layout(const mimo_scheme& payload, const frame_format::config& complete);
 
     //! For a body of payload and CRC.
-    int payload_symbols(int body_bytes) const { return code.symbols(body_bytes); }
+    int payload_symbols(int body_bytes) const
+    {
+        return code.symbols(body_bytes) / code.streams;
+    }
+    //! All that follow the sync words.
+    int symbols(int body_bytes) const
+    {
+        return header_symbols + senders.training_symbols() + payload_symbols(body_bytes);
+    }
 
-    bool has_coded_header() const { return coded || rate; }
+    bool has_coded_header() const { return coded || version > 1; }
+    int least_rx_antennas() const { return mimo ? mimo->least_rx_antennas() : 1; }
 
     //! Throws unless a frame can carry a payload of this size.
     size_t frame_samples(size_t payload_bytes) const;
 
     frame_format::config settings;
-    scheme payload;
-    scheme header; //!< plain BPSK on the data carriers
+    std::optional<mimo_scheme> mimo; //!< if several antennas send
+    scheme payload;                  //!< then their mapper
+    scheme header;                   //!< plain BPSK on the data carriers
     carrier_map carriers;
+    beams senders;
     int fft_len;
     int cp_len;
     int symbol_len;
@@ -43,6 +55,12 @@ struct frame_layout {
     //! Where needed_snr_db() keeps its result, for any thread.
     static constexpr int not_known = INT_MIN;
     mutable std::atomic<int> known_snr_db = not_known;
+
+private:
+    frame_layout(const scheme& payload,
+                 std::optional<mimo_scheme> several,
+                 const frame_format::config& complete,
+                 std::optional<int> rate);
 };
 
 void check_fft_len(int fft_len);

@@ -29,7 +29,7 @@ void spread(size_t bits, size_t carriers, Visit visit)
 header_coder::header_coder(const frame_layout& layout)
     : d_version(layout.version), d_bits(d_version == 1 ? header_bits : format_2_bits),
       d_carriers(layout.header_symbols * layout.header.carriers()),
-      d_mask(d_version == 2             ? &scrambler::long_period()
+      d_mask(d_version >= 2             ? &scrambler::long_period()
              : layout.settings.scramble ? &scrambler::stock_header()
                                         : nullptr)
 {
@@ -40,10 +40,11 @@ header_coder::header_coder(const frame_layout& layout)
 word header_coder::packed(header_word fields) const
 {
     word bits = fields.body_bytes | fields.number << length_bits;
-    if (d_version == 2) {
+    if (d_version >= 2) {
         bits |= word(fields.rate) << 24;
-        return bits | word(crc32(reinterpret_cast<const uint8_t*>(&bits), 4) & 0xFFFF)
-                          << 32;
+        // Format 3 inverts it, so that no header passes as the other's.
+        const word crc = crc32(reinterpret_cast<const uint8_t*>(&bits), 4);
+        return bits | ((d_version == 2 ? crc : ~crc) & 0xFFFF) << 32;
     }
     const uint8_t bytes[] = { uint8_t(fields.body_bytes),
                               uint8_t(fields.body_bytes >> 8),
@@ -88,7 +89,7 @@ std::optional<header_word> header_coder::decode(const float* soft)
     pack_bits(bits, d_bits, reinterpret_cast<uint8_t*>(&all));
     const header_word fields{ int(all & max_body_bytes),
                               int((all >> length_bits) % packet_numbers),
-                              d_version == 2 ? int(all >> 24 & 0xFF) : unnamed_rate };
+                              d_version >= 2 ? int(all >> 24 & 0xFF) : unnamed_rate };
     if (packed(fields) != all || fields.body_bytes <= crc_bytes)
         return std::nullopt;
     return fields;

@@ -22,7 +22,7 @@ constexpr int unnamed_rate = 255;
 struct header_word {
     int body_bytes; //!< payload and CRC
     int number;
-    int rate; //!< air format 1 has no room for any but unnamed_rate
+    int rate; //!< air format 1 has no room for it, and 3 has the antennas there
 };
 
 //! A header as it is understood.
@@ -32,7 +32,7 @@ struct header_fields {
     int kind; //!< in a frame_catalog
 };
 
-//! Between a header and the carriers of its symbols, in either air format.
+//! Between a header and the carriers of its symbols, in any air format.
 class header_coder
 {
 public:

@@ -73,7 +73,8 @@ void modulator::set(const envelope_settings& settings)
     d_rise.clear();
     for (int j = 1; j < faded; ++j)
         d_rise.push_back((1 - std::cos(M_PI * j / faded)) / 2);
-    d_scale = (peak ? 1 : amplitude) / std::sqrt(float(d_layout->carriers.used_count));
+    d_scale = (peak ? 1 : amplitude / std::sqrt(float(d_kinds.tx_antennas()))) /
+              std::sqrt(float(d_layout->carriers.used_count));
     d_limiter.reset();
     if (peak)
         d_limiter.emplace(d_layout, faded);
@@ -84,13 +85,15 @@ void modulator::set(const envelope_settings& settings)
 // A receiver takes the payload's level and noise from the sync words, so they get both.
 // If they were cleaner, it would trust the payload too much, and lose packets on a
 // perfect channel.
-void modulator::load_sync_word(int word, const clipping& level)
+void modulator::load_sync_word(int word, int antenna, const clipping& level)
 {
     const carrier_map& carriers = d_layout->carriers;
-    std::mt19937 random(word);
+    std::mt19937 random(2 * antenna + word);
     for (int place = 0; place < carriers.span; ++place) {
         gr_complex& bin = d_ifft.input()[carriers.bin(place)];
         bin = d_layout->sync[word][place] * (d_scale * level.gain);
+        if (antenna > 0)
+            bin *= d_layout->senders.weight(0, antenna, place);
         if (level.distortion > 0 && carriers.used[place])
             bin += d_scale * std::sqrt(level.distortion) *
                    phasor(two_pi * random() / random.max());
@@ -101,54 +104,78 @@ const modulator::prepared_kind& modulator::prepared(int kind)
 {
     if (const auto known = d_prepared.find(kind); known != d_prepared.end())
         return known->second;
-    prepared_kind fresh{ d_limiter ? d_limiter->best_for(d_kinds.layout(kind))
-                                   : clipping{},
-                         std::vector<gr_complex>(2 * d_layout->symbol_len) };
-    gr_complex* out = fresh.preamble.data();
-    for (int word = 0; word < 2; ++word) {
-        load_sync_word(word, fresh.level);
-        out = write_bins(fresh.level, { fresh.level.noise }, out);
-    }
+    prepared_kind fresh{
+        d_limiter ? d_limiter->best_for(d_kinds.layout(kind)) : clipping{},
+        std::vector<gr_complex>(d_kinds.tx_antennas() * 2 * d_layout->symbol_len)
+    };
+    gr_complex* out = fresh.preambles.data();
+    for (int antenna = 0; antenna < d_kinds.tx_antennas(); ++antenna)
+        for (int word = 0; word < 2; ++word) {
+            load_sync_word(word, antenna, fresh.level);
+            out = write_bins(fresh.level, { fresh.level.noise }, out);
+        }
     return d_prepared[kind] = std::move(fresh);
 }
 
 void modulator::modulate(
-    const uint8_t* payload, size_t size, int number, gr_complex* out, int kind)
+    const uint8_t* payload, size_t size, int number, output out, int kind)
 {
     const frame_layout& layout = d_kinds.layout(kind);
-    const auto& [level, preamble] = prepared(kind);
+    const auto& [level, preambles] = prepared(kind);
     const int body_bytes = size + crc_bytes;
-    gr_complex* next = std::copy(preamble.begin(), preamble.end(), out);
-    next = write_symbols(
-        d_kinds.encode_header({ body_bytes, number & (packet_numbers - 1), kind }).data(),
-        layout.header_symbols,
-        0,
-        level,
-        level.tolerance_of(
-            layout.header, layout.has_coded_header(), layout.header_symbols),
-        next);
+    const size_t antennas = layout.senders.antennas, carriers = d_data_bins.size(),
+                 preamble = 2 * layout.symbol_len;
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
+        std::copy_n(
+            &preambles[antenna * preamble], preamble, out.first + antenna * out.stride);
+
+    size_t done = layout.header_symbols;
+    const tolerance known =
+        level.tolerance_of(layout.header, layout.has_coded_header(), done);
+    const std::vector<gr_complex> header =
+        d_kinds.encode_header({ body_bytes, number & (packet_numbers - 1), kind });
+    write_symbols({ header.data(), 0, done, 0, known }, level, out);
+    for (int s = 0; s < layout.senders.training_symbols(); ++s)
+        write_symbols({ &layout.senders.training[s * carriers],
+                        done++,
+                        1,
+                        beams::beam_of(s),
+                        known },
+                      level,
+                      out);
 
     const packet_encoder& body = d_kinds.encoder(kind).encode(payload, size);
-    const size_t symbols = layout.payload_symbols(body_bytes);
-    const size_t chunk = std::max(1, 4096 / layout.payload.carriers());
-    scratch<gr_complex> data(chunk * layout.payload.carriers());
+    const size_t symbols = layout.payload_symbols(body_bytes),
+                 streams = layout.code.streams;
+    tolerance stands = level.tolerance_of(layout.payload, layout.coded, symbols);
+    if (antennas > streams) // one antenna's carriers cannot be read alone
+        stands.detector = nullptr;
+    const size_t chunk = std::max<size_t>(1, 4096 / (antennas * carriers));
+    scratch<gr_complex> data(chunk * antennas * carriers);
     for (size_t s = 0; s < symbols; s += chunk) {
         const size_t count = std::min(chunk, symbols - s);
-        body.map(s, count, data);
-        next = write_symbols(data,
-                             count,
-                             layout.header_symbols + s,
-                             level,
-                             level.tolerance_of(layout.payload, layout.coded, symbols),
-                             next);
+        body.map(s * streams, count * streams, data);
+        write_symbols({ data, done + s, count, std::nullopt, stands }, level, out);
     }
+    finish(out, (2 + done + symbols) * layout.symbol_len);
+}
 
-    const size_t count = fade(out, next) - out;
+// All antennas take one scale.
+void modulator::finish(output out, size_t samples)
+{
+    float highest = 0;
+    for (int antenna = 0; antenna < d_kinds.tx_antennas(); ++antenna) {
+        gr_complex* const first = out.first + antenna * out.stride;
+        const size_t count = fade(first, first + samples) - first;
+        if (d_limiter)
+            highest = std::max(highest, d_limiter->finish(first, count));
+    }
+    const size_t count = (d_kinds.tx_antennas() - 1) * out.stride + samples + tail();
     if (!d_limiter)
-        return keep_within_one(out, count);
-    const float scale = nearly_one * *d_settings.peak / d_limiter->finish(out, count);
+        return keep_within_one(out.first, count);
+    float* const values = reinterpret_cast<float*>(out.first);
     volk_32f_s32f_multiply_32f(
-        reinterpret_cast<float*>(out), reinterpret_cast<float*>(out), scale, 2 * count);
+        values, values, nearly_one * *d_settings.peak / highest, 2 * count);
 }
 
 // Each symbol runs on, cyclically, under the start of the next one's prefix.
@@ -164,24 +191,34 @@ gr_complex* modulator::fade(gr_complex* begin, gr_complex* end) const
     return end + tail();
 }
 
-gr_complex* modulator::write_symbols(const gr_complex* data,
-                                     size_t count,
-                                     size_t first_symbol,
-                                     const clipping& level,
-                                     tolerance stands,
-                                     gr_complex* out)
+void modulator::write_symbols(const symbol_run& symbols,
+                              const clipping& level,
+                              output out)
 {
+    const carrier_map& carriers = d_layout->carriers;
+    const beams& senders = d_layout->senders;
     gr_complex* bins = d_ifft.input();
     const float scale = d_scale;
-    for (size_t s = 0; s < count; ++s) {
-        for (const int bin : d_data_bins)
-            bins[bin] = *data++ * scale;
-        const point_list& row = d_layout->carriers.pilot_row(first_symbol + s);
-        for (size_t j = 0; j < row.size(); ++j)
-            bins[d_pilot_bins[j]] = row[j] * scale;
-        out = write_bins(level, stands, out);
+    const size_t width = d_data_bins.size(), rows = symbols.beam ? 1 : senders.antennas;
+    for (int antenna = 0; antenna < senders.antennas; ++antenna) {
+        gr_complex* next =
+            out.first + antenna * out.stride + (2 + symbols.first) * d_layout->symbol_len;
+        for (size_t s = 0; s < symbols.count; ++s) {
+            const gr_complex* data = symbols.data + (s * rows + antenna % rows) * width;
+            for (const int bin : d_data_bins)
+                bins[bin] = *data++ * scale;
+            const point_list& row = carriers.pilot_row(symbols.first + s);
+            for (size_t j = 0; j < row.size(); ++j)
+                bins[d_pilot_bins[j]] = row[j] * scale;
+            // The first antenna has the weight 1 in every beam.
+            for (size_t j = 0; antenna > 0 && symbols.beam && j < width; ++j)
+                bins[d_data_bins[j]] *=
+                    senders.weight(*symbols.beam, antenna, carriers.data[j]);
+            for (size_t j = 0; antenna > 0 && j < row.size(); ++j)
+                bins[d_pilot_bins[j]] *= senders.weight(0, antenna, carriers.pilots[j]);
+            next = write_bins(level, symbols.stands, next);
+        }
     }
-    return out;
 }
 
 gr_complex*

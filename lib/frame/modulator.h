@@ -36,27 +36,38 @@ public:
     //! The samples in which the last symbol fades out.
     size_t tail() const { return std::max(0, d_settings.rolloff - 1); }
 
+    //! Each antenna's samples start a stride after the last one's. Any between are 0.
+    struct output {
+        gr_complex* first;
+        size_t stride;
+    };
+
     //! Writes the frame's samples and tail() more. \p number wraps at packet_numbers.
-    void modulate(
-        const uint8_t* payload, size_t size, int number, gr_complex* out, int kind = 0);
+    void
+    modulate(const uint8_t* payload, size_t size, int number, output out, int kind = 0);
 
 private:
     //! What is the same in all frames of one kind.
     struct prepared_kind {
         clipping level;
-        std::vector<gr_complex> preamble;
+        std::vector<gr_complex> preambles; //!< of each antenna in turn
+    };
+
+    //! Symbols of one frame, from the header on.
+    struct symbol_run {
+        const gr_complex* data;
+        size_t first, count;
+        //! In which all antennas send the data. Without one, each has its own, in turn.
+        std::optional<int> beam;
+        tolerance stands;
     };
 
     const prepared_kind& prepared(int kind);
-    void load_sync_word(int word, const clipping& level);
+    void load_sync_word(int word, int antenna, const clipping& level);
+    void write_symbols(const symbol_run& symbols, const clipping& level, output out);
+    void finish(output out, size_t samples);
 
     //! Each returns the end of what it wrote.
-    gr_complex* write_symbols(const gr_complex* data,
-                              size_t count,
-                              size_t first_symbol,
-                              const clipping& level,
-                              tolerance stands,
-                              gr_complex* out);
     gr_complex* write_bins(const clipping& level, tolerance stands, gr_complex* out);
     gr_complex* fade(gr_complex* begin, gr_complex* end) const;
 

@@ -27,9 +27,10 @@ public:
         modulator& sender =
             mine.empty() ? mine.emplace_back(format, settings) : mine.front();
         sender.set(settings);
-        std::vector<gr_complex> samples(sender.kinds().layout(kind).frame_samples(size) +
-                                        sender.tail());
-        sender.modulate(payload, size, number, samples.data(), kind);
+        const size_t length =
+            sender.kinds().layout(kind).frame_samples(size) + sender.tail();
+        std::vector<gr_complex> samples(sender.kinds().tx_antennas() * length);
+        sender.modulate(payload, size, number, { samples.data(), length }, kind);
         std::lock_guard lock(d_mutex);
         d_idle.splice(d_idle.begin(), mine);
         return samples;

@@ -31,6 +31,9 @@ double best_limit_db(double snr_db, bool coded)
 //! from noise.
 constexpr double widest_usual_gap_db = 12, delicate_margin_db = 12;
 
+//! Where antennas mix, the receiver takes the distortion of each for noise on all.
+constexpr double mimo_margin_db = 6;
+
 //! A symbol's distortion over the noise that its format stands, at most. Without a code,
 //! that is the first. With one, each symbol of the payload adds to what the worst may
 //! have.
@@ -84,7 +87,8 @@ clipping peak_limiter::best_for(const frame_layout& kind)
     const double shannon_db =
         10 * std::log10(std::exp2(kind.code.bits_per_carrier()) - 1);
     const bool delicate = needed_snr_db(kind) > shannon_db + widest_usual_gap_db;
-    const double snr_db = needed_snr_db(kind) + (delicate ? delicate_margin_db : 0);
+    const double snr_db = needed_snr_db(kind) + (delicate ? delicate_margin_db : 0) +
+                          (kind.mimo ? mimo_margin_db : 0);
     const bool spends_pilots =
         !kind.coded && !delicate && carriers.pilots.size() >= least_pilots;
     clipping best;

@@ -22,16 +22,17 @@ constexpr size_t max_waiting = 4;
 //! How far back the search beside a narrow signal looks, from one of its triggers.
 constexpr int symbols_beside = 4;
 
-int checked_antennas(int rx_antennas)
+int checked_antennas(const frame_catalog& kinds, int rx_antennas)
 {
     require_range("rx_antennas", rx_antennas, 1, max_rx_antennas);
+    kinds.require_rx_antennas(rx_antennas);
     return rx_antennas;
 }
 
 } // namespace
 
 deframer::deframer(frame_catalog kinds, double effort, int threads, int rx_antennas)
-    : d_layout(kinds.common()), d_antennas(checked_antennas(rx_antennas)),
+    : d_layout(kinds.common()), d_antennas(checked_antennas(kinds, rx_antennas)),
       d_front(d_layout->carriers, d_antennas), d_finder(*d_layout, d_antennas),
       d_budget(effort, d_layout->fft_len, d_front.memory()),
       d_scouts(kinds, d_antennas, effort, threads),

@@ -146,10 +146,10 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
     const frame_layout& kind = kind_of(*header);
     frame.header = *header;
     frame.coded = kind.coded;
-    frame.end = d_reader.window_end(frame.better.start,
-                                    kind.header_symbols +
-                                        kind.payload_symbols(header->body_bytes)) +
-                lookahead;
+    frame.mimo = kind.mimo.has_value();
+    frame.end =
+        d_reader.window_end(frame.better.start, kind.symbols(header->body_bytes)) +
+        lookahead;
     frame.contents.number = header->number;
     frame.contents.rate = kind.rate;
     return true;
@@ -237,7 +237,7 @@ std::optional<header_fields> demodulator::read_header(located_frame& frame,
 pass_settings demodulator::first_settings(header_fields header) const
 {
     pass_settings settings = pass_settings::by_pilots();
-    if (kind_of(header).code.code != coding::family::ldpc)
+    if (kind_of(header).code.code != coding::family::ldpc && !kind_of(header).mimo)
         settings.learning_period = first_learning_period;
     return settings;
 }
@@ -274,7 +274,8 @@ void demodulator::first_try(const stream_views& stream,
         locate(stream, std::move(frame.better), frame.header, frame.end);
     pass_settings settings = first_settings(frame.header);
     settings.most_decoding_work = first_decoding_work * std::max(1.0, d_budget.effort()) *
-                                  (frame.end - source.start.position);
+                                  (frame.end - source.start.position) *
+                                  kind_of(frame.header).code.streams;
     if (on_credit)
         settings.most_decoding_work =
             std::min(settings.most_decoding_work, decoding_credit(source, settings));
@@ -312,7 +313,7 @@ void demodulator::finish(const stream_views& stream, pending_frame& frame)
     if (size != std::exchange(d_last_size, size))
         d_budget.spend(work::planning(kind_of(frame.header), frame.header.body_bytes));
     if (frame.intact) {
-        if (frame.noise_rise_db > chance_rise_db)
+        if (frame.noise_rise_db > chance_rise_db && !frame.mimo)
             measure_again(locate(stream, frame.better, frame.header, frame.end), frame);
         return;
     }
@@ -333,15 +334,16 @@ void demodulator::finish(const stream_views& stream, pending_frame& frame)
 // not allow is skipped, and work.h has the costs.
 const demodulator::remedy demodulator::remedies[] = {
     { [](const pending_frame& f) {
-         return f.coded && (f.unsteady || !f.better.start.weights.empty());
+         return f.coded && !f.mimo && (f.unsteady || !f.better.start.weights.empty());
      },
       &demodulator::weigh_interference },
     { [](const pending_frame& f) { return f.unsteady; },
       &demodulator::follow_each_symbol },
-    { [](const pending_frame& f) { return f.unsteady; }, &demodulator::follow_fading },
-    { [](const pending_frame&) { return true; }, &demodulator::track_and_repair },
+    { [](const pending_frame& f) { return f.unsteady && !f.mimo; },
+      &demodulator::follow_fading },
+    { [](const pending_frame& f) { return !f.mimo; }, &demodulator::track_and_repair },
     { [](const pending_frame& f) {
-         return f.unsteady && f.better.start.antennas.size() > 1;
+         return f.unsteady && !f.mimo && f.better.start.antennas.size() > 1;
      },
       &demodulator::try_each_antenna },
 };
@@ -378,7 +380,7 @@ void demodulator::follow_each_symbol(const located_frame& source, pending_frame&
 {
     pass_settings settings = pass_settings::by_each_symbol();
     // Where no code is needed, decisions are good.
-    settings.learning_period = !frame.coded;
+    settings.learning_period = !frame.coded && !frame.mimo;
     run(source, settings, frame);
 }
 

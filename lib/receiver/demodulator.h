@@ -24,6 +24,7 @@ struct pending_frame {
 
     header_fields header{};
     bool coded = false;
+    bool mimo = false;    //!< its payload is beyond the remedies that decide carriers
     std::int64_t end = 0; //!< of the last FFT window if the sample clocks agree
 
     bool tried = false;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/frame_reader.h"
 
+#include "receiver/mimo_payload.h"
 #include "receiver/repair/faults.h"
 #include "receiver/repair/interference.h"
 #include "receiver/work.h"
@@ -103,7 +104,7 @@ void frame_reader::read_payload(const located_frame& frame,
     const double steps = settings.most_decoding_work / work::decoder_step;
     decoding_effort effort{ steps, settings.gives_up && std::isfinite(steps) };
     result.intact = body.decode(result.payload, effort) &&
-                    (!body.is_constant() || was_sent(frame, result));
+                    (!body.is_constant() || result.kind->mimo || was_sent(frame, result));
     result.work += effort.steps * work::decoder_step + work::clicks(d_readers);
 }
 
@@ -120,12 +121,14 @@ void frame_reader::read_symbols(const located_frame& frame,
     symbol_walk walk(d_layout, d_readers, frame, frame.limit, settings, result);
 
     const std::vector<gr_complex> header = d_kinds.encode_header(frame.header);
+    result.carriers.clear();
+    if (kind.mimo)
+        return read_mimo_payload(walk, frame, header.data(), decoder, result);
     for (int s = 0; s < kind.header_symbols; ++s) {
         walk.next(ys, hs);
         walk.learn(&header[s * carriers]);
     }
 
-    result.carriers.clear();
     for (size_t first = 0; first < symbols; first += chunk) {
         const size_t count = std::min(chunk, symbols - first);
         for (size_t s = first; s < first + count; ++s) {
@@ -255,8 +258,7 @@ bool frame_reader::find_interference(located_frame& frame, pass_result& result)
                                     reader,
                                     frame.samples[fine.input],
                                     result.channel.sum().antenna(a),
-                                    kind.header_symbols +
-                                        kind.payload_symbols(frame.header.body_bytes)),
+                                    kind.symbols(frame.header.body_bytes)),
                    frame.interference);
     }
     result.work = work::interference_map(kind, frame) + work::clicks(d_readers);

@@ -13,7 +13,67 @@ constexpr float deepest_dip_db = 100;
 //! For an antenna that does not have the frame.
 constexpr double no_snr_db = -100;
 
-//! From the gains that the pass tracked, on what the mix gave, to the antennas' own.
+//! Of the start's antenna \p a, over the span.
+const gr_complex* gains_of(const pass_result& pass, size_t a, int tx)
+{
+    return pass.has_matrix ? pass.matrix.gains(a, tx)
+                           : pass.channel.sum().antenna(a).gains().data();
+}
+
+//! Of a symbol's bins on all antennas, without the noise.
+double symbol_energy(const carrier_map& carriers,
+                     const pass_result& pass,
+                     const std::vector<float>& weights)
+{
+    const combiner& sum = pass.channel.sum();
+    if (weights.empty() && !pass.has_matrix)
+        return sum.symbol_energy();
+    const int senders = pass.has_matrix ? pass.kind->senders.antennas : 1;
+    double energy = 0;
+    for (size_t a = 0; a < sum.antennas(); ++a)
+        for (int tx = 0; tx < senders; ++tx)
+            for (int c = 0; c < carriers.span; ++c)
+                energy += std::norm(gains_of(pass, a, tx)[c]) * carriers.used[c] *
+                          (weights.empty() ? 1 : square(weights[c]));
+    return pass.has_matrix
+               ? energy * carriers.used_count / (senders * carriers.data.size())
+               : energy;
+}
+
+//! From the gains that the pass tracked, on what the mix gave, to one antenna's own.
+//! Returns the noise of its bins.
+double write_gains(const frame_layout& layout,
+                   const preamble& start,
+                   const pass_result& pass,
+                   int rx,
+                   int tx,
+                   gr_complex* gains)
+{
+    const int span = layout.carriers.span;
+    const auto undone =
+        start.mix.cancels ? std::optional(start.mix.inverse()) : std::nullopt;
+    std::fill_n(gains, span, 0);
+    double noise = 0;
+    for (size_t a = 0; a < start.antennas.size(); ++a) {
+        const tuning& fine = start.antennas[a].fine;
+        const gr_complexd share =
+            (undone ? (*undone)[rx][fine.input] : rx == fine.input) /
+            (double(fine.gain) * layout.fft_len);
+        if (share == 0.0)
+            continue;
+        subtract_scaled(gains_of(pass, a, tx), gr_complex(-share), span, gains);
+        noise += std::norm(share) * pass.noise_var() / pass.channel.sum().common_noise();
+    }
+    const double step = two_pi *
+                        (start.position + layout.cp_len - start.best().fine.origin -
+                         start.mix.delays[rx]) /
+                        layout.fft_len;
+    scratch<gr_complex> ramp(span);
+    write_ramp(step * layout.carriers.lowest, step, span, ramp);
+    multiply(gains, ramp, span, gains);
+    return noise;
+}
+
 void note_antennas(const frame_layout& layout,
                    const preamble& start,
                    const pass_result& pass,
@@ -21,41 +81,26 @@ void note_antennas(const frame_layout& layout,
                    packet& result)
 {
     const carrier_map& carriers = layout.carriers;
-    const int fft_len = layout.fft_len, span = carriers.span;
-    const combiner& sum = pass.channel.sum();
-    const auto undone =
-        start.mix.cancels ? std::optional(start.mix.inverse()) : std::nullopt;
-    scratch<gr_complex> gains(span), ramp(span);
-    for (size_t rx = 0; rx < result.antenna_snr_db.size(); ++rx) {
-        std::fill_n(gains.data(), span, 0);
-        double noise = 0;
-        for (size_t a = 0; a < start.antennas.size(); ++a) {
-            const tuning& fine = start.antennas[a].fine;
-            const gr_complexd share =
-                (undone ? (*undone)[rx][fine.input] : int(rx) == fine.input) /
-                (double(fine.gain) * fft_len);
-            if (share == 0.0)
-                continue;
-            subtract_scaled(
-                sum.antenna(a).gains().data(), gr_complex(-share), span, gains);
-            noise += std::norm(share) * pass.noise_var() / sum.common_noise();
+    const int fft_len = layout.fft_len, span = carriers.span,
+              receivers = result.antenna_snr_db.size(), senders = result.tx_antennas;
+    const double share =
+        senders > 1 ? double(carriers.used_count) / (senders * carriers.data.size()) : 1;
+    result.channel.assign(receivers * senders * fft_len, 0);
+    gr_complex* out = &result.channel[fft_len / 2 + carriers.lowest];
+    scratch<gr_complex> gains(span);
+    for (int rx = 0; rx < receivers; ++rx) {
+        double snr = 0;
+        for (int tx = 0; tx < senders; ++tx) {
+            const double noise = write_gains(layout, start, pass, rx, tx, gains);
+            for (int c = 0; !weights.empty() && c < span; ++c)
+                gains[c] *= weights[c] * carriers.used[c];
+            std::copy_n(gains.data(), span, out + (rx * senders + tx) * fft_len);
+            if (receivers > 1)
+                snr += share * total_energy(gains, span) / (fft_len * noise);
         }
-        const double step = two_pi *
-                            (start.position + layout.cp_len - start.best().fine.origin -
-                             start.mix.delays[rx]) /
-                            fft_len;
-        write_ramp(step * carriers.lowest, step, span, ramp);
-        multiply(gains, ramp, span, gains);
-        for (int c = 0; !weights.empty() && c < span; ++c)
-            gains[c] *= weights[c] * carriers.used[c];
-        std::copy_n(gains.data(),
-                    span,
-                    &result.channel[rx * fft_len + fft_len / 2 + carriers.lowest]);
-        if (result.antenna_snr_db.size() == 1)
-            return;
-        const double snr = total_energy(gains, span) / (fft_len * noise);
-        result.antenna_snr_db[rx] =
-            snr > 0 ? std::max(no_snr_db, 10 * std::log10(snr)) : no_snr_db;
+        if (receivers > 1)
+            result.antenna_snr_db[rx] =
+                snr > 0 ? std::max(no_snr_db, 10 * std::log10(snr)) : no_snr_db;
     }
 }
 
@@ -67,24 +112,20 @@ void note_measurements(const frame_layout& layout,
                        const pass_result& pass,
                        packet& result)
 {
-    const carrier_map& carriers = layout.carriers;
     const int fft_len = layout.fft_len;
-    const combiner& sum = pass.channel.sum();
     result.position = start.position;
     result.cfo_carriers =
         start.best().fine.cfo_carriers + pass.retuning.value() +
         pass.channel.drift().phase_rate() * fft_len / (two_pi * layout.symbol_len);
 
     const std::vector<float> weights = pass.channel.usual_weights();
-    double energy = weights.empty() ? sum.symbol_energy() : 0;
-    for (int c = 0; !weights.empty() && c < carriers.span; ++c)
-        energy += std::norm(sum.gains()[c] * weights[c]) * carriers.used[c];
+    const double energy = symbol_energy(layout.carriers, pass, weights);
     result.snr_db = 10 * std::log10(energy / (fft_len * pass.noise_var()));
     result.fade_db = pass.fading ? fading_db : weights.empty() ? 0 : narrow_signal_db;
     const float damage = pass.channel.worst_damage();
     result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 
-    result.channel.resize(rx_antennas * fft_len);
+    result.tx_antennas = pass.has_matrix ? pass.kind->senders.antennas : 1;
     result.antenna_snr_db.assign(rx_antennas, result.snr_db);
     note_antennas(layout, start, pass, weights, result);
 }

@@ -5,6 +5,7 @@
 
 #include "frame/header.h"
 #include "receiver/repair/replay.h"
+#include "receiver/track/channel_matrix.h"
 #include "receiver/track/dc_tracker.h"
 
 namespace gr::ofdm_im {
@@ -50,10 +51,15 @@ struct pass_settings {
 
 //! All that a pass leaves behind. One is used again and again, to keep its memory.
 struct pass_result {
-    explicit pass_result(const carrier_map& carriers) : channel(carriers) {}
+    explicit pass_result(const carrier_map& carriers)
+        : channel(carriers), matrix(carriers)
+    {
+    }
 
     const frame_layout* kind = nullptr; //!< that the frame was taken for
     tracker channel;
+    channel_matrix matrix; //!< if has_matrix
+    bool has_matrix = false;
     dc_tracker dc[max_rx_antennas];  //!< in the order of the start's antennas
     std::vector<symbol_trace> trace; //!< from sync word 1 on
     //! Past the frame's limit if the sample clock's drift ran into it.

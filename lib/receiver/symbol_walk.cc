@@ -25,6 +25,7 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     result.trace.assign({ { start.best().fine.origin, 0, 0 }, { d_window, 0, 0 } });
     result.retuning = {};
     result.level = 1;
+    result.has_matrix = false;
     result.fading = settings.fading;
     result.by_decisions = settings.learning_period > 0;
     for (size_t a = 0; a < start.antennas.size(); ++a) {

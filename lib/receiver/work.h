@@ -46,13 +46,12 @@ constexpr double decoder_step = 0.04;
 //! The samples of a frame's header and payload.
 inline double samples(const frame_layout& kind, const located_frame& frame)
 {
-    return double(kind.header_symbols + kind.payload_symbols(frame.header.body_bytes)) *
-           kind.symbol_len;
+    return double(kind.symbols(frame.header.body_bytes)) * kind.symbol_len;
 }
 
 inline double air_bits(const frame_layout& kind, const located_frame& frame)
 {
-    return double(kind.payload_symbols(frame.header.body_bytes)) *
+    return double(kind.code.symbols(frame.header.body_bytes)) *
            kind.payload.bits_per_symbol();
 }
 
@@ -81,7 +80,12 @@ walk(const frame_layout& kind, const located_frame& frame, const pass_settings& 
 //! From the carriers to bits, hard or soft.
 inline double demapping(const frame_layout& kind, const located_frame& frame)
 {
-    return (kind.coded ? 0.14 : 0.2) * air_bits(kind, frame);
+    const double detecting = kind.mimo
+                                 ? 1e-3 * kind.mimo->work() * kind.mimo->carriers() *
+                                       kind.payload_symbols(frame.header.body_bytes)
+                                 : 0;
+    return detecting +
+           (kind.coded ? 0.14 : 0.2) * air_bits(kind, frame) / kind.code.streams;
 }
 
 //! What a decoder is likely to need for a packet that it can read.

@@ -28,6 +28,8 @@ class adaptive_format(Immutable, _native.adaptive_format):
     fft_len: int
     cp_len: int
     air_format = 2
+    tx_antennas = 1
+    _least_rx_antennas = 1
 
     def __init__(
         self,

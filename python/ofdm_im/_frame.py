@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native, _scheme
 from ._parts.code import checked_fec, checked_shaped_bits
+from ._spatial import spatial_scheme
 from ._support.values import (
     Immutable,
     Points,
@@ -58,6 +59,7 @@ class frame_format(Immutable, _native.frame_format):
 
     Args:
         scheme: The payload's. It must have as many carriers as there are occupied ones.
+            A `spatial_scheme` of 2 or 4 antennas takes one use on each.
         fft_len: A multiple of 32, from 64 to 4096.
         cp_len: The cyclic prefix, up to fft_len / 2.
         occupied_carriers: The data carriers. By default three quarters of fft_len.
@@ -70,11 +72,13 @@ class frame_format(Immutable, _native.frame_format):
         scramble: Of header and payload. False is the default of ``digital.ofdm_tx``.
         shaped_bits: Data bits a data carrier, reached by sending small amplitudes more
             often than large ones. It needs LDPC, and plain 16qam, 64qam or 256qam.
+        tx_antennas: With 2, each sends its own stream of the scheme, and a receiver
+            needs at least 2 antennas. A spatial scheme brings its own.
     """
 
-    _unprinted: ClassVar = {"scramble": True}
+    _unprinted: ClassVar = {"scramble": True, "tx_antennas": 1}
 
-    scheme: _scheme.scheme
+    scheme: _scheme.scheme | spatial_scheme
     fft_len: int
     cp_len: int
     occupied_carriers: tuple[tuple[int, ...]]
@@ -85,14 +89,16 @@ class frame_format(Immutable, _native.frame_format):
     fec: str
     scramble: bool
     shaped_bits: float | None
-    #: Data bits a data carrier, after the code.
+    tx_antennas: int
+    _least_rx_antennas: int
+    #: Data bits a data carrier, after the code, from all antennas together.
     bits_per_carrier: float
-    #: 2 with LDPC, and else 1.
+    #: 3 with several antennas, 2 with LDPC, and else 1.
     air_format: int
 
     def __init__(
         self,
-        scheme: _scheme.scheme,
+        scheme: _scheme.scheme | spatial_scheme,
         fft_len: int = 64,
         cp_len: int = 16,
         occupied_carriers: Iterable[Any] | None = None,
@@ -103,8 +109,10 @@ class frame_format(Immutable, _native.frame_format):
         fec: str | None = "none",
         scramble: bool = True,
         shaped_bits: float | None = None,
+        tx_antennas: int = 1,
     ) -> None:
-        _native.require_scheme(scheme)
+        if not isinstance(scheme, spatial_scheme):
+            _native.require_scheme(scheme)
         arguments: dict[str, Any] = {
             "scheme": scheme,
             "fft_len": integer("fft_len", fft_len),
@@ -121,9 +129,11 @@ class frame_format(Immutable, _native.frame_format):
             "fec": checked_fec(fec),
             "scramble": flag("scramble", scramble),
             "shaped_bits": checked_shaped_bits(shaped_bits),
+            "tx_antennas": integer("tx_antennas", tx_antennas),
         }
         _native.frame_format.__init__(self, *arguments.values())
         occupied, pilots, rows, first, second = self._complete_settings()
+        senders, receivers = self._antennas()
         self._freeze(_arguments=arguments, **arguments)
         self._freeze(
             occupied_carriers=(tuple(occupied),),
@@ -133,13 +143,18 @@ class frame_format(Immutable, _native.frame_format):
             sync_word2=tuple(second),
             bits_per_carrier=self._bits_per_carrier(),
             air_format=self._air_format(),
+            tx_antennas=senders,
+            _least_rx_antennas=receivers,
         )
 
     def __str__(self) -> str:
         """Short, for a label."""
-        title, n = str(self.scheme), self.scheme.n
-        if self.air_format == 1:
+        title = str(self.scheme)
+        if self.air_format != 2 or isinstance(self.scheme, spatial_scheme):
+            streams = self.tx_antennas > 1 and not isinstance(self.scheme, spatial_scheme)
+            title = f"{self.tx_antennas} x {title}" if streams else title
             return title if self.fec == "none" else f"{title} {self.fec}"
+        n = self.scheme.n
         shaped = "" if self.shaped_bits is None else f" {self.shaped_bits:g} bits"
         return f"{title.removeprefix(f'({n},{n}) ')} {self.fec[-3:]}{shaped}"
 
@@ -165,14 +180,18 @@ class frame_format(Immutable, _native.frame_format):
 
         With ``peak`` in place of ``amplitude``, the burst is clipped as far as gives the
         greatest range, and its envelope just reaches that level, which is at most 1.
+
+        With several antennas the shape is (tx_antennas, samples). ``amplitude`` is then
+        their total RMS, and ``peak`` each one's.
         """
-        return self._modulate(
+        burst = self._modulate(
             as_bytes(payload),
             integer("number", number, 0) % _native.packet_numbers,
             amplitude,
             integer("rolloff", rolloff),
             checked_peak(peak),
         )
+        return burst if self.tx_antennas == 1 else burst.reshape(self.tx_antennas, -1)
 
     def demodulate(self, samples: ArrayLike, effort: float = 1) -> list[packet]:
         """Every intact packet in a recording, which is flat or (rx_antennas, samples).

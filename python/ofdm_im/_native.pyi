@@ -131,10 +131,22 @@ def multi_scheme(
     modes: Sequence[_Points], subblocks: int, interleave: bool, /
 ) -> scheme: ...
 
+class mimo_scheme:
+    def __init__(
+        self, each: scheme | spatial_scheme, antennas: int, mmse: bool = False
+    ) -> None: ...
+    def is_exact(self) -> bool: ...
+    def demap(
+        self, y: _Samples, channel: _Samples, noise_var: float, /
+    ) -> NDArray[np.uint8]: ...
+    def llr(
+        self, y: _Samples, channel: _Samples, noise_var: float, /
+    ) -> NDArray[np.float32]: ...
+
 class frame_format:
     def __init__(
         self,
-        payload: scheme,
+        payload: scheme | spatial_scheme,
         fft_len: int,
         cp_len: int,
         occupied_carriers: Sequence[int] | None,
@@ -145,11 +157,13 @@ class frame_format:
         fec: str,
         scramble: bool,
         shaped_bits: float | None,
+        tx_antennas: int,
         /,
     ) -> None: ...
     def _complete_settings(
         self,
     ) -> tuple[list[int], list[int], list[_Points], _Points, _Points]: ...
+    def _antennas(self) -> tuple[int, int]: ...
     def _air_format(self) -> int: ...
     def _bits_per_carrier(self) -> float: ...
     def _frame_samples(self, payload_bytes: int, /) -> int: ...

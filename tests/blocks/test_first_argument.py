@@ -31,7 +31,8 @@ def test_the_others_want_a_scheme(make):
         make(FORMAT)
 
 
-@pytest.mark.parametrize("make", LINK + ON_CARRIERS)
-def test_all_have_one_antenna(make):
-    with pytest.raises(ValueError, match="have one antenna"):
+@pytest.mark.parametrize("make", LINK + ON_CARRIERS[1:])
+def test_a_spatial_scheme_needs_a_frame_format(make):
+    cause = r"give ofdm_im.frame_format\(scheme\)" if make in LINK else "has one antenna"
+    with pytest.raises(ValueError, match=cause):
         make(ofdm_im.spatial_scheme(4))

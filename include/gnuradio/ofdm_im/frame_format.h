@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ofdm_im/scheme.h>
+#include <gnuradio/ofdm_im/spatial_scheme.h>
 
 namespace gr::ofdm_im {
 
@@ -40,7 +40,7 @@ struct packet {
 class OFDM_IM_API frame_format
 {
 public:
-    static constexpr int version = 1; //!< the air format, unless the code is LDPC
+    static constexpr int version = 1; //!< the air format that stock blocks read
     static constexpr int max_payload = 4091;
     static constexpr double default_amplitude = 0.2;
 
@@ -63,18 +63,25 @@ public:
         bool scramble = true;
         //! Data bits a data carrier, by shaping the amplitudes of plain QAM under LDPC.
         std::optional<double> shaped_bits = std::nullopt;
+        //! With 2, each sends a stream of the scheme. A spatial scheme brings its own.
+        int tx_antennas = 1;
     };
 
     explicit frame_format(const ofdm_im::scheme& payload);
     frame_format(const ofdm_im::scheme& payload, const config& settings);
+    //! Each data carrier is one use of its 2 or 4 antennas.
+    explicit frame_format(const spatial_scheme& use);
+    frame_format(const spatial_scheme& use, const config& settings);
 
+    //! For a spatial scheme, it has a subblock of antennas for each data carrier.
     const ofdm_im::scheme& scheme() const;
+    int least_rx_antennas() const;
     //! With every default filled in.
     const config& settings() const;
 
-    //! 2 with LDPC, and else 1.
+    //! 3 with several antennas, 2 with LDPC, and else 1.
     int air_format() const;
-    //! Data bits a data carrier, after the code.
+    //! Data bits a data carrier, after the code, from all antennas together.
     double bits_per_carrier() const;
 
     //! The samples in the frame of a payload of 1 to max_payload bytes.
@@ -87,6 +94,9 @@ public:
      *
      * With \p peak in place of \p amplitude, the burst is clipped as far as gives the
      * greatest range, and its envelope just reaches that level.
+     *
+     * Several antennas' bursts lie one after another. \p amplitude is their total RMS,
+     * and \p peak each one's.
      */
     std::vector<gr_complex> modulate(const std::uint8_t* payload,
                                      std::size_t size,

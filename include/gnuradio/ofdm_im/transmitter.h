@@ -23,6 +23,8 @@ namespace gr::ofdm_im {
  *
  * PDUs wait in memory until their samples are taken. Past \p max_queue_bytes, where each
  * counts 128 bytes more than it holds, new ones are counted and dropped.
+ *
+ * It has an output for each of the format's antennas, and each gets the tags.
  */
 class OFDM_IM_API transmitter : virtual public gr::sync_block
 {

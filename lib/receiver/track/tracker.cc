@@ -156,6 +156,22 @@ void tracker::equalize(const antenna_bins& each,
         h[j] *= d_weights[d_map.data[j]];
 }
 
+void tracker::antenna_data(size_t antenna, gr_complex* y) const
+{
+    scratch<gr_complex> aligned(d_aligned.size());
+    turn_back((*d_bins)[antenna], aligned);
+    pick_data(aligned, y);
+    if (d_symbol_weight != 1)
+        scale(y, d_symbol_weight, d_map.data.size(), y);
+}
+
+void tracker::data_factors(gr_complex* factors) const
+{
+    std::fill_n(factors, d_map.data.size(), d_pilot_turn * d_turn * d_symbol_weight);
+    for (size_t j = 0; !d_weights.empty() && j < d_map.data.size(); ++j)
+        factors[j] *= d_weights[d_map.data[j]];
+}
+
 //! Takes the phase and the slope out of the bins, and weighs them.
 void tracker::align(const gr_complex* bins)
 {

@@ -59,6 +59,11 @@ public:
                   gr_complex* y,
                   gr_complex* h);
 
+    //! That symbol's data carriers on one antenna, as \p y has their sum's.
+    void antenna_data(size_t antenna, gr_complex* y) const;
+    //! What any fixed gains of those carriers are multiplied by in that symbol.
+    void data_factors(gr_complex* factors) const;
+
     //! False for the first damaged symbols of a run, which would only mislead learn().
     bool can_learn() const;
 

@@ -60,7 +60,7 @@ class file_tx(PacedTransmitter):
                 format, bursts, integer("pad_end", pad_end), sender.next_batch
             )
             weakref.finalize(sender, files.pop_all().close)
-        super().__init__("ofdm_im_file_tx", block, inputs=0)
+        super().__init__("ofdm_im_file_tx", block, inputs=0, outputs=format.tx_antennas)
         self._total = len(packets)
 
     def progress(self) -> float:

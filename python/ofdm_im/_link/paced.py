@@ -16,14 +16,17 @@ Format = frame_format | adaptive_format
 class PacedTransmitter(gr.hier_block2):
     """Bursts out, made only as fast as they are taken."""
 
-    def __init__(self, name: str, block: _native.paced_transmitter, inputs: int) -> None:
+    def __init__(
+        self, name: str, block: _native.paced_transmitter, inputs: int, outputs: int
+    ) -> None:
         super().__init__(
             name,
             gr.io_signature(inputs, inputs, inputs * gr.sizeof_char),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(outputs, outputs, gr.sizeof_gr_complex),
         )
         self._block = block
-        self.connect(*[self] * inputs, block, self)
+        connect_ports(self, self, block, inputs)
+        connect_ports(self, block, self, outputs)
 
     def packets(self) -> int:
         """How many have been sent."""

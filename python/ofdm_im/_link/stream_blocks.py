@@ -46,7 +46,7 @@ class stream_tx(PacedTransmitter):
             integer("pad_end", pad_end),
             integer("packet_bytes", packet_bytes),
         )
-        super().__init__("ofdm_im_stream_tx", block, inputs=1)
+        super().__init__("ofdm_im_stream_tx", block, inputs=1, outputs=format.tx_antennas)
 
 
 class stream_rx(gr.hier_block2):

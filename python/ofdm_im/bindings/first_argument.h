@@ -26,8 +26,9 @@ const Wanted& first_argument(py::handle given)
     const char* name = format ? "frame_format" : "scheme";
     if (py::isinstance<spatial_scheme>(given))
         refuse(name,
-               " is a spatial_scheme, but the packet link and the OFDM blocks have one "
-               "antenna: use spatial_mapper_bc and spatial_demapper_cb");
+               format ? " is a spatial_scheme: give ofdm_im.frame_format(scheme)"
+                      : " is a spatial_scheme, but this block has one antenna: use "
+                        "spatial_mapper_bc and spatial_demapper_cb, or a frame_format");
     if (format && py::isinstance<scheme>(given))
         refuse("frame_format is a scheme: give ofdm_im.frame_format(scheme)");
     if (!spatial && py::isinstance<frame_format>(given))

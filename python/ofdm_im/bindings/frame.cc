@@ -74,11 +74,10 @@ py::list demodulate(const Format& format, const samples& in, double effort)
     }));
 }
 
-void bind_format(py::module& m)
-{
-    using config = frame_format::config;
-    py::class_<frame_format>(m, "frame_format")
-        .def(py::init([](const scheme& s,
+using config = frame_format::config;
+
+template <class Scheme>
+frame_format make_format(const Scheme& s,
                          int fft_len,
                          int cp_len,
                          decltype(config::occupied_carriers) occupied,
@@ -88,19 +87,32 @@ void bind_format(py::module& m)
                          decltype(config::sync_word2) sync2,
                          const std::string& fec,
                          bool scramble,
-                         std::optional<double> shaped_bits) {
-            return frame_format(s,
-                                { fft_len,
-                                  cp_len,
-                                  occupied,
-                                  pilots,
-                                  pilot_symbols,
-                                  sync1,
-                                  sync2,
-                                  fec,
-                                  scramble,
-                                  shaped_bits });
-        }))
+                         std::optional<double> shaped_bits,
+                         int tx_antennas)
+{
+    return frame_format(s,
+                        { fft_len,
+                          cp_len,
+                          occupied,
+                          pilots,
+                          pilot_symbols,
+                          sync1,
+                          sync2,
+                          fec,
+                          scramble,
+                          shaped_bits,
+                          tx_antennas });
+}
+
+void bind_format(py::module& m)
+{
+    py::class_<frame_format>(m, "frame_format")
+        .def(py::init(&make_format<scheme>))
+        .def(py::init(&make_format<spatial_scheme>))
+        .def("_antennas",
+             [](const frame_format& f) {
+                 return std::pair(f.settings().tx_antennas, f.least_rx_antennas());
+             })
         .def("_complete_settings",
              [](const frame_format& f) {
                  const config& c = f.settings();
