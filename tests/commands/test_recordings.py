@@ -188,8 +188,9 @@ def test_a_dataset_with_another_name_and_headers(cli, sent):
     [
         ({"core:datatype": "rf32_le", "core:num_channels": 4}, "4 channels"),
         ({"core:datatype": 7}, "unknown"),
-        ({"core:num_channels": 2}, "2 channels"),
-        ({"ofdm_im:air_format": 3}, "newer"),
+        ({"core:num_channels": 0}, "0 channels"),
+        ({"core:num_channels": 5}, "5 channels"),
+        ({"ofdm_im:air_format": 4}, "newer"),
         ({"ofdm_im:link_rate": "fast"}, "must be a positive number"),
         ({"ofdm_im:settings": {"pilot_symbols": [[1, 1, 1, -1]]}}, "pairs of I and Q"),
         ({"ofdm_im:settings": []}, "must be an object"),

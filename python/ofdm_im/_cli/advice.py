@@ -85,10 +85,12 @@ def _described(reception: Reception) -> str:
         else f"a link of {with_prefix(band.link_rate, 'S/s')} at "
         f"{with_prefix(band.offset_hz, 'Hz')} in {with_prefix(band.samp_rate, 'S/s')}"
     )
+    streams = f" from {f.tx_antennas} antennas" * (f.tx_antennas > 1)
+    channels = f", on {band.channels} receive antennas" * (band.channels > 1)
     return (
-        f"{f.scheme}{shaping} with {code}{scrambling}, or frames that name their rate; "
-        f"FFT {f.fft_len}, prefix {f.cp_len}{pilots}; {place}"
-        f"{', mirrored' * band.swap_iq}"
+        f"{f.scheme}{shaping}{streams} with {code}{scrambling}, or frames that name "
+        f"their rate; FFT {f.fft_len}, prefix {f.cp_len}{pilots}; {place}"
+        f"{', mirrored' * band.swap_iq}{channels}"
     )
 
 

@@ -29,6 +29,7 @@ _COLUMNS = {
     "bytes": ("bytes", 5, "d"),
     "rate": ("rate", 4, "d"),
     "snr_db": ("SNR dB", 6, ".1f"),
+    "antenna_snr_db": ("each antenna", 6, "6.1f"),
     "cfo_carriers": ("CFO carriers", 12, ".3f"),
     "offset_hz": ("offset Hz", 10, ".0f"),
     "result": ("result", 0, "s"),
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     check_plot(args.plot)
     if args.frame is not None and not args.plot:
         raise ValueError("--frame chooses what --plot draws: give that too")
-    with read_recording(args.recording, args.format) as recording:
+    with read_recording(args.recording, args.format, args.rx_antennas) as recording:
         setup = settings.setup_from(args, recording.metadata)
         reception = Reception(
             setup if is_stream(args.recording) else _mended(args, setup),
@@ -78,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
         folder = PayloadFolder(args.payloads) if args.payloads else None
         pieces = picture.watching(recording.pieces()) if args.plot else recording.pieces()
         with (
-            _json(reception) if args.json else _table() as show,
+            _json(reception) if args.json else _table(setup.band.channels) as show,
             progress(recording.sample_count, "sample") as advance,
             contextlib.closing(frames_of(reception, pieces, advance)) as frames,
         ):
@@ -100,7 +101,7 @@ def _mended(args: argparse.Namespace, setup: Setup) -> Setup:
     with (
         warnings.catch_warnings(),
         contextlib.suppress(ValueError, OSError),  # the list meets them again
-        read_recording(args.recording, args.format) as recording,
+        read_recording(args.recording, args.format, args.rx_antennas) as recording,
         progress(recording.sample_count, "sample") as advance,
         contextlib.closing(probe.batches(recording.pieces(), advance)) as batches,
     ):
@@ -113,20 +114,32 @@ def _mended(args: argparse.Namespace, setup: Setup) -> Setup:
     return mended or setup
 
 
+def _cell(value: Any, kind: str) -> str:
+    if isinstance(value, list):
+        return " ".join(_cell(each, kind) for each in value)
+    return "-" if value is None else format(value, kind)
+
+
 @contextlib.contextmanager
-def _table() -> Iterator[Callable[[Frame], None]]:
+def _table(antennas: int) -> Iterator[Callable[[Frame], None]]:
     results: Counter[str] = Counter()
+    columns = dict(_COLUMNS)
+    if antennas > 1:
+        heading, width, kind = columns["antenna_snr_db"]
+        columns["antenna_snr_db"] = heading, (width + 1) * antennas - 1, kind
+    else:
+        del columns["antenna_snr_db"]
 
     def show(frame: Frame) -> None:
         results[frame.result] += 1
         fields = frame.fields()
         cells = (
-            ("-" if fields[key] is None else format(fields[key], kind)).rjust(width)
-            for key, (_, width, kind) in _COLUMNS.items()
+            _cell(fields[key], kind).rjust(width)
+            for key, (_, width, kind) in columns.items()
         )
         print_line("  ".join(cells))
 
-    print(*(heading.rjust(width) for heading, width, _ in _COLUMNS.values()), sep="  ")
+    print(*(heading.rjust(width) for heading, width, _ in columns.values()), sep="  ")
     yield show
     counts = ", ".join(f"{results[result]} {result}" for result in RESULTS)
     print(f"{results.total()} frames: {counts}")

@@ -7,7 +7,6 @@ import tempfile
 from pathlib import Path
 
 from .. import _native
-from .._link.settings import Waveform
 from .._transfer.chunks import sending
 from .._transfer.loopback import Channel, loop_back
 from .._transfer.reassembly import Reassembly
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snr",
         type=options.number(-100, 200),
         default=25,
-        help="received power over the noise in the whole band (default 25)",
+        help="each antenna's power over the noise in the whole band (default 25)",
     )
     add(
         "--cfo-carriers",
@@ -63,11 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send air format 2 at this step of the ladder, from 0",
     )
+    options.add_rx_antennas_argument(parser, "as many as transmit")
     settings.add_link_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    waveform = Waveform.of(settings.from_flags(args))
+    waveform = settings.waveform_from(args)
     path = args.file or Path(_native.__file__)
     with (
         sending(path, args.packet_bytes, 1, args.repair) as packets,
@@ -78,11 +78,16 @@ def run(args: argparse.Namespace) -> int:
             "GNU Radio's stock OFDM blocks" if args.stock_blocks else "the packet link"
         )
         f = waveform.frames
+        rx_antennas = args.rx_antennas or f.tx_antennas
+        if max(f.tx_antennas, rx_antennas) > 1:
+            route += f" on {f.tx_antennas} x {rx_antennas} antennas"
         print(
             f"{path.name}: {packets.size} bytes through {route} at {args.snr_db:g} "
-            f"dB, {f.bits_per_carrier * f.scheme.carriers:g} bits a symbol"
+            f"dB, {f.bits_per_carrier * len(f.occupied_carriers[0]):g} bits a symbol"
         )
-        channel = Channel(args.snr_db, args.cfo_carriers, args.taps, args.seed)
+        channel = Channel(
+            args.snr_db, args.cfo_carriers, args.taps, args.seed, rx_antennas
+        )
         receiver = loop_back(waveform, channel, packets, file, args.stock_blocks)
         counts = "" if args.stock_blocks else f" ({printing.frame_counts(receiver)})"
         print(f"packets sent: {len(packets)}")

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+from .. import _native
 from .._link.band import Band
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
@@ -85,9 +86,20 @@ def add_repair_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_rx_antennas_argument(parser: argparse._ActionsContainer, default: str) -> None:
+    parser.add_argument(
+        "--rx-antennas",
+        type=whole,
+        choices=range(1, _native.max_rx_antennas + 1),
+        metavar="N",
+        help=f"receive antennas, up to {_native.max_rx_antennas} (default: {default})",
+    )
+
+
 def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
     """How the samples are stored, and where the link is in them."""
-    add = parser.add_argument_group("samples").add_argument
+    group = parser.add_argument_group("samples")
+    add = group.add_argument
     add(
         "--format",
         help="sample format: cf32, sc16, cs8, cu8 or a SigMF datatype (default: "
@@ -129,6 +141,10 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
         "frames that suit a room",
     )
     if receiving:
+        add_rx_antennas_argument(
+            group,
+            "the channels that the recording states, or 1. Raw ones are interleaved",
+        )
         add("--swap-iq", action="store_true", help="for a mirrored spectrum")
         add(
             "--q-lag",
@@ -162,6 +178,12 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
 def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
     """``stated`` is what a recording says of itself."""
     samp_rate, link_rate, offset_hz = args.samp_rate, args.link_rate, args.offset_hz
+    channels = vars(args).get("rx_antennas") or (stated.channels if stated else 1)
+    if channels > _native.max_rx_antennas:
+        raise ValueError(
+            f"the recording has {channels} channels: take the first "
+            f"{_native.max_rx_antennas} or fewer with --rx-antennas"
+        )
     if stated:
         # The link stays where it is in the samples, whatever their rate really was.
         correction = samp_rate / stated.samp_rate if samp_rate and stated.samp_rate else 1
@@ -184,6 +206,7 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
         vars(args).get("swap_iq", False),
         args.audio or bool(stated and stated.datatype.real),
         vars(args).get("q_lag", 0),
+        channels,
     )
 
 
@@ -213,6 +236,7 @@ def radio_from(args: argparse.Namespace) -> Radio | None:
         args.antenna,
         band.span_hz,
         args.bandwidth_hz,
+        band.channels,
     )
 
 

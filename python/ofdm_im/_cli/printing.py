@@ -42,7 +42,8 @@ def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
         output,
         f"the radio is at {with_prefix(tuned.freq_hz, 'Hz')} and "
         f"{with_prefix(tuned.samp_rate, 'S/s')}, gain {tuned.gain_db:g} dB{antenna}"
-        + (f", filter {width}" if tuned.bandwidth_hz else ""),
+        + (f", filter {width}" if tuned.bandwidth_hz else "")
+        + f", on {tuned.channels} channels" * (tuned.channels > 1),
     )
     if asked.bandwidth_hz and not tuned.bandwidth_hz:
         warnings.warn(

@@ -110,7 +110,7 @@ def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
 def _from_recording(
     args: argparse.Namespace, file: Reassembly, setup: Setup | None = None
 ) -> Reception:
-    with read_recording(args.recording, args.format) as recording:
+    with read_recording(args.recording, args.format, args.rx_antennas) as recording:
         options.check_apart(args.file, recording.path)
         reception = Reception(
             setup or settings.setup_from(args, recording.metadata),

@@ -7,9 +7,8 @@ import shlex
 from typing import Any, NoReturn
 
 from .._lab.kinds import AnyScheme, Pairs
-from .._link.settings import SCHEME_KEYS, make_scheme
-from .._spatial import spatial_scheme
-from . import options, settings
+from .._link.settings import SCHEME_KEYS, make_scheme, make_spatial
+from . import settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,11 +29,7 @@ def schemes_from(args: argparse.Namespace) -> Pairs:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     settings.add_scheme_arguments(parser)
-    add = parser.add_argument_group(
-        "spatial modulation, with --constellation (default qpsk), --selector and --table"
-    ).add_argument
-    add("--antennas", type=options.whole, help="transmit antennas")
-    add("--active", type=options.whole, help="of them, in each use (default 1)")
+    settings.add_spatial_arguments(parser)
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:
@@ -67,13 +62,7 @@ def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, Any
 
 
 def _make(given: dict[str, Any]) -> AnyScheme:
-    if "antennas" not in given:
-        if "active" in given:
-            raise ValueError("active needs antennas. For carriers it is k")
-        return make_scheme(given)
-    for key in given.keys() - {"antennas", "active", "constellation", "selector"}:
-        raise ValueError(f"{key} does not apply to a spatial scheme")
-    return spatial_scheme(**given)
+    return make_spatial(given) or make_scheme(given)
 
 
 def _pieces(text: str) -> list[str]:

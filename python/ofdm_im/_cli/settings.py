@@ -8,12 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from .._link.settings import FAMILIES, FRAME_KEYS, SCHEME_KEYS, audio_frame
+from .._link.settings import (
+    ANTENNA_KEYS,
+    FAMILIES,
+    FRAME_KEYS,
+    SCHEME_KEYS,
+    Waveform,
+    audio_frame,
+    audio_waveform,
+)
 from .._parts.code import FECS
 from .._recordings.metadata import Metadata
 from .._support.values import Points, points, shown
 from .._transfer.reception import Setup
 from . import options
+
+_LINK_KEYS = (*SCHEME_KEYS, *FRAME_KEYS, *ANTENNA_KEYS, "rate")
 
 
 def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,8 +95,17 @@ def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_spatial_arguments(parser: argparse.ArgumentParser, counts: str = "") -> None:
+    add = parser.add_argument_group(
+        "spatial modulation, with --constellation (default qpsk), --selector and --table"
+    ).add_argument
+    add("--antennas", type=options.whole, help=f"transmit antennas{counts}")
+    add("--active", type=options.whole, help="of them, in each use (default 1)")
+
+
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     add_scheme_arguments(parser)
+    add_spatial_arguments(parser, ": 2 or 4")
     add = parser.add_argument_group("frame").add_argument
     add(
         "--fft-len",
@@ -118,6 +137,13 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         help="a value for each pilot, such as 1,1,1,-1 for GNU Radio's tx_ofdm.grc, or "
         "rows of them in brackets, used in turn (default: 802.11's)",
     )
+    add(
+        "--tx-antennas",
+        type=options.whole,
+        choices=(1, 2),
+        metavar="N",
+        help="1 (default), or 2 which each send a stream of the scheme",
+    )
 
 
 def _pilot_symbols(text: str) -> tuple[Points, ...]:
@@ -133,10 +159,18 @@ def _pilot_symbols(text: str) -> tuple[Points, ...]:
 
 
 def from_flags(
-    args: argparse.Namespace, keys: tuple[str, ...] = (*SCHEME_KEYS, *FRAME_KEYS, "rate")
+    args: argparse.Namespace, keys: tuple[str, ...] = _LINK_KEYS
 ) -> dict[str, Any]:
     """The settings whose flags were given."""
     return {key: vars(args)[key] for key in keys if vars(args).get(key) is not None}
+
+
+def waveform_from(args: argparse.Namespace) -> Waveform:
+    """For sending."""
+    given = from_flags(args)
+    if args.tx_antennas == 1 and args.antennas is None:
+        del given["tx_antennas"]
+    return Waveform.of(audio_waveform(given) if vars(args).get("audio") else given)
 
 
 def setup_from(args: argparse.Namespace, stated: Metadata | None = None) -> Setup:

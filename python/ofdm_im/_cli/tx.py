@@ -6,11 +6,11 @@ import contextlib
 import shutil
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from .. import _native
 from .._link.band import Band
-from .._link.settings import Waveform, audio_waveform
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
@@ -105,8 +105,8 @@ def run(args: argparse.Namespace) -> int:
             f"write --samp-rate {band.samp_rate:g}M",
             stacklevel=1,
         )
-    given = settings.from_flags(args)
-    waveform = Waveform.of(audio_waveform(given) if args.audio else given)
+    waveform = settings.waveform_from(args)
+    band = replace(band, channels=waveform.frames.tx_antennas)
     shape = BurstShape(
         args.amplitude,
         args.pad_front,
@@ -124,10 +124,11 @@ def run(args: argparse.Namespace) -> int:
             link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)
         )
         if radio:
-            _to_radio(radio, band, pieces, count)
+            _to_radio(replace(radio, channels=band.channels), band, pieces, count)
         else:
             target = Target.of(args.recording, args.format, args.audio)
             _report_size(target, count, band)
+            oldest = band.is_link and waveform.known_to_release_1
             described = Metadata(
                 target.datatype,
                 waveform.settings,
@@ -135,7 +136,8 @@ def run(args: argparse.Namespace) -> int:
                 args.freq_hz,
                 band.link_rate,
                 band.offset_hz,
-                air_format=1 if band.is_link and waveform.known_to_release_1 else 2,
+                air_format=1 if oldest else max(2, waveform.frames.air_format),
+                channels=band.channels,
             )
             write_recording(target, described, pieces, args.full_scale)
     printing.report(
@@ -148,7 +150,7 @@ def _report_size(target: Target, count: int, band: Band) -> None:
     if is_stream(target.path):
         return
     check_writable(target.path)
-    size = count * target.datatype.sample_bytes
+    size = count * band.channels * target.datatype.sample_bytes
     packed = target.path.suffix.lower() in (".gz", ".xz", ".zip") and is_archive(
         target.path
     )
@@ -163,9 +165,11 @@ def _report_size(target: Target, count: int, band: Band) -> None:
 
 
 def _to_radio(radio: Radio, band: Band, pieces: Iterable[Samples], count: int) -> None:
-    # A resampler's pieces start and end in mid-frame.
+    # A resampler's pieces start and end in mid-frame. And gr-uhd gives a stream of
+    # several channels the start time that aligns them, but gives bursts none.
+    in_bursts = band.is_link and band.channels == 1
     with contextlib.closing(
-        Connection(radio, "bursts" if band.is_link else "stream")
+        Connection(radio, "bursts" if in_bursts else "stream")
     ) as connection:
         printing.report_tuning(None, radio, connection.tuned)
         printing.report(None, f"it will take {duration(count / band.samp_rate)}")

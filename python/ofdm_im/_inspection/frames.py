@@ -29,12 +29,15 @@ class Frame:
     offset_hz: float
     #: With a bad CRC, the payload is as it was read.
     measured: packet
-    #: The payload's equalised data carriers, symbol after symbol.
+    #: The payload's equalised data carriers, symbol after symbol, and in a symbol
+    #: one transmit antenna after another.
     carriers: Samples
+    rx_antennas: int = 1
 
     def fields(self) -> dict[str, Any]:
         """None stands for what is not known."""
         p = self.measured
+        each = [_rounded(snr_db, 2) for snr_db in p.antenna_snr_db]
         return {
             "frame": self.index,
             "position": self.position,
@@ -43,6 +46,7 @@ class Frame:
             "bytes": len(p.payload) or None,
             "rate": p.rate,
             "snr_db": _rounded(p.snr_db, 2),
+            **({"antenna_snr_db": each or None} if self.rx_antennas > 1 else {}),
             "cfo_carriers": _rounded(p.cfo_carriers, 4),
             "offset_hz": _rounded(self.offset_hz, 1),
             "result": self.result,
@@ -65,7 +69,7 @@ def frames_of(
                 p = packet(*fields)
                 span = round(p.position * band.ratio), round(length * band.ratio)
                 offset_hz = band.offset_hz + p.cfo_carriers * spacing_hz
-                yield Frame(index, result, *span, offset_hz, p, carriers)
+                yield Frame(index, result, *span, offset_hz, p, carriers, band.channels)
                 index += 1
 
 

@@ -28,7 +28,7 @@ class Picture:
 
     def __init__(self, f: frame_format, band: Band, index: int | None) -> None:
         self._format, self._band, self._index = f, band, index
-        self._spectrogram = Spectrogram()
+        self._spectrogram = Spectrogram(band.channels)
         #: (result, start, end), in units of 2^_shift samples.
         self._marks: set[tuple[str, int, int]] = set()
         self._shift = 0
@@ -99,7 +99,9 @@ class Picture:
         activity, constellation, channel = figure.subplots(
             1, 3, gridspec_kw={"width_ratios": [5, 3, 4]}
         )
-        activity.set(title="Carriers that are on", xlabel="Symbol", ylabel="Carrier")
+        streams = p.channel.size // (frame.rx_antennas * f.fft_len)
+        along = "Symbol, with each antenna in turn" if streams > 1 else "Symbol"
+        activity.set(title="Carriers that are on", xlabel=along, ylabel="Carrier")
         constellation.set(title="Constellation", xlabel="I", ylabel="Q", aspect="equal")
         channel.set(title="Channel", xlabel="Carrier", ylabel="Gain (dB from the mean)")
         half, data = f.fft_len // 2, np.array(f.occupied_carriers[0])
@@ -127,7 +129,17 @@ class Picture:
         gains = np.where(abs(p.channel) > 0, abs(p.channel.astype(complex)), np.nan)
         if not np.isnan(gains).all():
             gains_db = 10 * np.log10(gains**2 / np.nanmean(gains**2))
-            channel.plot(np.arange(len(gains)) - half, gains_db, ".-", markersize=3)
+            paths = gains_db.reshape(-1, f.fft_len)
+            for j, path in enumerate(paths):
+                rx, tx = divmod(j, streams)
+                label = f"{tx} to {rx}"
+                channel.plot(
+                    np.arange(-half, half), path, ".-", markersize=3, label=label
+                )
+            if len(paths) > 1:
+                channel.legend(
+                    title="Antennas", fontsize="xx-small", ncol=frame.rx_antennas
+                )
             channel.set_ylim(
                 min(-5, np.nanmin(gains_db) - 1), max(5, np.nanmax(gains_db) + 1)
             )

@@ -14,12 +14,12 @@ _ENOUGH = 16
 
 
 class Spectrogram:
-    """When its rows run out, it merges them in pairs."""
+    """When its rows run out, it merges them in pairs. Channels are averaged."""
 
-    def __init__(self) -> None:
+    def __init__(self, channels: int = 1) -> None:
         self._sums = np.zeros((_MOST_ROWS, BINS))
         self._counts = np.zeros(_MOST_ROWS)
-        self._left = np.zeros(0, np.complex64)
+        self._left = np.zeros((0, channels), np.complex64)
         self._segments = 0
         self._per_row = 1
 
@@ -28,7 +28,8 @@ class Spectrogram:
         return self._per_row * BINS
 
     def add(self, samples: Samples) -> None:
-        joined = np.concatenate([self._left, samples])
+        channels = self._left.shape[1]
+        joined = np.concatenate([self._left, samples.reshape(-1, channels)])
         count = len(joined) // BINS
         self._left = joined[count * BINS :]
         while self._segments + count > _MOST_ROWS * self._per_row:
@@ -38,10 +39,11 @@ class Spectrogram:
             self._per_row *= 2
         stride = max(1, self._per_row // _ENOUGH)
         taken = np.arange(-self._segments % stride, count, stride)
-        segments = joined[: count * BINS].reshape(count, BINS)[taken]
+        segments = joined[: count * BINS].reshape(count, BINS, channels)[taken]
         segments[~np.isfinite(segments)] = 0
         rows = (self._segments + taken) // self._per_row
-        np.add.at(self._sums, rows, abs(np.fft.fft(segments * _WINDOW)) ** 2)
+        power = abs(np.fft.fft(segments * _WINDOW[:, None], axis=1)) ** 2
+        np.add.at(self._sums, rows, power.mean(2))
         np.add.at(self._counts, rows, 1)
         self._segments += count
 

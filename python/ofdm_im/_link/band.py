@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks
 
-from .._support.streams import through
+from .._support.streams import silence, through
 from .._support.units import with_prefix
 from .._support.values import Samples
 
@@ -48,8 +48,12 @@ class Band:
     real: bool = False
     #: Samples by which the stored Q is behind I.
     q_lag: int = 0
+    #: One for each antenna. With several, pieces have the shape (samples, channels).
+    channels: int = 1
 
     def __post_init__(self) -> None:
+        if self.real and self.channels > 1:
+            raise ValueError(f"--audio has one channel, not {self.channels} antennas")
         link, band = (with_prefix(r, "S/s") for r in (self.link_rate, self.samp_rate))
         if not 0.999 <= self.ratio <= _MOST_RATIO:
             raise ValueError(
@@ -83,6 +87,7 @@ class Band:
         swap_iq: bool = False,
         real: bool = False,
         q_lag: int = 0,
+        channels: int = 1,
     ) -> "Band":
         """Fills in the defaults."""
         if real:
@@ -91,7 +96,13 @@ class Band:
             offset_hz = _AUDIO_OFFSET * link_rate if offset_hz is None else offset_hz
         samp_rate = samp_rate or max(DEFAULT_RATE, link_rate or 0)
         return cls(
-            samp_rate, link_rate or samp_rate, offset_hz or 0, swap_iq, real, q_lag
+            samp_rate,
+            link_rate or samp_rate,
+            offset_hz or 0,
+            swap_iq,
+            real,
+            q_lag,
+            channels,
         )
 
     @property
@@ -126,14 +137,14 @@ class Band:
 
         def limited() -> Iterator[Samples]:
             nonlocal taken
-            yield np.zeros(self._quiet(), np.complex64)
+            yield silence(self._quiet(), self.channels)
             for x in bursts:
                 taken += len(x)
                 yield x if has_peak else x * np.float32(_PEAK / max(_PEAK, abs(x).max()))
-            yield np.zeros(self._quiet() + _TAIL, np.complex64)
+            yield silence(self._quiet() + _TAIL, self.channels)
 
-        padded, chain = _resampling(limited(), self._fraction())
-        for piece in through(padded, *chain, *self._shifting(1)):
+        padded, chains = _resampling(limited(), self._fraction(), self.channels)
+        for piece in through(padded, [chain + self._shifting(1) for chain in chains]):
             # Where the resampler stops depends on the scheduler.
             kept = piece[: self.length_for(taken) - made]
             made += len(kept)
@@ -142,16 +153,18 @@ class Band:
     def to_link(self, pieces: Iterable[Samples]) -> Generator[Samples, None, None]:
         """The link's sample i is at the time of the band's sample i * ratio."""
         if self.q_lag:
-            pieces = _realigned(pieces, self.q_lag)
+            pieces = _realigned(pieces, self.q_lag, self.channels)
         if self.swap_iq and not self.real:
             pieces = map(_swapped, pieces)
         if self.is_link:
             yield from pieces
             return
-        padded, chain = _resampling(map(_finite, pieces), 1 / self._fraction())
+        padded, chains = _resampling(
+            map(_finite, pieces), 1 / self._fraction(), self.channels
+        )
         # A real signal has the link's mirror image at the negative offset.
         sign = 1 if self.swap_iq and self.real else -1
-        yield from through(padded, *self._shifting(sign), *chain)
+        yield from through(padded, [self._shifting(sign) + chain for chain in chains])
 
     def _quiet(self) -> int:
         return round(_AUDIO_QUIET_S * self.link_rate) if self.real else 0
@@ -171,16 +184,16 @@ class Band:
 
 def _swapped(samples: Samples) -> Samples:
     pairs = samples.view(np.float32).reshape(-1, 2)
-    return pairs[:, ::-1].ravel().view(np.complex64)
+    return pairs[:, ::-1].ravel().view(np.complex64).reshape(samples.shape)
 
 
-def _realigned(pieces: Iterable[Samples], q_lag: int) -> Iterator[Samples]:
+def _realigned(pieces: Iterable[Samples], q_lag: int, channels: int) -> Iterator[Samples]:
     """Delays whichever of I and Q is early."""
-    early, held = int(q_lag < 0), np.zeros(abs(q_lag), np.float32)
-    for samples in itertools.chain(pieces, [np.zeros(len(held), np.complex64)]):
-        pairs = samples.view(np.float32).reshape(-1, 2).copy()
-        pairs[:, early], held = np.split(np.r_[held, pairs[:, early]], [len(pairs)])
-        yield pairs.ravel().view(np.complex64)
+    early, held = int(q_lag < 0), silence(abs(q_lag), channels).real
+    for samples in itertools.chain(pieces, [silence(len(held), channels)]):
+        pairs = samples.view(np.float32).reshape(*samples.shape, 2).copy()
+        pairs[..., early], held = np.split(np.r_[held, pairs[..., early]], [len(pairs)])
+        yield pairs.view(np.complex64).reshape(samples.shape)
 
 
 def _finite(samples: Samples) -> Samples:
@@ -190,12 +203,12 @@ def _finite(samples: Samples) -> Samples:
 
 
 def _resampling(
-    pieces: Iterable[Samples], ratio: Fraction
-) -> tuple[Iterable[Samples], list[Any]]:
-    """Returns the pieces, padded so that the blocks neither delay nor cut them, and the
-    blocks."""
+    pieces: Iterable[Samples], ratio: Fraction, channels: int
+) -> tuple[Iterable[Samples], list[list[Any]]]:
+    """Returns the pieces, padded so that the blocks neither delay nor cut them, and each
+    channel's blocks."""
     if ratio == 1:
-        return pieces, []
+        return pieces, [[]] * channels
     from gnuradio import filter  # it takes longer to load than a short file to send
 
     up, down = ratio.numerator, ratio.denominator
@@ -203,8 +216,7 @@ def _resampling(
     reach = math.ceil(_REACH * slow / up)  # in the input's samples
     times = np.arange(-reach * up, reach * up + 1) / slow
     taps = np.sinc(times) * np.kaiser(len(times), _BETA)
-    block = filter.rational_resampler_ccf(up, down, (taps * (up / taps.sum())).tolist())
-    before, after = (
-        np.zeros(n, np.complex64) for n in (reach, reach + 2 * down // up + 2)
-    )
-    return itertools.chain([before], pieces, [after]), [block]
+    scaled = (taps * (up / taps.sum())).tolist()
+    chains = [[filter.rational_resampler_ccf(up, down, scaled)] for _ in range(channels)]
+    before, after = (silence(n, channels) for n in (reach, reach + 2 * down // up + 2))
+    return itertools.chain([before], pieces, [after]), chains

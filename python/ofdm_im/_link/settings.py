@@ -11,6 +11,7 @@ from typing import Any
 from .._adaptive import adaptive_format
 from .._frame import frame_format
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
+from .._spatial import spatial_scheme
 from .._support.values import Points, Samples, choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
@@ -24,6 +25,9 @@ FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
 }
 SCHEME_KEYS = ("family", *FAMILIES["single"][1], "order", "partition")
 FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble", "shaped_bits", "pilot_symbols")
+#: A link with one transmit antenna has none of these.
+ANTENNA_KEYS = ("tx_antennas", "antennas", "active")
+_SPATIAL_KEYS = ("antennas", "active", "constellation", "selector")
 _LADDER_KEYS = ("fft_len", "cp_len", "pilot_symbols")
 _SWITCHES = ("interleave", "boost", "iq", "scramble")
 #: What release 1 assumes for the settings that it does not know.
@@ -69,9 +73,28 @@ def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:
     return made
 
 
+def make_spatial(settings: Mapping[str, Any]) -> spatial_scheme | None:
+    """None unless the settings have "antennas"."""
+    if "antennas" not in settings:
+        if "active" in settings:
+            raise ValueError("active needs antennas. For carriers it is k")
+        return None
+    for key in SCHEME_KEYS:
+        if key in settings and key not in _SPATIAL_KEYS:
+            raise ValueError(f"{key} does not apply to a spatial scheme")
+    return spatial_scheme(**_picked(settings, _SPATIAL_KEYS))
+
+
 def make_format(settings: Mapping[str, Any]) -> frame_format:
     """Without "subblocks", there are as many as fill the symbol."""
-    frame = _picked(settings, FRAME_KEYS)
+    frame = _picked(settings, (*FRAME_KEYS, "tx_antennas"))
+    if spatial := make_spatial(settings):
+        if frame.pop("tx_antennas", spatial.antennas) != spatial.antennas:
+            raise ValueError(
+                "tx_antennas sends a stream from each antenna, and antennas is for "
+                "spatial modulation: give only one of them"
+            )
+        return frame_format(spatial, **frame)
     carriers = 3 * integer("fft_len", frame.get("fft_len", 64), 64, 4096) // 4
     if "n" in settings and "subblocks" not in settings:
         n = integer("n", settings["n"], 1)
@@ -85,6 +108,16 @@ def make_format(settings: Mapping[str, Any]) -> frame_format:
         n = carriers // integer("subblocks", settings.get("subblocks", 1), 1, carriers)
         settings = {"k": n, **settings}
     return frame_format(make_scheme(settings, carriers), **frame)
+
+
+def check_antennas(f: frame_format, rx_antennas: int) -> None:
+    """A receiver needs one for each antenna that sends at once."""
+    least = f.scheme.active if isinstance(f.scheme, spatial_scheme) else f.tx_antennas
+    if rx_antennas < least:
+        raise ValueError(
+            f"{least} antennas send at once, so it takes {least} to receive, not "
+            f"{rx_antennas}: see --rx-antennas"
+        )
 
 
 @functools.lru_cache(maxsize=1)
@@ -125,6 +158,11 @@ class Waveform:
     def of(cls, settings: Mapping[str, Any]) -> "Waveform":
         if "rate" not in settings:
             return cls(make_format(settings))
+        if several := [key for key in ANTENNA_KEYS if key in settings]:
+            raise ValueError(
+                f"a rate is for one transmit antenna: with {several[0]}, give a scheme "
+                "and a code in its place"
+            )
         if others := sorted(settings.keys() - {"rate", *_LADDER_KEYS}):
             raise ValueError(
                 f"a rate names its own scheme and code: leave out {', '.join(others)}"
@@ -134,9 +172,10 @@ class Waveform:
         return cls(ladder.rates[rate], ladder, rate)
 
     def modulate(self, payload: bytes, **arguments: Any) -> Samples:
+        """With several antennas, the shape is (samples, antennas)."""
         if self.ladder:
             return self.ladder.modulate(payload, self.rate, **arguments)
-        return self.frames.modulate(payload, **arguments)
+        return self.frames.modulate(payload, **arguments).T
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -148,6 +187,10 @@ class Waveform:
             del frame["pilot_symbols"]
         if self.ladder:
             return {"rate": self.rate, **frame}
+        if isinstance(f.scheme, spatial_scheme):
+            return {**f.scheme._arguments, **frame}
+        if f.tx_antennas > 1:
+            frame["tx_antennas"] = f.tx_antennas
         family = next(
             name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind
         )

@@ -89,9 +89,13 @@ class Connection:
         """They end early if the radio fails: call `check` after them."""
         left = duration_s * self._radio.samp_rate
         step = min(max(self._radio.samp_rate / 50, 1024), 1 << 16)
-        while left >= 1 and (data := self._pipe.read(8 * int(min(step, left)))):
-            yield np.frombuffer(data, np.complex64, len(data) // 8)
-            left -= len(data) // 8
+        channels = self._radio.channels
+        width = 8 * channels
+        while left >= 1 and (data := self._pipe.read(width * int(min(step, left)))):
+            count = len(data) // width
+            samples = np.frombuffer(data, np.complex64, count * channels)
+            yield samples if channels == 1 else samples.reshape(count, channels)
+            left -= count
 
     def check(self) -> None:
         """Closes the radio, and raises its failure if there was one."""

@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,8 @@ from .analogue_filter import Ranges
 LENGTH_TAG = "burst_len"
 #: An RTL-SDR in direct sampling has no tuner, and reaches up to its converter's clock.
 _DIRECT_SAMPLING: Ranges = [(0, 28.8e6)]
+#: How gr-soapy and libuhd refuse a channel that the radio lacks.
+_TOO_FEW = re.compile(r"Unsupported number of channels|channel \d+ out of range")
 
 
 @dataclass(frozen=True)
@@ -34,84 +37,114 @@ class Radio:
     span_hz: float
     #: Of the analogue filter. None is one that fits, and 0 the driver's, or not known.
     bandwidth_hz: float | None
+    #: Its first ones, in one stream, which the driver aligns in time.
+    channels: int = 1
 
 
 def open_source(radio: Radio) -> tuple[Any, Radio]:
-    """Returns the block, and what it is really set to."""
+    """Returns the block, and what its first channel is really set to."""
     module = importlib.import_module(f"gnuradio.{radio.driver}")
-    if radio.driver == "uhd":
-        block = module.usrp_source(radio.args, _uhd_stream(module))
+    with _having_channels(radio):
+        if radio.driver == "uhd":
+            block = module.usrp_source(radio.args, _uhd_stream(module, radio))
+        else:
+            block = module.source(radio.args, "fc32", radio.channels, "", "", [""], [""])
         if radio.gain_db is not None:
-            with contextlib.suppress(RuntimeError):  # most USRPs have no AGC
-                block.set_rx_agc(False, 0)
-        return block, _tune_uhd(block, radio)
-    block = module.source(radio.args, "fc32", 1, "", "", [""], [""])
-    if radio.gain_db is not None and block.has_gain_mode(0):
-        block.set_gain_mode(0, False)
-    return block, _tune_soapy(block, radio)
+            _turn_agc_off(block, radio)
+        return block, _tune(block, radio)
 
 
 def open_sink(radio: Radio, bursts: bool) -> tuple[Any, Radio]:
     """As `open_source`. With ``bursts``, a USRP follows the tag LENGTH_TAG."""
     module = importlib.import_module(f"gnuradio.{radio.driver}")
-    if radio.driver == "uhd":
-        tag = LENGTH_TAG if bursts else ""
-        block = module.usrp_sink(radio.args, _uhd_stream(module), tag)
-        return block, _tune_uhd(block, radio)
-    # gr-soapy's burst mode reads an uninitialised count and drops samples.
-    block = module.sink(radio.args, "fc32", 1, "", "", [""], [""])
-    return block, _tune_soapy(block, radio)
+    with _having_channels(radio):
+        if radio.driver == "uhd":
+            tag = LENGTH_TAG if bursts else ""
+            block = module.usrp_sink(radio.args, _uhd_stream(module, radio), tag)
+        else:
+            # gr-soapy's burst mode reads an uninitialised count and drops samples.
+            block = module.sink(radio.args, "fc32", radio.channels, "", "", [""], [""])
+        return block, _tune(block, radio)
 
 
-def _uhd_stream(uhd: Any) -> Any:
-    return uhd.stream_args(cpu_format="fc32", channels=[0])
+@contextlib.contextmanager
+def _having_channels(radio: Radio) -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, ValueError, LookupError) as error:
+        if radio.channels > 1 and _TOO_FEW.search(str(error)):
+            raise ValueError(
+                f"it has fewer than {radio.channels} channels, and each antenna needs one"
+            ) from None
+        raise
 
 
-def _tune_uhd(block: Any, radio: Radio) -> Radio:
-    block.set_samp_rate(radio.samp_rate)
-    tunable = block.get_freq_range(0)
+def _uhd_stream(uhd: Any, radio: Radio) -> Any:
+    return uhd.stream_args(cpu_format="fc32", channels=list(range(radio.channels)))
+
+
+def _turn_agc_off(block: Any, radio: Radio) -> None:
+    for channel in range(radio.channels):
+        if radio.driver == "uhd":
+            with contextlib.suppress(RuntimeError):  # most USRPs have no AGC
+                block.set_rx_agc(False, channel)
+        elif block.has_gain_mode(channel):
+            block.set_gain_mode(channel, False)
+
+
+def _tune(block: Any, radio: Radio) -> Radio:
+    """Tuning is not timed: the receiver measures each path's phase in every frame."""
+    tune = _tune_uhd if radio.driver == "uhd" else _tune_soapy
+    first, *_ = (tune(block, radio, channel) for channel in range(radio.channels))
+    return first
+
+
+def _tune_uhd(block: Any, radio: Radio, channel: int) -> Radio:
+    if channel == 0:  # it sets them all
+        block.set_samp_rate(radio.samp_rate)
+    tunable = block.get_freq_range(channel)
     _check_frequency(radio.freq_hz, [(tunable.start(), tunable.stop())])
-    block.set_center_freq(radio.freq_hz, 0)
-    filters = block.get_bandwidth_range(0)
+    block.set_center_freq(radio.freq_hz, channel)
+    filters = block.get_bandwidth_range(channel)
     # A USRP decimates behind its filter, and may tune off centre: a wide one is right.
     ranges = [(filters.start(), filters.stop())] if filters.stop() else []
-    if bandwidth_hz := _new_filter(radio, ranges, block.get_bandwidth(0), math.inf):
-        block.set_bandwidth(bandwidth_hz, 0)
+    if bandwidth_hz := _new_filter(radio, ranges, block.get_bandwidth(channel), math.inf):
+        block.set_bandwidth(bandwidth_hz, channel)
     if radio.antenna:
-        block.set_antenna(radio.antenna, 0)
+        block.set_antenna(radio.antenna, channel)
     if radio.gain_db is not None:  # its range may depend on the frequency
-        gains = block.get_gain_range(0)
+        gains = block.get_gain_range(channel)
         _check_gain(radio.gain_db, gains.start(), gains.stop())
-        block.set_gain(radio.gain_db, 0)
+        block.set_gain(radio.gain_db, channel)
     tuned = replace(
         radio,
-        freq_hz=block.get_center_freq(0),
+        freq_hz=block.get_center_freq(channel),
         samp_rate=block.get_samp_rate(),
-        gain_db=block.get_gain(0),
-        antenna=block.get_antenna(0),
-        bandwidth_hz=block.get_bandwidth(0),
+        gain_db=block.get_gain(channel),
+        antenna=block.get_antenna(channel),
+        bandwidth_hz=block.get_bandwidth(channel),
     )
     return _checked(radio, tuned)
 
 
-def _tune_soapy(block: Any, radio: Radio) -> Radio:
+def _tune_soapy(block: Any, radio: Radio, channel: int) -> Radio:
     # The filter comes after the rate, with which drivers reset it.
-    block.set_sample_rate(0, radio.samp_rate)
-    ranges = _pairs(block.get_bandwidth_range(0))
+    block.set_sample_rate(channel, radio.samp_rate)
+    ranges = _pairs(block.get_bandwidth_range(channel))
     if bandwidth_hz := _new_filter(
-        radio, ranges, block.get_bandwidth(0), radio.samp_rate
+        radio, ranges, block.get_bandwidth(channel), radio.samp_rate
     ):
-        block.set_bandwidth(0, bandwidth_hz)
-    freq_hz = _set_soapy_frequency(block, radio.freq_hz, radio.args)
+        block.set_bandwidth(channel, bandwidth_hz)
+    freq_hz = _set_soapy_frequency(block, channel, radio.freq_hz, radio.args)
     if radio.antenna:
-        block.set_antenna(0, radio.antenna)
+        block.set_antenna(channel, radio.antenna)
     tuned = replace(
         radio,
         freq_hz=freq_hz,
-        samp_rate=block.get_sample_rate(0),
-        gain_db=_set_soapy_gain(block, radio.gain_db),
-        antenna=block.get_antenna(0),
-        bandwidth_hz=block.get_bandwidth(0),
+        samp_rate=block.get_sample_rate(channel),
+        gain_db=_set_soapy_gain(block, channel, radio.gain_db),
+        antenna=block.get_antenna(channel),
+        bandwidth_hz=block.get_bandwidth(channel),
     )
     return _checked(radio, tuned)
 
@@ -132,8 +165,8 @@ def _new_filter(radio: Radio, ranges: Ranges, now_hz: float, widest_hz: float) -
     return analogue_filter.covering(ranges, radio.span_hz, radio.samp_rate)
 
 
-def _set_soapy_frequency(block: Any, freq_hz: float, args: str) -> float:
-    tunable, hint = _pairs(block.get_frequency_range(0)), ""
+def _set_soapy_frequency(block: Any, channel: int, freq_hz: float, args: str) -> float:
+    tunable, hint = _pairs(block.get_frequency_range(channel)), ""
     # SoapyRTLSDR lists its tuner's range, even when that is not in use. gr-soapy
     # writes the setting from the arguments, but always reads back its default.
     if any(setting.key == "direct_samp" for setting in block.get_setting_info()):
@@ -142,14 +175,14 @@ def _set_soapy_frequency(block: Any, freq_hz: float, args: str) -> float:
         elif freq_hz < _DIRECT_SAMPLING[0][1]:
             hint = ". For HF, add direct_samp=2 to --soapy"
     _check_frequency(freq_hz, tunable, hint)
-    block.set_frequency(0, freq_hz)
+    block.set_frequency(channel, freq_hz)
     # A driver that lists no range does not tell its frequency either.
-    return float(block.get_frequency(0)) if tunable else freq_hz
+    return float(block.get_frequency(channel)) if tunable else freq_hz
 
 
-def _set_soapy_gain(block: Any, gain_db: float | None) -> float:
+def _set_soapy_gain(block: Any, channel: int, gain_db: float | None) -> float:
     """More is louder, even on SDRplay, whose gains IFGR and RFGR are reductions."""
-    gains, names = block.get_gain_range(0), block.list_gains(0)
+    gains, names = block.get_gain_range(channel), block.list_gains(channel)
     low, high = gains.minimum(), gains.maximum()
     reductions = bool(names) and all(name.endswith("GR") for name in names)
 
@@ -158,8 +191,8 @@ def _set_soapy_gain(block: Any, gain_db: float | None) -> float:
 
     if gain_db is not None:
         _check_gain(gain_db, low, high)
-        block.set_gain(0, converted(gain_db))
-    return converted(block.get_gain(0))
+        block.set_gain(channel, converted(gain_db))
+    return converted(block.get_gain(channel))
 
 
 def _check_frequency(freq_hz: float, ranges: Ranges, hint: str = "") -> None:

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The process that holds a radio's flowgraph, for a `Connection`.
 
-Samples pass through a pipe. To a transmitter they go as pieces, each after its count in 8
-bytes. Standard output has two lines of JSON: the tuning, and then how the stream ended.
-Either may have "error". The end of standard input means stop.
+Samples pass through a pipe, with the channels interleaved. To a transmitter they go as
+pieces, each after its count in 8 bytes. Standard output has two lines of JSON: the
+tuning, and then how the stream ended. Either may have "error". The end of standard input
+means stop.
 """
 
 import contextlib
@@ -22,6 +23,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._support.streams import deal, interleaved, silence
 from .._support.values import Samples
 from .device import LENGTH_TAG, Radio, open_sink, open_source
 
@@ -53,17 +55,21 @@ class _ToRadio(_Pipe):
     Drivers queue up to seconds of samples, say nothing of it, and drop them on stop. But
     the radio plays at its rate, so the most by which it ever took samples ahead of that
     rate is the size of its queue. Once it has taken that many zeros, the rest is out.
+
+    This one block must feed all channels: gr-soapy's sink counts the samples on its first
+    input only, and takes as many from the others.
     """
 
     stall = "it stopped taking samples"
 
-    def __init__(self, pipe: BufferedReader, samp_rate: float) -> None:
-        super().__init__("to_radio", None, [np.complex64])
-        self._pipe, self._samp_rate = pipe, samp_rate
+    def __init__(self, pipe: BufferedReader, radio: Radio) -> None:
+        super().__init__("to_radio", None, [np.complex64] * radio.channels)
+        self._pipe, self._samp_rate = pipe, radio.samp_rate
         self._left = 0
         self._end: int | None = None
         self._moved, self._played_at, self._queue = 0, 0.0, 0.0
-        self.set_min_output_buffer(0, 1 << 18)
+        for port in range(radio.channels):
+            self.set_min_output_buffer(port, 1 << 18)
         self.message_port_register_in(pmt.intern("events"))
         self.set_msg_handler(pmt.intern("events"), self.count_event)
 
@@ -75,8 +81,9 @@ class _ToRadio(_Pipe):
                 self._end = at if self._end is None else self._end
                 self._left = 1 << 16
             self.add_item_tag(0, at, pmt.intern(LENGTH_TAG), pmt.from_long(self._left))
-        out = outputs[0][: self._left]
-        out[self._pipe.readinto(out.data) // out.itemsize :] = 0
+        out = silence(min(len(outputs[0]), self._left), len(outputs))
+        out[self._pipe.readinto(out.data) // out[:1].nbytes :] = 0
+        deal(out, outputs)
         self._left -= len(out)
         return len(out)
 
@@ -99,15 +106,15 @@ class _ToRadio(_Pipe):
 class _FromRadio(_Pipe):
     stall = "it stopped giving samples"
 
-    def __init__(self, pipe: FileIO) -> None:
-        super().__init__("from_radio", [np.complex64], None)
+    def __init__(self, pipe: FileIO, channels: int) -> None:
+        super().__init__("from_radio", [np.complex64] * channels, None)
         self._pipe = pipe
 
     def work(self, inputs: list[Samples], outputs: Any) -> int:
         # Both gr-uhd and gr-soapy tag the first sample, and the next after an overflow.
         tags = self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("rx_rate"))
         self.gaps += sum(tag.offset > 0 for tag in tags)
-        data = inputs[0].data.cast("B")
+        data = interleaved(inputs).data.cast("B")
         with contextlib.suppress(BrokenPipeError):
             while data:
                 data = data[self._pipe.write(data) :]
@@ -143,15 +150,17 @@ def _serve(radio: Radio, mode: str, descriptor: int, reports: TextIO) -> None:
     top = gr.top_block()
     pipe: _Pipe
     if mode == "listen":
-        pipe = _FromRadio(FileIO(descriptor, "wb"))
-        device.set_min_output_buffer(0, 1 << 22)  # for the reader's pauses
-        top.connect(device, pipe)
+        pipe = _FromRadio(FileIO(descriptor, "wb"), radio.channels)
+        for port in range(radio.channels):
+            device.set_min_output_buffer(port, 1 << 22)  # for the reader's pauses
+            top.connect((device, port), (pipe, port))
     else:
         samples = os.fdopen(descriptor, "rb")
         if not samples.peek(1):
             return
-        pipe = _ToRadio(samples, radio.samp_rate)
-        top.connect(pipe, device)
+        pipe = _ToRadio(samples, radio)
+        for port in range(radio.channels):
+            top.connect((pipe, port), (device, port))
         if radio.driver == "uhd":
             top.msg_connect(device, "async_msgs", pipe, "events")
 

@@ -18,8 +18,11 @@ COLLECTION = ".sigmf-collection"
 _EXTENSION = {"name": "ofdm_im", "version": "1.1.0", "optional": True}
 #: A reader of 1.1.0 would ignore pilot_symbols, but it refuses this.
 _EXTENSION_WITH_PILOTS = {"name": "ofdm_im", "version": "2.0.0", "optional": False}
+#: Earlier readers refuse these by their air format.
+_EXTENSION_WITH_ANTENNAS = {"name": "ofdm_im", "version": "2.1.0", "optional": True}
 _MAJOR_VERSIONS = "1", "2"
-_LATEST_AIR_FORMAT = 2
+_LATEST_AIR_FORMAT = 3
+_MOST_CHANNELS = 1024
 
 
 def library() -> Any:
@@ -48,6 +51,13 @@ class Metadata:
     #: (sample, bytes before it that are not samples)
     headers: tuple[tuple[int, int], ...] = ()
     trailing_bytes: int = 0
+    #: Of I and Q, interleaved: one for each antenna.
+    channels: int = 1
+
+    @property
+    def sample_bytes(self) -> int:
+        """Of all channels."""
+        return self.datatype.sample_bytes * self.channels
 
 
 def dumps(metadata: Metadata, sha512: str) -> bytes:
@@ -55,8 +65,11 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
     if rows := settings.get("pilot_symbols"):
         settings["pilot_symbols"] = [[[z.real, z.imag] for z in row] for row in rows]
         extension = _EXTENSION_WITH_PILOTS
+    if metadata.air_format == 3:
+        extension = _EXTENSION_WITH_ANTENNAS
     info = {
         "core:datatype": metadata.datatype.name,
+        "core:num_channels": metadata.channels if metadata.channels > 1 else None,
         "core:sample_rate": metadata.samp_rate,
         "core:sha512": sha512,
         "core:recorder": f"gr-ofdm_im {_native.version}",
@@ -108,9 +121,9 @@ def _interpret(file: Any) -> Metadata:
     datatype = Datatype.named(info["core:datatype"])
     channels = _count(info, "core:num_channels", 1)
     if datatype.real:
-        datatype = replace(datatype, real=is_real("it", channels))
-    elif channels != 1:
-        raise ValueError(f"it has {channels} channels of I and Q: must have 1")
+        datatype, channels = replace(datatype, real=is_real("it", channels)), 1
+    elif not 1 <= channels <= _MOST_CHANNELS:
+        raise ValueError(f"it has {channels} channels: must have 1 to {_MOST_CHANNELS}")
     _check_extensions(info.get("core:extensions"))
     version = _count(info, "ofdm_im:air_format", 1)
     if version > _LATEST_AIR_FORMAT:
@@ -130,6 +143,7 @@ def _interpret(file: Any) -> Metadata:
         dataset=str(info["core:dataset"]) if info.get("core:dataset") else None,
         headers=_headers(file.get_captures() or (), _count(info, "core:offset")),
         trailing_bytes=_count(info, "core:trailing_bytes"),
+        channels=channels,
     )
 
 

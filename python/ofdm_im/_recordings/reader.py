@@ -26,25 +26,36 @@ _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, lzma.LZMAError, zlib.
 
 
 @contextlib.contextmanager
-def read_recording(path: Path, sample_format: str | None) -> Iterator[Recording]:
-    """``sample_format`` overrides what the name or the metadata says, but for WAV."""
+def read_recording(
+    path: Path, sample_format: str | None, channels: int | None = None
+) -> Iterator[Recording]:
+    """``sample_format`` overrides what the name or the metadata says, but for WAV.
+
+    Raw samples have that many ``channels``, interleaved. Of others it takes the first.
+    """
     forced = Datatype.named(sample_format) if sample_format else None
     try:
         with contextlib.ExitStack() as stack:
-            pair = pair_of(path)
-            if is_archive(path):
-                yield _open_archive(path, forced, stack)
-            elif path.suffix.lower() == COLLECTION:
-                with path.open("rb") as file:
-                    metadata.load(file, path)  # it names the recordings
-                raise ValueError(f"{path} is not a SigMF collection")
-            elif pair and not (forced and path == pair[1] and not pair[0].exists()):
-                yield _open_pair(pair, forced, stack)
-            else:
-                yield _open_plain(path, forced, stack)
+            recording = _open(path, forced, channels or 1, stack)
+            yield recording.first_channels(channels) if channels else recording
     except _DAMAGE as error:
         reason = str(error).splitlines()[0].rstrip(":")
         raise ValueError(f"{path} is not a whole SigMF archive: {reason}") from None
+
+
+def _open(
+    path: Path, forced: Datatype | None, raw_channels: int, stack: contextlib.ExitStack
+) -> Recording:
+    if is_archive(path):
+        return _open_archive(path, forced, stack)
+    if path.suffix.lower() == COLLECTION:
+        with path.open("rb") as file:
+            metadata.load(file, path)  # it names the recordings
+        raise ValueError(f"{path} is not a SigMF collection")
+    pair = pair_of(path)
+    if pair and not (forced and path == pair[1] and not pair[0].exists()):
+        return _open_pair(pair, forced, stack)
+    return _open_plain(path, forced, raw_channels, stack)
 
 
 def _size_of(path: Path) -> int | None:
@@ -60,7 +71,7 @@ def _start_of(path: Path) -> bytes:
 
 
 def _open_plain(
-    path: Path, forced: Datatype | None, stack: contextlib.ExitStack
+    path: Path, forced: Datatype | None, channels: int, stack: contextlib.ExitStack
 ) -> Recording:
     start = _start_of(path)
     if wav.is_wav(start):
@@ -85,7 +96,7 @@ def _open_plain(
         described = Metadata(forced or raw_datatype(path), samp_rate=rate_in_name(path))
     file = stack.enter_context(open_input(path))
     spans = file_meta.inline_spans(file, path, size or 0) if inline else [ALL]
-    return _recording(path, described, file, size, spans)
+    return _recording(path, replace(described, channels=channels), file, size, spans)
 
 
 def _open_piped_wav(path: Path, stack: contextlib.ExitStack) -> Recording:
@@ -105,9 +116,7 @@ def _recording(
 ) -> Recording:
     """``spans`` moves the file to each run of samples, and gives that run's bytes."""
     data = (piece for span in spans for piece in read_span(file, span))
-    return Recording(
-        path, described, size, lambda: decoded(path, described.datatype, data)
-    )
+    return Recording(path, described, size, lambda: decoded(path, described, data))
 
 
 def _sigmf_recording(
@@ -122,7 +131,7 @@ def _sigmf_recording(
     def spans() -> Iterator[int]:
         done = 0
         for sample, header_bytes in described.headers:
-            yield (sample - done) * described.datatype.sample_bytes
+            yield (sample - done) * described.sample_bytes
             done = sample
             if size is None or header_bytes > size - file.tell():
                 raise ValueError(f"{path}: core:header_bytes reaches past the data")

@@ -63,8 +63,7 @@ def open_wav(path: Path, file: BinaryIO, start: bytes, size: int | None) -> Reco
     if length == _MOST_SIZE or (size is None and length >= _UNKNOWN_BYTES):
         length = long_size or ALL
     data = _samples(path, file, order, length)
-    datatype = described.datatype
-    return Recording(path, described, size, lambda: decoded(path, datatype, data))
+    return Recording(path, described, size, lambda: decoded(path, described, data))
 
 
 def _describe(path: Path, body: bytes, order: str) -> Metadata | None:

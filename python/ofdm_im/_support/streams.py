@@ -2,13 +2,13 @@
 """Runs GNU Radio's blocks on pieces of samples, with level memory.
 
 The pieces are made and used in the caller's thread, so its errors and Ctrl-C work as
-usual.
+usual. A piece of several channels has the shape (samples, channels).
 """
 
 import contextlib
 import itertools
 import queue
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,29 @@ BUFFER = 1 << 17
 _POLL_S = 0.002
 
 
+def silence(count: int, channels: int) -> Samples:
+    return np.zeros(count if channels == 1 else (count, channels), np.complex64)
+
+
+def interleaved(ports: Sequence[Samples]) -> Samples:
+    """A copy of what a block has on its ports, as one piece."""
+    return ports[0].copy() if len(ports) == 1 else np.stack(ports, axis=1)
+
+
+def deal(piece: Samples, ports: Sequence[Samples]) -> None:
+    """Writes each channel to the start of its port."""
+    for port, channel in zip(ports, np.atleast_2d(piece.T), strict=True):
+        port[: len(piece)] = channel
+
+
 class _Inlet(gr.sync_block):
-    def __init__(self) -> None:
-        super().__init__("inlet", None, [np.complex64])
+    def __init__(self, channels: int) -> None:
+        super().__init__("inlet", None, [np.complex64] * channels)
         #: None ends the stream.
         self.pieces: queue.Queue[Samples | None] = queue.Queue(2)
         self._left: Samples | None = np.zeros(0, np.complex64)
-        self.set_min_output_buffer(0, BUFFER)
+        for port in range(channels):
+            self.set_min_output_buffer(port, BUFFER)
 
     def work(self, inputs: Any, outputs: list[Samples]) -> int:
         while self._left is not None and not len(self._left):
@@ -34,13 +50,14 @@ class _Inlet(gr.sync_block):
         if self._left is None:
             return -1
         count = min(len(self._left), len(outputs[0]))
-        outputs[0][:count], self._left = self._left[:count], self._left[count:]
+        deal(self._left[:count], outputs)
+        self._left = self._left[count:]
         return count
 
 
 class _Outlet(gr.sync_block):
-    def __init__(self) -> None:
-        super().__init__("outlet", [np.complex64], None)
+    def __init__(self, channels: int) -> None:
+        super().__init__("outlet", [np.complex64] * channels, None)
         self._pieces: queue.Queue[Samples] = queue.Queue(8)
         self._ended = False
         self.abandoned = False
@@ -48,7 +65,7 @@ class _Outlet(gr.sync_block):
     def work(self, inputs: list[Samples], outputs: Any) -> int:
         while not self.abandoned:
             with contextlib.suppress(queue.Full):
-                self._pieces.put(inputs[0].copy(), timeout=0.05)
+                self._pieces.put(interleaved(inputs), timeout=0.05)
                 return len(inputs[0])
         return -1
 
@@ -69,10 +86,11 @@ class _Outlet(gr.sync_block):
 
 
 @contextlib.contextmanager
-def _tapped(top: Any, last: Any) -> Iterator[_Outlet]:
-    outlet = _Outlet()
-    last.set_min_output_buffer(0, BUFFER)
-    top.connect(last, outlet)
+def _tapped(top: Any, lasts: Sequence[Any]) -> Iterator[_Outlet]:
+    outlet = _Outlet(len(lasts))
+    for port, last in enumerate(lasts):
+        last.set_min_output_buffer(0, BUFFER)
+        top.connect(last, (outlet, port))
     top.start()
     try:
         yield outlet
@@ -84,17 +102,20 @@ def _tapped(top: Any, last: Any) -> Iterator[_Outlet]:
 
 def output_of(top: Any, last: Any) -> Generator[Samples, None, None]:
     """Runs a flowgraph that has its own source, and gives what its last block makes."""
-    with _tapped(top, last) as outlet:
+    with _tapped(top, [last]) as outlet:
         yield from outlet.rest()
 
 
-def through(pieces: Iterable[Samples], *chain: Any) -> Generator[Samples, None, None]:
-    """Gives what a chain of blocks makes of the pieces. Close it if you stop early."""
-    top, inlet = gr.top_block(), _Inlet()
-    for block in chain[:-1]:
-        block.set_min_output_buffer(0, BUFFER)
-    top.connect(inlet, *chain)
-    with _tapped(top, chain[-1]) as outlet:
+def through(
+    pieces: Iterable[Samples], chains: Sequence[Sequence[Any]]
+) -> Generator[Samples, None, None]:
+    """Gives what a chain of blocks makes of each channel. Close it if you stop early."""
+    top, inlet = gr.top_block(), _Inlet(len(chains))
+    for port, chain in enumerate(chains):
+        for block in chain[:-1]:
+            block.set_min_output_buffer(0, BUFFER)
+        top.connect((inlet, port), *chain)
+    with _tapped(top, [chain[-1] for chain in chains]) as outlet:
         try:
             for piece in itertools.chain(pieces, [None]):
                 while inlet.pieces.full():

@@ -4,10 +4,9 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._link.settings import Waveform
 from .._support.progress import progress
+from .._support.streams import silence
 from .._support.values import Samples, integer
 from .chunks import Sender
 
@@ -42,7 +41,9 @@ def bursts_of(
             )
             end = shape.pad_front + len(frame)
             size = end + shape.pad_back
-            burst = np.zeros(size + -size % shape.pad_multiple, np.complex64)
+            burst = silence(
+                size + -size % shape.pad_multiple, waveform.frames.tx_antennas
+            )
             burst[shape.pad_front : end] = frame
             yield burst
             advance(1)

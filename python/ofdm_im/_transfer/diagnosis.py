@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._link.settings import audio_frame, make_format
+from .._link.settings import ANTENNA_KEYS, audio_frame, make_format
 from .._parts.code import FECS
+from .._spatial import spatial_scheme
 from .._support.values import Samples
 from .occupancy import bands_by_spectrum
 from .reception import Reception, Setup
@@ -24,6 +25,7 @@ _DEFAULTS = {
     "fec": "none",
     "scramble": True,
     "constellation": "bpsk",
+    "tx_antennas": 1,
 }
 #: Those of GNU Radio's tx_ofdm.grc, which never change their sign.
 _EXAMPLE_PILOTS = ((1, 1, 1, -1),)
@@ -116,7 +118,8 @@ def _best(
 
 def _changed(setup: Setup, **settings: Any) -> Setup:
     """Adds only the settings that differ, so that no needless flag is named."""
-    before = {**_DEFAULTS, **setup.settings}
+    spatial = {"constellation": "qpsk"} if "antennas" in setup.settings else {}
+    before = {**_DEFAULTS, **spatial, **setup.settings}
     new = {key: value for key, value in settings.items() if value != before.get(key)}
     return Setup(setup.band, {**setup.settings, **new})
 
@@ -145,11 +148,24 @@ def _for_header(setup: Setup, samples: Samples) -> Iterator[Setup]:
         yield _changed(setup, fec=fec, scramble=scramble)
     for cp_len in _prefixes(setup.settings.get("fft_len", 64)):
         yield _changed(setup, cp_len=cp_len)
+    for other, fec in itertools.product(_other_antennas(setup), _HEADER_FECS):
+        yield _changed(other, fec=fec)
+
+
+def _other_antennas(setup: Setup) -> list[Setup]:
+    if setup.band.channels == 1 or not setup.settings.keys().isdisjoint(ANTENNA_KEYS):
+        return []
+    return [
+        _changed(setup, tx_antennas=2),
+        *(_changed(setup, antennas=n) for n in (2, 4)),
+    ]
 
 
 def _for_payload(setup: Setup) -> Iterator[Setup]:
     f = make_format(setup.settings)
-    shapes: list[dict[str, Any]] = [{}, {"k": f.scheme.n}, {"n": 4}]
+    shapes: list[dict[str, Any]] = [{}]
+    if not isinstance(f.scheme, spatial_scheme):
+        shapes += [{"k": f.scheme.n}, {"n": 4}]
     fecs = [name for name in FECS if name[:4] == f.fec[:4]]
     names = "bpsk", "qpsk", "16qam", "64qam"
     for shape, name, fec in itertools.product(shapes, names, fecs):

@@ -41,7 +41,7 @@ def _lagged(setup: Setup) -> Iterator[Setup]:
 def _as_sound(setup: Setup) -> Iterator[Setup]:
     """What --audio would have made of it."""
     band = setup.band
-    if band.samp_rate > _FASTEST_SOUND:
+    if band.samp_rate > _FASTEST_SOUND or band.channels > 1:
         return
     link_rate = None if band.link_rate == band.samp_rate else band.link_rate
     with contextlib.suppress(ValueError):  # the link does not fit in a real signal

@@ -16,7 +16,7 @@ _TOO_LOW_DBFS = -40
 
 
 class Meter:
-    """Of all the samples that it was given. A magnitude of 1 is 0 dBFS."""
+    """Of all the samples it was given, on any channel. A magnitude of 1 is 0 dBFS."""
 
     def __init__(self) -> None:
         self.count = self._clipped = 0
@@ -29,7 +29,7 @@ class Meter:
             values = np.nan_to_num(values, posinf=0, neginf=0)
             energy = float(np.square(values, dtype=np.float64).sum())
         self._energy += energy
-        self.count += len(samples)
+        self.count += samples.size
         # Each sample's two flags, as one number.
         self._clipped += int(np.count_nonzero((abs(values) >= _RAIL).view(np.uint16)))
 

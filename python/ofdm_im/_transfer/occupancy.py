@@ -15,7 +15,7 @@ _BINS = 1024
 
 def bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
     """Round rates that fit the width of the strongest wide signal, at its centre."""
-    rows = samples[: len(samples) // _BINS * _BINS].reshape(-1, _BINS)[:512]
+    rows = samples[: min(len(samples) // _BINS, 512) * _BINS].T.reshape(-1, _BINS)
     if not len(rows):
         return
     power = np.fft.fftshift(abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2, 1).mean(0)

@@ -13,7 +13,7 @@ import numpy as np
 from .. import _native
 from .._frame import packet
 from .._link.band import Band
-from .._link.settings import ladder_beside, make_format
+from .._link.settings import check_antennas, ladder_beside, make_format
 from .._support.values import Samples
 from .reassembly import Reassembly
 from .stretch import Stretch
@@ -45,8 +45,13 @@ class Reception:
     def __init__(self, setup: Setup, effort: float = 1, threads: int = 1) -> None:
         self.setup = setup
         self.format = f = make_format(setup.settings)
+        check_antennas(f, setup.band.channels)
         self.deframer = _native.deframer(
-            f, also=ladder_beside(f), effort=effort, threads=threads
+            f,
+            also=ladder_beside(f),
+            effort=effort,
+            threads=threads,
+            rx_antennas=setup.band.channels,
         )
         #: The link's samples that it gathers for one step. Threads need several frames.
         self.least_step = 0
@@ -86,7 +91,7 @@ class Reception:
                 found = (
                     self.deframer.flush()
                     if samples is None
-                    else self.deframer.push(samples)
+                    else self.deframer.push(np.ascontiguousarray(samples.T))
                 )
                 self.packets += len(found)
                 if found:

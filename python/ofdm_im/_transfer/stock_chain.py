@@ -5,15 +5,21 @@ examples/stock_tx.grc and stock_rx.grc are these chains in Companion.
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 from gnuradio import analog, blocks, digital, fft, gr
 
 from .. import _native
 from .._frame import frame_format
+from .._scheme import scheme
 from .flowgraph import LENGTH_TAG
 
 _FRAME_TAG = "frame_len"
+
+
+def _scheme(f: frame_format) -> scheme:
+    """With one antenna, it is not a spatial one."""
+    return cast(scheme, f.scheme)
 
 
 def _scrambler(f: frame_format) -> Any:
@@ -22,7 +28,7 @@ def _scrambler(f: frame_format) -> Any:
 
 
 def _header(f: frame_format) -> Any:
-    return _native.packet_header(f.scheme, scramble=f.scramble).base()
+    return _native.packet_header(_scheme(f), scramble=f.scramble).base()
 
 
 def _hold(items: int, *chain: Any) -> None:
@@ -61,9 +67,9 @@ class StockTransmitter(gr.hier_block2):
         )
         ifft = fft.fft_vcc(f.fft_len, False, (), True)
         prefixer = digital.ofdm_cyclic_prefixer(f.fft_len, symbol_len, 0, LENGTH_TAG)
-        used = f.scheme.carriers + len(f.pilot_carriers[0])
+        used = len(f.occupied_carriers[0]) + len(f.pilot_carriers[0])
         level = blocks.multiply_const_cc(_native.default_amplitude / math.sqrt(used))
-        _hold(symbols * f.scheme.carriers, mux)
+        _hold(symbols * len(f.occupied_carriers[0]), mux)
         _hold(symbols, allocator, ifft)
         silence = blocks.stream_to_tagged_stream(gr.sizeof_gr_complex, 1, gap, LENGTH_TAG)
         burst = blocks.tagged_stream_mux(gr.sizeof_gr_complex, LENGTH_TAG)
@@ -71,7 +77,7 @@ class StockTransmitter(gr.hier_block2):
 
         self.connect(self, crc, header, header_points, (mux, 0))
         self.connect(
-            crc, _scrambler(f), _native.mapper_bc(f.scheme, True, LENGTH_TAG), (mux, 1)
+            crc, _scrambler(f), _native.mapper_bc(_scheme(f), True, LENGTH_TAG), (mux, 1)
         )
         self.connect(mux, allocator, ifft, prefixer, burst, level, self)
         self.connect(blocks.null_source(gr.sizeof_gr_complex), silence, (burst, 1))
@@ -125,19 +131,19 @@ class StockReceiver(gr.hier_block2):
 
         payload_fft = fft.fft_vcc(f.fft_len, True, (), True)
         equalizer = digital.ofdm_frame_equalizer_vcvc(
-            _native.equalizer(f.scheme, *carriers).base(), f.cp_len, _FRAME_TAG
+            _native.equalizer(_scheme(f), *carriers).base(), f.cp_len, _FRAME_TAG
         )
         serializer = digital.ofdm_serializer_vcc(
             f.fft_len, f.occupied_carriers, _FRAME_TAG, LENGTH_TAG, 1
         )
         _hold(symbols, payload_fft, equalizer)
-        _hold(symbols * f.scheme.carriers, serializer)
+        _hold(symbols * len(f.occupied_carriers[0]), serializer)
         self.connect(
             (demux, 1),
             payload_fft,
             equalizer,
             serializer,
-            _native.demapper_cb(f.scheme, True, LENGTH_TAG),
+            _native.demapper_cb(_scheme(f), True, LENGTH_TAG),
             _scrambler(f),
             digital.crc32_bb(True, LENGTH_TAG),
             self,

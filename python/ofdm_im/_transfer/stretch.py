@@ -39,6 +39,6 @@ class Stretch:
     def samples(self) -> Samples:
         """NaN and Inf are 0."""
         pieces = self._best or [samples for samples, _ in self._recent]
-        joined: Samples = np.concatenate([np.zeros(0, np.complex64), *pieces])
+        joined: Samples = np.concatenate(pieces or [np.zeros(0, np.complex64)])
         joined[~np.isfinite(joined)] = 0
         return joined
