@@ -19,7 +19,9 @@ struct carrier_map {
 
     const point_list& pilot_row(std::size_t symbol) const
     {
-        return pilot_symbols[symbol % pilot_symbols.size()];
+        return pilot_symbols[symbol < pilot_symbols.size()
+                                 ? symbol
+                                 : symbol % pilot_symbols.size()];
     }
 
     //! The FFT bin of a place in the span.

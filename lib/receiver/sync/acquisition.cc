@@ -11,8 +11,8 @@ namespace {
 
 //! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
 constexpr double least_score = 22;
-//! In the noise that a code stands, a trigger may be so far off that its frame scores
-//! only this.
+//! In the noise that a deep search is for, a trigger may be so far off that its frame
+//! scores only this.
 constexpr double near_miss_score = 11;
 //! Antennas may share their noise, so the scores of all but the best count only by this
 //! share, and from what noise mostly gives.
@@ -66,14 +66,14 @@ double surprise(double share, double expected)
 acquisition::acquisition(const frame_layout& layout, int antennas)
     : d_layout(layout), d_deep(is_deep(layout, antennas)), d_reader(layout.carriers),
       d_fft(layout.fft_len), d_ifft(layout.fft_len), d_antennas(antennas),
-      d_word_products(layout.fft_len), d_whitening(layout.carriers.span),
-      d_hann(layout.carriers.span), d_profile(2 * layout.fft_len)
+      d_word_products(layout.fft_len), d_profile(2 * layout.fft_len)
 {
     const carrier_map& carriers = layout.carriers;
     for (int w = 0; w < 2; ++w) {
         for (antenna& own : d_antennas)
             own.bins[w].resize(layout.fft_len);
-        d_words[w].resize(carriers.span);
+        for (auto* values : { &d_words[w], &d_whitening[w], &d_hann[w] })
+            values->resize(whole_vectors(carriers.span));
     }
     std::fill_n(d_fft.input(), layout.fft_len, 0);
     for (int c = 0; c < carriers.span; ++c) {
@@ -81,9 +81,13 @@ acquisition::acquisition(const frame_layout& layout, int antennas)
         if (!carriers.used[c])
             continue;
         d_fft.input()[carriers.bin(c)] = layout.sync[0][c] * std::conj(layout.sync[1][c]);
-        d_whitening[c] = 1 / std::sqrt(energy);
-        d_hann[c] = (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
-        d_hann_noise += d_hann[c] * d_hann[c] * energy;
+        const float hann =
+            (1 - std::cos(two_pi * (c + 1) / (carriers.span + 1))) / energy;
+        for (int w = 0; w < 2; ++w) {
+            d_whitening[w][c] = std::conj(layout.sync[w][c]) / std::sqrt(energy);
+            d_hann[w][c] = std::conj(layout.sync[w][c]) * hann;
+        }
+        d_hann_noise += hann * hann * energy;
     }
     d_word_energy = total_energy(d_fft.input(), layout.fft_len);
     std::copy_n(d_fft.run(), layout.fft_len, d_word_products.data());
@@ -110,11 +114,11 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
 {
     const int length = 2 * d_layout.symbol_len, fft_len = d_layout.fft_len;
     const std::int64_t origin = candidate.position + d_layout.cp_len / 2;
-    per_antenna<tuning> levels(samples.size());
+    per_antenna<tuning> levels;
     std::optional<double> narrow_signal;
     bool any = false;
     for (size_t a = 0; a < samples.size(); ++a) {
-        tuning& level = levels[a];
+        tuning& level = levels.emplace_back();
         level.input = a;
         level.set_level(samples[a].at(candidate.position), length, fft_len);
         antenna& own = d_antennas[a];
@@ -136,10 +140,11 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
     if (!any)
         return {};
 
-    double best = thorough && d_layout.coded ? near_miss_score : least_score;
+    const bool deep = d_deep && thorough && !narrow_signal;
+    double best = deep ? near_miss_score : least_score;
     fits best_fits, each;
     std::optional<guess> best_offset;
-    for (const guess& offset : likely_shifts(thorough && d_deep))
+    for (const guess& offset : likely_shifts(deep))
         if (const double result = score_all(offset, each); result > best) {
             best = result;
             best_fits = each;
@@ -197,13 +202,17 @@ std::vector<acquisition::guess> acquisition::likely_shifts(bool deep)
 {
     const int fft_len = d_layout.fft_len;
     gr_complex* in = d_fft.input();
-    std::fill_n(in, fft_len, 0);
-    scratch<gr_complex> products(fft_len);
-    for (const antenna& own : d_antennas)
-        if (own.weight > 0) {
+    float first_weight = 0;
+    for (const antenna& own : d_antennas) {
+        if (own.weight > 0 && first_weight == 0) {
+            multiply_conjugate(own.bins[0].data(), own.bins[1].data(), fft_len, in);
+            first_weight = own.weight;
+        } else if (own.weight > 0) {
+            scratch<gr_complex> products(fft_len);
             multiply_conjugate(own.bins[0].data(), own.bins[1].data(), fft_len, products);
-            subtract_scaled(products, -own.weight, fft_len, in);
+            subtract_scaled(products, -own.weight / first_weight, fft_len, in);
         }
+    }
     // What noise gives on average, for |sum|^2 below.
     const float chance = total_energy(in, fft_len) / fft_len * d_word_energy;
     multiply_conjugate(d_word_products.data(), d_fft.run(), fft_len, in);
@@ -235,32 +244,35 @@ std::vector<acquisition::guess> acquisition::likely_shifts(bool deep)
     return guesses;
 }
 
-acquisition::energy_spread acquisition::match(const antenna& own,
-                                              const guess& offset,
-                                              const std::vector<float>& taper)
+acquisition::energy_spread
+acquisition::match(const antenna& own, const guess& offset, const weights& taper)
 {
     const carrier_map& carriers = d_layout.carriers;
     for (int w = 0; w < 2; ++w)
         carriers.gather(own.bins[w].data(), offset.shift, d_words[w].data());
-    const gr_complex turn = offset.turn;
     const gr_complex *first = d_words[0].data(), *second = d_words[1].data();
-    gr_complex* matched = d_ifft.input();
-    for (int c = 0; c < carriers.span; ++c)
-        matched[c] = (first[c] * std::conj(d_layout.sync[0][c]) +
-                      second[c] * turn * std::conj(d_layout.sync[1][c])) *
-                     taper[c];
+    mix(taper[0].data(),
+        first,
+        taper[1].data(),
+        second,
+        offset.turn,
+        carriers.span,
+        d_ifft.input());
+    const float* used = carriers.used.data();
     float sum = 0, squares = 0;
 #pragma omp simd reduction(+ : sum, squares)
     for (int c = 0; c < carriers.span; ++c) {
-        const float energy =
-            (std::norm(first[c]) + std::norm(second[c])) * carriers.used[c];
+        const float energy = (std::norm(first[c]) + std::norm(second[c])) * used[c];
         sum += energy;
         squares += energy * energy;
     }
 
     const gr_complex* taps = d_ifft.run();
-    for (int d = 0; d < d_layout.fft_len; ++d)
-        d_profile[d] = d_profile[d + d_layout.fft_len] = std::norm(taps[d]);
+    const int fft_len = d_layout.fft_len;
+    float* profile = d_profile.data();
+#pragma omp simd
+    for (int d = 0; d < fft_len; ++d)
+        profile[d] = profile[d + fft_len] = std::norm(taps[d]);
     return { sum, sum * sum / squares };
 }
 
@@ -273,16 +285,30 @@ acquisition::fit acquisition::score(const antenna& own, const guess& offset)
     // surprise.
     const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
     fit best{ 0, 0 };
-    // The three running sums go side by side, so that none waits for itself.
+    // The widest window goes by clusters, so that few sums wait for one another.
     const int widths[] = { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) };
-    float sums[3], highest[3];
-    for (int w = 0; w < 3; ++w)
-        highest[w] = sums[w] =
-            std::accumulate(d_profile.data(), d_profile.data() + widths[w], 0.0f);
-    for (int d = 0; d < fft_len; ++d)
-        for (int w = 0; w < 3; ++w)
-            highest[w] =
-                std::max(highest[w], sums[w] += d_profile[d + widths[w]] - d_profile[d]);
+    static_assert(cluster_width == 4);
+    const float* profile = d_profile.data();
+    scratch<float> memory(fft_len + cluster_width);
+    float* const sums = memory;
+    for (int d = 0; d < cluster_width; ++d)
+        sums[d] = std::accumulate(profile + d, profile + d + widths[2], 0.0f);
+    float path = 0, cluster = 0, spread = 0;
+#pragma omp simd reduction(max : path, cluster)
+    for (int d = 0; d < fft_len; ++d) {
+        const auto four = [&](int at) {
+            return (profile[at] + profile[at + 1]) + (profile[at + 2] + profile[at + 3]);
+        };
+        path = std::max(path, profile[d]);
+        cluster = std::max(cluster, four(d));
+        sums[d + cluster_width] = four(d + widths[2]) - four(d);
+    }
+#pragma omp simd safelen(4) reduction(max : spread)
+    for (int d = 0; d < fft_len; ++d) {
+        sums[d + cluster_width] += sums[d];
+        spread = std::max(spread, sums[d]);
+    }
+    const float highest[] = { path, cluster, spread };
     for (int w = 0; w < 3; ++w) {
         const int width = widths[w];
         const float most = highest[w];

@@ -57,6 +57,9 @@ private:
         std::vector<gr_complex> bins[2];
     };
 
+    //! For each word's span, which match it to that word.
+    using weights = std::array<std::vector<gr_complex>, 2>;
+
     struct energy_spread {
         float energy;
         float carriers; //!< how many equal ones would be as uneven
@@ -87,8 +90,7 @@ private:
     std::optional<int> limit_loud_bins(antenna& own);
     std::vector<guess> likely_shifts(bool deep);
     //! Matches the bins to the sync words, and fills d_profile.
-    energy_spread
-    match(const antenna& own, const guess& offset, const std::vector<float>& taper);
+    energy_spread match(const antenna& own, const guess& offset, const weights& taper);
     fit score(const antenna& own, const guess& offset);
     double score_all(const guess& offset, fits& each);
     placement place_window(const guess& offset, const fits& each, float weakest);
@@ -103,8 +105,8 @@ private:
     std::vector<gr_complex> d_words[2];      //!< the span of each, at one shift
     std::vector<gr_complex> d_word_products; //!< the FFT of word 1 * conj(word 2)
     float d_word_energy = 0;
-    std::vector<float> d_whitening; //!< leaves noise white
-    std::vector<float> d_hann;      //!< gives the channel, with low sidelobes
+    weights d_whitening; //!< leaves noise white
+    weights d_hann;      //!< gives the channel, with low sidelobes
     float d_hann_noise = 0;
     std::vector<float> d_profile; //!< power by delay, twice over so that windows wrap
 };

@@ -158,7 +158,7 @@ HWY_EXPORT(join_antennas);
 preamble_search::preamble_search(const frame_layout& layout, int antennas)
     : d_step(layout.fft_len / 16), d_window(lag + layout.cp_len / d_step),
       d_threshold(
-          std::max((layout.coded ? 2.5f + 0.25f * (antennas - 1) : 5.0f + antennas) /
+          std::max((layout.coded ? 2.5f + 0.35f * (antennas - 1) : 5.0f + antennas) /
                        (d_window * d_step),
                    0.01f)),
       d_strong((13.0f + 2 * antennas) / (d_window * d_step)),

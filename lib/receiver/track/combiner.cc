@@ -50,16 +50,6 @@ void combiner::expect_fading()
         d_all[a].expect_fading();
 }
 
-bool combiner::advance()
-{
-    bool changed = false;
-    for (size_t a = 0; a < d_count; ++a)
-        changed |= d_all[a].advance();
-    if (changed)
-        weigh_antennas();
-    return changed;
-}
-
 // The weights of a carrier have the energy 1, so the noise stays as it was.
 void combiner::weigh_antennas()
 {
@@ -90,10 +80,8 @@ void combiner::weigh_antennas()
     d_gains = d_sum_gains.data();
 }
 
-const gr_complex* combiner::combine(const antenna_bins& bins)
+const gr_complex* combiner::add_up(const antenna_bins& bins)
 {
-    if (d_count == 1)
-        return bins[0];
     mix(d_weights[0].data(),
         bins[0],
         d_weights[1].data(),

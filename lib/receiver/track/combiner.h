@@ -35,7 +35,15 @@ public:
     // These are as in gain_tracker.
     void rewind();
     void expect_fading();
-    bool advance();
+    bool advance()
+    {
+        bool changed = false;
+        for (size_t a = 0; a < d_count; ++a)
+            changed |= d_all[a].advance();
+        if (changed)
+            weigh_antennas();
+        return changed;
+    }
     void learn(const antenna_bins& bins, const gr_complex* sent, gr_complex turn);
     double symbol_energy() const;
     float noise_var() const { return d_noise_var; }
@@ -43,7 +51,10 @@ public:
     std::vector<float> carrier_weights() const;
 
     //! The bins that gains() are for, valid until the next call.
-    const gr_complex* combine(const antenna_bins& bins);
+    const gr_complex* combine(const antenna_bins& bins)
+    {
+        return d_count == 1 ? bins[0] : add_up(bins);
+    }
     const gr_complex* gains() const { return d_gains; }
 
     //! Follows the level that all gains share, as when an amplifier or an AGC settles. It
@@ -65,6 +76,7 @@ public:
     const gain_tracker& antenna(size_t number) const { return d_all[number]; }
 
 private:
+    const gr_complex* add_up(const antenna_bins& bins);
     void weigh_antennas();
     void sum_noise();
 

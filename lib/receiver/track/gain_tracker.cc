@@ -43,10 +43,14 @@ gain_tracker::gain_tracker(const carrier_map& carriers)
 void gain_tracker::start(const gr_complex* raw, const float* energy, float noise_var)
 {
     float power = 0;
+    const float* used = d_map.used.data();
+    float* energies = d_energies.data();
+    gr_complex* sums = d_sums.data();
+#pragma omp simd reduction(+ : power)
     for (int c = 0; c < d_map.span; ++c) {
-        d_energies[c] = d_map.used[c] ? energy[c] : 1;
-        d_sums[c] = raw[c] * (d_map.used[c] * energy[c]);
-        power += std::norm(raw[c]) * d_map.used[c];
+        energies[c] = used[c] * energy[c] + (1 - used[c]);
+        sums[c] = raw[c] * (used[c] * energy[c]);
+        power += std::norm(raw[c]) * used[c];
     }
     const double floor = least_noise * power / d_map.used_count;
     d_noise = { std::max<double>(noise_var, floor) * d_map.used_count,

@@ -56,6 +56,7 @@ void tracker::start(const per_antenna<combiner::estimate>& antennas,
 {
     float power = 0, moment = 0;
     for (const combiner::estimate& each : antennas)
+#pragma omp simd reduction(+ : power, moment)
         for (int c = 0; c < d_map.span; ++c) {
             power += std::norm(each.raw[c]) * d_map.used[c];
             moment += std::norm(each.raw[c]) * d_map.used[c] * c;
