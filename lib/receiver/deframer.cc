@@ -48,12 +48,13 @@ void deframer::restart(std::int64_t position)
     d_log.settle_before(INT64_MAX);
     // Silence before the stream lets a frame start at its first sample.
     d_searched = d_searched_beside = d_quiet_from = d_read_until = d_skip_until =
-        position - d_layout->fft_len / 2;
+        d_deaf_until = position - d_layout->fft_len / 2;
     d_front.restart(position, position - d_searched + d_history);
     d_plan = {};
     d_period_end = position + d_front.memory() / 2;
     d_budget.restart(position);
     d_search_work = 0;
+    d_unpaid_at = INT64_MIN;
     d_waiting.clear();
     d_last_opened.reset();
     d_order.restart();
@@ -168,7 +169,8 @@ void deframer::end_period(bool last)
         d_budget.spend(price);
         // Triggers stay on their grid.
         d_searched -= (d_searched - from - d_history) / d_finder.step() * d_finder.step();
-        d_read_until = d_skip_until = d_searched_beside = d_searched;
+        d_read_until = d_skip_until = d_deaf_until = d_searched_beside = d_searched;
+        d_unpaid_at = INT64_MIN;
         d_budget.rewind(d_searched);
         d_log.withdraw_from(std::max(d_searched, d_order.last_released()));
         d_waiting.clear();
@@ -196,7 +198,8 @@ void deframer::search()
         for (const trigger& candidate :
              d_finder.scan(d_front.cleaned(), first, places, d_read_until)) {
             finish_frames(candidate.position + d_lookahead);
-            if (candidate.position < (candidate.strong ? d_skip_until : d_read_until))
+            if (candidate.position < (candidate.strong ? d_skip_until : d_read_until) ||
+                candidate.position < d_deaf_until)
                 continue;
             follow(candidate);
         }
@@ -266,6 +269,12 @@ void deframer::open_frame(const sighting& found, std::int64_t triggered)
     frame_report& report = d_log.add(found.position, near);
     if (d_log.keeps_reports())
         report.contents = frame.contents;
+    // Each antenna pays for a flood of sync words, which would cost more than any frames.
+    if (d_antennas > 1 && d_budget.credit() < 0) {
+        if (triggered < d_unpaid_at + 2 * d_lookahead)
+            d_deaf_until = triggered + 2 * d_lookahead;
+        d_unpaid_at = std::max(triggered, d_deaf_until);
+    }
     if (!has_header)
         return close(found.position, verdict::bad_header);
 

@@ -113,6 +113,8 @@ private:
     std::int64_t d_searched_beside = 0; //!< the same, beside a narrow signal
     std::int64_t d_read_until = 0;      //!< the last symbol of the last intact frame
     std::int64_t d_skip_until = 0;      //!< the same, of those that hide no other
+    std::int64_t d_unpaid_at = 0;       //!< the last header that the budget did not cover
+    std::int64_t d_deaf_until = 0;      //!< after two of those in a row
     std::optional<std::int64_t> d_last_opened;
     std::vector<waiting_frame> d_waiting; //!< oldest first
     packet_order d_order;

@@ -193,14 +193,16 @@ void demodulator::compare_raw(const antenna_views& raw,
     // Where a narrow signal is left, what counts is the noise beside it.
     const preamble& cleaned = frame.better.start;
     const bool weighed = !cleaned.weights.empty();
-    preamble start = measure(raw, found, weighed);
+    preamble start = measure(raw, found, weighed || cleaned.mix.cancels);
     const float excess =
         weighed && !start.weights.empty()
             ? start.best().noise_var / cleaned.best().noise_var
             : start.best().white_noise_var / cleaned.best().white_noise_var;
     if (!(excess < far_worse))
         return;
-    frame.worse = { true, weighed ? std::move(start) : measure(raw, found, true) };
+    frame.worse = { true,
+                    weighed || cleaned.mix.cancels ? std::move(start)
+                                                   : measure(raw, found, true) };
     if (excess < least_cleaning_gain)
         std::swap(frame.better, *frame.worse);
     if (excess * far_worse < 1)

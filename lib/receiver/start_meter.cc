@@ -50,7 +50,7 @@ preamble start_meter::measure(symbol_readers& readers,
                                d_mixed);
     };
     preamble start = d_estimator.measure(readers, mixed(), frame, weighs);
-    for (int round = 0; samples.size() > 1 && round < mixing_rounds; ++round) {
+    for (int round = 0; weighs && samples.size() > 1 && round < mixing_rounds; ++round) {
         const std::optional<antenna_mix> better = d_estimator.better_mix(start);
         if (!better)
             break;
