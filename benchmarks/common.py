@@ -23,6 +23,10 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
+def report(name: str, figure: str, target: str, met: bool) -> None:
+    print(f"  {name:44} {figure:20} {target:8} {verdict(met)}", flush=True)
+
+
 def payloads(count: int) -> list[bytes]:
     random = np.random.default_rng(1)
     return [random.bytes(PACKET_BYTES) for _ in range(count)]

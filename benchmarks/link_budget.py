@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from common import Samples, verdict
+from common import Samples, noise, verdict
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
 from rate_faults import THRESHOLDS_DB
@@ -39,6 +39,9 @@ class Input:
     clicks: int = 0
     drift: float = 0
     stranger: bool = False
+    antennas: int = 1
+    #: Over the frames, of wideband noise that all antennas share.
+    jammer_db: float = -99
 
     def __str__(self) -> str:
         usual = dataclasses.asdict(Input())
@@ -53,10 +56,15 @@ class Input:
             x[at : at + len(frame)] += frame
             at += len(frame) + int(self.gap if self.gap >= 0 else self.gap * len(frame))
         x = np.resize(x[:at], SAMPLES)
-        noise = random.standard_normal(2 * SAMPLES, np.float32).view(np.complex64)
-        x += noise * (0.15 * 10 ** (-(THRESHOLDS_DB[self.rate] + self.margin_db) / 20))
+        turns = np.arange(self.antennas)[:, None]
+        snr_db = (
+            THRESHOLDS_DB[self.rate] + self.margin_db - 10 * math.log10(self.antennas)
+        )
+        x = x * np.exp(1j * turns).astype(np.complex64)
+        x += noise(x.shape, 0.045 * 10 ** (-snr_db / 10), 2)
+        x += np.exp(-1j * turns) * noise(SAMPLES, 0.04 * 10 ** (self.jammer_db / 10), 3)
         for at in random.integers(0, SAMPLES, self.clicks * SAMPLES // 1000):
-            x[at] += 6
+            x[:, at] += 6
         for cycles in random.integers(-1600, 1600, self.tones):
             wave = np.exp(2j * np.pi * cycles * np.arange(4096) / 4096)
             x += np.tile(0.2 * 10 ** (self.tone_db / 20) * wave, SAMPLES // 4096)
@@ -89,6 +97,7 @@ CHOICES: dict[str, list[Any]] = {
     "clicks": [0, 1, 20],
     "drift": [0, 0.005],
     "stranger": [False, True],
+    "jammer_db": [-99, 0, 10],
 }
 STARTS = [
     Input(12, margin_db=-1),
@@ -99,8 +108,11 @@ STARTS = [
 
 
 def call_times(samples: Samples, effort: float = 1) -> list[float]:
-    deframer, times = _native.deframer(LADDER, effort=effort), []
-    for piece in samples.reshape(-1, CALL):
+    deframer, times = (
+        _native.deframer(LADDER, effort=effort, rx_antennas=len(samples)),
+        [],
+    )
+    for piece in map(np.copy, np.split(samples, SAMPLES // CALL, axis=1)):
         start = time.thread_time()
         deframer.push(piece)
         times.append(time.thread_time() - start)
@@ -110,8 +122,8 @@ def call_times(samples: Samples, effort: float = 1) -> list[float]:
 class Scale:
     """Times an input in turns with good frames, as the machine's speed wanders."""
 
-    def __init__(self) -> None:
-        self._good = Input().samples()
+    def __init__(self, antennas: int) -> None:
+        self._good = Input(antennas=antennas).samples()
 
     def good_s(self) -> float:
         return sum(call_times(self._good))
@@ -139,13 +151,15 @@ def climb(scale: Scale, start: Input) -> Input:
     return best
 
 
-def main() -> None:
-    scale = Scale()
+def search(antennas: int, starts: list[Input]) -> None:
+    scale = Scale(antennas)
     good = SAMPLES / statistics.median(scale.good_s() for _ in range(9)) / 1e6
-    print(f"Good uncoded frames: {good:.0f} MS/s. The slowest input from each start:")
+    print(
+        f"Good uncoded frames on {antennas}: {good:.0f} MS/s. Slowest from each start:"
+    )
     print("   MS/s  slower  with no budget  longest call  (targets: 8x, 20 ms)")
-    for start in STARTS:
-        slowest = climb(scale, start)
+    for start in starts:
+        slowest = climb(scale, dataclasses.replace(start, antennas=antennas))
         samples = slowest.samples()
         slowness = scale.slowness(samples, 9)
         unlimited = scale.slowness(samples, effort=math.inf)
@@ -157,3 +171,8 @@ def main() -> None:
             slowest,
             flush=True,
         )
+
+
+def main() -> None:
+    search(1, STARTS)
+    search(2, STARTS)

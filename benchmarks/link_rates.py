@@ -8,17 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import Samples, noise, payloads, stock_bursts, stock_receiver, verdict
+from common import Samples, noise, payloads, report, stock_bursts, stock_receiver
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
 from link_speed import medians, on_air, our_receiver, receiving
 from thresholds import PACKET_BYTES, WHOLE_BAND_DB, in_lab, link_loss, plain, threshold
 
 LADDER = ofdm_im.adaptive_format()
-
-
-def report(name: str, figure: str, target: str, met: bool) -> None:
-    print(f"  {name:44} {figure:20} {target:8} {verdict(met)}", flush=True)
 
 
 def ladder() -> None:

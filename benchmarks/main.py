@@ -6,6 +6,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import antennas
 import lab
 import link_budget
 import link_faults
@@ -28,6 +29,7 @@ IN_PYTHON = {
     "rate_speed": rate_speed.main,
     "link_budget": link_budget.main,
     "link_rates": link_rates.main,
+    "antennas": antennas.main,
     "peaks": peaks.main,
     "shaping": shaping.main,
     "variants": variants.main,

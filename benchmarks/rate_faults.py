@@ -7,7 +7,7 @@ from typing import Any
 
 import faults
 import numpy as np
-from common import verdict
+from common import noise, verdict
 from gnuradio import ofdm_im
 from thresholds import WHOLE_BAND_DB
 
@@ -43,19 +43,29 @@ def on_air(
     fft_len: int,
     count: int,
     size: int = 1500,
+    antennas: int = 1,
 ) -> tuple[list[bytes], faults.Signal]:
-    """The payloads, and their frames with the fault."""
+    """The payloads, and their frames with the fault. Antennas share it, and the SNR."""
     random = np.random.default_rng(rate)
     sent = [random.bytes(size) for _ in range(count)]
     bursts = [ladder(fft_len).modulate(p, rate, n) for n, p in enumerate(sent)]
     snr_db = THRESHOLDS_DB[rate] + MARGIN_DB + WHOLE_BAND_DB
-    return sent, fault(faults.Air.of(bursts, fft_len, snr_db), level)
+    if antennas == 1:
+        return sent, fault(faults.Air.of(bursts, fft_len, snr_db), level)
+    y = fault(faults.Air.of(bursts, fft_len, 200), level)
+    added = noise((antennas, len(y)), antennas * 10 ** (-snr_db / 10), 2)
+    return sent, np.exp(1j * np.arange(antennas))[:, None] * y + added
 
 
 def share(
-    fault: faults.Fault, level: float, rate: int, fft_len: int, count: int
+    fault: faults.Fault,
+    level: float,
+    rate: int,
+    fft_len: int,
+    count: int,
+    antennas: int = 1,
 ) -> float:
-    sent, samples = on_air(fault, level, rate, fft_len, count)
+    sent, samples = on_air(fault, level, rate, fft_len, count, antennas=antennas)
     got = [packet.payload for packet in ladder(fft_len).demodulate(samples)]
     assert got == [payload for payload in sent if payload in got]
     return len(got) / count
@@ -79,14 +89,15 @@ ROWS: list[tuple[str, faults.Fault, float, list[int], float]] = [
 ]
 
 
-def main() -> None:
+def table(antennas: int, count: int) -> None:
     print(
-        f"Packets of 1,500 bytes, {MARGIN_DB} dB above the threshold, at the worst rate"
+        f"Packets of 1,500 bytes, {MARGIN_DB} dB above the threshold, at the worst rate, "
+        f"rx_antennas = {antennas}"
     )
     print(f"  {'':28} {'rates':16} FFT 64    256   1024   4096 target")
     for name, fault, level, rates, target in ROWS:
         shares = [
-            min(share(fault, level, rate, fft_len, 100) for rate in rates)
+            min(share(fault, level, rate, fft_len, count, antennas) for rate in rates)
             for fft_len in (64, 256, 1024, 4096)
         ]
         print(
@@ -95,3 +106,8 @@ def main() -> None:
             verdict(min(shares) >= target),
             flush=True,
         )
+
+
+def main() -> None:
+    table(1, 100)
+    table(2, 100)
