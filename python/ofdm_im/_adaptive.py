@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._frame import as_bytes, checked_peak, antenna_samples, frame_format, packet
+from ._frame import antenna_samples, as_bytes, checked_peak, frame_format, packet
 from ._scheme import scheme
 from ._support.values import Immutable, Samples, integer, real, samples, shown
 

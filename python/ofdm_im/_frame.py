@@ -38,8 +38,8 @@ class packet:
     snr_db: float
     #: The carrier offset, in carrier spacings.
     cfo_carriers: float
-    #: fft_len gains with DC in the middle, and 0 on unused carriers. In front of that is
-    #: an axis for the receive antennas and one for the transmit antennas, each if several.
+    #: fft_len gains with DC in the middle, and 0 on unused carriers. In front is an axis
+    #: for the receive antennas and one for the transmit antennas, each if several.
     channel: Samples = field(repr=False)
     #: The rate that the header names. None unless it is an ``adaptive_format``'s.
     rate: int | None = None
@@ -222,8 +222,8 @@ def antenna_samples(values: ArrayLike) -> Samples:
         array.ndim == 2 and 1 <= len(array) <= _native.max_rx_antennas
     ):
         raise ValueError(
-            f"samples has the shape {array.shape}: must be flat, or (rx_antennas, samples) "
-            f"with up to {_native.max_rx_antennas} antennas"
+            f"samples has the shape {array.shape}: must be flat, or (rx_antennas, "
+            f"samples) with up to {_native.max_rx_antennas} antennas"
         )
     return array
 
