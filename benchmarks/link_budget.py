@@ -154,9 +154,7 @@ def climb(scale: Scale, start: Input) -> Input:
 def search(antennas: int, starts: list[Input]) -> None:
     scale = Scale(antennas)
     good = SAMPLES / statistics.median(scale.good_s() for _ in range(9)) / 1e6
-    print(
-        f"Good uncoded frames on {antennas}: {good:.0f} MS/s. Slowest from each start:"
-    )
+    print(f"Good uncoded frames on {antennas}: {good:.0f} MS/s. Slowest from each start:")
     print("   MS/s  slower  with no budget  longest call  (targets: 8x, 20 ms)")
     for start in starts:
         slowest = climb(scale, dataclasses.replace(start, antennas=antennas))
