@@ -209,6 +209,7 @@ bool frame_reader::repair_by(Find find,
         symbol_reader& reader = d_readers[fine.input];
         reader.tune(fine);
         reader.set_dc(last.dc[a].value());
+        reader.faults().taper_limit = frame.limit;
         const gain_tracker& antenna = last.channel.sum().antenna(a);
         const replay again{ d_layout,   reader,          frame.samples[fine.input],
                             last.trace, antenna.gains(), likeliest };
