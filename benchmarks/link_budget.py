@@ -71,7 +71,7 @@ class Input:
         if self.narrow:
             steps = np.repeat(random.normal(0, 0.03, SAMPLES // 16), 16) + 2.8
             x += np.exp(1j * np.cumsum(steps))
-        return x
+        return x if self.antennas > 1 else x[0]
 
     def _frame(self, random: np.random.Generator) -> Samples:
         size, rate = self.size, self.rate
@@ -108,6 +108,7 @@ STARTS = [
 
 
 def call_times(samples: Samples, effort: float = 1) -> list[float]:
+    samples = np.atleast_2d(samples)
     deframer, times = (
         _native.deframer(LADDER, effort=effort, rx_antennas=len(samples)),
         [],

@@ -175,7 +175,7 @@ def test_a_flood_of_sync_words_hides_no_later_frame(rng):
     """Once it has spent the budget, most of the flood is skipped."""
     flood = np.tile(LADDER.modulate(b"x")[:160], 5000)
     sent, x = frames(rng, 8, 5, gap=1200)
-    deframer = _native.deframer(LADDER, rx_antennas=2)
+    deframer = _native.deframer(LADDER, effort=0.5, rx_antennas=2)
     y = air.antennas(rng, np.concatenate([flood, x]), TWO, 20)
     assert [fields[0] for fields in deframer.push(y) + deframer.flush()] == sent
     assert 100 < deframer.header_failures() < 3000
