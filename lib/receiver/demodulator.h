@@ -58,7 +58,7 @@ public:
     //! What a first try depends on, besides the samples.
     struct habits {
         bool keeps_carriers;
-        std::array<gr_complex, max_rx_antennas> images;
+        alignas(8) std::array<gr_complex, max_rx_antennas> images;
     };
     habits get_habits() const { return { d_pass.keeps_carriers, d_images }; }
     void set_habits(habits new_habits)

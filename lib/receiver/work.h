@@ -22,8 +22,11 @@ inline double search_beside(const frame_layout& layout, int samples)
 //! One measurement of the sync words, which takes longer if it finds a narrow signal.
 inline double measuring(const preamble& found)
 {
-    return 150 + (found.weights.empty() ? 2.5 : 10) * found.best().channel.size() *
-                     (found.mix.cancels ? 3 : 1);
+    const double once =
+        150 + (found.weights.empty() ? 2.5 : 10) * found.best().channel.size();
+    // Twice the antennas take over twice as long here, and good frames far less.
+    const bool harder = found.antennas.size() > 1 && found.weights.empty();
+    return once * (harder ? 2 : 1) * (found.mix.cancels ? 3 : 1);
 }
 
 inline double header(const frame_layout& layout)
