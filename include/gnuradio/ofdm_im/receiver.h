@@ -15,8 +15,9 @@ namespace gr::ofdm_im {
  * once an "rx_time" tag has come too.
  *
  * Frames that fail are tried again within a budget of work for each sample, which \p
- * effort scales. At 1, no input takes over 8 times as long as good uncoded frames.
- * Infinity lifts it. More \p threads, up to 16, read faster and give the same packets.
+ * effort scales. At 1, no input on one antenna takes over 8 times as long as good uncoded
+ * frames. Infinity lifts it. More \p threads, up to 16, read faster and give the same
+ * packets.
  *
  * There is an input for each of up to 4 \p rx_antennas, which share a clock and an
  * oscillator. With several, the metadata has "antenna_snr_db" too. Tags count on input 0.
