@@ -8,7 +8,6 @@ from pathlib import Path
 
 import air
 import companion
-import flow
 import numpy as np
 import pytest
 import shell
@@ -219,12 +218,7 @@ def test_the_usrp_pair_moves_a_file_over_two_channels(compiled, attach, rng):
     heard = paths @ radio.samples().reshape(-1, 2).T
     heard += 0.01 * (rng.normal(size=heard.shape) + 1j * rng.normal(size=heard.shape))
     heard.T.astype(np.complex64).tofile(radio.air)
-    with radio.example(compiled / "usrp_mimo_rx.py") as receiver:
-        try:
-            flow.wait_for(lambda: receiver.poll() is not None or got.exists())
-        finally:
-            receiver.terminate()
-        said = receiver.communicate(timeout=60)
+    said = radio.example_until(compiled / "usrp_mimo_rx.py", got)
     assert got.exists(), said
     assert got.read_bytes() == sent
     assert (radio.told("channels"), radio.told("frequency")) == ([2], [2.45e9] * 2)

@@ -70,6 +70,15 @@ class Radio:
         device = "--args=type=soapy," if self.kind == "usrp" else "--"
         return self.start(sys.executable, script, f"{device}driver=standin", *flags)
 
+    def example_until(self, script, file):
+        """Runs it until it ends or ``file`` is there, and returns what it said."""
+        with self.example(script) as process:
+            try:
+                flow.wait_for(lambda: process.poll() is not None or file.exists())
+            finally:
+                process.terminate()
+            return process.communicate(timeout=60)
+
     def told(self, what):
         lines = map(str.split, Path(f"{self.air}.log").read_text().splitlines())
         return [float(value) for name, value in lines if name == what]
@@ -413,12 +422,7 @@ def test_the_examples_move_a_file(radio, compiled, data):
     assert sender.returncode == 0, said
     assert [p.number for p in radio.packets()] == list(range(3 * 21))
     assert 0 not in radio.told("bandwidth")
-    with radio.example(compiled / f"{radio.kind}_rx.py") as receiver:
-        try:
-            flow.wait_for(lambda: receiver.poll() is not None or got.exists())
-        finally:
-            receiver.terminate()
-        said = receiver.communicate(timeout=60)
+    said = radio.example_until(compiled / f"{radio.kind}_rx.py", got)
     assert got.exists(), said
     assert got.read_bytes() == data
     assert 0 not in radio.told("bandwidth")
