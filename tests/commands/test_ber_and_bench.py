@@ -70,9 +70,14 @@ def test_several_schemes_and_labels_that_stay_text(cli):
         ("label=IM (4,2), QPSK,k=1", "IM (4,2), QPSK"),
         ("k=1,label=Wen's, best,Interleave", "Wen's, best"),
         ("Label=(n=4, k=1) mine, K=1", "(n=4, k=1) mine"),
+        ('label=The "best" one,k=1', 'The "best" one'),
+        ('label="A" and "B",k=1', '"A" and "B"'),
+        (r"k=1,label=$\alpha\,=1$, Bob's and Al's", r"$\alpha\,=1$, Bob's and Al's"),
+        (r'label="$\beta$, k=2",selector="[0],[1],[2],[3]"', r"$\beta$, k=2"),
+        ("'label=a, k=2',k=1", "a, k=2"),
     ],
 )
-def test_a_label_may_have_commas(cli, text, label):
+def test_a_label_may_have_commas_quotes_and_backslashes(cli, text, label):
     cli(f"ber --n 4 --snr-db 3 {QUICK} --output a.json --scheme", text)
     point = json.loads(Path("a.json").read_text())["points"][0]
     assert (point["scheme"], point["rate"]) == (label, 0.75)

@@ -3,12 +3,15 @@
 
 import argparse
 import re
-import shlex
 from typing import Any, NoReturn
 
 from .._lab.kinds import AnyScheme, Pairs
 from .._link.settings import SCHEME_KEYS, make_scheme, make_spatial
 from . import settings
+
+_QUOTED = r""""(?:\\.|[^"])*"|'[^']*'"""
+#: Up to a comma. Quotes protect commas only where they hold a whole setting or value.
+_PIECE = re.compile(rf"\s*(?:[\w-]+\s*=\s*)?(?:{_QUOTED})\s*(?=,|$)|[^,]+")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,8 +49,8 @@ def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, Any
     parser.add_argument("--label")
     _add_settings(parser)
     flags: list[str] = []
-    for piece in _pieces(text):
-        name, equals, value = (part.strip() for part in piece.partition("="))
+    for piece in filter(str.strip, _PIECE.findall(text)):
+        name, equals, value = (part.strip() for part in _unquoted(piece).partition("="))
         flag = "--" + name.lower().replace("_", "-")
         if flags and flags[-1].startswith("--label="):
             # A label goes on over commas, up to a setting outside its brackets.
@@ -56,7 +59,7 @@ def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, Any
             if is_open or not (is_setting or f"[{flag}]" in parser.format_usage()):
                 flags[-1] += "," + piece.rstrip()
                 continue
-        flags.append(flag + equals + value)
+        flags.append(flag + equals + _unquoted(value))
     given = parser.parse_args(flags)
     return given.label, _make({**shared, **_settings(given)})
 
@@ -65,10 +68,6 @@ def _make(given: dict[str, Any]) -> AnyScheme:
     return make_spatial(given) or make_scheme(given)
 
 
-def _pieces(text: str) -> list[str]:
-    words = shlex.shlex(text, posix=True)
-    words.whitespace, words.whitespace_split, words.commenters = ",", True, ""
-    try:
-        return [word for word in words if word.strip()]
-    except ValueError:  # an apostrophe
-        return [word for word in text.split(",") if word.strip()]
+def _unquoted(text: str) -> str:
+    """Backslashes, and quotes that do not hold all of it, are the user's text."""
+    return text.strip()[1:-1] if re.fullmatch(_QUOTED, text.strip()) else text
