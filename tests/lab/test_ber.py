@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import signal
 import sys
 
 import flow
@@ -198,6 +199,39 @@ def test_only_dasks_workers_need_the_module(tmp_path):
     finally:
         process.kill()
         process.communicate()
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+def test_a_lost_scheduler_is_one_line_and_keeps_the_finished_points(
+    tmp_path, monkeypatch, how
+):
+    told, output = tmp_path / "address", tmp_path / "a.json"
+    with_it = WITHOUT_THE_MODULE.replace('sys.modules["gnuradio"] = None', "")
+    processes = [shell.start(sys.executable, "-c", with_it, told)]
+    try:
+        flow.wait_for(lambda: told.exists() and told.read_text())
+        address = told.read_text()
+        line = f"ber --snr-db 0,60 --max-bits 1e15 --scheduler {address} --output"
+        processes.append(shell.start(*shell.OFDM_IM, *line.split(), output))
+        flow.wait_for(output.exists)
+        point = sweep.Sweep._point
+
+        def losing(self, label, level, *rest):
+            if level == 60:
+                processes[0].send_signal(how)
+            return point(self, label, level, *rest)
+
+        monkeypatch.setattr(sweep.Sweep, "_point", losing)
+        with pytest.raises(ConnectionError, match="lost the Dask scheduler") as lost:
+            ber(SMALL, [0, 60], max_bits=1e15, scheduler=address)
+        _, err = processes[1].communicate(timeout=60)
+    finally:
+        for process in processes:
+            process.kill()
+            process.communicate()
+    assert [p.snr_db for p in lost.value.points] == [0]
+    assert err == f"ofdm-im: lost the Dask scheduler {address}\n"
+    assert processes[1].returncode == 2
 
 
 def test_ctrl_c_returns_the_finished_points(monkeypatch):

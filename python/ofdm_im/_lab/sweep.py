@@ -61,7 +61,8 @@ def ber(
 ) -> list[ber_point]:
     """Simulates error rates. Results depend on the seed alone, not on the workers.
 
-    Ctrl-C returns the points that are finished, with a warning.
+    Ctrl-C returns the points that are finished, with a warning. If a Dask scheduler is
+    lost, they are the ``points`` of the ConnectionError.
 
     Args:
         schemes: One, several, or a mapping from labels to schemes.
@@ -117,6 +118,9 @@ def ber(
         points.extend(sweep.run(workers, scheduler, progress))
     except KeyboardInterrupt:
         warnings.warn(f"interrupted after {len(points)} points", stacklevel=2)
+    except ConnectionError as error:
+        vars(error)["points"] = points
+        raise
     return points
 
 

@@ -2,16 +2,23 @@
 """Where a sweep's jobs run: this machine's cores, or a Dask cluster."""
 
 import contextlib
+import logging
 import os
 import pickle
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Any, Protocol
 
 from .._support.values import integer
 
-Submit = Callable[..., Future[Any]]
+
+class Job(Protocol):
+    def result(self) -> Any: ...
+    def cancel(self) -> object: ...
+
+
+Submit = Callable[..., Job]
 
 
 @contextlib.contextmanager
@@ -30,26 +37,53 @@ def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
 
     try:
         import cloudpickle
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
     except ImportError:
         raise ValueError("scheduler needs Dask: install the extra 'dask'") from None
     with contextlib.ExitStack() as stack:
         if isinstance(scheduler, str):
+            # It would log a traceback for each try to reach a scheduler that has gone.
+            for log in map(logging.getLogger, ["distributed", "distributed.client"]):
+                stack.callback(log.setLevel, log.level)
+                log.setLevel(logging.CRITICAL)
             scheduler = stack.enter_context(
                 Client(scheduler, set_as_default=False, timeout=10)
             )
-        cluster = scheduler.get_executor(pure=False)
+        address = getattr(scheduler.scheduler, "address", "of this client")
         threads = sum(scheduler.nthreads().values())
         if not threads:
             warnings.warn("the scheduler has no workers yet: waiting", stacklevel=1)
 
-        def submit(*call: Any) -> Any:
-            return cluster.submit(pickle.loads, cloudpickle.dumps(_Sealed(*call)))
+        def submit(*call: Any) -> Job:
+            sealed = cloudpickle.dumps(_Sealed(*call))
+            return _DaskJob(scheduler.submit(pickle.loads, sealed, pure=False))
 
         try:
             yield submit, 2 * max(1, threads)
         except ImportError as error:
             raise ValueError(f"a Dask worker cannot run the job: {error}") from None
+        except KilledWorker:
+            raise ConnectionError("Dask's workers died while they ran a job") from None
+        except Exception as error:
+            # What Dask raises depends on the call that was first to notice.
+            is_cut = isinstance(error, CancelledError | CommClosedError)
+            if is_cut or scheduler.status != "running":
+                raise ConnectionError(f"lost the Dask scheduler {address}") from None
+            raise
+
+
+class _DaskJob:
+    """Dask's own executor can wait for ever if the scheduler goes while it fetches."""
+
+    def __init__(self, future: Any) -> None:
+        self._future = future
+
+    def result(self) -> Any:
+        return self._future.result()
+
+    def cancel(self) -> None:
+        self._future.release()  # which needs no answer
 
 
 class _Sealed:
