@@ -30,6 +30,7 @@ from ._link.stream_blocks import stream_rx, stream_tx
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from ._spatial import spatial_scheme
 from ._support import companion as _companion  # noqa: F401  # Companion blocks call it
+from ._support.signatures import show_plainly as _show_plainly
 
 __all__ = [
     "__version__",
@@ -61,3 +62,6 @@ __all__ = [
     "transmitter",
     "unrank",
 ]
+
+for _name in __all__:
+    _show_plainly(globals()[_name])

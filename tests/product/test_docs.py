@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the examples in the README and the docs."""
 
+import inspect
+import pydoc
 import re
 import shlex
 import shutil
 import sys
+import typing
 
 import pytest
 import shell
@@ -54,6 +57,21 @@ def test_every_flag_and_public_name_is_documented():
     }
     names = [name for name in ofdm_im.__all__ if name != "__version__"]
     assert [word for word in [*flags, *names] if word not in TEXT] == []
+
+
+@pytest.mark.parametrize("name", ofdm_im.__all__[1:])
+def test_help_shows_readable_signatures(name):
+    shown = pydoc.render_doc(getattr(ofdm_im, name), renderer=pydoc.plaintext)
+    assert not re.search(
+        r"numpy\.(_typing|dtype)|collections\.abc|ofdm_im\._parts", shown
+    )
+    assert max(map(len, shown.splitlines())) < 700
+
+
+def test_plain_signatures_keep_their_types_and_defaults():
+    assert typing.get_type_hints(ofdm_im.ber)["seed"] is int
+    default = inspect.signature(ofdm_im.ofdm_tx).parameters["pilot_symbols"].default
+    assert default == ofdm_im.frame_format(ofdm_im.scheme(48, 48)).pilot_symbols
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
