@@ -70,3 +70,8 @@ def test_loopback_reports_a_damaged_file(cli, sent):
 def test_an_error_is_one_line(cli, sent, line, cause):
     (message,) = cli(line, status=2).err.splitlines()
     assert cause in message
+
+
+@pytest.mark.parametrize(("taps", "warns"), [("8", True), ("1", False), ("1,0.1", False)])
+def test_one_tap_is_not_a_count(cli, sent, taps, warns):
+    assert ("In ber it is a count" in cli(f"loopback sent --taps {taps}").err) == warns

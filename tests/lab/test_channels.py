@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import re
 
 import model
 import numpy as np
@@ -79,6 +80,30 @@ def test_a_setting_of_another_channel_is_a_warning():
         one(FOUR, 0, taps=4)
     with pytest.warns(UserWarning, match="k_factor_db is ignored"):
         one(FOUR, 0, channel="rayleigh", k_factor_db=3)
+    with pytest.warns(UserWarning, match="taps is ignored in the channel rayleigh"):
+        one(FOUR, 0, channel="rayleigh", taps=8)
+
+
+@pytest.mark.parametrize(
+    ("options", "notes"),
+    [
+        (
+            dict(channel=np.eye(4)),
+            ["4 rows is read as one draw", "is 0.25.*6.0 dB below"],
+        ),
+        (dict(channel=np.ones((4, 4)), rx_antennas=4), ["read as a receive antenna"]),
+        (dict(channel=np.full((9, 4), 1e-5)), ["100.0 dB below"]),
+        (dict(channel=np.zeros(4)), ["inf dB below"]),
+        (dict(channel=lambda random, shape: np.full(shape, 10)), ["20.0 dB above"]),
+        (dict(channel=lambda random, shape: random.normal(size=(shape[0], 1, 1, 1))), []),
+        (dict(channel=[1, 0.5j, -2, 0]), []),
+    ],
+)
+def test_gains_that_are_likely_misread_are_a_warning(options, notes, recwarn):
+    one(FOUR, 0, errors=1, max_bits=1, **options)
+    assert len(recwarn) == len(notes)
+    for warning, note in zip(recwarn, notes, strict=True):
+        assert re.search(note, str(warning.message))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .._lab import captions, plots, results
-from .._lab.channel import CHANNELS, DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel
+from .._lab.channel import CHANNELS, Channel
 from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
 from .._parts.code import FECS
@@ -18,7 +18,7 @@ from . import options, plot, scheme_list
 from .series import parts_of, series
 
 # The flags for these arguments of ber() have their names and defaults.
-_CHANNEL = ("channel", "channel_error", "rx_antennas")
+_CHANNEL = ("taps", "k_factor_db", "channel_error", "rx_antennas")
 _SWEEP = (
     *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
     *("shaped_bits", "theory", "information"),
@@ -72,7 +72,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_result_arguments(parser)
     plot.add_figure_arguments(parser)
     scheme_list.add_arguments(parser)
-    parser.set_defaults(**{key: _DEFAULTS[key] for key in _CHANNEL + _SWEEP})
+    parser.set_defaults(
+        **{key: _DEFAULTS[key] for key in ("channel", *_CHANNEL, *_SWEEP)}
+    )
 
 
 def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,12 +86,12 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--taps",
         type=options.whole,
-        help=f"multipath: equal Rayleigh taps (default {DEFAULT_TAPS})",
+        help="multipath: equal Rayleigh taps (default %(default)s)",
     )
     add(
         "--k-factor-db",
         type=float,
-        help=f"rician: direct over scattered power (default {DEFAULT_K_FACTOR_DB})",
+        help="rician: direct over scattered power (default %(default)s)",
     )
     add("--rx-antennas", type=options.whole, help="default %(default)s")
     add(
@@ -156,20 +158,9 @@ def _channel(args: argparse.Namespace) -> Channel:
         noise_var = args.noise_var and [float(part) for part in parts_of(args.noise_var)]
     except ValueError:
         raise ValueError("--noise-var must be a number for each carrier") from None
-    channel = Channel(
-        gains,
-        DEFAULT_TAPS if args.taps is None else args.taps,
-        DEFAULT_K_FACTOR_DB if args.k_factor_db is None else args.k_factor_db,
-        args.rx_antennas,
-        args.channel_error,
-        noise_var,
+    return Channel(
+        gains, noise_var=noise_var, **{key: vars(args)[key] for key in _CHANNEL}
     )
-    # Only the flags show that a default was asked for.
-    if args.taps == DEFAULT_TAPS:
-        channel.warn_unless("multipath", "taps")
-    if args.k_factor_db == DEFAULT_K_FACTOR_DB:
-        channel.warn_unless("rician", "k_factor_db")
-    return channel
 
 
 def _columns(args: argparse.Namespace) -> list[_Column]:

@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import tempfile
+import warnings
 from pathlib import Path
 
 from .. import _native
@@ -44,7 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0.3,
         help="carrier offset, in carrier spacings (default 0.3)",
     )
-    add("--taps", type=_taps, default=[1], help="multipath, such as 1,0,0.4j,0,0,-0.2")
+    add(
+        "--taps",
+        type=_taps,
+        default=[1],
+        help="each path's gain, such as 1,0,0.4j,0,0,-0.2",
+    )
     add(
         "--packet-bytes", type=options.whole, default=500, help="31 to 4091 (default 500)"
     )
@@ -68,6 +74,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     waveform = settings.waveform_from(args)
+    if len(args.taps) == 1 and args.taps != [1]:
+        warnings.warn(
+            "here --taps lists each path's gain, so one number is a flat channel. In ber "
+            "it is a count. For multipath give several, such as 1,0,0.4j",
+            stacklevel=1,
+        )
     path = args.file or Path(_native.__file__)
     with (
         sending(path, args.packet_bytes, 1, args.repair) as packets,

@@ -9,54 +9,55 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support.values import Samples, choice, integer, samples, shown
+from .._support.values import Samples, choice, integer, shown
+from .own_gains import OwnGains, Shape
+
+
+class _Default(int):
+    """Told apart from the same number, given by the user, by ``is``."""
+
 
 CHANNELS = ("awgn", "rayleigh", "rician", "multipath")
-DEFAULT_TAPS = 8
-DEFAULT_K_FACTOR_DB = 10
+DEFAULT_TAPS = _Default(8)
+DEFAULT_K_FACTOR_DB = _Default(10)
 
-Shape = tuple[int, ...]
 Gains = str | ArrayLike | Callable[[np.random.Generator, Shape], ArrayLike]
 
 
 class Channel:
     """The checked channel arguments of `ber`.
 
-    Gains have the axes (packets, symbols, receive antennas, carriers). For spatial
-    modulation the last is the transmit antennas.
+    Gains have the axes (packets, symbols, receive antennas, transmit antennas, carriers).
+    Spatial modulation has its antennas in place of the carriers.
     """
 
     def __init__(
         self,
         channel: Gains,
-        taps: int,
-        k_factor_db: float,
-        rx_antennas: int,
-        channel_error: float,
-        noise_var: ArrayLike | None,
+        *,
+        taps: int = DEFAULT_TAPS,
+        k_factor_db: float = DEFAULT_K_FACTOR_DB,
+        rx_antennas: int = 1,
+        channel_error: float = 0,
+        noise_var: ArrayLike | None = None,
     ) -> None:
-        self._own: Any = None
-        if isinstance(channel, str):
-            self.kind = choice("channel", channel, CHANNELS)
-        else:
-            self.kind = "own"
-            self._own = channel if callable(channel) else _finite("channel", channel)
+        self._own = None if isinstance(channel, str) else OwnGains(channel)
+        self.kind = "own" if self._own else choice("channel", channel, CHANNELS)
         self.taps = integer("taps", taps, 1, 256)
         self.k_factor_db = _real("k_factor_db", k_factor_db, -100, 100)
         self.rx_antennas = integer("rx_antennas", rx_antennas, 1, 256)
         self.error = _real("channel_error", channel_error, 0, 1e6)
         self._noise = None if noise_var is None else _profile(noise_var)
-        if self.taps != DEFAULT_TAPS:
-            self.warn_unless("multipath", "taps")
-        if self.k_factor_db != DEFAULT_K_FACTOR_DB:
-            self.warn_unless("rician", "k_factor_db")
-
-    def warn_unless(self, kind: str, name: str) -> None:
-        if self.kind != kind:
-            warnings.warn(
-                f"{name} is ignored in the channel {self.kind}: it is for {kind}",
-                stacklevel=2,
-            )
+        for name, is_given, kinds in (
+            ("taps", taps is not DEFAULT_TAPS, ["multipath"]),
+            ("k_factor_db", k_factor_db is not DEFAULT_K_FACTOR_DB, ["rician"]),
+        ):
+            if is_given and self.kind not in kinds:
+                warnings.warn(
+                    f"{name} is ignored in the channel {self.kind}: it is for "
+                    + ", ".join(kinds),
+                    stacklevel=3,
+                )
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -95,8 +96,8 @@ class Channel:
                 else f"noise_var has {len(self._noise)} values: the scheme has {width} "
                 "carriers"
             )
-        shape = (2, 3, self.rx_antennas, width)
-        self._gains(np.random.default_rng(0), shape, is_spatial)
+        if self._own:
+            self._own.check((3, self.rx_antennas, 1, width), is_spatial)
 
     def on_carriers(
         self, random: np.random.Generator, x: Samples, noise_var: float
@@ -106,13 +107,14 @@ class Channel:
         Both are as one antenna with even noise would have them. Maximum-ratio combining
         and whitening lose nothing, so every detector stays as good as it is.
         """
-        shape = (*x.shape[:2], self.rx_antennas, x.shape[2])
+        shape = (*x.shape[:2], self.rx_antennas, 1, x.shape[2])
         y = gaussian(random, shape, noise_var)
         gains = self._gains(random, shape, False)
         if self._noise is not None:
             weights = (self._noise**-0.5).astype(np.complex64)
             gains = weights * (1 if gains is None else gains)
-        y += x[:, :, None] if gains is None else x[:, :, None] * gains
+        sent = x[:, :, None, None]
+        y += sent if gains is None else sent * gains
         if self.error:
             known = np.complex64(1) if gains is None else gains
             gains = known + self._estimation_error(random, shape, gains, noise_var)
@@ -122,22 +124,23 @@ class Channel:
             y = (gains.conj() * y).sum(axis=2, keepdims=True) / np.maximum(length, 1e-30)
             gains = length
         if gains is not None:
-            gains = np.broadcast_to(gains, y.shape)[:, :, 0]
+            gains = np.broadcast_to(gains, y.shape)[:, :, 0, 0]
             gains = np.ascontiguousarray(gains, np.complex64)
-        return y[:, :, 0], gains
+        return y[:, :, 0, 0], gains
 
     def on_antennas(
         self, random: np.random.Generator, x: Samples, noise_var: float
     ) -> tuple[Samples, Samples]:
         """Each antenna's samples, and the matrices that the receiver believes in."""
-        shape = (*x.shape[:2], self.rx_antennas, x.shape[2])
+        shape = (*x.shape[:2], self.rx_antennas, 1, x.shape[2])
         y = gaussian(random, shape[:3], noise_var)
         gains = self._gains(random, shape, True)
         assert gains is not None
-        y += np.einsum("psra,psa->psr", np.broadcast_to(gains, shape), x)
+        y += np.einsum("psrta,psa->psr", np.broadcast_to(gains, shape), x)
         if self.error:
             gains = gains + self._estimation_error(random, shape, gains, noise_var)
-        return y, np.ascontiguousarray(np.broadcast_to(gains, shape), np.complex64)
+        known = np.broadcast_to(gains, shape)[:, :, :, 0]
+        return y, np.ascontiguousarray(known, np.complex64)
 
     def responses(self, carriers: int) -> Any:
         """Of each tap on each carrier."""
@@ -158,14 +161,14 @@ class Channel:
     def _gains(
         self, random: np.random.Generator, shape: Shape, is_spatial: bool
     ) -> Samples | None:
-        """With all four axes, of which any may have the length 1."""
-        if self._own is not None:
-            return self._own_gains(random, shape, is_spatial)
+        """With all five axes, of which any may have the length 1."""
+        if self._own:
+            return self._own.draw(random, shape, is_spatial)
         if self.kind == "awgn":
             return None
         if self.kind == "multipath":
-            taps = gaussian(random, (shape[0], 1, shape[2], self.taps), 1 / self.taps)
-            gains = np.einsum("psrt,tc->psrc", taps, self.responses(shape[3]))
+            taps = gaussian(random, (shape[0], 1, *shape[2:4], self.taps), 1 / self.taps)
+            gains = np.einsum("psrtl,lc->psrtc", taps, self.responses(shape[4]))
             return np.asarray(gains, np.complex64)
         if self.kind == "rayleigh" and not is_spatial:
             # The noise is circular, so a gain's phase changes nothing and is not drawn.
@@ -174,32 +177,6 @@ class Channel:
         scattered = gaussian(random, shape, 1 - self.steady_power)
         scattered += np.float32(math.sqrt(self.steady_power))
         return scattered
-
-    def _own_gains(
-        self, random: np.random.Generator, shape: Shape, is_spatial: bool
-    ) -> Samples:
-        if callable(self._own):
-            gains = _finite("the channel function's result", self._own(random, shape))
-            given = gains.shape
-            gains = gains[None, None, None] if gains.ndim == 1 else gains
-            if gains.ndim != 4 or any(
-                have not in (1, want)
-                for have, want in zip(gains.shape, shape, strict=True)
-            ):
-                raise ValueError(
-                    f"the channel function gave the shape {given}: must be {shape}, "
-                    "with 1 on any axis that repeats"
-                )
-            return gains
-        one = shape[2:] if is_spatial or self.rx_antennas > 1 else shape[3:]
-        if one not in (self._own.shape, self._own.shape[1:]):
-            last = "transmit antennas" if is_spatial else "carriers"
-            raise ValueError(
-                f"channel has the shape {self._own.shape}: for rx_antennas = {shape[2]} "
-                f"and {shape[3]} {last} it must have {one}, or one more axis in front"
-            )
-        draws = self._own.reshape(-1, 1, *shape[2:])
-        return np.asarray(draws[random.integers(len(draws), size=shape[0])])
 
 
 def gaussian(random: np.random.Generator, shape: Shape, variance: float) -> Samples:
@@ -214,13 +191,6 @@ def _real(name: str, value: Any, low: float, high: float) -> float:
     if not low <= value <= high:
         raise ValueError(f"{name} = {value}: must be from {low:g} to {high:g}")
     return float(value)
-
-
-def _finite(name: str, values: Any) -> Samples:
-    gains = samples(name, values)
-    if not gains.size or not (abs(gains) < 1e9).all():
-        raise ValueError(f"{name} = {shown(values)}: must be gains below 1e9 in size")
-    return gains
 
 
 def _profile(noise_var: Any) -> NDArray[np.float64]:

@@ -97,7 +97,14 @@ def ber(
         ]
     sweep = Sweep(
         pairs,
-        Channel(channel, taps, k_factor_db, rx_antennas, channel_error, noise_var),
+        Channel(
+            channel,
+            taps=taps,
+            k_factor_db=k_factor_db,
+            rx_antennas=rx_antennas,
+            channel_error=channel_error,
+            noise_var=noise_var,
+        ),
         snr_db=None if snr_db is _REQUIRED else snr_db,
         ebn0_db=ebn0_db,
         fec=fec,
