@@ -113,6 +113,11 @@ def test_ber_takes_each_flag_to_its_argument(cli):
             dict(channel="rician", k_factor_db=3, theory=True),
         ),
         (
+            "--channel TDL-B --spacing-hz 30k --delay-spread-s 3e-7",
+            dict(channel="tdl-b", spacing_hz=30e3, delay_spread_s=300e-9),
+        ),
+        ("--channel multipath --taps 1,0.5", dict(channel="multipath", taps=[1, 0.5])),
+        (
             "--gains gains.npy --noise-var 1,1,2,1",
             dict(channel=gains, noise_var=[1, 1, 2, 1]),
         ),
@@ -236,6 +241,8 @@ def test_the_growth_exponent_ignores_small_sizes():
         ("ber --antennas 4 --subblocks 2", "subblocks does not apply"),
         ("ber --active 2", "needs antennas"),
         ("ber --panels mi", "--information"),
+        ("ber --taps 1,0,0.4j", "fixed gains go in --gains"),
+        ("ber --taps 0dB,3dB", "plain numbers"),
         ("ber --noise-var 1,two", "--noise-var"),
         ("bench --sizes 7.5", "whole number"),
         ("bench --sizes 65537", "65536"),

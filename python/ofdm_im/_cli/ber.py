@@ -2,6 +2,7 @@
 """Simulate bit, symbol and packet error rates."""
 
 import argparse
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
@@ -18,7 +19,14 @@ from . import options, plot, scheme_list
 from .series import parts_of, series
 
 # The flags for these arguments of ber() have their names and defaults.
-_CHANNEL = ("taps", "k_factor_db", "channel_error", "rx_antennas")
+_CHANNEL = (
+    "taps",
+    "k_factor_db",
+    "channel_error",
+    "rx_antennas",
+    "spacing_hz",
+    "delay_spread_s",
+)
 _SWEEP = (
     *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
     *("shaped_bits", "theory", "information"),
@@ -85,8 +93,19 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--taps",
-        type=options.whole,
-        help="multipath: equal Rayleigh taps (default %(default)s)",
+        type=_taps,
+        help="multipath: a count of equal Rayleigh taps (default %(default)s), or their "
+        "powers, such as 1,0.5,0.25",
+    )
+    add(
+        "--spacing-hz",
+        type=options.hertz(1e-3),
+        help="3GPP's channels: between carriers (default 15k)",
+    )
+    add(
+        "--delay-spread-s",
+        type=float,
+        help="tdl-a to tdl-c: the RMS delay spread (default 100e-9)",
     )
     add(
         "--k-factor-db",
@@ -105,6 +124,18 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TIMES",
         help="each carrier's noise variance over the SNR's, such as 1,1,10,1",
     )
+
+
+def _taps(text: str) -> int | list[float]:
+    try:
+        # Not parts_of, which would drop a unit of dB.
+        parts = re.findall(r"[^\s,;\[\]()]+", text)
+        return options.whole(parts[0]) if len(parts) == 1 else list(map(float, parts))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text} must be a count, or powers as plain numbers. In loopback it lists "
+            "gains; here, fixed gains go in --gains"
+        ) from None
 
 
 def run(args: argparse.Namespace) -> int:

@@ -4,6 +4,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .profiles import LTE, TDL
 from .results import number_in
 
 
@@ -15,12 +16,20 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
     def number(name: str, default: float = 0) -> float:
         return number_in(name, settings.get(name)) or default
 
+    kind, taps = str(settings["channel"]), str(settings.get("taps", ""))
+    paths = f"tap powers {taps}" if "[" in taps else f"{number('taps'):g} taps"
+    spacing = f"{number('spacing_hz') / 1e3:g} kHz carriers"
     channel = {
         "awgn": "AWGN",
         "rayleigh": "Independent Rayleigh",
         "rician": f"Independent Rician, K = {number('k_factor_db'):g} dB",
-        "multipath": f"Rayleigh multipath, {number('taps'):g} taps",
-    }.get(str(settings["channel"]), "Own gains")
+        "multipath": f"Rayleigh multipath, {paths}",
+        **{name: f"{name.upper()}, {spacing}" for name in LTE},
+        **{
+            name: f"{name.upper()}, {number('delay_spread_s') * 1e9:g} ns, {spacing}"
+            for name in TDL
+        },
+    }.get(kind, "Own gains")
     fec = str(settings.get("fec", "none"))
     code = "rate-1/2 code" if fec == "conv" else fec.upper().replace("-", " ")
     error, antennas = number("channel_error"), number("rx_antennas", 1)

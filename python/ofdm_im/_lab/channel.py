@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The lab's channels: gains, noise, and what the receiver knows of them."""
 
+import functools
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._support.values import Samples, choice, integer, shown
 from .own_gains import OwnGains, Shape
+from .profiles import LTE, NOMINAL_SPREAD_S, TDL, Profile, checked_taps
 
 
 class _Default(int):
     """Told apart from the same number, given by the user, by ``is``."""
 
 
-CHANNELS = ("awgn", "rayleigh", "rician", "multipath")
+CHANNELS = ("awgn", "rayleigh", "rician", "multipath", *LTE, *TDL)
 DEFAULT_TAPS = _Default(8)
 DEFAULT_K_FACTOR_DB = _Default(10)
+DEFAULT_SPACING_HZ = 15e3
 
 Gains = str | ArrayLike | Callable[[np.random.Generator, Shape], ArrayLike]
 
@@ -35,22 +38,30 @@ class Channel:
         self,
         channel: Gains,
         *,
-        taps: int = DEFAULT_TAPS,
+        taps: int | Sequence[float] = DEFAULT_TAPS,
         k_factor_db: float = DEFAULT_K_FACTOR_DB,
         rx_antennas: int = 1,
         channel_error: float = 0,
         noise_var: ArrayLike | None = None,
+        spacing_hz: float = DEFAULT_SPACING_HZ,
+        delay_spread_s: float | None = None,
     ) -> None:
         self._own = None if isinstance(channel, str) else OwnGains(channel)
         self.kind = "own" if self._own else choice("channel", channel, CHANNELS)
-        self.taps = integer("taps", taps, 1, 256)
+        self.taps = checked_taps(taps)
         self.k_factor_db = _real("k_factor_db", k_factor_db, -100, 100)
         self.rx_antennas = integer("rx_antennas", rx_antennas, 1, 256)
         self.error = _real("channel_error", channel_error, 0, 1e6)
-        self._noise = None if noise_var is None else _profile(noise_var)
+        self._noise = None if noise_var is None else _noise_shares(noise_var)
+        self.spacing_hz = _real("spacing_hz", spacing_hz, 1e-3, 1e9)
+        spread_s = NOMINAL_SPREAD_S if delay_spread_s is None else delay_spread_s
+        self.delay_spread_s = _real("delay_spread_s", spread_s, 0, 1)
+        self.profile = self._checked_profile()
         for name, is_given, kinds in (
             ("taps", taps is not DEFAULT_TAPS, ["multipath"]),
             ("k_factor_db", k_factor_db is not DEFAULT_K_FACTOR_DB, ["rician"]),
+            ("spacing_hz", spacing_hz is not DEFAULT_SPACING_HZ, [*LTE, *TDL]),
+            ("delay_spread_s", delay_spread_s is not None, [*TDL]),
         ):
             if is_given and self.kind not in kinds:
                 warnings.warn(
@@ -58,6 +69,20 @@ class Channel:
                     + ", ".join(kinds),
                     stacklevel=3,
                 )
+
+    def _checked_profile(self) -> Profile | None:
+        if self.kind == "multipath":
+            taps = self.taps
+            return Profile((1,) * taps if isinstance(taps, int) else tuple(taps))
+        if self.kind not in LTE | TDL:
+            return None
+        profile = Profile.named(self.kind, self.spacing_hz, self.delay_spread_s)
+        if (longest := max(profile.delays or [0])) > 1:
+            raise ValueError(
+                f"the last tap of {self.kind} is {longest:.3g} symbols late, which no "
+                "cyclic prefix covers: lower spacing_hz or delay_spread_s"
+            )
+        return profile
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -68,6 +93,8 @@ class Channel:
             "k_factor_db": self.k_factor_db,
             "rx_antennas": self.rx_antennas,
             "noise_var": None if self._noise is None else self._noise.tolist(),
+            "spacing_hz": self.spacing_hz if self.kind in LTE | TDL else None,
+            "delay_spread_s": self.delay_spread_s if self.kind in TDL else None,
         }
 
     @property
@@ -84,7 +111,7 @@ class Channel:
 
     def check(self, width: int, is_spatial: bool) -> None:
         """That it suits a scheme with this many carriers, or transmit antennas."""
-        if is_spatial and self.kind in ("awgn", "multipath"):
+        if is_spatial and (self.kind == "awgn" or self.profile):
             raise ValueError(
                 f"channel = {self.kind!r}: spatial modulation tells antennas apart by "
                 "their gains, so it needs rayleigh, rician or gains of your own"
@@ -142,11 +169,6 @@ class Channel:
         known = np.broadcast_to(gains, shape)[:, :, :, 0]
         return y, np.ascontiguousarray(known, np.complex64)
 
-    def responses(self, carriers: int) -> Any:
-        """Of each tap on each carrier."""
-        turns = np.outer(np.arange(self.taps), np.arange(carriers) / carriers)
-        return np.exp(-2j * np.pi * turns)
-
     def _estimation_error(
         self,
         random: np.random.Generator,
@@ -166,10 +188,11 @@ class Channel:
             return self._own.draw(random, shape, is_spatial)
         if self.kind == "awgn":
             return None
-        if self.kind == "multipath":
-            taps = gaussian(random, (shape[0], 1, *shape[2:4], self.taps), 1 / self.taps)
-            gains = np.einsum("psrtl,lc->psrtc", taps, self.responses(shape[4]))
-            return np.asarray(gains, np.complex64)
+        if self.profile:
+            responses = _responses(self.profile, shape[4])
+            taps = gaussian(random, (shape[0], 1, *shape[2:4], len(responses)), 1)
+            gains = taps.reshape(-1, len(responses)) @ responses
+            return np.asarray(gains).reshape(*taps.shape[:4], -1)
         if self.kind == "rayleigh" and not is_spatial:
             # The noise is circular, so a gain's phase changes nothing and is not drawn.
             power = random.standard_exponential(shape, np.float32)
@@ -177,6 +200,11 @@ class Channel:
         scattered = gaussian(random, shape, 1 - self.steady_power)
         scattered += np.float32(math.sqrt(self.steady_power))
         return scattered
+
+
+@functools.lru_cache(maxsize=4)
+def _responses(profile: Profile, carriers: int) -> Samples:
+    return profile.responses(carriers).astype(np.complex64)
 
 
 def gaussian(random: np.random.Generator, shape: Shape, variance: float) -> Samples:
@@ -193,7 +221,7 @@ def _real(name: str, value: Any, low: float, high: float) -> float:
     return float(value)
 
 
-def _profile(noise_var: Any) -> NDArray[np.float64]:
+def _noise_shares(noise_var: Any) -> NDArray[np.float64]:
     values = np.asarray(noise_var)
     if (
         values.ndim != 1

@@ -6,7 +6,7 @@ import inspect
 import itertools
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from .._parts.code import checked_fec, checked_shaped_bits
 from .._scheme import DETECTORS, scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
-from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_TAPS, Channel, Gains
+from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Channel, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
 from .point import SNR_DEFINITIONS
@@ -37,7 +37,7 @@ def ber(
     snr_db: float | Iterable[float] | None = _REQUIRED,
     *,
     channel: Gains = "awgn",
-    taps: int = DEFAULT_TAPS,
+    taps: int | Sequence[float] = DEFAULT_TAPS,
     channel_error: float = 0,
     fec: str = "none",
     decoding: str = "soft",
@@ -58,6 +58,8 @@ def ber(
     theory: bool = False,
     information: bool = False,
     stop_early: bool = False,
+    spacing_hz: float = DEFAULT_SPACING_HZ,
+    delay_spread_s: float | None = None,
 ) -> list[ber_point]:
     """Simulates error rates. Results depend on the seed alone, not on the workers.
 
@@ -68,10 +70,11 @@ def ber(
         schemes: One, several, or a mapping from labels to schemes.
         snr_db: A carrier's mean power, empty ones too, over its noise variance.
         channel: "awgn"; "rayleigh" or "rician", new for each carrier of each symbol;
-            "multipath", with ``taps`` equal Rayleigh taps, new for each packet; an array
-            of gains, from whose rows each packet draws one; or a function
-            ``f(generator, shape)`` that gives gains of the shape (packets, symbols,
-            rx_antennas, carriers). A spatial scheme has antennas for carriers.
+            "multipath", or 3GPP's "epa", "eva", "etu" and "tdl-a" to "tdl-c", new for
+            each packet; an array of gains, from whose rows each packet draws one; or a
+            function ``f(generator, shape)`` that gives gains of the shape (packets,
+            symbols, rx_antennas, carriers). A spatial scheme has antennas for carriers.
+        taps: Of "multipath", a sample apart: a count of equal ones, or their powers.
         channel_error: The variance of the error in each known gain, as a
             multiple of the noise variance. 0 is perfect, and 1 is one pilot a gain.
         fec: As in `frame_format`, and so is ``shaped_bits``.
@@ -88,6 +91,8 @@ def ber(
         theory: Fill in ``theory_ber``, where there is a formula.
         information: Fill in the mutual information, ``mi`` and ``bit_mi``.
         stop_early: Leave out the points above one that had no errors.
+        spacing_hz: Between carriers, in 3GPP's channels.
+        delay_spread_s: The RMS delay spread of "tdl-a" to "tdl-c". None is 100 ns.
     """
     if isinstance(schemes, Mapping):
         pairs: list[Any] = list(schemes.items())
@@ -104,6 +109,8 @@ def ber(
             rx_antennas=rx_antennas,
             channel_error=channel_error,
             noise_var=noise_var,
+            spacing_hz=spacing_hz,
+            delay_spread_s=delay_spread_s,
         ),
         snr_db=None if snr_db is _REQUIRED else snr_db,
         ebn0_db=ebn0_db,

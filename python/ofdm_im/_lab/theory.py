@@ -15,6 +15,7 @@ from .._scheme import scheme
 from .channel import Channel
 from .codebook import Codebook, codebook
 from .kinds import AnyScheme, is_plain
+from .profiles import Profile
 
 MAX_BITS = 10
 _SQUARE = ("bpsk", "qpsk", "16qam", "64qam", "256qam")
@@ -43,8 +44,8 @@ class Theory:
         steady, fading = (
             (powers[:, :1], powers[:, 1:]) if is_spatial else (powers, powers)
         )
-        if channel.kind == "multipath":
-            steady = fading = _eigenvalues(powers, book, channel)
+        if channel.profile:
+            steady = fading = _eigenvalues(powers, book, channel.profile)
         self._steady = channel.steady_power * steady
         self._fading = (1 - channel.steady_power) * fading
 
@@ -92,10 +93,10 @@ def _pairs(book: Codebook, is_spatial: bool) -> tuple[_Reals, _Reals]:
     return weights, powers
 
 
-def _eigenvalues(powers: _Reals, book: Codebook, channel: Channel) -> _Reals:
+def _eigenvalues(powers: _Reals, book: Codebook, profile: Profile) -> _Reals:
     """Of g's covariance, where the carriers of a subblock share their taps."""
-    taps = channel.responses(book.places.size)[:, book.places[0]]
-    root = np.linalg.qr(taps / np.sqrt(channel.taps), "r")
+    taps = profile.responses(book.places.size)[:, book.places[0]]
+    root = np.linalg.qr(taps, "r")
     parts = np.array_split(np.sqrt(powers), -(-len(powers) // _AT_ONCE))
     return np.concatenate(
         [np.linalg.svd(root * part[:, None], compute_uv=False) ** 2 for part in parts]
