@@ -109,6 +109,10 @@ class Channel:
             return float(1 / (1 + 10 ** (-self.k_factor_db / 10)))
         return float(self.kind == "awgn")
 
+    def draws_phases(self, is_spatial: bool) -> bool:
+        """The noise is circular, so to our detectors a lone gain's phase is nothing."""
+        return self.kind != "rayleigh" or is_spatial
+
     def check(self, width: int, is_spatial: bool) -> None:
         """That it suits a scheme with this many carriers, or transmit antennas."""
         if is_spatial and (self.kind == "awgn" or self.profile):
@@ -193,8 +197,7 @@ class Channel:
             taps = gaussian(random, (shape[0], 1, *shape[2:4], len(responses)), 1)
             gains = taps.reshape(-1, len(responses)) @ responses
             return np.asarray(gains).reshape(*taps.shape[:4], -1)
-        if self.kind == "rayleigh" and not is_spatial:
-            # The noise is circular, so a gain's phase changes nothing and is not drawn.
+        if not self.draws_phases(is_spatial):
             power = random.standard_exponential(shape, np.float32)
             return np.asarray(np.sqrt(power), np.complex64)
         scattered = gaussian(random, shape, 1 - self.steady_power)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._scheme import scheme
 from .._support.values import Bits
-from .kinds import AnyScheme, is_plain, width_of
+from .kinds import AnyScheme, is_plain, overrides, width_of
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,12 @@ class Codebook:
 
 
 def codebook(s: AnyScheme, purpose: str, max_bits: int, max_width: int) -> Codebook:
+    if overrides(s, "map"):
+        raise ValueError(f"{purpose} is for our own map, not that of {type(s).__name__}")
     one = s
     if isinstance(s, scheme):
         alone = {"n": 1, "k": 1, "selector": "linear"} if is_plain(s) else {}
-        one = type(s)(**{**s._arguments, "subblocks": 1, **alone})
+        one = s._own_class()(**{**s._arguments, "subblocks": 1, **alone})
     bits = one.bits_per_symbol
     width = width_of(one)
     if bits > max_bits or width > max_width:

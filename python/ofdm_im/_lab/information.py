@@ -12,7 +12,7 @@ from .._support.values import Samples
 from .codebook import Codebook, codebook
 from .kinds import AnyScheme
 from .statistics import half_width
-from .trial import Trial, random_bits
+from .trial import INFORMATION_JOB, Trial, random_bits
 
 MAX_BITS = 16
 #: Of the 95% interval's half, as a share of the bits sent.
@@ -31,7 +31,7 @@ def estimate(trial: Trial) -> list[float]:
 
     A sample is one symbol on a channel of its own, so that samples are independent.
     """
-    random = trial.generator(1 << 40)
+    random = trial.generator(INFORMATION_JOB)
     book, priors = _as_sent(trial, random)
     sampler, (count, width) = _Sampler(trial, book, priors), book.places.shape
     cost = max(min(count, _MOST_SUBBLOCKS) * len(book.words), book.places.size)

@@ -3,9 +3,11 @@
 
 import itertools
 
+import numpy as np
+
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from .._spatial import spatial_scheme
-from .._support.values import shown
+from .._support.values import Bits, Samples, samples, shown
 
 AnyScheme = scheme | spatial_scheme
 Pairs = list[tuple[str | None, AnyScheme]]
@@ -16,6 +18,25 @@ _PLAIN = {1: "bpsk", 2: "qpsk", 3: "8psk", 4: "16qam", 6: "64qam", 8: "256qam"}
 def is_plain(s: AnyScheme) -> bool:
     """OFDM whose carriers know nothing of each other."""
     return type(s) is scheme and s.k == s.n and not s.iq and s.spread is None
+
+
+def overrides(s: AnyScheme, method: str) -> bool:
+    """Whether a user's subclass has its own."""
+    return getattr(type(s), method) is not getattr(s._own_class(), method)
+
+
+def mapped(s: AnyScheme, bits: Bits) -> Samples:
+    """With a symbol in each row."""
+    if not overrides(s, "map"):
+        return s._map(bits)
+    rows = bits.reshape(-1, s.bits_per_symbol)
+    x = samples(f"what {type(s).__name__}.map gave", s.map(rows.copy()))
+    if x.shape != (shape := (len(rows), width_of(s))) or not np.isfinite(x).all():
+        raise ValueError(
+            f"{type(s).__name__}.map must give finite values of the shape {shape}, and "
+            f"gave the shape {x.shape}"
+        )
+    return x
 
 
 def width_of(s: AnyScheme) -> int:
@@ -38,6 +59,8 @@ def labelled(schemes: Pairs, plain: bool) -> dict[str, AnyScheme]:
     named: dict[str, AnyScheme] = {}
     for label, each in pairs:
         name = _describe(each) if label is None else str(label)
+        if label is None and any(overrides(each, m) for m in ("map", "demap", "llr")):
+            name += f" {type(each).__name__}"
         names = itertools.chain([name], (f"{name} #{n}" for n in itertools.count(2)))
         named[next(name for name in names if name not in named)] = each
     return named

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._parts.code import checked_fec, checked_shaped_bits
-from .._scheme import DETECTORS, scheme
+from .._scheme import scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
 from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Channel, Gains
+from .detectors import Detector, checked_detector, name_of
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
 from .point import SNR_DEFINITIONS
@@ -51,7 +52,7 @@ def ber(
     progress: bool = False,
     ebn0_db: float | Iterable[float] | None = None,
     rx_antennas: int = 1,
-    detector: str = "ml",
+    detector: Detector = "ml",
     shaped_bits: float | None = None,
     k_factor_db: float = DEFAULT_K_FACTOR_DB,
     noise_var: ArrayLike | None = None,
@@ -67,7 +68,8 @@ def ber(
     lost, they are the ``points`` of the ConnectionError.
 
     Args:
-        schemes: One, several, or a mapping from labels to schemes.
+        schemes: One, several, or a mapping from labels to schemes. A subclass's own
+            ``map``, ``demap`` and ``llr`` are used.
         snr_db: A carrier's mean power, empty ones too, over its noise variance.
         channel: "awgn"; "rayleigh" or "rician", new for each carrier of each symbol;
             "multipath", or 3GPP's "epa", "eva", "etu" and "tdl-a" to "tdl-c", new for
@@ -85,7 +87,9 @@ def ber(
         scheduler: A Dask scheduler's address, or a client, to run on in their place.
         ebn0_db: Energy a data bit over the noise density, in place of ``snr_db``.
         rx_antennas: Each has the SNR, and gains and noise of its own.
-        detector: "ml", "greedy" or "llr", as in `scheme.demap`.
+        detector: "ml", "greedy" or "llr", as in `scheme.demap`. Or a function
+            ``f(y, channel, noise_var)`` on batches, with the shapes of the scheme's
+            ``demap``. It gives bits, or with a code perhaps ln P(1) / P(0).
         k_factor_db: Of "rician": the direct path's power over the scattered power.
         noise_var: Each carrier's noise variance, as a multiple of the SNR's.
         theory: Fill in ``theory_ber``, where there is a formula.
@@ -151,7 +155,7 @@ class Sweep:
         fec: str,
         shaped_bits: float | None,
         decoding: str,
-        detector: str,
+        detector: Detector,
         packet_bytes: int,
         errors: int,
         max_bits: float,
@@ -174,7 +178,7 @@ class Sweep:
             "fec": checked_fec(fec),
             "shaped_bits": checked_shaped_bits(shaped_bits),
             "decoding": choice("decoding", decoding, ("soft", "hard")),
-            "detector": choice("detector", detector, DETECTORS),
+            "detector": checked_detector(detector),
             "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),
             "seed": integer("seed", seed, 0, 2**64 - 1),
         }
@@ -183,6 +187,7 @@ class Sweep:
         self.settings = {
             **channel.settings,
             **link,
+            "detector": name_of(link["detector"]),
             "errors": self._errors,
             "max_bits": max_bits,
             "snr_definition": SNR_DEFINITIONS["carrier" if on_carriers else "use"],
@@ -190,6 +195,9 @@ class Sweep:
         }
 
         self.trials = {label: Trial(s, channel, **link) for label, s in named.items()}
+        if callable(detector):  # it is not written for the plain OFDM that we add
+            for label in list(named)[len(schemes) :]:
+                self.trials[label] = replace(self.trials[label], detector="ml")
         for trial in self.trials.values():
             trial.check()
             if self._information:
@@ -275,6 +283,8 @@ def _theory(label: str, trial: Trial) -> Theory | None:
     try:
         if trial.fec != "none":
             raise ValueError("the formulas are for uncoded bits")
+        if trial.is_own:
+            raise ValueError("the formulas are for our own mappers and detectors")
         if trial.detector != "ml" and not is_plain(trial.scheme):
             raise ValueError("the union bound is for ML detection")
         return Theory(trial.scheme, trial.channel)

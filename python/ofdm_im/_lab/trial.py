@@ -2,6 +2,7 @@
 """One batch of simulated packets, on the code that the blocks run."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +11,16 @@ from .._parts.code import BitCode, PacketCode, bits_per_carrier
 from .._scheme import scheme
 from .._support.values import Bits, Samples
 from .channel import Channel
-from .kinds import AnyScheme, width_of
+from .detectors import Detect, Detector, detect_with, is_own
+from .kinds import AnyScheme, mapped, overrides, width_of
 from .statistics import Tally
 
 # Small enough to stay in the cache.
 _CARRIERS_AT_ONCE = 1 << 15
 # Of one packet on several antennas: 512 MiB.
 _MOST_GAINS = 1 << 26
+#: No point has as many jobs, so these numbers give generators of their own.
+INFORMATION_JOB, TURNS_JOB = 1 << 40, 1 << 41
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class Trial:
     fec: str
     shaped_bits: float | None
     decoding: str
-    detector: str
+    detector: Detector
     packet_bytes: int
     seed: int
     snr_db: float = 0
@@ -60,28 +64,27 @@ class Trial:
         power = self.scheme._mean_power if isinstance(self.scheme, scheme) else 1
         return float(power * 10 ** (-self.snr_db / 10))
 
+    @property
+    def is_own(self) -> bool:
+        """The user's code maps or detects."""
+        return is_own(self.scheme, self.detector) or overrides(self.scheme, "map")
+
+    @property
+    def _is_the_links(self) -> bool:
+        """The link's codes map and detect too, so others get only their bits."""
+        return (
+            isinstance(self.scheme, scheme) and self.detector == "ml" and not self.is_own
+        )
+
     def check(self) -> None:
-        """Raises what a batch would."""
-        s, is_soft = self.scheme, self.fec != "none" and self.decoding == "soft"
+        """Raises what a batch would, but for the faults of a user's own code."""
+        s = self.scheme
         self.channel.check(width_of(s), not isinstance(s, scheme))
-        if self.detector != "ml" and is_soft:
-            raise ValueError(
-                f"detector = {self.detector!r} makes hard decisions: with a code, it "
-                "needs decoding = 'hard'"
-            )
-        if self.shaped_bits is not None and (
-            self.detector != "ml" or not isinstance(s, scheme)
-        ):
+        self._detect()
+        if self.shaped_bits is not None and not self._is_the_links:
             raise ValueError("shaped_bits needs plain OFDM, and the detector ml")
         if isinstance(s, scheme):
             bits_per_carrier(s, self.fec, self.shaped_bits)
-            s.demap([], detector=self.detector, noise_var=1)
-            if is_soft:
-                s.llr([], 1)
-        elif self.detector != "ml":
-            raise ValueError(
-                f"detector = {self.detector!r}: a spatial scheme has only ml"
-            )
         if self.channel.rx_antennas > 1 and self._size(self.code())[1] > _MOST_GAINS:
             raise ValueError(
                 f"a packet would have over {_MOST_GAINS} gains: lower packet_bytes or "
@@ -89,11 +92,11 @@ class Trial:
             )
 
     def code(self) -> PacketCode | BitCode | None:
-        """For one thread. The link's own detects too, so others get only its bits."""
+        """For one thread."""
         s = self.scheme
         if self.fec == "none":
             return None
-        if isinstance(s, scheme) and self.detector == "ml":
+        if isinstance(s, scheme) and self._is_the_links:
             return PacketCode(s, self.fec, self.shaped_bits, self.packet_bytes)
         return BitCode(self.fec, s.bits_per_symbol, self.packet_bytes)
 
@@ -108,15 +111,38 @@ class Trial:
             return self.channel.on_carriers(random, x, self.noise_var)
         return self.channel.on_antennas(random, x, self.noise_var)
 
+    def as_a_user_sees(
+        self, turns: np.random.Generator, y: Samples, known: Samples | None
+    ) -> tuple[Samples, Samples]:
+        """Fills in what our own detectors do without: gains of 1, and random phases."""
+        gains = np.ones_like(y) if known is None else known
+        if self.channel.draws_phases(not isinstance(self.scheme, scheme)):
+            return y, gains
+        angles = np.float32(2 * np.pi) * turns.random(y.shape, np.float32)
+        phases = np.cos(angles) + np.complex64(1j) * np.sin(angles)
+        return y * phases, gains * phases
+
     def run(self, job: int) -> Tallies:
         """Jobs grow with their number, and depend on nothing but it and the trial."""
-        random, code = self.generator(job), self.code()
+        random, code, detect = self.generator(job), self.code(), self._detect()
+        if self.is_own:
+            # With a generator apart, every detector meets the same bits and noise.
+            turns, users = self.generator(job + TURNS_JOB), detect
+
+            def detect(y: Samples, known: Any, noise_var: float) -> Any:
+                return users(*self.as_a_user_sees(turns, y, known), noise_var)
+
         symbols, gains = self._size(code)
         shape = max(1, _CARRIERS_AT_ONCE // gains), symbols
-        total = self._batch(random, code, *shape)
+        total = self._batch(random, code, detect, *shape)
         for _ in range(min(job, 31)):
-            total += self._batch(random, code, *shape)
+            total += self._batch(random, code, detect, *shape)
         return total
+
+    def _detect(self) -> Detect:
+        has_code = self.fec != "none"
+        is_soft = has_code and self.decoding == "soft"
+        return detect_with(self.scheme, self.detector, has_code, is_soft)
 
     def _size(self, code: PacketCode | BitCode | None) -> tuple[int, int]:
         """A packet's symbols, and its gains."""
@@ -128,6 +154,7 @@ class Trial:
         self,
         random: np.random.Generator,
         code: PacketCode | BitCode | None,
+        detect: Detect,
         packets: int,
         symbols: int,
     ) -> Tallies:
@@ -135,33 +162,26 @@ class Trial:
         width = 8 * self.packet_bytes if code else symbols * s.bits_per_symbol
         data = random_bits(random, packets, width)
         if isinstance(code, PacketCode):
+            assert isinstance(s, scheme)
             x = code.encode(data)
             y, known = self.receive(random, x)
             unscale = np.float32(1 / code.gain)
-            wrong = self._decide(x * unscale, None) ^ self._decide(y * unscale, known)
+            wrong = s._demap(x * unscale, None) ^ s._demap(y * unscale, known)
             return self._count(
-                wrong, code.decode(y, known, self.noise_var, is_hard) ^ data
+                wrong.reshape(packets, -1),
+                code.decode(y, known, self.noise_var, is_hard) ^ data,
             )
 
         sent = code.encode(data) if code else data
-        y, known = self.receive(random, s._map(sent).reshape(packets, symbols, -1))
-        decided = self._decide(y, known)
-        wrong = decided ^ sent
+        y, known = self.receive(random, mapped(s, sent).reshape(packets, symbols, -1))
+        known = None if known is None else by_symbol(known)
+        decided, soft = detect(by_symbol(y), known, self.noise_var)
+        wrong = decided.reshape(packets, -1) ^ sent
         if not code:
             return self._count(wrong, wrong)
-        soft = decided - np.float32(0.5) if is_hard else self._soft_bits(y, known)
-        return self._count(wrong, code.decode(soft, is_hard) ^ data)
-
-    def _decide(self, y: Samples, known: Samples | None) -> Bits:
-        if isinstance(self.scheme, scheme):
-            bits = self.scheme._demap(y, known, self.detector, self.noise_var)
-        else:
-            bits = self.scheme.demap(*_by_use(y, known))
-        return bits.reshape(len(y), -1)
-
-    def _soft_bits(self, y: Samples, known: Samples | None) -> NDArray[np.float32]:
-        assert not isinstance(self.scheme, scheme)
-        return self.scheme._llr(*_by_use(y, known), self.noise_var).reshape(len(y), -1)
+        if soft is None or is_hard:
+            soft, is_hard = decided - np.float32(0.5), True
+        return self._count(wrong, code.decode(soft.reshape(packets, -1), is_hard) ^ data)
 
     def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
         s = self.scheme
@@ -189,9 +209,9 @@ class Trial:
         )
 
 
-def _by_use(y: Samples, known: Samples | None) -> tuple[Samples, Samples]:
-    assert known is not None
-    return y.reshape(-1, y.shape[2]), known.reshape(-1, *known.shape[2:])
+def by_symbol(values: Samples) -> Samples:
+    """Joins the axes of the packets and of their symbols."""
+    return values.reshape(-1, *values.shape[2:])
 
 
 def random_bits(random: np.random.Generator, rows: int, width: int) -> Bits:

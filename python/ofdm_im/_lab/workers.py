@@ -2,6 +2,7 @@
 """Where a sweep's jobs run: this machine's cores, or a Dask cluster."""
 
 import contextlib
+import io
 import logging
 import os
 import pickle
@@ -10,6 +11,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, Protocol
 
+from .._scheme import scheme
 from .._support.values import integer
 
 
@@ -36,7 +38,6 @@ def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
         return
 
     try:
-        import cloudpickle
         from distributed import Client, KilledWorker
         from distributed.comm import CommClosedError
     except ImportError:
@@ -56,7 +57,7 @@ def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
             warnings.warn("the scheduler has no workers yet: waiting", stacklevel=1)
 
         def submit(*call: Any) -> Job:
-            sealed = cloudpickle.dumps(_Sealed(*call))
+            sealed = _dumps(_Sealed(*call))
             return _DaskJob(scheduler.submit(pickle.loads, sealed, pure=False))
 
         try:
@@ -71,6 +72,22 @@ def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
             if is_cut or scheduler.status != "running":
                 raise ConnectionError(f"lost the Dask scheduler {address}") from None
             raise
+
+
+def _dumps(call: object) -> bytes:
+    """By value, what a worker cannot import, such as a notebook's subclass of scheme."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.CloudPickler):
+        def reducer_override(self, value: object) -> Any:
+            # pybind11's metaclass has no name to import, and a copy would clash with it.
+            if value is type(scheme):
+                return type, (scheme,)
+            return super().reducer_override(value)
+
+    with io.BytesIO() as file:
+        Pickler(file).dump(call)
+        return file.getvalue()
 
 
 class _DaskJob:

@@ -113,11 +113,25 @@ class Immutable:
     def __delattr__(self, name: str) -> None:
         self.__setattr__(name, None)
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return type(self), tuple(self._arguments.values())
+    @classmethod
+    def _own_class(cls) -> Any:
+        """This class, or for a user's subclass the one of ours that it extends."""
+        package = __name__.rsplit(".", 2)[0]
+        return next(c for c in cls.__mro__ if c.__module__.startswith(package))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        own, arguments = self._own_class(), tuple(self._arguments.values())
+        if type(self) is own:
+            return own, arguments
+        # Its constructor may take other arguments, and keep more.
+        usual = vars(own(*arguments))
+        more = {name: value for name, value in vars(self).items() if name not in usual}
+        return _subclass_from, (type(self), arguments, more)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Immutable) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, Immutable) and (
+            (type(self), self._arguments) == (type(other), other._arguments)
+        )
 
     def __hash__(self) -> int:
         # A user's selector may not be hashable.
@@ -130,3 +144,10 @@ class Immutable:
             if value is not None and (name, value) not in self._unprinted.items()
         )
         return f"{type(self).__name__}({listed})"
+
+
+def _subclass_from(kind: Any, arguments: tuple[Any, ...], more: dict[str, Any]) -> Any:
+    made = kind.__new__(kind)
+    kind._own_class().__init__(made, *arguments)
+    made._freeze(**more)
+    return made
