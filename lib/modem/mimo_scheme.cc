@@ -11,8 +11,6 @@
 namespace gr::ofdm_im {
 namespace {
 
-constexpr int max_streams = 8;
-
 //! Interleaving puts each antenna's carriers together.
 scheme subblocks_of(const spatial_scheme& use, int carriers)
 {

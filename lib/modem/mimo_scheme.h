@@ -18,6 +18,8 @@ class pair_search;
 class OFDM_IM_API mimo_scheme
 {
 public:
+    static constexpr int max_streams = 8;
+
     //! Two streams are searched exactly if pair_search takes their scheme, unless \p mmse
     //! says otherwise. Others are separated by MMSE first.
     mimo_scheme(const scheme& each, int antennas, bool mmse = false);

@@ -131,6 +131,8 @@ def multi_scheme(
     modes: Sequence[_Points], subblocks: int, interleave: bool, /
 ) -> scheme: ...
 
+max_streams: int
+
 class mimo_scheme:
     def __init__(
         self, each: scheme | spatial_scheme, antennas: int, mmse: bool = False

@@ -116,6 +116,10 @@ def test_ber_takes_each_flag_to_its_argument(cli):
             "--channel TDL-B --spacing-hz 30k --delay-spread-s 3e-7",
             dict(channel="tdl-b", spacing_hz=30e3, delay_spread_s=300e-9),
         ),
+        (
+            "--channel eva --tx-antennas 2 --detector MMSE",
+            dict(channel="eva", tx_antennas=2, detector="mmse"),
+        ),
         ("--channel multipath --taps 1,0.5", dict(channel="multipath", taps=[1, 0.5])),
         (
             "--gains gains.npy --noise-var 1,1,2,1",

@@ -10,22 +10,18 @@ from pathlib import Path
 
 from .._lab import captions, plots, results
 from .._lab.channel import CHANNELS, Channel
+from .._lab.detectors import DETECTORS
 from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
 from .._parts.code import FECS
-from .._scheme import DETECTORS
 from .._support.array_file import read_array
 from . import options, plot, scheme_list
 from .series import parts_of, series
 
 # The flags for these arguments of ber() have their names and defaults.
 _CHANNEL = (
-    "taps",
-    "k_factor_db",
-    "channel_error",
-    "rx_antennas",
-    "spacing_hz",
-    "delay_spread_s",
+    *("taps", "k_factor_db", "spacing_hz", "delay_spread_s"),
+    *("channel_error", "rx_antennas", "tx_antennas"),
 )
 _SWEEP = (
     *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
@@ -113,6 +109,11 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         help="rician: direct over scattered power (default %(default)s)",
     )
     add("--rx-antennas", type=options.whole, help="default %(default)s")
+    add(
+        "--tx-antennas",
+        type=options.whole,
+        help="each sends a stream, for --detector ml or mmse (default %(default)s)",
+    )
     add(
         "--channel-error",
         type=float,

@@ -33,10 +33,12 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
     fec = str(settings.get("fec", "none"))
     code = "rate-1/2 code" if fec == "conv" else fec.upper().replace("-", " ")
     error, antennas = number("channel_error"), number("rx_antennas", 1)
+    streams = number("tx_antennas", 1)
     detector, shaped_bits = settings.get("detector", "ml"), number("shaped_bits")
     said = [
         channel,
-        antennas > 1 and f"{antennas:g} receive antennas",
+        streams > 1 and f"{streams:g} x {antennas:g} MIMO",
+        streams == 1 < antennas and f"{antennas:g} receive antennas",
         settings.get("noise_var") and "uneven noise",
         "uncoded" if fec == "none" else code,
         shaped_bits and "shaped",

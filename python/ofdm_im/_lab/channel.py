@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _native
 from .._support.values import Samples, choice, integer, shown
 from .own_gains import OwnGains, Shape
 from .profiles import LTE, NOMINAL_SPREAD_S, TDL, Profile, checked_taps
@@ -45,12 +46,14 @@ class Channel:
         noise_var: ArrayLike | None = None,
         spacing_hz: float = DEFAULT_SPACING_HZ,
         delay_spread_s: float | None = None,
+        tx_antennas: int = 1,
     ) -> None:
         self._own = None if isinstance(channel, str) else OwnGains(channel)
         self.kind = "own" if self._own else choice("channel", channel, CHANNELS)
         self.taps = checked_taps(taps)
         self.k_factor_db = _real("k_factor_db", k_factor_db, -100, 100)
         self.rx_antennas = integer("rx_antennas", rx_antennas, 1, 256)
+        self.tx_antennas = integer("tx_antennas", tx_antennas, 1, _native.max_streams)
         self.error = _real("channel_error", channel_error, 0, 1e6)
         self._noise = None if noise_var is None else _noise_shares(noise_var)
         self.spacing_hz = _real("spacing_hz", spacing_hz, 1e-3, 1e9)
@@ -92,6 +95,7 @@ class Channel:
             "channel_error": self.error,
             "k_factor_db": self.k_factor_db,
             "rx_antennas": self.rx_antennas,
+            "tx_antennas": self.tx_antennas,
             "noise_var": None if self._noise is None else self._noise.tolist(),
             "spacing_hz": self.spacing_hz if self.kind in LTE | TDL else None,
             "delay_spread_s": self.delay_spread_s if self.kind in TDL else None,
@@ -99,8 +103,10 @@ class Channel:
 
     @property
     def is_ideal(self) -> bool:
-        """A built-in model, perfectly known, in even noise."""
-        return self._own is None and self._noise is None and not self.error
+        """A built-in model from one antenna, perfectly known, in even noise."""
+        return (
+            not (self._own or self.error or self.tx_antennas > 1) and self._noise is None
+        )
 
     @property
     def steady_power(self) -> float:
@@ -111,7 +117,7 @@ class Channel:
 
     def draws_phases(self, is_spatial: bool) -> bool:
         """The noise is circular, so to our detectors a lone gain's phase is nothing."""
-        return self.kind != "rayleigh" or is_spatial
+        return self.kind != "rayleigh" or is_spatial or self.tx_antennas > 1
 
     def check(self, width: int, is_spatial: bool) -> None:
         """That it suits a scheme with this many carriers, or transmit antennas."""
@@ -119,6 +125,16 @@ class Channel:
             raise ValueError(
                 f"channel = {self.kind!r}: spatial modulation tells antennas apart by "
                 "their gains, so it needs rayleigh, rician or gains of your own"
+            )
+        if self.tx_antennas > 1 and is_spatial:
+            raise ValueError(
+                "tx_antennas sends a stream from each antenna, and a spatial scheme has "
+                "antennas of its own: give only one of them"
+            )
+        if self.tx_antennas > 1 and self.kind == "awgn":
+            raise ValueError(
+                "channel = 'awgn': streams are told apart by their gains, so tx_antennas "
+                "needs a channel that fades, or gains of your own"
             )
         if self._noise is not None and (is_spatial or len(self._noise) != width):
             raise ValueError(
@@ -128,36 +144,48 @@ class Channel:
                 "carriers"
             )
         if self._own:
-            self._own.check((3, self.rx_antennas, 1, width), is_spatial)
+            self._own.check((3, self.rx_antennas, self.tx_antennas, width), is_spatial)
 
     def on_carriers(
         self, random: np.random.Generator, x: Samples, noise_var: float
     ) -> tuple[Samples, Samples | None]:
         """The carriers, and the gains that the receiver believes in.
 
-        Both are as one antenna with even noise would have them. Maximum-ratio combining
-        and whitening lose nothing, so every detector stays as good as it is.
+        ``x`` has the transmit antennas' carriers in turn, and they share the power. With
+        one, both results are as one antenna with even noise would have them. Maximum-
+        ratio combining and whitening lose nothing, so each detector stays as good.
         """
-        shape = (*x.shape[:2], self.rx_antennas, 1, x.shape[2])
-        y = gaussian(random, shape, noise_var)
-        gains = self._gains(random, shape, False)
+        tx = self.tx_antennas
+        sent = x.reshape(*x.shape[:2], 1, tx, -1)
+        shape = (*x.shape[:2], self.rx_antennas, *sent.shape[3:])
+        y = gaussian(random, (*shape[:3], shape[4]), noise_var)
+        arrived, gains = self._pass(random, sent if tx == 1 else sent / tx**0.5, shape)
         if self._noise is not None:
             weights = (self._noise**-0.5).astype(np.complex64)
-            gains = weights * (1 if gains is None else gains)
-        sent = x[:, :, None, None]
-        y += sent if gains is None else sent * gains
+            arrived, gains = arrived * weights, weights * (1 if gains is None else gains)
+        y += arrived
         if self.error:
             known = np.complex64(1) if gains is None else gains
             gains = known + self._estimation_error(random, shape, gains, noise_var)
+        if gains is None and self.rx_antennas == 1:
+            return y[:, :, 0], None
+        gains = np.broadcast_to(np.complex64(1) if gains is None else gains, shape)
+        if tx > 1:
+            return y, gains
+        gains = gains[:, :, :, 0]
         if self.rx_antennas > 1:
-            gains = np.broadcast_to(np.complex64(1) if gains is None else gains, shape)
             length = np.linalg.norm(gains, axis=2, keepdims=True)
             y = (gains.conj() * y).sum(axis=2, keepdims=True) / np.maximum(length, 1e-30)
             gains = length
-        if gains is not None:
-            gains = np.broadcast_to(gains, y.shape)[:, :, 0, 0]
-            gains = np.ascontiguousarray(gains, np.complex64)
-        return y[:, :, 0, 0], gains
+        return y[:, :, 0], np.ascontiguousarray(gains[:, :, 0], np.complex64)
+
+    def _pass(
+        self, random: np.random.Generator, sent: Samples, shape: Shape
+    ) -> tuple[Samples, Samples | None]:
+        """What arrives without noise, and each carrier's own gain."""
+        gains = self._gains(random, shape, False)
+        paths = sent if gains is None else sent * gains
+        return functools.reduce(np.add, np.moveaxis(paths, 3, 0)), gains
 
     def on_antennas(
         self, random: np.random.Generator, x: Samples, noise_var: float

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._scheme import DETECTORS, scheme
+from .. import _native, _scheme
+from .._scheme import scheme
 from .._support.values import Bits, Samples, choice, shown
 from .kinds import AnyScheme, overrides
 
@@ -17,6 +18,7 @@ Detector = str | Callable[[Samples, Samples, float], ArrayLike]
 #: (y, gains, noise_var), with a symbol in each row -> bits, and perhaps soft ones.
 Detect = Callable[[Samples, Any, float], tuple[Bits, Soft | None]]
 
+DETECTORS = (*_scheme.DETECTORS, "mmse")
 _SUREST = 1e30
 
 
@@ -40,12 +42,21 @@ def is_own(s: AnyScheme, detector: Detector) -> bool:
     return callable(detector) or overrides(s, "demap") or overrides(s, "llr")
 
 
+def best_for(s: AnyScheme, streams: int) -> str:
+    return "ml" if streams == 1 or _native.mimo_scheme(s, streams).is_exact() else "mmse"
+
+
 def detect_with(
-    s: AnyScheme, detector: Detector, has_code: bool, is_soft: bool
+    s: AnyScheme, detector: Detector, streams: int, has_code: bool, is_soft: bool
 ) -> Detect:
     """Raises ValueError if they do not go together."""
     if callable(detector):
-        return _of_function(detector, s.bits_per_symbol, has_code)
+        return _of_function(detector, streams * s.bits_per_symbol, has_code)
+    if streams > 1:
+        assert isinstance(s, scheme)
+        return _of_streams(s, detector, streams, is_soft)
+    if detector == "mmse":
+        raise ValueError("detector = 'mmse' separates streams: it needs tx_antennas")
     if detector != "ml" and is_soft:
         raise ValueError(
             f"detector = {detector!r} makes hard decisions: with a code, it needs "
@@ -67,6 +78,35 @@ def _of_scheme(s: AnyScheme, detector: str, is_soft: bool) -> Detect:
         if isinstance(s, scheme):
             return s._demap(y, gains, detector, noise_var), soft
         return s._demap(y, gains), soft
+
+    return detect
+
+
+def _of_streams(s: scheme, detector: str, streams: int, is_soft: bool) -> Detect:
+    if is_own(s, detector):
+        raise ValueError(
+            f"the detector of {type(s).__name__} is for one transmit antenna: with "
+            "several, give a function as the detector"
+        )
+    if detector not in ("ml", "mmse"):
+        raise ValueError(f"detector = {detector!r}: with tx_antennas it is ml or mmse")
+    links = _native.mimo_scheme(s, streams, detector == "mmse")
+    if detector == "ml" and not links.is_exact():
+        raise ValueError(
+            f"{streams} streams of {s} are too many words for ML, which takes 2 streams "
+            "with up to 4 index bits and 32 points, and neither iq nor spread: give the "
+            "detector mmse"
+        )
+    if is_soft:
+        s.llr([], 1)
+
+    def detect(y: Samples, gains: Any, noise_var: float) -> tuple[Bits, Soft | None]:
+        y, gains = (np.ascontiguousarray(np.moveaxis(a, -1, 1)) for a in (y, gains))
+        power = s._mean_power  # which the equaliser takes to be 1
+        if not is_soft:
+            return links.demap(y, gains, noise_var / power), None
+        soft = links.llr(y, gains, noise_var / power) / np.float32(power)
+        return (soft > 0).view(np.uint8), soft
 
     return detect
 

@@ -18,7 +18,7 @@ from .._scheme import scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
 from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Channel, Gains
-from .detectors import Detector, checked_detector, name_of
+from .detectors import Detector, best_for, checked_detector, name_of
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
 from .point import SNR_DEFINITIONS
@@ -61,6 +61,7 @@ def ber(
     stop_early: bool = False,
     spacing_hz: float = DEFAULT_SPACING_HZ,
     delay_spread_s: float | None = None,
+    tx_antennas: int = 1,
 ) -> list[ber_point]:
     """Simulates error rates. Results depend on the seed alone, not on the workers.
 
@@ -97,6 +98,8 @@ def ber(
         stop_early: Leave out the points above one that had no errors.
         spacing_hz: Between carriers, in 3GPP's channels.
         delay_spread_s: The RMS delay spread of "tdl-a" to "tdl-c". None is 100 ns.
+        tx_antennas: Each sends a stream of the scheme, and they share the power. The
+            detector is then "ml" or "mmse", and gains have their axis after rx_antennas.
     """
     if isinstance(schemes, Mapping):
         pairs: list[Any] = list(schemes.items())
@@ -115,6 +118,7 @@ def ber(
             noise_var=noise_var,
             spacing_hz=spacing_hz,
             delay_spread_s=delay_spread_s,
+            tx_antennas=tx_antennas,
         ),
         snr_db=None if snr_db is _REQUIRED else snr_db,
         ebn0_db=ebn0_db,
@@ -195,9 +199,18 @@ class Sweep:
         }
 
         self.trials = {label: Trial(s, channel, **link) for label, s in named.items()}
+        if channel.rx_antennas < channel.tx_antennas and link["detector"] == "mmse":
+            warnings.warn(
+                f"MMSE cannot separate {channel.tx_antennas} streams with rx_antennas = "
+                f"{channel.rx_antennas}, so the errors will not fall with the SNR",
+                stacklevel=3,
+            )
+        if self._information and channel.tx_antennas > 1:
+            raise ValueError("mutual information is for tx_antennas = 1")
         if callable(detector):  # it is not written for the plain OFDM that we add
             for label in list(named)[len(schemes) :]:
-                self.trials[label] = replace(self.trials[label], detector="ml")
+                best = best_for(named[label], channel.tx_antennas)
+                self.trials[label] = replace(self.trials[label], detector=best)
         for trial in self.trials.values():
             trial.check()
             if self._information:

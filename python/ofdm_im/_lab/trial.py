@@ -53,10 +53,19 @@ class Trial:
     snr_db: float = 0
 
     @property
+    def streams(self) -> int:
+        return self.channel.tx_antennas
+
+    @property
+    def bits_per_symbol(self) -> int:
+        """Of all streams, one after the other."""
+        return int(self.streams * self.scheme.bits_per_symbol)
+
+    @property
     def rate(self) -> float:
         s = self.scheme
         if isinstance(s, scheme):
-            return bits_per_carrier(s, self.fec, self.shaped_bits)
+            return self.streams * bits_per_carrier(s, self.fec, self.shaped_bits)
         return s.bits_per_symbol * bits_per_carrier(scheme(1), self.fec, None)
 
     @property
@@ -72,9 +81,8 @@ class Trial:
     @property
     def _is_the_links(self) -> bool:
         """The link's codes map and detect too, so others get only their bits."""
-        return (
-            isinstance(self.scheme, scheme) and self.detector == "ml" and not self.is_own
-        )
+        is_single = isinstance(self.scheme, scheme) and self.streams == 1
+        return is_single and self.detector == "ml" and not self.is_own
 
     def check(self) -> None:
         """Raises what a batch would, but for the faults of a user's own code."""
@@ -82,10 +90,13 @@ class Trial:
         self.channel.check(width_of(s), not isinstance(s, scheme))
         self._detect()
         if self.shaped_bits is not None and not self._is_the_links:
-            raise ValueError("shaped_bits needs plain OFDM, and the detector ml")
+            raise ValueError(
+                "shaped_bits needs plain OFDM from one antenna, and the detector ml"
+            )
         if isinstance(s, scheme):
             bits_per_carrier(s, self.fec, self.shaped_bits)
-        if self.channel.rx_antennas > 1 and self._size(self.code())[1] > _MOST_GAINS:
+        paths = self.channel.rx_antennas * self.streams
+        if paths > 1 and self._size(self.code())[1] > _MOST_GAINS:
             raise ValueError(
                 f"a packet would have over {_MOST_GAINS} gains: lower packet_bytes or "
                 "rx_antennas"
@@ -98,7 +109,7 @@ class Trial:
             return None
         if isinstance(s, scheme) and self._is_the_links:
             return PacketCode(s, self.fec, self.shaped_bits, self.packet_bytes)
-        return BitCode(self.fec, s.bits_per_symbol, self.packet_bytes)
+        return BitCode(self.fec, self.bits_per_symbol, self.packet_bytes)
 
     def generator(self, job: int) -> np.random.Generator:
         snr_key = int(np.float64(self.snr_db + 0.0).view(np.uint64))
@@ -114,8 +125,11 @@ class Trial:
     def as_a_user_sees(
         self, turns: np.random.Generator, y: Samples, known: Samples | None
     ) -> tuple[Samples, Samples]:
-        """Fills in what our own detectors do without: gains of 1, and random phases."""
-        gains = np.ones_like(y) if known is None else known
+        """Fills in what our own detectors do without: gains of 1, and random phases.
+
+        The gains take in each stream's share of the power.
+        """
+        gains = np.ones_like(y) if known is None else known / self.streams**0.5
         if self.channel.draws_phases(not isinstance(self.scheme, scheme)):
             return y, gains
         angles = np.float32(2 * np.pi) * turns.random(y.shape, np.float32)
@@ -125,7 +139,7 @@ class Trial:
     def run(self, job: int) -> Tallies:
         """Jobs grow with their number, and depend on nothing but it and the trial."""
         random, code, detect = self.generator(job), self.code(), self._detect()
-        if self.is_own:
+        if is_own(self.scheme, self.detector):
             # With a generator apart, every detector meets the same bits and noise.
             turns, users = self.generator(job + TURNS_JOB), detect
 
@@ -142,13 +156,14 @@ class Trial:
     def _detect(self) -> Detect:
         has_code = self.fec != "none"
         is_soft = has_code and self.decoding == "soft"
-        return detect_with(self.scheme, self.detector, has_code, is_soft)
+        return detect_with(self.scheme, self.detector, self.streams, has_code, is_soft)
 
     def _size(self, code: PacketCode | BitCode | None) -> tuple[int, int]:
         """A packet's symbols, and its gains."""
-        s = self.scheme
-        symbols = code.symbols if code else -(-8 * self.packet_bytes // s.bits_per_symbol)
-        return symbols, symbols * width_of(s) * self.channel.rx_antennas
+        uncoded = -(-8 * self.packet_bytes // self.bits_per_symbol)
+        symbols = code.symbols if code else uncoded
+        paths = self.channel.rx_antennas * self.streams
+        return symbols, symbols * width_of(self.scheme) * paths
 
     def _batch(
         self,
@@ -159,7 +174,7 @@ class Trial:
         symbols: int,
     ) -> Tallies:
         s, is_hard = self.scheme, self.decoding == "hard"
-        width = 8 * self.packet_bytes if code else symbols * s.bits_per_symbol
+        width = 8 * self.packet_bytes if code else symbols * self.bits_per_symbol
         data = random_bits(random, packets, width)
         if isinstance(code, PacketCode):
             assert isinstance(s, scheme)
@@ -186,12 +201,12 @@ class Trial:
     def _count(self, wrong: Bits, wrong_data: Bits) -> Tallies:
         s = self.scheme
         packets, width = wrong.shape
-        symbols = width // s.bits_per_symbol
+        symbols = width // self.bits_per_symbol
         at = np.flatnonzero(wrong.view(bool))
         is_index = s._index_mask
         on_index = is_index[at % len(is_index)]
         index_bits = width // len(is_index) * int(is_index.sum())
-        symbol = at // s.bits_per_symbol
+        symbol = at // self.bits_per_symbol
         wrong_symbols = symbol[np.diff(symbol, prepend=-1) > 0]
 
         def tally(positions: NDArray[np.intp], stride: int, trials: int) -> Tally:

@@ -92,6 +92,7 @@ void bind_spatial(py::module& m)
                      });
              });
 
+    m.attr("max_streams") = mimo_scheme::max_streams;
     py::class_<mimo_scheme>(m, "mimo_scheme")
         .def(py::init<const scheme&, int, bool>(),
              "each"_a,
