@@ -13,6 +13,7 @@ support
 index index/linear
 modem/parts modem/kernels modem/search modem/engines modem
 code
+lab
 frame
 receiver/signal receiver/clean receiver/sync receiver/track receiver/repair receiver
 stock

@@ -130,6 +130,9 @@ def dual_scheme(
 def multi_scheme(
     modes: Sequence[_Points], subblocks: int, interleave: bool, /
 ) -> scheme: ...
+def through_moving_channel(
+    x: _Samples, components: _Samples, mixes: _Samples, waveforms: _Samples, /
+) -> tuple[_Samples, _Samples]: ...
 
 max_streams: int
 

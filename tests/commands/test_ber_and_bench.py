@@ -120,6 +120,10 @@ def test_ber_takes_each_flag_to_its_argument(cli):
             "--channel eva --tx-antennas 2 --detector MMSE",
             dict(channel="eva", tx_antennas=2, detector="mmse"),
         ),
+        (
+            "--channel epa --cfo-carriers -0.1 --doppler-carriers 0.05",
+            dict(channel="epa", cfo_carriers=-0.1, doppler_carriers=0.05),
+        ),
         ("--channel multipath --taps 1,0.5", dict(channel="multipath", taps=[1, 0.5])),
         (
             "--gains gains.npy --noise-var 1,1,2,1",

@@ -21,7 +21,7 @@ from .series import parts_of, series
 # The flags for these arguments of ber() have their names and defaults.
 _CHANNEL = (
     *("taps", "k_factor_db", "spacing_hz", "delay_spread_s"),
-    *("channel_error", "rx_antennas", "tx_antennas"),
+    *("channel_error", "rx_antennas", "tx_antennas", "cfo_carriers", "doppler_carriers"),
 )
 _SWEEP = (
     *("fec", "decoding", "detector", "packet_bytes", "errors", "plain", "seed"),
@@ -107,6 +107,12 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         "--k-factor-db",
         type=float,
         help="rician: direct over scattered power (default %(default)s)",
+    )
+    add("--cfo-carriers", type=float, help="offset over the carrier spacing (default 0)")
+    add(
+        "--doppler-carriers",
+        type=float,
+        help="largest Doppler shift over the carrier spacing (default 0)",
     )
     add("--rx-antennas", type=options.whole, help="default %(default)s")
     add(

@@ -37,6 +37,8 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
     detector, shaped_bits = settings.get("detector", "ml"), number("shaped_bits")
     said = [
         channel,
+        number("cfo_carriers") and f"offset {number('cfo_carriers'):g} carriers",
+        number("doppler_carriers") and f"Doppler {number('doppler_carriers'):g} carriers",
         streams > 1 and f"{streams:g} x {antennas:g} MIMO",
         streams == 1 < antennas and f"{antennas:g} receive antennas",
         settings.get("noise_var") and "uneven noise",

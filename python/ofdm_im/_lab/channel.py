@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._support.values import Samples, choice, integer, shown
+from .motion import Motion
 from .own_gains import OwnGains, Shape
 from .profiles import LTE, NOMINAL_SPREAD_S, TDL, Profile, checked_taps
 
@@ -47,6 +48,8 @@ class Channel:
         spacing_hz: float = DEFAULT_SPACING_HZ,
         delay_spread_s: float | None = None,
         tx_antennas: int = 1,
+        cfo_carriers: float = 0,
+        doppler_carriers: float = 0,
     ) -> None:
         self._own = None if isinstance(channel, str) else OwnGains(channel)
         self.kind = "own" if self._own else choice("channel", channel, CHANNELS)
@@ -59,6 +62,13 @@ class Channel:
         self.spacing_hz = _real("spacing_hz", spacing_hz, 1e-3, 1e9)
         spread_s = NOMINAL_SPREAD_S if delay_spread_s is None else delay_spread_s
         self.delay_spread_s = _real("delay_spread_s", spread_s, 0, 1)
+        self.cfo = _real("cfo_carriers", cfo_carriers, -1, 1)
+        self.doppler = _real("doppler_carriers", doppler_carriers, 0, 1)
+        if self.doppler and self.kind in ("awgn", "own"):
+            raise ValueError(
+                f"doppler_carriers moves a built-in fading channel, and {self.kind} is "
+                "not one. A single shift is cfo_carriers"
+            )
         self.profile = self._checked_profile()
         for name, is_given, kinds in (
             ("taps", taps is not DEFAULT_TAPS, ["multipath"]),
@@ -99,14 +109,23 @@ class Channel:
             "noise_var": None if self._noise is None else self._noise.tolist(),
             "spacing_hz": self.spacing_hz if self.kind in LTE | TDL else None,
             "delay_spread_s": self.delay_spread_s if self.kind in TDL else None,
+            "cfo_carriers": self.cfo,
+            "doppler_carriers": self.doppler,
         }
 
     @property
     def is_ideal(self) -> bool:
-        """A built-in model from one antenna, perfectly known, in even noise."""
-        return (
-            not (self._own or self.error or self.tx_antennas > 1) and self._noise is None
-        )
+        """A built-in model from one antenna, still and known, in even noise."""
+        is_plain = not (self._own or self.error or self.leaks or self.tx_antennas > 1)
+        return is_plain and self._noise is None
+
+    @property
+    def leaks(self) -> bool:
+        return bool(self.cfo or self.doppler)
+
+    def leaking_share(self, carriers: int) -> float:
+        """Of a carrier's power, what goes to the others."""
+        return self._motion(carriers, 1).leaking_share if self.leaks else 0
 
     @property
     def steady_power(self) -> float:
@@ -117,7 +136,8 @@ class Channel:
 
     def draws_phases(self, is_spatial: bool) -> bool:
         """The noise is circular, so to our detectors a lone gain's phase is nothing."""
-        return self.kind != "rayleigh" or is_spatial or self.tx_antennas > 1
+        is_alone = not (is_spatial or self.leaks or self.tx_antennas > 1)
+        return self.kind != "rayleigh" or not is_alone
 
     def check(self, width: int, is_spatial: bool) -> None:
         """That it suits a scheme with this many carriers, or transmit antennas."""
@@ -125,6 +145,11 @@ class Channel:
             raise ValueError(
                 f"channel = {self.kind!r}: spatial modulation tells antennas apart by "
                 "their gains, so it needs rayleigh, rician or gains of your own"
+            )
+        if self.leaks and is_spatial:
+            raise ValueError(
+                "cfo_carriers and doppler_carriers are for carriers, and a spatial "
+                "scheme has none"
             )
         if self.tx_antennas > 1 and is_spatial:
             raise ValueError(
@@ -183,9 +208,49 @@ class Channel:
         self, random: np.random.Generator, sent: Samples, shape: Shape
     ) -> tuple[Samples, Samples | None]:
         """What arrives without noise, and each carrier's own gain."""
+        if self.leaks:
+            return self._pass_moving(random, sent, shape)
         gains = self._gains(random, shape, False)
         paths = sent if gains is None else sent * gains
         return functools.reduce(np.add, np.moveaxis(paths, 3, 0)), gains
+
+    def _pass_moving(
+        self, random: np.random.Generator, sent: Samples, shape: Shape
+    ) -> tuple[Samples, Samples]:
+        """A run of `Motion` is a packet, or a symbol if each has gains of its own."""
+        packets, symbols, rx, tx, carriers = shape
+        if self.doppler:
+            runs = symbols if self.profile is None else 1
+            motion = self._motion(carriers, symbols // runs)
+            count = motion.scattered_components
+            parts = self._scattered(random, (packets, runs, rx, tx, count, carriers))
+            if motion.scattered < 1:
+                parts = np.concatenate([parts, np.ones_like(parts[..., :1, :])], axis=4)
+        else:
+            gains = self._gains(random, shape, False)
+            runs = 1 if gains is None else gains.shape[1]
+            motion = self._motion(carriers, symbols // runs)
+            parts = np.broadcast_to(
+                np.complex64(1) if gains is None else gains, (packets, runs, *shape[2:])
+            )
+        arrived, own = motion.apply(
+            sent.reshape(packets * runs, -1, tx, carriers),
+            parts.reshape(packets * runs, rx, tx, -1, carriers),
+        )
+        own = own.reshape(shape)[:, : symbols if self.doppler else runs]
+        return arrived.reshape(packets, symbols, rx, carriers), own
+
+    def _motion(self, carriers: int, symbols: int) -> Motion:
+        scattered = 1 - self.steady_power if self.doppler else 0
+        return Motion(self.cfo, self.doppler, scattered, carriers, symbols)
+
+    def _scattered(self, random: np.random.Generator, shape: Shape) -> Samples:
+        """Rayleigh gains of power 1. The last axis is the carriers."""
+        if self.profile is None:
+            return gaussian(random, shape, 1)
+        responses = _responses(self.profile, shape[-1])
+        taps = gaussian(random, (math.prod(shape[:-1]), len(responses)), 1)
+        return np.asarray(taps @ responses).reshape(shape)
 
     def on_antennas(
         self, random: np.random.Generator, x: Samples, noise_var: float
@@ -221,10 +286,7 @@ class Channel:
         if self.kind == "awgn":
             return None
         if self.profile:
-            responses = _responses(self.profile, shape[4])
-            taps = gaussian(random, (shape[0], 1, *shape[2:4], len(responses)), 1)
-            gains = taps.reshape(-1, len(responses)) @ responses
-            return np.asarray(gains).reshape(*taps.shape[:4], -1)
+            return self._scattered(random, (shape[0], 1, *shape[2:]))
         if not self.draws_phases(is_spatial):
             power = random.standard_exponential(shape, np.float32)
             return np.asarray(np.sqrt(power), np.complex64)

@@ -116,7 +116,7 @@ class _Sampler:
         h = np.ones_like(y) if gains is None else gains[at].reshape(y.shape)
         matched = h.conj() * y
         seen = np.hstack([2 * matched.real, 2 * matched.imag, -(abs(h) ** 2)])
-        return (seen / np.float32(self._trial.noise_var)) @ self._features.T
+        return (seen / np.float32(self._trial.disturbance)) @ self._features.T
 
     def _on_antennas(self, y: Samples, gains: Any) -> Any:
         misses = gains.reshape(y.size, -1) @ self._book.words.T - y.reshape(-1, 1)

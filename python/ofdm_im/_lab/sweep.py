@@ -62,6 +62,8 @@ def ber(
     spacing_hz: float = DEFAULT_SPACING_HZ,
     delay_spread_s: float | None = None,
     tx_antennas: int = 1,
+    cfo_carriers: float = 0,
+    doppler_carriers: float = 0,
 ) -> list[ber_point]:
     """Simulates error rates. Results depend on the seed alone, not on the workers.
 
@@ -100,6 +102,9 @@ def ber(
         delay_spread_s: The RMS delay spread of "tdl-a" to "tdl-c". None is 100 ns.
         tx_antennas: Each sends a stream of the scheme, and they share the power. The
             detector is then "ml" or "mmse", and gains have their axis after rx_antennas.
+        cfo_carriers: A carrier offset, over the carrier spacing. The receiver knows each
+            carrier's own gain, but not what leaks from the others.
+        doppler_carriers: Likewise, the largest Doppler shift of Jakes's spectrum.
     """
     if isinstance(schemes, Mapping):
         pairs: list[Any] = list(schemes.items())
@@ -119,6 +124,8 @@ def ber(
             spacing_hz=spacing_hz,
             delay_spread_s=delay_spread_s,
             tx_antennas=tx_antennas,
+            cfo_carriers=cfo_carriers,
+            doppler_carriers=doppler_carriers,
         ),
         snr_db=None if snr_db is _REQUIRED else snr_db,
         ebn0_db=ebn0_db,

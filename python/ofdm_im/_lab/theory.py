@@ -32,7 +32,8 @@ class Theory:
     def __init__(self, s: AnyScheme, channel: Channel) -> None:
         if not channel.is_ideal:
             raise ValueError(
-                "the formulas need a built-in, known channel, one stream and even noise"
+                "the formulas need a still, known, built-in channel, one stream and "
+                "even noise"
             )
         book = codebook(s, "the union bound", MAX_BITS, 64)
         is_exact = is_plain(s) and s.constellation in _SQUARE

@@ -70,8 +70,17 @@ class Trial:
 
     @property
     def noise_var(self) -> float:
-        power = self.scheme._mean_power if isinstance(self.scheme, scheme) else 1
-        return float(power * 10 ** (-self.snr_db / 10))
+        return float(self._power * 10 ** (-self.snr_db / 10))
+
+    @property
+    def disturbance(self) -> float:
+        """Noise and the mean leakage: what a receiver would measure, and ours assume."""
+        leaking = self.channel.leaking_share(width_of(self.scheme))
+        return self.noise_var + self._power * leaking
+
+    @property
+    def _power(self) -> float:
+        return self.scheme._mean_power if isinstance(self.scheme, scheme) else 1
 
     @property
     def is_own(self) -> bool:
@@ -143,8 +152,8 @@ class Trial:
             # With a generator apart, every detector meets the same bits and noise.
             turns, users = self.generator(job + TURNS_JOB), detect
 
-            def detect(y: Samples, known: Any, noise_var: float) -> Any:
-                return users(*self.as_a_user_sees(turns, y, known), noise_var)
+            def detect(y: Samples, known: Any, _: float) -> Any:
+                return users(*self.as_a_user_sees(turns, y, known), self.noise_var)
 
         symbols, gains = self._size(code)
         shape = max(1, _CARRIERS_AT_ONCE // gains), symbols
@@ -184,13 +193,13 @@ class Trial:
             wrong = s._demap(x * unscale, None) ^ s._demap(y * unscale, known)
             return self._count(
                 wrong.reshape(packets, -1),
-                code.decode(y, known, self.noise_var, is_hard) ^ data,
+                code.decode(y, known, self.disturbance, is_hard) ^ data,
             )
 
         sent = code.encode(data) if code else data
         y, known = self.receive(random, mapped(s, sent).reshape(packets, symbols, -1))
         known = None if known is None else by_symbol(known)
-        decided, soft = detect(by_symbol(y), known, self.noise_var)
+        decided, soft = detect(by_symbol(y), known, self.disturbance)
         wrong = decided.reshape(packets, -1) ^ sent
         if not code:
             return self._count(wrong, wrong)

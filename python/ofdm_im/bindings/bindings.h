@@ -36,6 +36,7 @@ void bind_selector(py::module& m);
 void bind_scheme(py::module& m);
 void bind_spatial(py::module& m);
 void bind_code(py::module& m);
+void bind_lab(py::module& m);
 void bind_frame(py::module& m);
 void bind_blocks(py::module& m);
 void bind_tagged_link(py::module& m);
