@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from gnuradio.ofdm_im import ber, scheme, spatial_scheme
 from gnuradio.ofdm_im._lab.channel import Channel
+from gnuradio.ofdm_im._lab.fading import Fading
 from scipy.special import j0
 
 
@@ -58,7 +59,7 @@ def test_plain_ofdm_leaks_what_the_closed_form_says(channel, cfo, doppler, rng):
     kept = direct * kept_power(32, cfo) + (1 - direct) * kept_power(32, cfo, doppler)
     assert np.mean(abs(own) ** 2) == pytest.approx(kept, rel=0.03)
     assert np.mean(abs(y - own * x) ** 2) == pytest.approx(1 - kept, rel=0.03)
-    share = Channel(channel, cfo_carriers=cfo, doppler_carriers=doppler).leaking_share(32)
+    share = Fading(channel, cfo_carriers=cfo, doppler_carriers=doppler).leaking_share(32)
     assert share == pytest.approx(1 - kept, rel=1e-3)
 
 

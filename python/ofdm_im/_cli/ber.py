@@ -9,8 +9,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .._lab import captions, plots, results
-from .._lab.channel import CHANNELS, Channel
+from .._lab.channel import Channel
 from .._lab.detectors import DETECTORS
+from .._lab.fading import CHANNELS
 from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
 from .._parts.code import FECS

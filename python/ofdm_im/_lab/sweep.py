@@ -17,8 +17,9 @@ from .._parts.code import checked_fec, checked_shaped_bits
 from .._scheme import scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
-from .channel import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Channel, Gains
+from .channel import Channel
 from .detectors import Detector, best_for, checked_detector, name_of
+from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
 from .point import SNR_DEFINITIONS

@@ -47,10 +47,10 @@ class Theory:
         steady, fading = (
             (powers[:, :1], powers[:, 1:]) if is_spatial else (powers, powers)
         )
-        if channel.profile:
-            steady = fading = _eigenvalues(powers, book, channel.profile)
-        self._steady = channel.steady_power * steady
-        self._fading = (1 - channel.steady_power) * fading
+        if channel.fading.profile:
+            steady = fading = _eigenvalues(powers, book, channel.fading.profile)
+        self._steady = channel.fading.steady_power * steady
+        self._fading = (1 - channel.fading.steady_power) * fading
 
     def ber(self, noise_var: float) -> float:
         t, total = 1 / (4 * noise_var * _SINES), 0.0

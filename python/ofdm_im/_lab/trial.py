@@ -75,7 +75,7 @@ class Trial:
     @property
     def disturbance(self) -> float:
         """Noise and the mean leakage: what a receiver would measure, and ours assume."""
-        leaking = self.channel.leaking_share(width_of(self.scheme))
+        leaking = self.channel.fading.leaking_share(width_of(self.scheme))
         return self.noise_var + self._power * leaking
 
     @property
@@ -139,7 +139,8 @@ class Trial:
         The gains take in each stream's share of the power.
         """
         gains = np.ones_like(y) if known is None else known / self.streams**0.5
-        if self.channel.draws_phases(not isinstance(self.scheme, scheme)):
+        is_mixed = self.streams > 1 or not isinstance(self.scheme, scheme)
+        if self.channel.fading.draws_phases(is_mixed):
             return y, gains
         angles = np.float32(2 * np.pi) * turns.random(y.shape, np.float32)
         phases = np.cos(angles) + np.complex64(1j) * np.sin(angles)

@@ -58,6 +58,14 @@ def real(name: str, value: Any) -> float:
     return float(value)
 
 
+def bounded(name: str, value: Any, low: float, high: float) -> float:
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
+        raise ValueError(f"{name} = {shown(value)}: must be one real number")
+    if not low <= value <= high:
+        raise ValueError(f"{name} = {value}: must be from {low:g} to {high:g}")
+    return float(value)
+
+
 def flag(name: str, value: Any) -> bool:
     """Python's truth, but for text that would count as True without saying so."""
     if isinstance(value, str) and value.lower() not in ("", "true", "yes", "on", "1"):
