@@ -3,6 +3,7 @@
 
 from dataclasses import dataclass
 
+MAX_LEVEL_DB = 150
 #: By a point's unit.
 SNR_DEFINITIONS = {
     "carrier": "mean signal power of a carrier (empty ones too) over its noise variance",

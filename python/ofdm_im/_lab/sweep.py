@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates of several schemes over a range of SNR."""
 
-import collections
+import contextlib
 import inspect
 import itertools
 import math
@@ -22,13 +22,13 @@ from .detectors import Detector, best_for, checked_detector, name_of
 from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
-from .point import SNR_DEFINITIONS
+from .point import MAX_LEVEL_DB, SNR_DEFINITIONS
 
 # Pickles of release 1 look for it here.
 from .point import ber_point as ber_point
 from .theory import Theory
 from .trial import Tallies, Trial
-from .workers import Submit, pool
+from .workers import Submit, in_order, pool
 
 # snr_db is required unless ebn0_db is given, and the signature shows it as released.
 _REQUIRED: Any = inspect.Parameter.empty
@@ -274,19 +274,14 @@ class Sweep:
 
     def _tally(self, trial: Trial, submit: Submit, window: int) -> Tallies:
         """Adds jobs in order, so the stop does not depend on which finished first."""
-        jobs = (submit(trial.run, job) for job in itertools.count())
-        running = collections.deque(itertools.islice(jobs, window))
-        try:
-            total: Tallies = running.popleft().result()
+        results = in_order(submit, window, trial.run, itertools.count())
+        with contextlib.closing(results):
+            total: Tallies = next(results)
             while (
                 total.packets.errors < self._errors and total.bits.trials < self._max_bits
             ):
-                running.append(next(jobs))
-                total += running.popleft().result()
+                total += next(results)
             return total
-        finally:
-            for future in running:
-                future.cancel()
 
 
 def _levels(name: str, given: Any) -> list[float]:
@@ -294,9 +289,12 @@ def _levels(name: str, given: Any) -> list[float]:
     if (
         levels.dtype.kind not in "iuf"
         or not levels.size
-        or not (abs(levels) <= 150).all()
+        or not (abs(levels) <= MAX_LEVEL_DB).all()
     ):
-        raise ValueError(f"{name} = {shown(given)}: must be numbers from -150 to 150")
+        raise ValueError(
+            f"{name} = {shown(given)}: must be numbers from {-MAX_LEVEL_DB} to "
+            f"{MAX_LEVEL_DB}"
+        )
     return [float(level) for level in levels]
 
 

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where a sweep's jobs run: this machine's cores, or a Dask cluster."""
 
+import collections
 import contextlib
 import io
 import logging
 import os
 import pickle
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, Protocol
 
@@ -72,6 +73,23 @@ def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
             if is_cut or scheduler.status != "running":
                 raise ConnectionError(f"lost the Dask scheduler {address}") from None
             raise
+
+
+def in_order(
+    submit: Submit, window: int, function: Callable[[int], Any], jobs: Iterable[int]
+) -> Generator[Any, None, None]:
+    """Each job's result, with ``window`` of them running. Closing it cancels those."""
+    running: collections.deque[Job] = collections.deque()
+    try:
+        for job in jobs:
+            running.append(submit(function, job))
+            if len(running) == window:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        for waiting in running:
+            waiting.cancel()
 
 
 def _dumps(call: object) -> bytes:
