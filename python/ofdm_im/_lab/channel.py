@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._support.values import Samples, bounded, integer, shown
-from .fading import Fading, Gains, gaussian
+from .fading import Fading, Gains
 from .own_gains import Shape
 
 
@@ -25,9 +25,9 @@ class Channel:
         noise_var: ArrayLike | None = None,
         **fading: Any,
     ) -> None:
-        self.fading = Fading(channel, **fading)
         self.rx_antennas = integer("rx_antennas", rx_antennas, 1, 256)
         self.tx_antennas = integer("tx_antennas", tx_antennas, 1, _native.max_streams)
+        self.fading = Fading(channel, self.tx_antennas, **fading)
         self.error = bounded("channel_error", channel_error, 0, 1e6)
         self._noise = None if noise_var is None else _noise_shares(noise_var)
 
@@ -51,8 +51,8 @@ class Channel:
         """That it suits a scheme with this many carriers, or transmit antennas."""
         if is_spatial and (self.fading.kind == "awgn" or self.fading.profile):
             raise ValueError(
-                f"channel = {self.fading.kind!r}: spatial modulation tells antennas apart by "
-                "their gains, so it needs rayleigh, rician or gains of your own"
+                f"channel = {self.fading.kind!r}: spatial modulation tells antennas "
+                "apart by their gains, so it needs rayleigh, rician or gains of your own"
             )
         if self.fading.leaks and is_spatial:
             raise ValueError(
@@ -93,7 +93,7 @@ class Channel:
         tx = self.tx_antennas
         sent = x.reshape(*x.shape[:2], 1, tx, -1)
         shape = (*x.shape[:2], self.rx_antennas, *sent.shape[3:])
-        y = gaussian(random, (*shape[:3], shape[4]), noise_var)
+        y = self.fading.gaussian(random, (*shape[:3], shape[4]), noise_var)
         arrived, gains = self.fading.arrive(
             random, sent if tx == 1 else sent / tx**0.5, shape
         )
@@ -121,7 +121,7 @@ class Channel:
     ) -> tuple[Samples, Samples]:
         """Each antenna's samples, and the matrices that the receiver believes in."""
         shape = (*x.shape[:2], self.rx_antennas, 1, x.shape[2])
-        y = gaussian(random, shape[:3], noise_var)
+        y = self.fading.gaussian(random, shape[:3], noise_var)
         gains = self.fading.gains(random, shape, True)
         assert gains is not None
         y += np.einsum("psrta,psa->psr", np.broadcast_to(gains, shape), x)
@@ -140,7 +140,9 @@ class Channel:
         """A gain that holds for a packet is estimated once."""
         holds = gains is not None and self.fading.kind != "awgn" and gains.shape[1] == 1
         symbols = 1 if holds else shape[1]
-        return gaussian(random, (shape[0], symbols, *shape[2:]), self.error * noise_var)
+        return self.fading.gaussian(
+            random, (shape[0], symbols, *shape[2:]), self.error * noise_var
+        )
 
 
 def _noise_shares(noise_var: Any) -> NDArray[np.float64]:

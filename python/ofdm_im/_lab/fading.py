@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _native
 from .._support.values import Samples, bounded, choice
 from .motion import Motion
 from .own_gains import OwnGains, Shape
@@ -36,6 +37,7 @@ class Fading:
     def __init__(
         self,
         channel: Gains,
+        tx_antennas: int = 1,
         taps: int | Sequence[float] = DEFAULT_TAPS,
         k_factor_db: float = DEFAULT_K_FACTOR_DB,
         spacing_hz: float = DEFAULT_SPACING_HZ,
@@ -57,6 +59,7 @@ class Fading:
                 f"doppler_carriers moves a built-in fading channel, and {self.kind} is "
                 "not one. A single shift is cfo_carriers"
             )
+        self._mixes = self.leaks or tx_antennas > 1
         self.profile = self._checked_profile()
         for name, is_given, kinds in (
             ("taps", taps is not DEFAULT_TAPS, ["multipath"]),
@@ -112,12 +115,20 @@ class Fading:
             return float(1 / (1 + 10 ** (-self.k_factor_db / 10)))
         return float(self.kind == "awgn")
 
-    def draws_phases(self, is_mixed: bool) -> bool:
-        """The noise is circular, so to our detectors a lone gain's phase is nothing.
+    def draws_phases(self, is_spatial: bool) -> bool:
+        """The noise is circular, so to our detectors a lone gain's phase is nothing."""
+        return self.kind != "rayleigh" or is_spatial or self._mixes
 
-        ``is_mixed`` says that several antennas send.
-        """
-        return self.kind != "rayleigh" or is_mixed or self.leaks
+    def gaussian(
+        self, random: np.random.Generator, shape: Shape, variance: float
+    ) -> Samples:
+        """Ours is for the channels that take many. Others keep what their seeds drew."""
+        if self._mixes:
+            bits = random.bit_generator.random_raw(shape)
+            return _native.to_gaussian(bits.view(np.complex64), variance)
+        values = random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
+        values *= np.float32(math.sqrt(variance / 2))
+        return values.view(np.complex64)
 
     def arrive(
         self, random: np.random.Generator, sent: Samples, shape: Shape
@@ -162,9 +173,9 @@ class Fading:
     def _scattered(self, random: np.random.Generator, shape: Shape) -> Samples:
         """Rayleigh gains of power 1. The last axis is the carriers."""
         if self.profile is None:
-            return gaussian(random, shape, 1)
+            return self.gaussian(random, shape, 1)
         responses = _responses(self.profile, shape[-1])
-        taps = gaussian(random, (math.prod(shape[:-1]), len(responses)), 1)
+        taps = self.gaussian(random, (math.prod(shape[:-1]), len(responses)), 1)
         return np.asarray(taps @ responses).reshape(shape)
 
     def gains(
@@ -177,10 +188,10 @@ class Fading:
             return None
         if self.profile:
             return self._scattered(random, (shape[0], 1, *shape[2:]))
-        if not self.draws_phases(is_spatial or shape[3] > 1):
+        if not self.draws_phases(is_spatial):
             power = random.standard_exponential(shape, np.float32)
             return np.asarray(np.sqrt(power), np.complex64)
-        scattered = gaussian(random, shape, 1 - self.steady_power)
+        scattered = self.gaussian(random, shape, 1 - self.steady_power)
         scattered += np.float32(math.sqrt(self.steady_power))
         return scattered
 
@@ -188,9 +199,3 @@ class Fading:
 @functools.lru_cache(maxsize=4)
 def _responses(profile: Profile, carriers: int) -> Samples:
     return profile.responses(carriers).astype(np.complex64)
-
-
-def gaussian(random: np.random.Generator, shape: Shape, variance: float) -> Samples:
-    values = random.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
-    values *= np.float32(math.sqrt(variance / 2))
-    return values.view(np.complex64)

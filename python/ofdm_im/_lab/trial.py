@@ -17,10 +17,10 @@ from .statistics import Tally
 
 # Small enough to stay in the cache.
 _CARRIERS_AT_ONCE = 1 << 15
-# Of one packet on several antennas: 512 MiB.
-_MOST_GAINS = 1 << 26
+#: Of one packet on several antennas, or of a training set: 512 MiB.
+MAX_GAINS = 1 << 26
 #: No point has as many jobs, so these numbers give generators of their own.
-INFORMATION_JOB, TURNS_JOB = 1 << 40, 1 << 41
+INFORMATION_JOB, TRAINING_JOB, TURNS_JOB = 1 << 40, 3 << 39, 1 << 41
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,12 @@ class Tallies:
 class Trial:
     scheme: AnyScheme
     channel: Channel
-    fec: str
-    shaped_bits: float | None
-    decoding: str
-    detector: Detector
-    packet_bytes: int
-    seed: int
+    fec: str = "none"
+    shaped_bits: float | None = None
+    decoding: str = "soft"
+    detector: Detector = "ml"
+    packet_bytes: int = 1
+    seed: int = 0
     snr_db: float = 0
 
     @property
@@ -96,7 +96,7 @@ class Trial:
     def check(self) -> None:
         """Raises what a batch would, but for the faults of a user's own code."""
         s = self.scheme
-        self.channel.check(width_of(s), not isinstance(s, scheme))
+        self.check_channel()
         self._detect()
         if self.shaped_bits is not None and not self._is_the_links:
             raise ValueError(
@@ -105,11 +105,14 @@ class Trial:
         if isinstance(s, scheme):
             bits_per_carrier(s, self.fec, self.shaped_bits)
         paths = self.channel.rx_antennas * self.streams
-        if paths > 1 and self._size(self.code())[1] > _MOST_GAINS:
+        if paths > 1 and self._size(self.code())[1] > MAX_GAINS:
             raise ValueError(
-                f"a packet would have over {_MOST_GAINS} gains: lower packet_bytes or "
+                f"a packet would have over {MAX_GAINS} gains: lower packet_bytes or "
                 "rx_antennas"
             )
+
+    def check_channel(self) -> None:
+        self.channel.check(width_of(self.scheme), not isinstance(self.scheme, scheme))
 
     def code(self) -> PacketCode | BitCode | None:
         """For one thread."""
@@ -139,8 +142,7 @@ class Trial:
         The gains take in each stream's share of the power.
         """
         gains = np.ones_like(y) if known is None else known / self.streams**0.5
-        is_mixed = self.streams > 1 or not isinstance(self.scheme, scheme)
-        if self.channel.fading.draws_phases(is_mixed):
+        if self.channel.fading.draws_phases(not isinstance(self.scheme, scheme)):
             return y, gains
         angles = np.float32(2 * np.pi) * turns.random(y.shape, np.float32)
         phases = np.cos(angles) + np.complex64(1j) * np.sin(angles)

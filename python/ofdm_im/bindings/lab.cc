@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "lab/gaussian.h"
 #include "lab/moving_channel.h"
+#include "lab/peak_ratio.h"
 #include "support/require.h"
 
 namespace gr::ofdm_im {
@@ -33,8 +35,26 @@ py::tuple through_moving_channel(const samples& x,
     return py::make_tuple(y, own);
 }
 
+array<float> peak_ratios_of(const samples& x, size_t oversample)
+{
+    require(x.ndim() == 2 && x.shape(1) > 0 && oversample > 0, "a symbol is a row");
+    array<float> ratios(x.shape(0));
+    float* out = ratios.mutable_data();
+    unlocked([&] { peak_ratios(x.data(), x.shape(0), x.shape(1), oversample, out); });
+    return ratios;
+}
+
 } // namespace
 
-void bind_lab(py::module& m) { m.def("through_moving_channel", &through_moving_channel); }
+void bind_lab(py::module& m)
+{
+    m.def("through_moving_channel", &through_moving_channel);
+    m.def("peak_ratios", &peak_ratios_of);
+    m.def("to_gaussian", [](samples bits, float variance) {
+        gr_complex* values = bits.mutable_data();
+        unlocked([&] { to_gaussian(values, bits.size(), variance); });
+        return bits;
+    });
+}
 
 } // namespace gr::ofdm_im
