@@ -24,6 +24,7 @@ from ._adaptive import adaptive_format
 from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.sweep import ber, ber_point
+from ._lab.training import simulate
 from ._link.drop_in import ofdm_rx, ofdm_tx
 from ._link.file_blocks import file_rx, file_tx
 from ._link.stream_blocks import stream_rx, stream_tx
@@ -52,6 +53,7 @@ __all__ = [
     "rank",
     "receiver",
     "scheme",
+    "simulate",
     "soft_demapper_cf",
     "spatial_demapper_cb",
     "spatial_mapper_bc",
