@@ -23,6 +23,7 @@ from ._native import version as __version__
 from ._adaptive import adaptive_format
 from ._frame import frame_format, packet
 from ._index import rank, unrank
+from ._lab.peaks import papr
 from ._lab.sweep import ber, ber_point
 from ._lab.training import simulate
 from ._link.drop_in import ofdm_rx, ofdm_tx
@@ -50,6 +51,7 @@ __all__ = [
     "ofdm_tx",
     "packet",
     "packet_header",
+    "papr",
     "rank",
     "receiver",
     "scheme",
