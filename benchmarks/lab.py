@@ -6,49 +6,75 @@ import os
 import statistics
 import time
 from collections.abc import Callable
+from typing import Any
 
-import numpy as np
-from common import crossing, noise, verdict
+import lab_numpy
+from common import crossing, verdict
 from gnuradio import ofdm_im
+from lab_numpy import SNR_DB, Done
 
 SCHEME = ofdm_im.scheme(4, 2, "qpsk", 12)
-SNR_DB = 15
+Run = Callable[[], Done]
 
 
-def with_numpy() -> tuple[int, float]:
-    """Exhaustive ML: the distance to each of the 64 subblocks, for a batch at once."""
-    labels = np.arange(64)[:, None] >> np.arange(5, -1, -1) & 1
-    table = ofdm_im.scheme(4, 2, "qpsk").map(labels)
-    random, batches, size, errors = np.random.default_rng(0), 200, 4096, 0
-    for batch in range(batches):
-        sent = random.integers(0, 64, size)
-        h = noise((size, 4), 1, 2 * batch)
-        y = h * table[sent] + noise((size, 4), 10 ** (-SNR_DB / 10), 2 * batch + 1)
-        distances = (abs(y[:, None] - h[:, None] * table) ** 2).sum(axis=2)
-        errors += np.count_nonzero(labels[distances.argmin(axis=1)] != labels[sent])
-    return batches * size * 6, errors / (batches * size * 6)
+def errors(channel: str = "rayleigh", **options: Any) -> Run:
+    def run() -> Done:
+        limits = {"errors": 10**9, "max_bits": 1.5e7, "plain": False, "workers": 1}
+        (point,) = ofdm_im.ber(SCHEME, SNR_DB, channel=channel, **limits, **options)
+        return point.bits, point.ber
+
+    return run
 
 
-def with_lab() -> tuple[int, float]:
-    (point,) = ofdm_im.ber(
-        SCHEME,
-        SNR_DB,
-        channel="rayleigh",
-        errors=10**9,
-        max_bits=5e7,
-        plain=False,
-        workers=1,
-    )
-    return point.bits, point.ber
+def peaks() -> Done:
+    ratios = ofdm_im.papr(SCHEME, 10**6)
+    return len(ratios), float(ratios.mean())
 
 
-def mbit_per_s(simulate: Callable[[], tuple[int, float]]) -> tuple[float, float]:
-    rates = []
-    for _ in range(3):
+def mimo(detector: str) -> Run:
+    return errors(tx_antennas=2, rx_antennas=2, detector=detector)
+
+
+CASES: dict[str, tuple[Run, Run]] = {
+    "Rayleigh": (errors(), lambda: lab_numpy.still("rayleigh")),
+    "EVA": (errors("eva"), lambda: lab_numpy.still("eva")),
+    "TDL-C": (errors("tdl-c"), lambda: lab_numpy.still("tdl-c")),
+    "Rayleigh, offset 0.1": (
+        errors(cfo_carriers=0.1),
+        lambda: lab_numpy.still("rayleigh", 0.1),
+    ),
+    "Rayleigh, Doppler 0.1": (
+        errors(doppler_carriers=0.1),
+        lambda: lab_numpy.moving("rayleigh", 0.1),
+    ),
+    "EVA, Doppler 0.1": (
+        errors("eva", doppler_carriers=0.1),
+        lambda: lab_numpy.moving("eva", 0.1),
+    ),
+    "2 x 2, ML": (mimo("ml"), lambda: lab_numpy.two_by_two("ml", 1000)),
+    "2 x 2, MMSE": (mimo("mmse"), lambda: lab_numpy.two_by_two("mmse", 100)),
+    "Peaks": (peaks, lab_numpy.peaks),
+}
+
+
+def millions_per_s(runs: tuple[Run, Run]) -> list[tuple[float, float]]:
+    """And each one's result. They take turns, so that both meet the same machine."""
+    rates: dict[Run, list[float]] = {run: [] for run in runs}
+    results = {}
+    for run in runs * 5:
         start = time.perf_counter()
-        bits, ber = simulate()
-        rates.append(bits / (time.perf_counter() - start) / 1e6)
-    return statistics.median(rates), ber
+        count, results[run] = run()
+        rates[run].append(count / (time.perf_counter() - start) / 1e6)
+    return [(statistics.median(rates[run]), results[run]) for run in runs]
+
+
+def compare(name: str, runs: tuple[Run, Run]) -> None:
+    (ours, our_result), (theirs, their_result) = millions_per_s(runs)
+    print(
+        f"  {name:22} {ours:7.2f} {our_result:9.3g} {theirs:7.2f} {their_result:9.3g} "
+        f"{ours / theirs:6.1f}x (10x: {verdict(ours >= 10 * theirs)})",
+        flush=True,
+    )
 
 
 def coded_ber(decoding: str, snr_db: float) -> float:
@@ -67,17 +93,13 @@ def coded_ber(decoding: str, snr_db: float) -> float:
 def main() -> None:
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {max(cores)})
-    (ours, our_ber), (theirs, their_ber) = mbit_per_s(with_lab), mbit_per_s(with_numpy)
+    print(f"(4,2) QPSK on 48 carriers at {SNR_DB} dB, on one core: Mbit/s and the BER.")
+    print("For peaks: millions of symbols a second, and the mean PAPR in dB.")
+    print(f"  {'':22} {'lab':>17} {'NumPy':>17}")
+    for name, runs in CASES.items():
+        compare(name, runs)
     os.sched_setaffinity(0, cores)
-    print(f"(4,2) QPSK, Rayleigh, {SNR_DB} dB, one core.")
-    print(
-        f"  lab   {ours:6.1f} Mbit/s, BER {our_ber:.2e} (20 Mbit/s: "
-        f"{verdict(ours >= 20)})"
-    )
-    print(
-        f"  NumPy {theirs:6.1f} Mbit/s, BER {their_ber:.2e}: {ours / theirs:.1f}x "
-        f"(5x: {verdict(ours >= 5 * theirs)})"
-    )
+    compare(f"Peaks, {len(cores)} cores", CASES["Peaks"])
 
     soft, hard = (
         crossing(functools.partial(coded_ber, d), 1e-4, 8) for d in ("soft", "hard")
