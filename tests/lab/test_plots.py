@@ -36,7 +36,8 @@ def labels(figure):
 
 @pytest.mark.parametrize("name", ["ber.json", "ber.csv"])
 def test_released_error_rates_are_drawn_whole(drawn, name):
-    assert read_results(RELEASED / name).points == POINTS
+    read = read_results(RELEASED / name).points
+    assert [{key: point[key] for key in POINTS[0]} for point in read] == POINTS
     figure = drawn("plot", RELEASED / name, "--axis", "Eb/N0")
     assert labels(figure) == [
         r"=IM (4,2), \$1, 1.5 bit/carrier",
@@ -103,13 +104,68 @@ def test_anothers_values_lie_over_ours(drawn, content):
 
 
 @pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("scheme,snr_db,ber\nA,0,0.1\n,5,0.01\nB,0,0.2\n,5,0.02", ["A", "B"]),
+        (
+            "scheme,snr_db,ber\nA b,0,0.1\nA\xa0b,5,0.01\n"
+            "\xe9,0,0.2\ne\u0301\u200b,5,0.02",
+            ["A b", "\xe9"],
+        ),
+        ("snr_db,ber,ber\n0,0.1,0.2\n5,0.01,0.02", ["own", "own, column 3"]),
+        ("snr_db,ber_ml,ber_greedy\n0,0.1,0.2\n5,0.01,0.02", ["own, ml", "own, greedy"]),
+        (
+            "SNR,BER (ML),Our BER,bits per symbol\n0,0.1,0.2,4\n5,0.01,0.02,4\n9,,,4",
+            ["own, ML", "own, Our"],
+        ),
+        (
+            "scheme,SNR,BER\nA,0,0.1\nA,5,0.01\nscheme,SNR,BER\nB,0,0.2\nB,5,0.02",
+            ["A", "B"],
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_two_curves_in_any_layout(drawn, content, names):
+    Path("own.csv").write_text(content)
+    figure = drawn("plot", "own.csv")
+    assert labels(figure) == names
+    assert [line.get_xydata().tolist() for line in figure.axes[0].lines] == [
+        [[0, 0.1], [5, 0.01]],
+        [[0, 0.2], [5, 0.02]],
+    ]
+
+
+def test_curves_without_names_get_a_warning(drawn, capsys):
+    Path("own.csv").write_text("snr_db,ber\n0,0.1\n5,0.01\n0,0.2\n5,0.02")
+    drawn("plot", "own.csv")
+    assert "two points at snr_db = 0" in capsys.readouterr().err
+
+
+def test_runs_pasted_into_one_file_keep_their_settings(drawn):
+    texts = [(RELEASED / name).read_text() for name in ("ber.csv", "coded.csv")]
+    Path("both.csv").write_text("".join(texts))
+    assert labels(drawn("plot", "both.csv")) == labels(
+        drawn("plot", RELEASED / "ber.csv", RELEASED / "coded.csv")
+    )
+
+
+@pytest.mark.parametrize(
     ("content", "more", "cause"),
     [
         ("", [], "no header with snr_db"),
         ("snr_db,ber\n", [], "no points"),
         ("snr_db,ber\n0,few\n", [], "ber of point 1 is 'few'"),
         ("snr_db,ber\n0,0,2\n", [], "more cells than the header"),
-        ("snr_db,ber\n0,\n", [], "no values of ber"),
+        ("snr_db,ber\n0,\n", [], "with values of ber"),
+        (
+            "snr_db,ber\n0,-1\n5,-2\n",
+            [],
+            "ber of point 1 is -1, but it cannot be negative",
+        ),
+        ("snr_db,per\n0,1\n5,12\n", [], "per of point 2 is 12, but it cannot be above 1"),
+        ("snr_db,ber,log10(BER)\n0,1,0\n5,0.1,-1\n", [], "point 2 is -1"),
+        ("snr_db,BER (%)\n0,0.5\n", [], "not per cent"),
+        ("snr_db,ber,SNR,ber\n0,0.1,1,0.1\n", [], "two columns snr_db"),
         ("snr_db,ber\n0,1\n", ["--axis", "ebn0"], "lacks values of ebn0_db"),
         ("snr_db,ber\n0,1\n", ["--panels", "mi"], "no file has values of mi"),
         ("snr_db,ber\n0,1\n", [str(RELEASED / "bench.csv")], "cannot share"),

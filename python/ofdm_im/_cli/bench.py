@@ -5,7 +5,6 @@ import argparse
 import itertools
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 
 from .. import _native
 from .._lab import analysis, plots, results
@@ -120,5 +119,4 @@ def _report(args: argparse.Namespace, timings: list[Timing]) -> None:
     if args.output:
         results.write_results(args.output, settings, timings)
     if args.plot:
-        points = [asdict(timing) for timing in timings]
-        plots.plot_timings(args.plot, [results.Results("", settings, points)])
+        plots.plot_timings(args.plot, [results.Results.of(settings, timings)])

@@ -5,7 +5,6 @@ import argparse
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 
 from .._lab import captions, plots, results
@@ -179,7 +178,7 @@ def run(args: argparse.Namespace) -> int:
                 results.write_results(args.output, sweep.settings, points)
     finally:
         if points and args.plot:
-            drawn = results.Results("", sweep.settings, [asdict(p) for p in points])
+            drawn = results.Results.of(sweep.settings, points)
             plots.plot_ber(args.plot, [drawn], args.axis, args.panels, args.title)
     if len(points) < len(sweep.trials) * len(sweep.levels):
         print("A curve stops at its first point with no errors; --all-points goes on.")

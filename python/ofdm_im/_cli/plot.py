@@ -5,7 +5,8 @@ import argparse
 from pathlib import Path
 
 from .._lab import plots
-from .._lab.results import field_name, read_results
+from .._lab.results import read_results
+from .._lab.table import field_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,14 +2,14 @@
 """Plots of the lab's results, drawn without a display."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._support.output import replacing
-from .captions import phrases
+from .curves import Curve, curves_of, unit_of
 from .point import EBN0_DEFINITION, SNR_DEFINITIONS
 from .results import Results, check_path
 
@@ -23,7 +23,6 @@ PANELS = {
 _MARKERS = "osD^v<>p"
 _THEORY = {"exact": "--", "union bound": ":"}
 _TIMED = ("direction", "selector", "n", "time_us", "half_width_us", "throughput_mbps")
-_Curve = list[Mapping[str, Any]]
 
 
 def check_plot(path: Path | None) -> None:
@@ -43,8 +42,8 @@ def plot_ber(
     axis = axis or _default_axis(files)
     points = [point for results in files for point in results.points]
     shown = panels or [p for p in PANELS if any(q.get(p) is not None for q in points)]
-    curves, shared = _curves(files, axis)
-    notes, unit = _notes(points, shown), " or ".join(sorted(set(map(_unit, points))))
+    curves, shared = curves_of(files, axis)
+    notes, unit = _notes(points, shown), " or ".join(sorted(set(map(unit_of, points))))
     rows = -(-(len(curves) + len(notes)) // (columns := min(2, len(shown))))
     figure = new_figure(max(7, 5 * len(shown)), 4.8 + 0.2 * rows)
     grid = figure.add_gridspec(2, len(shown), height_ratios=[4, 0.2 * rows + 0.1])
@@ -79,44 +78,17 @@ def plot_ber(
     save_figure(figure, path)
 
 
-def _unit(point: Mapping[str, Any]) -> str:
-    return "use" if point.get("unit") == "use" else "carrier"
-
-
 def _default_axis(files: Sequence[Results]) -> str:
     """Eb/N0 if any file was swept on it, or has nothing else."""
     on_ebn0 = any(
-        results.settings.get("axis") == "ebn0_db" or "snr_db" not in results.points[0]
+        point.get("axis") == "ebn0_db" or "snr_db" not in point
         for results in files
+        for point in results.points
     )
     return "ebn0_db" if on_ebn0 else "snr_db"
 
 
-def _curves(files: Sequence[Results], axis: str) -> tuple[dict[str, _Curve], list[str]]:
-    said = [phrases(results.settings) for results in files]
-    known = [words for words in said if words] or [[]]
-    shared = [phrase for phrase in known[0] if all(phrase in words for words in known)]
-    curves: dict[str, _Curve] = {}
-    for results, words in zip(files, said, strict=True):
-        if any(point.get(axis) is None for point in results.points):
-            raise ValueError(f"{results.name} lacks values of {axis}")
-        if all(point.get(name) is None for point in results.points for name in PANELS):
-            raise ValueError(f"{results.name} has no values of {' or '.join(PANELS)}")
-        own: dict[str, _Curve] = {}
-        for point in results.points:
-            parts = [str(point.get("scheme") or Path(results.name).stem)]
-            if point.get("rate"):
-                parts.append(f"{point['rate']:.3g} bit/{_unit(point)}")
-            parts += [phrase for phrase in words if phrase not in shared]
-            own.setdefault(", ".join(parts), []).append(point)
-        for label, curve in own.items():
-            while label in curves:
-                label += f" ({results.name})"
-            curves[label] = sorted(curve, key=lambda point: point[axis])
-    return curves, shared
-
-
-def _notes(points: _Curve, panels: Sequence[str]) -> dict[str, str]:
+def _notes(points: Curve, panels: Sequence[str]) -> dict[str, str]:
     """The legend's entries for lines that are not measured error rates."""
     kinds = {point.get("theory") for point in points} if "ber" in panels else set()
     notes = {f"Theory: {kind}": style for kind, style in _THEORY.items() if kind in kinds}
@@ -125,10 +97,10 @@ def _notes(points: _Curve, panels: Sequence[str]) -> dict[str, str]:
     return notes
 
 
-def _draw(axes: Any, curve: _Curve, axis: str, name: str, number: int) -> Any:
+def _draw(axes: Any, curve: Curve, axis: str, name: str, number: int) -> Any:
     colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)]
 
-    def column(key: str, points: _Curve = curve) -> Any:
+    def column(key: str, points: Curve = curve) -> Any:
         return np.array([point.get(key) for point in points], float)
 
     seen = [p for p in curve if p.get(name) or (name == "mi" and p.get(name) == 0)]
@@ -154,7 +126,7 @@ def _scale_to_rates(axes: Any, rates: Sequence[float | None]) -> None:
 
 
 def plot_timings(path: Path, files: Sequence[Results]) -> None:
-    curves: dict[tuple[str, str], _Curve] = {}
+    curves: dict[tuple[str, str], Curve] = {}
     for results in files:
         for point in results.points:
             if lacking := [key for key in _TIMED if point.get(key) is None]:

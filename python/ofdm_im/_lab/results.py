@@ -5,8 +5,7 @@ import csv
 import io
 import json
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -16,24 +15,28 @@ from .._support.text import read_text
 from .._support.values import shown
 from .analysis import Timing
 from .point import ber_point
+from .table import FORMULA, rows_of
 
 #: New fields and settings leave it as it is.
 FORMAT_VERSION = 1
 
-_TEXT = ("scheme", "theory", "unit", "direction", "selector")
+#: Of `ber_point` or of `Timing`, with its settings. Another's may lack most fields.
+Point = Mapping[str, Any]
+#: What is drawn against the level, and the most that each can be.
+MEASURES = {"ber": 1, "per": 1, "mi": math.inf}
+
 _FIELDS = {field.name for kind in (ber_point, Timing) for field in fields(kind)}
-_HEADER = re.compile(
-    r"(?im)^(?!#)((?=.*\b(snr|eb\W?n[0o]))(?=.*\b(ber|per|mi)\b)|(?=.*\btime_us\b)).*$"
-)
-_FORMULA = ("=", "+", "-", "@")
+_NUMBERS = _FIELDS - {"scheme", "theory", "unit", "direction", "selector"}
 
 
 @dataclass(frozen=True)
 class Results:
     name: str
-    settings: Mapping[str, Any]
-    #: Of `ber_point` or of `Timing`. A file of another's values may lack most fields.
-    points: Sequence[Mapping[str, Any]]
+    points: Sequence[Point]
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], points: Iterable[Any]) -> "Results":
+        return cls("", [{**settings, **asdict(point)} for point in points])
 
 
 def check_path(path: Path | None, endings: tuple[str, ...]) -> None:
@@ -62,7 +65,7 @@ def write_results(path: Path, settings: Mapping[str, Any], points: Sequence[Any]
 
 def _as_text(value: object) -> object:
     """A spreadsheet would run a label that starts like a formula."""
-    if isinstance(value, str) and value.lstrip()[:1] in _FORMULA:
+    if isinstance(value, str) and value.lstrip()[:1] in FORMULA:
         return "'" + value
     return value
 
@@ -72,64 +75,52 @@ def read_results(path: Path) -> Results:
     with path.open("rb") as file:
         text = read_text(file, path).strip()
     try:
-        settings, rows = _from_json(text) if text.startswith("{") else _from_csv(text)
-        version = number_in("format_version", settings.get("format_version")) or 1
-        if version > FORMAT_VERSION:
-            raise ValueError(f"its format_version {version:g} needs a later release")
-        if not rows:
-            raise ValueError("it has no points")
-        points = [
-            {
-                key: value if key in _TEXT else number_in(f"{key} of point {at}", value)
-                for key, value in row.items()
-                if key in _FIELDS
-            }
-            for at, row in enumerate(rows, 1)
-        ]
+        rows = _from_json(text) if text.startswith("{") else rows_of(text, _FIELDS)
+        return Results(name_as_text(path), checked_points(rows))
     except (ValueError, csv.Error, RecursionError) as error:
         raise ValueError(f"cannot read {path} as results: {error}") from None
-    return Results(name_as_text(path), settings, points)
 
 
-_Parts = tuple[dict[str, Any], list[dict[str, Any]]]
-
-
-def _from_json(text: str) -> _Parts:
+def _from_json(text: str) -> list[Point]:
     settings = json.loads(text)
+    _check_version(settings)
     rows = settings.pop("points", None)
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise ValueError('it has no list "points"')
-    return settings, rows
+    return [settings | row for row in rows]
 
 
-def _from_csv(text: str) -> _Parts:
-    start = _HEADER.search(text.replace("\r", "\n"))
-    if not start:
-        raise ValueError("it has no header with snr_db or ebn0_db, and ber, per or mi")
-    gap = next((mark for mark in "\t;,|" if mark in start[0]), " ")
-    table = io.StringIO(text[start.start() :], newline="")
-    head, *lines = csv.reader(table, delimiter=gap, skipinitialspace=True)
-    names = [field_name(name) for name in head]
-    rows: list[dict[str, Any]] = []
-    for cells in lines:
-        if any(cell.strip() for cell in cells[len(names) :]):
-            raise ValueError(f"point {len(rows) + 1} has more cells than the header")
-        if any(cell.strip() for cell in cells):
-            rows.append(dict(zip(names, map(_from_cell, cells), strict=False)))
-    settings = {k: v for k, v in (rows[0] if rows else {}).items() if k not in _FIELDS}
-    return settings, rows
+def checked_points(rows: Iterable[Point]) -> list[Point]:
+    """With numbers for text, and without the rows that hold no result."""
+    points: list[Point] = []
+    at = 0
+    for row in rows:
+        at += "column" not in row
+        _check_version(row)
+        point = {
+            key: number_in(f"{key} of point {at}", value) if key in _NUMBERS else value
+            for key, value in row.items()
+        }
+        for key, most in MEASURES.items():
+            # An estimate of no information can come out a little below 0.
+            least = -0.1 if key == "mi" else 0
+            if not least <= (value := point.get(key) or 0) <= most:
+                raise ValueError(
+                    f"{key} of point {at} is {value:g}, but it cannot be "
+                    + ("negative" if value < 0 else "above 1")
+                    + ": give plain values, not logarithms or per cent"
+                )
+        if any(point.get(key) is not None for key in (*MEASURES, "time_us")):
+            points.append(point)
+    if not points:
+        raise ValueError(f"it has no points with values of {' or '.join(MEASURES)}")
+    return points
 
 
-def field_name(heading: str) -> str:
-    """Such as ebn0_db for "Eb/N0 (dB)"."""
-    letters = "".join(filter(str.isalnum, heading.lower())).removesuffix("db")
-    levels = {"snr": "snr_db", "ebn0": "ebn0_db", "ebno": "ebn0_db"}
-    return levels.get(letters, heading.strip().lower().replace(" ", "_"))
-
-
-def _from_cell(cell: str) -> str | None:
-    guarded = cell[:1] == "'" and cell[1:].lstrip()[:1] in _FORMULA
-    return cell[1:] if guarded else cell.strip() or None
+def _check_version(settings: Point) -> None:
+    version = number_in("format_version", settings.get("format_version")) or 1
+    if version > FORMAT_VERSION:
+        raise ValueError(f"its format_version {version:g} needs a later release")
 
 
 def number_in(name: str, value: Any) -> float | None:
