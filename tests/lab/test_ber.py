@@ -9,6 +9,7 @@ import sys
 import flow
 import model
 import numpy as np
+import pandas
 import pytest
 import shell
 from distributed import Client, LocalCluster, Worker
@@ -269,3 +270,20 @@ def test_ctrl_c_returns_the_finished_points(monkeypatch):
 def test_bad_values_name_their_cause(options, cause):
     with pytest.raises(ValueError, match=cause):
         ber(**{"schemes": SMALL, "snr_db": 5, **options})
+
+
+def test_points_carry_what_a_table_groups_by():
+    def mine(y, channel, noise_var):
+        return s.demap(y, channel)
+
+    s, quick = ofdm_im.scheme(4, 1, subblocks=2), {"max_bits": 1, "channel": "rician"}
+    points = ofdm_im.ber(s, 5, detector=mine, cfo_carriers=0.1, **quick)
+    points += ofdm_im.ber(ofdm_im.spatial_scheme(4, 2), 5, rx_antennas=3, **quick)
+    table = pandas.DataFrame(points)
+    columns = ["n", "k", "channel", "detector", "fec", "rx_antennas", "cfo_carriers"]
+    assert table[columns].to_numpy().tolist() == [
+        [4, 1, "rician", "mine", "none", 1, 0.1],
+        [8, 8, "rician", "ml", "none", 1, 0.1],
+        [4, 2, "rician", "ml", "none", 3, 0],
+    ]
+    assert not [name for name in table if name.startswith("_")]

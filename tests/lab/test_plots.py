@@ -73,6 +73,17 @@ def test_labels_say_how_the_files_differ(tmp_path, drawn):
     assert figure._suptitle.get_text() == "known channel, 200-byte packets"
 
 
+def test_labels_name_ml_beside_another_detector(drawn):
+    line = "ber --n 4 --snr-db 5 --max-bits 1 --no-plain"
+    alone = drawn(*line.split(), "--output", "ml.csv")
+    drawn(*line.split(), "--detector", "llr", "--output", "llr.json")
+    assert "detector" not in alone._suptitle.get_text()
+    first, second = labels(drawn("plot", "ml.csv", "llr.json"))
+    assert (first[-12:], second[-13:]) == (" ML detector", " LLR detector")
+    head = Path("ml.csv").read_text().split("\n")[0].split(",")
+    assert len(head) == len(set(head))
+
+
 def test_theory_and_information_are_saved_and_drawn(drawn):
     line = "ber --n 4 --ebn0-db 0,4 --max-bits 1 --no-plain --theory --information"
     direct = drawn(*line.split(), "--output", "a.csv")

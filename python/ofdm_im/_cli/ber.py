@@ -160,7 +160,7 @@ def run(args: argparse.Namespace) -> int:
         stop_early=not args.all_points,
         **{key: vars(args)[key] for key in _SWEEP},
     )
-    print(", ".join(captions.phrases(sweep.settings)))
+    print(captions.heading(captions.phrases(sweep.settings)))
     print(f"SNR: {sweep.settings['snr_definition']}")
     if args.ebn0_db:
         print(f"Eb/N0: {EBN0_DEFINITION}")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.output import replacing
+from . import captions
 from .curves import Curve, curves_of, unit_of
 from .point import EBN0_DEFINITION, SNR_DEFINITIONS
 from .results import Results, check_path
@@ -68,7 +69,7 @@ def plot_ber(
     below.legend(
         lines, labels, fontsize="small", loc="center", ncol=columns, frameon=False
     )
-    heading = ", ".join(shared) if title is None else title
+    heading = captions.heading(shared) if title is None else title
     letters = int(10 * figure.get_figwidth())
     figure.suptitle(textwrap.fill(heading, letters).replace("$", r"\$"))
     snr = SNR_DEFINITIONS.get(unit, SNR_DEFINITIONS["carrier"])

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One point of a curve."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 MAX_LEVEL_DB = 150
 #: By a point's unit.
@@ -59,3 +61,26 @@ class ber_point:
     bit_mi_high: float | None = None
     #: "carrier", or for a spatial scheme "use", of all its antennas.
     unit: str = "carrier"
+    #: Of the subblock, or a spatial scheme's antennas and the active ones.
+    n: int | None = None
+    k: int | None = None
+    #: These arguments of `ber`. Gains of your own are "own", and a function is its name.
+    channel: str | None = None
+    detector: str | None = None
+    fec: str | None = None
+    tx_antennas: int | None = None
+    rx_antennas: int | None = None
+    cfo_carriers: float | None = None
+    doppler_carriers: float | None = None
+
+
+def with_settings(point: ber_point, settings: Mapping[str, Any]) -> ber_point:
+    """Those that are no field are kept out of sight, for a plot's title."""
+    known = {name: value for name, value in settings.items() if name in vars(point)}
+    point = replace(point, **known)
+    vars(point)["_settings"] = settings
+    return point
+
+
+def as_row(point: ber_point) -> dict[str, Any]:
+    return {**vars(point).get("_settings", {}), **asdict(point)}

@@ -26,7 +26,10 @@ Point = Mapping[str, Any]
 MEASURES = {"ber": 1, "per": 1, "mi": math.inf}
 
 _FIELDS = {field.name for kind in (ber_point, Timing) for field in fields(kind)}
-_NUMBERS = _FIELDS - {"scheme", "theory", "unit", "direction", "selector"}
+_NUMBERS = _FIELDS - {
+    *("scheme", "theory", "unit", "channel", "detector", "fec"),
+    *("direction", "selector"),
+}
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ def write_results(path: Path, settings: Mapping[str, Any], points: Sequence[Any]
     if path.suffix.lower() == ".json":
         text = json.dumps({**head, "points": rows}, indent=1) + "\n"
     else:
+        head = {name: value for name, value in head.items() if name not in rows[0]}
         table = io.StringIO()
         writer = csv.writer(table)
         writer.writerow([*rows[0], *head])

@@ -18,11 +18,11 @@ from .._scheme import scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
 from .channel import Channel
-from .detectors import Detector, best_for, checked_detector, name_of
+from .detectors import Detector, best_for, checked_detector, is_own, name_of
 from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled
-from .point import MAX_LEVEL_DB, SNR_DEFINITIONS
+from .point import MAX_LEVEL_DB, SNR_DEFINITIONS, with_settings
 
 # Pickles of release 1 look for it here.
 from .point import ber_point as ber_point
@@ -269,8 +269,14 @@ class Sweep:
             *((theory.ber(trial.noise_var), theory.kind) if theory else (None, None)),
             *(information.result() if information else ()),
         ]
-        point = ber_point(label, rate, snr_db, ebn0_db, *measured)
-        return point if isinstance(trial.scheme, scheme) else replace(point, unit="use")
+        point, s = ber_point(label, rate, snr_db, ebn0_db, *measured), trial.scheme
+        if isinstance(s, scheme):
+            point = replace(point, n=s.n, k=s.k)
+        else:
+            point = replace(point, n=s.antennas, k=s.active, unit="use")
+        by_subclass = is_own(s, "ml") and not callable(trial.detector)
+        detector = "own" if by_subclass else name_of(trial.detector)
+        return with_settings(point, self.settings | {"detector": detector})
 
     def _tally(self, trial: Trial, submit: Submit, window: int) -> Tallies:
         """Adds jobs in order, so the stop does not depend on which finished first."""
