@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from antenna_loss import link_loss, rayleigh, through
 from gnuradio.ofdm_im import frame_format, scheme, spatial_scheme
-from gnuradio.ofdm_im._lab.plots import new_figure, save_figure
+from gnuradio.ofdm_im._support.figures import new_figure, save_figure
 
 FRAMES = 1000
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._lab.plots import new_figure, save_figure
+from gnuradio.ofdm_im._support.figures import new_figure, save_figure
 from thresholds import in_lab, plain
 
 PLAIN = (

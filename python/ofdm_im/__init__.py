@@ -24,6 +24,7 @@ from ._adaptive import adaptive_format
 from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.peaks import papr
+from ._lab.plots import plot
 from ._lab.sweep import ber, ber_point
 from ._lab.training import simulate
 from ._link.drop_in import ofdm_rx, ofdm_tx
@@ -52,6 +53,7 @@ __all__ = [
     "packet",
     "packet_header",
     "papr",
+    "plot",
     "rank",
     "receiver",
     "scheme",

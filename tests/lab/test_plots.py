@@ -7,31 +7,13 @@ from pathlib import Path
 
 import pytest
 import shell
+from drawing import labels
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli import main
-from gnuradio.ofdm_im._lab import plots
 from gnuradio.ofdm_im._lab.results import read_results
 
 RELEASED = shell.ROOT / "tests/golden/v2/results"
 POINTS = json.loads((RELEASED / "ber.json").read_text())["points"]
-
-
-@pytest.fixture
-def drawn(monkeypatch, tmp_path):
-    """Runs a command, and gives the figure that it would have saved."""
-    monkeypatch.chdir(tmp_path)
-    figures = []
-    monkeypatch.setattr(plots, "save_figure", lambda figure, path: figures.append(figure))
-
-    def call(*words):
-        assert main([*map(str, words), "--plot", "a.png"]) == 0
-        return figures.pop()
-
-    return call
-
-
-def labels(figure):
-    return [text.get_text().strip() for text in figure.axes[-1].get_legend().get_texts()]
 
 
 @pytest.mark.parametrize("name", ["ber.json", "ber.csv"])

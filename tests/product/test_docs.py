@@ -30,8 +30,8 @@ def examples(language):
 
 
 @pytest.mark.parametrize(("code", "slow"), examples("python"))
-def test_python(code, slow):
-    assert not shell.run(sys.executable, "-c", code).stderr
+def test_python(code, slow, tmp_path):
+    assert not shell.run(sys.executable, "-c", code, cwd=tmp_path).stderr
 
 
 @pytest.mark.parametrize(("code", "slow"), examples("sh"))

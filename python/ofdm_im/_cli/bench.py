@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from .. import _native
 from .._lab import analysis, plots, results
 from .._lab.analysis import Timing
+from .._lab.page import Page
+from .._support import figures
 from .._support.progress import progress
 from .._support.values import integer
 from . import options, printing
@@ -47,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    results.check_path(args.output, (".csv", ".json"))
-    plots.check_plot(args.plot)
+    results.check_output(args.output)
+    figures.check_plot(args.plot)
     seed = integer("seed", args.seed, 0)
     selectors = list(dict.fromkeys([*parts_of([args.selectors]), analysis.PLAIN]))
     sizes = sorted(
@@ -119,4 +121,5 @@ def _report(args: argparse.Namespace, timings: list[Timing]) -> None:
     if args.output:
         results.write_results(args.output, settings, timings)
     if args.plot:
-        plots.plot_timings(args.plot, [results.Results.of(settings, timings)])
+        figure = plots.draw([results.Results.of(settings, timings)], Page())
+        figures.save_figure(figure, args.plot)

@@ -14,6 +14,7 @@ from .._lab.fading import CHANNELS
 from .._lab.point import EBN0_DEFINITION, ber_point
 from .._lab.sweep import Sweep, ber
 from .._parts.code import FECS
+from .._support import figures
 from .._support.array_file import read_array
 from . import options, plot, scheme_list
 from .series import parts_of, series
@@ -74,7 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=options.whole, help="threads (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     options.add_result_arguments(parser)
-    plot.add_figure_arguments(parser)
+    plot.add_error_rate_arguments(parser)
+    plot.add_page_arguments(parser)
     scheme_list.add_arguments(parser)
     parser.set_defaults(
         **{key: _DEFAULTS[key] for key in ("channel", *_CHANNEL, *_SWEEP)}
@@ -146,9 +148,9 @@ def _taps(text: str) -> int | list[float]:
 
 
 def run(args: argparse.Namespace) -> int:
-    results.check_path(args.output, (".csv", ".json"))
-    plots.check_plot(args.plot)
-    if "mi" in (args.panels or ()) and not args.information:
+    results.check_output(args.output)
+    page, (axis, panels) = plot.page_from(args), plot.choice_from(args)
+    if "mi" in (panels or ()) and not args.information:
         raise ValueError("the panel mi needs --information")
     budget = _DEFAULTS["max_bits"] if args.snr_db or args.ebn0_db else _QUICK_BITS
     sweep = Sweep(
@@ -160,6 +162,7 @@ def run(args: argparse.Namespace) -> int:
         stop_early=not args.all_points,
         **{key: vars(args)[key] for key in _SWEEP},
     )
+    page.check(sweep.trials)
     print(captions.heading(captions.phrases(sweep.settings)))
     print(f"SNR: {sweep.settings['snr_definition']}")
     if args.ebn0_db:
@@ -179,7 +182,7 @@ def run(args: argparse.Namespace) -> int:
     finally:
         if points and args.plot:
             drawn = results.Results.of(sweep.settings, points)
-            plots.plot_ber(args.plot, [drawn], args.axis, args.panels, args.title)
+            figures.save_figure(plots.draw([drawn], page, axis, panels), args.plot)
     if len(points) < len(sweep.trials) * len(sweep.levels):
         print("A curve stops at its first point with no errors; --all-points goes on.")
     return 0

@@ -5,9 +5,10 @@ import argparse
 from pathlib import Path
 
 from .. import _native
-from .._lab import picture, plots
+from .._lab import picture
 from .._link.settings import make_scheme
 from .._scheme import multi_mode_scheme, scheme
+from .._support import figures
 from .._support.values import integer
 from . import settings
 
@@ -29,13 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot",
         type=Path,
         metavar="FILE",
-        help="draw the patterns and a symbol in a .png, .svg or .pdf file",
+        help=f"draw the patterns and a symbol in a {figures.FORMATS} file",
     )
     settings.add_scheme_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    plots.check_plot(args.plot)
+    figures.check_plot(args.plot)
     s = make_scheme(settings.from_flags(args))
     if args.plot:
         picture.draw_scheme(args.plot, s)

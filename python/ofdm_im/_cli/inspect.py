@@ -12,8 +12,8 @@ from typing import Any
 
 from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
-from .._lab.plots import check_plot
 from .._recordings.reader import read_recording
+from .._support.figures import FORMATS, check_plot
 from .._support.output import is_stream, name_as_text
 from .._support.progress import print_line, progress
 from .._transfer import mending
@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot",
         type=Path,
         metavar="FILE",
-        help="draw the spectrogram and one frame in a .png, .svg or .pdf file",
+        help=f"draw the spectrogram and one frame in a {FORMATS} file",
     )
     add(
         "--frame",

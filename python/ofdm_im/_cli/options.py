@@ -12,6 +12,7 @@ from .._link.band import Band
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
+from .._support.figures import FORMATS
 from .._support.output import STANDARD, is_stream
 from .._support.units import from_prefixed, with_prefix
 from .ladder import LOWEST_SAMP_RATE, RateAction
@@ -68,7 +69,7 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the results to a .csv or .json file",
     )
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw them in a .png, .svg or .pdf file"
+        "--plot", type=Path, metavar="FILE", help=f"draw them in a {FORMATS} file"
     )
     parser.add_argument(
         "--seed", type=whole, default=0, help="of all random numbers (default 0)"

@@ -2,11 +2,13 @@
 """Draw saved result files, several on one figure."""
 
 import argparse
+import re
 from pathlib import Path
 
 from .._lab import plots
+from .._lab.page import Page
 from .._lab.results import read_results
-from .._lab.table import field_name
+from .._support import figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,52 +27,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FILE",
-        help="the .png, .svg or .pdf file to write",
+        help=f"the {figures.FORMATS} file to write",
     )
-    add_figure_arguments(parser)
+    add_error_rate_arguments(parser)
+    add_page_arguments(parser)
 
 
-def add_figure_arguments(parser: argparse.ArgumentParser) -> None:
+def add_error_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("figure of error rates").add_argument
     add(
         "--axis",
-        type=_axis,
         metavar="{snr,ebn0}",
         help="default: the one that the points were given on",
     )
     add(
         "--panels",
-        type=_panels,
         metavar="NAMES",
         help="of ber, per and mi, with commas between (default: all that have values)",
     )
-    add("--title", help="default: the settings")
+
+
+def add_page_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("figure").add_argument
+    add("--title", help="default: the settings. An empty one leaves it out")
+    add(
+        "--size-in",
+        "--size",
+        type=_size,
+        metavar="WxH",
+        help="in inches, such as 3.5x2.8 for a paper's column",
+    )
+    add("--dpi", type=float, default=figures.DPI, help="of a PNG (default %(default)s)")
+    add(
+        "--no-footnote",
+        dest="footnote",
+        action="store_false",
+        help="leave out the definitions below the figure",
+    )
+    add("--math", action="store_true", help="read $...$ in the title and labels as maths")
+
+
+def page_from(args: argparse.Namespace) -> Page:
+    figures.check_plot(args.plot)
+    return Page(args.title, args.size_in, args.dpi, args.footnote, args.math)
+
+
+def choice_from(args: argparse.Namespace) -> tuple[str | None, list[str] | None]:
+    """The axis and the panels."""
+    return args.axis and plots.checked_axis(args.axis), plots.checked_panels(args.panels)
 
 
 def run(args: argparse.Namespace) -> int:
-    plots.check_plot(args.plot)
+    page, chosen = page_from(args), choice_from(args)
     files = [read_results(path) for path in args.results]
-    timed = ["time_us" in results.points[0] for results in files]
-    if not any(timed):
-        plots.plot_ber(args.plot, files, args.axis, args.panels, args.title)
-    elif not all(timed):
-        raise ValueError("results of ber and of bench cannot share a figure")
-    elif args.axis or args.panels or args.title:
-        raise ValueError("--axis, --panels and --title are for results of ber")
-    else:
-        plots.plot_timings(args.plot, files)
+    figures.save_figure(plots.draw(files, page, *chosen), args.plot)
     return 0
 
 
-def _axis(text: str) -> str:
-    name = field_name(text)
-    if name not in plots.AXES:
-        raise argparse.ArgumentTypeError(f"{text} is neither snr nor ebn0")
-    return name
-
-
-def _panels(text: str) -> list[str]:
-    names = [name.strip() for name in text.lower().split(",")]
-    if not set(names) <= set(plots.PANELS):
-        raise argparse.ArgumentTypeError(f"{text} must be of {', '.join(plots.PANELS)}")
-    return list(dict.fromkeys(names))
+def _size(text: str) -> list[float]:
+    try:
+        width, height = re.split(r"\s*[x\u00d7,\s]\s*", text.lower().strip(" ()[]"))
+        return [float(width), float(height)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text} must be a width and a height in inches, such as 3.5x2.8"
+        ) from None

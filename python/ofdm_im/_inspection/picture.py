@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._frame import frame_format
-from .._lab.plots import new_figure, save_figure
 from .._link.band import Band
+from .._support.figures import GRID_COLOUR, new_figure, save_figure
 from .._support.values import Samples
 from .frames import RESULTS, Frame
 from .spectrogram import Spectrogram
@@ -122,7 +122,7 @@ class Picture:
             )
             figure.colorbar(image, ax=activity, label="Magnitude", pad=0.02)
             shown = x[:: 1 + len(x) // _MOST_POINTS]
-            constellation.plot(shown.real, shown.imag, ".", markersize=1.5, alpha=0.5)
+            constellation.plot(shown.real, shown.imag, ".", markersize=1.5)
             constellation.set(
                 xlim=(-1.2 * reach, 1.2 * reach), ylim=(-1.2 * reach, 1.2 * reach)
             )
@@ -138,12 +138,15 @@ class Picture:
                 )
             if len(paths) > 1:
                 channel.legend(
-                    title="Antennas", fontsize="xx-small", ncol=frame.rx_antennas
+                    title="Antennas",
+                    fontsize="xx-small",
+                    framealpha=1,
+                    ncol=frame.rx_antennas,
                 )
             channel.set_ylim(
                 min(-5, np.nanmin(gains_db) - 1), max(5, np.nanmax(gains_db) + 1)
             )
-        channel.grid(alpha=0.3)
+        channel.grid(color=GRID_COLOUR)
 
 
 def _merit(frame: Frame) -> tuple[bool, bool]:

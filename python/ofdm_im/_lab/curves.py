@@ -38,6 +38,12 @@ def unit_of(point: Point) -> str:
     return "use" if point.get("unit") == "use" else "carrier"
 
 
+def level_of(point: Point) -> str:
+    """Eb/N0 if it was swept on that, or has nothing else."""
+    on_ebn0 = point.get("axis") == "ebn0_db" or "snr_db" not in point
+    return "ebn0_db" if on_ebn0 else "snr_db"
+
+
 def _name(point: Point, results: Results) -> list[str]:
     parts = [_as_seen(str(point.get("scheme") or Path(results.name).stem))]
     if point.get("column"):

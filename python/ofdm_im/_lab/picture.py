@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._scheme import scheme
-from .plots import new_figure, save_figure
+from .._support.figures import lighter, new_figure, save_figure
 
 _MOST_N, _MOST_CARRIERS, _MOST_ROWS = 16, 24, 8
 _INDEX, _SYMBOL, _OFF = "#d9600a", "#1f6fb4", "#9a9a9a"
@@ -69,7 +69,7 @@ def _draw_subblocks(axes: Any, s: scheme, count: int) -> None:
             if not point:
                 axes.plot(x, lobe, "--", color=_OFF, linewidth=1)
                 continue
-            axes.fill(x, lobe, color=_INDEX, alpha=0.18, linewidth=0)
+            axes.fill(x, lobe, color=lighter(_INDEX), linewidth=0)
             axes.plot(x, lobe, color=_INDEX)
             turn = 90 if each > 2 else 0
             axes.text(

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._support.output import check_writable, name_as_text, replacing
+from .._support.output import check_path, name_as_text, replacing
 from .._support.text import read_text
 from .._support.values import shown
 from .analysis import Timing
@@ -42,12 +42,13 @@ class Results:
         return cls("", [{**settings, **asdict(point)} for point in points])
 
 
-def check_path(path: Path | None, endings: tuple[str, ...]) -> None:
-    if path is None:
-        return
-    if path.suffix.lower() not in endings:
-        raise ValueError(f"{path} must end in {' or '.join(endings)}")
-    check_writable(path)
+def kind_of(point: Point) -> str:
+    """The command that gives such points."""
+    return "bench" if "time_us" in point else "ber"
+
+
+def check_output(path: Path | None) -> None:
+    check_path(path, (".csv", ".json"))
 
 
 def write_results(path: Path, settings: Mapping[str, Any], points: Sequence[Any]) -> None:

@@ -52,6 +52,14 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"cannot write {path}: {cause}")
 
 
+def check_path(path: Path | None, endings: tuple[str, ...]) -> None:
+    if path is None:
+        return
+    if path.suffix.lower() not in endings:
+        raise ValueError(f"{path} must end in {' or '.join(endings)}")
+    check_writable(path)
+
+
 def name_as_text(path: Path) -> str:
     """The file's name for a title or an archive. Bytes that are not UTF-8 are escaped."""
     text = os.fsencode(path.name).decode(errors="backslashreplace")

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The class of our figures. Only `figures` imports it, as matplotlib may be absent."""
+
+import io
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+
+class PrintableFigure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Embeds TrueType fonts. Publishers refuse Type 3, which is the default."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this, whether or not pyplot is in use."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
