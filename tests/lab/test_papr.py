@@ -6,7 +6,8 @@ import itertools
 import model
 import numpy as np
 import pytest
-from gnuradio.ofdm_im import papr, scheme, spatial_scheme
+from drawing import curves, labels
+from gnuradio.ofdm_im import papr, plot, scheme, spatial_scheme
 
 
 def plainly(x, oversample):
@@ -69,3 +70,36 @@ def test_no_part_of_a_long_run_repeats_another():
 def test_bad_values_name_their_cause(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         papr(*arguments)
+
+
+def test_the_plot_counts_the_symbols_above_each_level():
+    ratios = papr(scheme(16, 8, "qpsk"), 3000)
+    figure = plot({"Mine": ratios, "Flat": papr(scheme(4, 1), 10)})
+    assert labels(figure) == ["Mine", "Flat"]
+    mine, flat = curves(figure)
+    assert (mine[0][1], flat) == (1, [[-0.05, 1]])
+    assert 0 < ratios.max() - mine[-1][0] < 0.051
+    for level, share in mine:
+        assert share == pytest.approx(np.mean(ratios > level + 5e-5))
+    assert curves(plot(ratios)) == [mine]
+    with pytest.raises(ValueError, match=r"Mine = .*must be ratios in dB"):
+        plot({"Mine": [3, np.nan]})
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_the_command_adds_plain_ofdm_for_each_width(drawn, capsys, name):
+    line = "papr --n 4 --scheme subblocks=4 --scheme subblocks=16,k=1 --symbols 2000"
+    figure = drawn(*line.split(), "--oversample", "2", "--seed", "3", "--output", name)
+    schemes = {
+        "IM (4,2) BPSK, 16 carriers": scheme(4, 2, subblocks=4),
+        "OFDM BPSK, 16 carriers": scheme(16, 16),
+        "IM (4,1) BPSK, 64 carriers": scheme(4, 1, subblocks=16),
+        "OFDM BPSK, 64 carriers": scheme(64, 64),
+    }
+    ratios = {label: papr(s, 2000, 2, 3) for label, s in schemes.items()}
+    for each in figure, drawn("plot", name):
+        assert (labels(each), curves(each)) == (list(schemes), curves(plot(ratios)))
+        assert each._suptitle.get_text() == "2,000 symbols, oversampled 2x, seed 3"
+    *_, head, _, _, _, last = capsys.readouterr().out.splitlines()
+    assert head.split()[2:] == ["0.5", "0.1", "0.01", "highest"]
+    assert last.split()[-1] == f"{ratios['OFDM BPSK, 64 carriers'].max():.2f}"

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from .. import _native
 from .._support.progress import print_note
-from . import bench, ber, grc, info, inspect, loopback, plot, rx, tx
+from . import bench, ber, grc, info, inspect, loopback, papr, plot, rx, tx
 from .parser import Parser
 from .signals import discard_output, interrupt_on_signals
 
@@ -22,6 +22,7 @@ COMMANDS = {
     "rx": rx,
     "inspect": inspect,
     "ber": ber,
+    "papr": papr,
     "plot": plot,
     "bench": bench,
     "grc": grc,

@@ -69,7 +69,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"{_QUICK_BITS:g} without --snr-db and --ebn0-db)",
     )
     add("--all-points", action="store_true", help="go on above a point with no errors")
-    add("--no-plain", dest="plain", action="store_false", help="leave plain OFDM out")
     add("--theory", action="store_true", help="add the exact BER, or the union bound")
     add("--information", action="store_true", help="add the mutual information")
     add("--workers", type=options.whole, help="threads (default: one for each core)")

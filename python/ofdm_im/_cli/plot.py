@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="RESULTS",
-        help="a .csv or .json file from ber or bench, or a CSV file of your own with the "
-        "columns ber and snr_db or ebn0_db",
+        help="a .csv or .json file from ber, papr or bench, or your own CSV file with "
+        "the columns ber and snr_db or ebn0_db",
     )
     add(
         "--plot",

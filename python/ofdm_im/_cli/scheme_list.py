@@ -14,7 +14,10 @@ _QUOTED = r""""(?:\\.|[^"])*"|'[^']*'"""
 _PIECE = re.compile(rf"\s*(?:[\w-]+\s*=\s*)?(?:{_QUOTED})\s*(?=,|$)|[^,]+")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, spatial: bool = True) -> None:
+    parser.add_argument(
+        "--no-plain", dest="plain", action="store_false", help="leave plain OFDM out"
+    )
     parser.add_argument(
         "--scheme",
         action="append",
@@ -23,16 +26,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="one of several schemes, as the scheme flags without dashes: "
         "'n=4,k=2,interleave,label=Mine'. Flags given outside it are its defaults",
     )
-    _add_settings(parser)
+    _add_settings(parser, spatial)
 
 
 def schemes_from(args: argparse.Namespace) -> Pairs:
     return [_labelled_scheme(text, _settings(args)) for text in args.scheme or [""]]
 
 
-def _add_settings(parser: argparse.ArgumentParser) -> None:
+def _add_settings(parser: argparse.ArgumentParser, spatial: bool = True) -> None:
     settings.add_scheme_arguments(parser)
-    settings.add_spatial_arguments(parser)
+    if spatial:
+        settings.add_spatial_arguments(parser)
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:

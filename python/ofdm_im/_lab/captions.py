@@ -63,6 +63,9 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
         text("channel_error")
         and (f"channel error {error:g}" if error else "known channel"),
         number("packet_bytes") and f"{number('packet_bytes'):g}-byte packets",
+        text("papr_db") and number("carriers") and f"{number('carriers'):g} carriers",
+        text("oversample") and f"{number('symbols'):,.0f} symbols",
+        text("oversample") and f"oversampled {number('oversample'):g}x",
         text("seed") and f"seed {text('seed')}",
     ]
     return [str(phrase) for phrase in said if phrase]

@@ -4,13 +4,18 @@
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._support.figures import DPI
 from .._support.values import shown
 from .error_plot import AXES, PANELS, plot_errors
 from .page import Page
+from .peak_plot import plot_peaks
+from .peaks import ccdf
 from .point import as_row, ber_point
 from .results import Point, Results, checked_points, kind_of, read_results
 from .table import field_name
@@ -32,7 +37,7 @@ def plot(
 
     Args:
         points: What `ber` gave, a DataFrame or dicts with those fields, a result file's
-            path, or a list of any of these.
+            path, or a list of any of these. Or a dict from labels to what `papr` gave.
         axis: "snr" or "ebn0". By default, the one that the levels were given on.
         panels: Any of "ber", "per" and "mi". By default, all that have values.
         title: By default, the settings that all curves share. "" leaves it out.
@@ -65,7 +70,7 @@ def draw(
         return plot_errors(files, page, axis, panels)
     if axis or panels:
         raise ValueError("axis and panels are for results of ber")
-    return plot_timings(files, page)
+    return (plot_peaks if kinds == ["papr"] else plot_timings)(files, page)
 
 
 def checked_axis(axis: Any) -> str:
@@ -91,6 +96,11 @@ def _flat(given: Any) -> Iterator[Results | Point]:
         yield read_results(Path(given))
     elif isinstance(given, ber_point):
         yield as_row(given)
+    elif isinstance(given, np.ndarray) and given.dtype.kind == "f":
+        yield from _flat({"PAPR": given})
+    elif isinstance(given, Mapping) and given and all(map(np.ndim, given.values())):
+        for label, ratios_db in given.items():
+            yield from map(asdict, ccdf(str(label), ratios_db))
     elif isinstance(given, Mapping):
         yield given
     elif hasattr(given, "columns"):  # a DataFrame, which has NaN for None

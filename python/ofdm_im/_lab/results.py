@@ -14,18 +14,19 @@ from .._support.output import check_path, name_as_text, replacing
 from .._support.text import read_text
 from .._support.values import shown
 from .analysis import Timing
+from .peaks import Peak
 from .point import ber_point
 from .table import FORMULA, rows_of
 
 #: New fields and settings leave it as it is.
 FORMAT_VERSION = 1
 
-#: Of `ber_point` or of `Timing`, with its settings. Another's may lack most fields.
+#: A `ber_point`, `Timing` or `Peak`, with its settings. Another's may lack most fields.
 Point = Mapping[str, Any]
-#: What is drawn against the level, and the most that each can be.
-MEASURES = {"ber": 1, "per": 1, "mi": math.inf}
 
-_FIELDS = {field.name for kind in (ber_point, Timing) for field in fields(kind)}
+#: What is drawn against a level, and the most that each can be.
+_MEASURES = {"ber": 1, "per": 1, "mi": math.inf, "ccdf": 1}
+_FIELDS = {field.name for kind in (ber_point, Timing, Peak) for field in fields(kind)}
 _NUMBERS = _FIELDS - {
     *("scheme", "theory", "unit", "channel", "detector", "fec"),
     *("direction", "selector"),
@@ -44,7 +45,7 @@ class Results:
 
 def kind_of(point: Point) -> str:
     """The command that gives such points."""
-    return "bench" if "time_us" in point else "ber"
+    return "bench" if "time_us" in point else "papr" if "ccdf" in point else "ber"
 
 
 def check_output(path: Path | None) -> None:
@@ -106,7 +107,7 @@ def checked_points(rows: Iterable[Point]) -> list[Point]:
             key: number_in(f"{key} of point {at}", value) if key in _NUMBERS else value
             for key, value in row.items()
         }
-        for key, most in MEASURES.items():
+        for key, most in _MEASURES.items():
             # An estimate of no information can come out a little below 0.
             least = -0.1 if key == "mi" else 0
             if not least <= (value := point.get(key) or 0) <= most:
@@ -115,10 +116,10 @@ def checked_points(rows: Iterable[Point]) -> list[Point]:
                     + ("negative" if value < 0 else "above 1")
                     + ": give plain values, not logarithms or per cent"
                 )
-        if any(point.get(key) is not None for key in (*MEASURES, "time_us")):
+        if any(point.get(key) is not None for key in (*_MEASURES, "time_us")):
             points.append(point)
     if not points:
-        raise ValueError(f"it has no points with values of {' or '.join(MEASURES)}")
+        raise ValueError("it has no points with values of ber, per or mi")
     return points
 
 

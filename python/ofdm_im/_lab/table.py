@@ -13,11 +13,11 @@ FORMULA = ("=", "+", "-", "@")
 _Row = dict[str, Any]
 _RATE = r"(?<![a-z])(ber|per|mi)(?![a-z])"
 _HEADER = re.compile(
-    rf"(?im)^(?!#)((?=.*\b(snr|eb\W?n[0o]))(?=.*{_RATE})|(?=.*\btime_us\b)).*$"
+    rf"(?im)^(?!#)((?=.*\b(snr|eb\W?n[0o]))(?=.*{_RATE})|(?=.*\b(time_us|ccdf)\b)).*$"
 )
 #: Such as "BER (ML)" or "simulated BER", but not "bits per symbol".
 _NAMED_RATE = re.compile(rf"(?i)^{_RATE}|(?<![a-z])ber(?![a-z])")
-_LEVELS = {"snr": "snr_db", "ebn0": "ebn0_db", "ebno": "ebn0_db"}
+_LEVELS = {"snr": "snr_db", "ebn0": "ebn0_db", "ebno": "ebn0_db", "papr": "papr_db"}
 #: A spreadsheet saves merged cells as one value, and blanks below it.
 _MERGED = ("scheme", "channel", "detector", "fec")
 
