@@ -37,8 +37,9 @@ def add_error_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("figure of error rates").add_argument
     add(
         "--axis",
-        metavar="{snr,ebn0}",
-        help="default: the one that the points were given on",
+        metavar="{snr,ebn0,n,k}",
+        help="default: the level that the points were given on. n and k give a curve for "
+        "each level",
     )
     add(
         "--panels",

@@ -1,14 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flag --scheme, which gives one of several schemes and its label."""
+"""Several schemes and their labels, from --scheme and from lists of --n and --k."""
 
 import argparse
+import itertools
+import math
 import re
 from typing import Any, NoReturn
 
-from .._lab.kinds import AnyScheme, Pairs
+from .._lab.kinds import Pairs, size_of
 from .._link.settings import SCHEME_KEYS, make_scheme, make_spatial
+from .._support.values import whole
 from . import settings
+from .series import series
 
+_MOST_SIZES = 1000
 _QUOTED = r""""(?:\\.|[^"])*"|'[^']*'"""
 #: Up to a comma. Quotes protect commas only where they hold a whole setting or value.
 _PIECE = re.compile(rf"\s*(?:[\w-]+\s*=\s*)?(?:{_QUOTED})\s*(?=,|$)|[^,]+")
@@ -30,11 +35,39 @@ def add_arguments(parser: argparse.ArgumentParser, spatial: bool = True) -> None
 
 
 def schemes_from(args: argparse.Namespace) -> Pairs:
-    return [_labelled_scheme(text, _settings(args)) for text in args.scheme or [""]]
+    pairs: Pairs = []
+    for text in args.scheme or [""]:
+        label, own = _parsed(text)
+        sized = _each_size({**_settings(args), **own})
+        for given in sized:
+            s = make_spatial(given) or make_scheme(given)
+            is_one = label is None or len(sized) == 1
+            pairs.append(
+                (label if is_one else "{} ({},{})".format(label, *size_of(s)), s)
+            )
+    return pairs
+
+
+def _each_size(given: dict[str, Any]) -> list[dict[str, Any]]:
+    """Of several sizes, those with k above n are left out."""
+    lists = {
+        key: [whole(key, value) for value in series(f"--{key}", [given[key]])]
+        for key in ("n", "k")
+        if key in given
+    }
+    if math.prod(map(len, lists.values())) > _MOST_SIZES:
+        raise ValueError(f"--n and --k give more than {_MOST_SIZES} schemes")
+    sized = [
+        given | dict(zip(lists, values, strict=True))
+        for values in itertools.product(*lists.values())
+    ]
+    return [
+        each for each in sized if each.get("k", 0) <= each.get("n", math.inf)
+    ] or sized
 
 
 def _add_settings(parser: argparse.ArgumentParser, spatial: bool = True) -> None:
-    settings.add_scheme_arguments(parser)
+    settings.add_scheme_arguments(parser, several=True)
     if spatial:
         settings.add_spatial_arguments(parser)
 
@@ -48,7 +81,8 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"--scheme: {message}")
 
 
-def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, AnyScheme]:
+def _parsed(text: str) -> tuple[str | None, dict[str, Any]]:
+    """The label and the settings in one --scheme."""
     parser = _Parser(add_help=False, allow_abbrev=False)
     parser.add_argument("--label")
     _add_settings(parser)
@@ -63,13 +97,12 @@ def _labelled_scheme(text: str, shared: dict[str, Any]) -> tuple[str | None, Any
             if is_open or not (is_setting or f"[{flag}]" in parser.format_usage()):
                 flags[-1] += "," + piece.rstrip()
                 continue
+        if flags and flags[-1].startswith(("--n=", "--k=")) and name[:1].isdigit():
+            flags[-1] += "," + piece
+            continue
         flags.append(flag + equals + _unquoted(value))
     given = parser.parse_args(flags)
-    return given.label, _make({**shared, **_settings(given)})
-
-
-def _make(given: dict[str, Any]) -> AnyScheme:
-    return make_spatial(given) or make_scheme(given)
+    return given.label, _settings(given)
 
 
 def _unquoted(text: str) -> str:

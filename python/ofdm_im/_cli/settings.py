@@ -26,7 +26,9 @@ from . import options
 _LINK_KEYS = (*SCHEME_KEYS, *FRAME_KEYS, *ANTENNA_KEYS, "rate")
 
 
-def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
+def add_scheme_arguments(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    """With ``several``, --n and --k stay text, which may be a list or a range."""
+    size, more = (str, ". Several as 4,8 or 1:7") if several else (options.whole, "")
     add = parser.add_argument_group("scheme").add_argument
     add(
         "--family",
@@ -36,10 +38,10 @@ def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--n",
-        type=options.whole,
-        help="carriers in a subblock (default: fill the symbol)",
+        type=size,
+        help=f"carriers in a subblock (default: fill the symbol){more}",
     )
-    add("--k", type=options.whole, help="active carriers in a subblock (default n/2)")
+    add("--k", type=size, help=f"active carriers in a subblock (default n/2){more}")
     add(
         "--constellation",
         help="bpsk (default), qpsk (dual's default), 8psk to 64psk, 16qam, 64qam, "

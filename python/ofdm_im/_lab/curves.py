@@ -12,6 +12,7 @@ from .captions import phrases
 from .results import Point, Results
 
 Curve = list[Point]
+SIZES = ("n", "k")
 
 
 def curves_of(files: Sequence[Results], axis: str) -> tuple[dict[str, Curve], list[str]]:
@@ -20,12 +21,11 @@ def curves_of(files: Sequence[Results], axis: str) -> tuple[dict[str, Curve], li
     shared = [w for w in (said or [[]])[0] if all(w in words for words in said)]
     curves: dict[str, Curve] = {}
     for results in files:
-        own: dict[str, Curve] = {}
-        for point in results.points:
-            if point.get(axis) is None:
-                raise ValueError(f"{results.name} lacks values of {axis}")
-            parts = _name(point, results) + [w for w in phrases(point) if w not in shared]
-            own.setdefault(", ".join(parts), []).append(point)
+        if any(point.get(axis) is None for point in results.points):
+            raise ValueError(f"{results.name} lacks values of {axis}")
+        own = _grouped(results, shared, [axis] if axis in SIZES else [])
+        if axis in SIZES and all(len(curve) == 1 for curve in own.values()):
+            own = _grouped(results, shared, SIZES)  # as where k is half of each n
         for label, curve in own.items():
             while label in curves:
                 label += f" ({results.name})"
@@ -44,13 +44,35 @@ def level_of(point: Point) -> str:
     return "ebn0_db" if on_ebn0 else "snr_db"
 
 
-def _name(point: Point, results: Results) -> list[str]:
-    parts = [_as_seen(str(point.get("scheme") or Path(results.name).stem))]
-    if point.get("column"):
-        parts.append(point["column"])
-    if point.get("rate"):
-        parts.append(f"{point['rate']:.3g} bit/{unit_of(point)}")
-    return parts
+def is_flat(curve: Curve, axis: str) -> bool:
+    """Such as plain OFDM, which is the same at any n and k."""
+    return axis in SIZES and len(curve) == 1 and curve[0].get("n") == curve[0].get("k")
+
+
+def _grouped(
+    results: Results, shared: list[str], swept: Sequence[str]
+) -> dict[str, Curve]:
+    """``swept`` are the sizes that change along a curve. Without any, the level does."""
+    curves: dict[str, Curve] = {}
+    for point in results.points:
+        name = _as_seen(str(point.get("scheme") or Path(results.name).stem))
+        parts = [_family(name, point, swept), point.get("column")]
+        if swept and point.get(level := level_of(point)) is not None:
+            parts.append(f"{'SNR' if level == 'snr_db' else 'Eb/N0'} {point[level]:g} dB")
+        if point.get("rate") and not swept:
+            parts.append(f"{point['rate']:.3g} bit/{unit_of(point)}")
+        parts += [phrase for phrase in phrases(point) if phrase not in shared]
+        curves.setdefault(", ".join(map(str, filter(None, parts))), []).append(point)
+    return curves
+
+
+def _family(name: str, point: Point, swept: Sequence[str]) -> str:
+    """Such as "IM (8,k)" for "IM (8,3)", and "k" for "k = 3"."""
+    sizes = {key: f"{point.get(key) or 0:g}" for key in SIZES}
+    for key in swept:
+        name = re.sub(rf"\b{key} ?= ?{sizes[key]}\b", key, name)
+    general = sizes | {key: key for key in swept}
+    return name.replace("({n},{k})".format(**sizes), "({n},{k})".format(**general))
 
 
 def _as_seen(label: str) -> str:

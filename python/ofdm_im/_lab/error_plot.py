@@ -8,12 +8,17 @@ import numpy as np
 
 from .._support.figures import lighter
 from .captions import heading
-from .curves import Curve, curves_of, level_of, unit_of
+from .curves import SIZES, Curve, curves_of, is_flat, level_of, unit_of
 from .page import Page, style_of
 from .point import EBN0_DEFINITION, SNR_DEFINITIONS
 from .results import Results
 
-AXES = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)"}
+AXES = {
+    "snr_db": "SNR (dB)",
+    "ebn0_db": "Eb/N0 (dB)",
+    "n": "Subblock size n",
+    "k": "Active carriers k",
+}
 PANELS = {
     "ber": "Bit error rate",
     "per": "Packet error rate",
@@ -35,8 +40,10 @@ def plot_errors(
     curves, shared = curves_of(files, axis)
     notes, unit = _notes(points, panels), " or ".join(sorted(set(map(unit_of, points))))
     footnote = f"SNR: {SNR_DEFINITIONS.get(unit, SNR_DEFINITIONS['carrier'])}."
-    if axis == "ebn0_db":
+    if (level if axis in SIZES else axis) == "ebn0_db":
         footnote = f"Eb/N0: {EBN0_DEFINITION}."
+    if axis in SIZES:
+        curves, ticks = _over_sizes(curves, axis)
     figure, grid = page.panels(
         len(panels),
         heading(shared),
@@ -49,11 +56,36 @@ def plot_errors(
             for number, curve in enumerate(curves.values())
         ]
         axes.set(xlabel=AXES[axis], ylabel=PANELS[name].format(unit=unit))
+        if axis in SIZES:
+            _scale_to_sizes(axes, ticks)
         if name != "mi":
             scale_to_shares(axes, [point.get(name) for point in points])
     lines += [figure.axes[-1].plot([], [], s, color="gray")[0] for s in notes.values()]
     page.legend(figure, lines)
     return figure
+
+
+def _over_sizes(
+    curves: dict[str, Curve], axis: str
+) -> tuple[dict[str, Curve], list[float]]:
+    """With the flat curves drawn from end to end, and the sizes on the axis."""
+    swept = [curve for curve in curves.values() if not is_flat(curve, axis)]
+    sizes = sorted({point[axis] for curve in swept or curves.values() for point in curve})
+    return {
+        label: [{**curve[0], axis: size} for size in (sizes[0], sizes[-1])]
+        if is_flat(curve, axis)
+        else curve
+        for label, curve in curves.items()
+    }, sizes
+
+
+def _scale_to_sizes(axes: Any, sizes: list[float]) -> None:
+    gaps = np.diff(sizes)
+    if len(gaps) > 2 and sizes[0] > 0 and gaps[-1] >= 4 * gaps[0]:  # as when they double
+        axes.set_xscale("log")
+        axes.set_xticks([], minor=True)
+    shown = sizes[:: 1 + len(sizes) // 13]
+    axes.set_xticks(shown, [f"{size:g}" for size in shown])
 
 
 def _notes(points: Curve, panels: Sequence[str]) -> dict[str, str]:

@@ -44,6 +44,11 @@ def width_of(s: AnyScheme) -> int:
     return s.carriers if isinstance(s, scheme) else s.antennas
 
 
+def size_of(s: AnyScheme) -> tuple[int, int]:
+    """n and k, or the antennas and the active ones."""
+    return (s.n, s.k) if isinstance(s, scheme) else (s.antennas, s.active)
+
+
 def labelled(schemes: Pairs, plain: bool) -> dict[str, AnyScheme]:
     """A scheme whose label is None gets one. ``plain`` adds plain OFDM."""
     pairs, given = list(schemes), [s for _, s in schemes]

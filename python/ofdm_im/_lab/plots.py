@@ -38,7 +38,8 @@ def plot(
     Args:
         points: What `ber` gave, a DataFrame or dicts with those fields, a result file's
             path, or a list of any of these. Or a dict from labels to what `papr` gave.
-        axis: "snr" or "ebn0". By default, the one that the levels were given on.
+        axis: "snr" or "ebn0", by default the one that the levels were given on. "n"
+            and "k" give a curve for each level.
         panels: Any of "ber", "per" and "mi". By default, all that have values.
         title: By default, the settings that all curves share. "" leaves it out.
         size_in: The width and the height in inches. Narrow panels get type of 8 points.

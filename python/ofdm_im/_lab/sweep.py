@@ -21,7 +21,7 @@ from .channel import Channel
 from .detectors import Detector, best_for, checked_detector, is_own, name_of
 from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .information import estimate, words_of
-from .kinds import AnyScheme, Pairs, is_plain, labelled
+from .kinds import AnyScheme, Pairs, is_plain, labelled, size_of
 from .point import MAX_LEVEL_DB, SNR_DEFINITIONS, with_settings
 
 # Pickles of release 1 look for it here.
@@ -269,11 +269,10 @@ class Sweep:
             *((theory.ber(trial.noise_var), theory.kind) if theory else (None, None)),
             *(information.result() if information else ()),
         ]
-        point, s = ber_point(label, rate, snr_db, ebn0_db, *measured), trial.scheme
-        if isinstance(s, scheme):
-            point = replace(point, n=s.n, k=s.k)
-        else:
-            point = replace(point, n=s.antennas, k=s.active, unit="use")
+        s = trial.scheme
+        (n, k), unit = size_of(s), "carrier" if isinstance(s, scheme) else "use"
+        point = ber_point(label, rate, snr_db, ebn0_db, *measured)
+        point = replace(point, n=n, k=k, unit=unit)
         by_subclass = is_own(s, "ml") and not callable(trial.detector)
         detector = "own" if by_subclass else name_of(trial.detector)
         return with_settings(point, self.settings | {"detector": detector})
