@@ -58,6 +58,17 @@ def test_own_selector_example():
     assert out == "48 bits a symbol: Through a selector of my own.\n"
 
 
+def test_learned_detector_example(tmp_path):
+    example, picture = shell.ROOT / "examples/learned_detector.py", tmp_path / "a.png"
+    result = shell.run(sys.executable, example, picture, "--symbols", "100000")
+    at_10_db = {
+        row[0]: float(row[3]) for row in map(str.split, result.stdout.splitlines())
+    }
+    assert at_10_db["ml"] < at_10_db["network"] < 0.7 * at_10_db["greedy"]
+    assert picture.exists()
+    assert not result.stderr
+
+
 # What each window must do, with its sliders moved as a user would.
 STEPS = {
     "active_carriers": """
