@@ -47,6 +47,12 @@ def test_commands(code, slow, tmp_path, monkeypatch):
             assert main(shlex.split(line)) == 0, args
 
 
+@pytest.mark.parametrize("line", re.findall(r"\| `ofdm-im (.*--.*)` \|$", TEXT, re.M))
+def test_commands_in_tables(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(line)) == 0
+
+
 def test_every_flag_and_public_name_is_documented():
     commands = map(command_parser, COMMANDS)
     flags = {

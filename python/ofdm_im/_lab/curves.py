@@ -77,7 +77,7 @@ def _family(name: str, point: Point, swept: Sequence[str]) -> str:
 
 def _as_seen(label: str) -> str:
     """Labels that look the same name one curve."""
-    visible = re.sub("[\u00ad\u200b\u2060\ufeff]", "", label)
+    visible = re.sub("[\0\u00ad\u200b\u2060\ufeff]", "", label)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 
