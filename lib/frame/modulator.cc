@@ -77,7 +77,7 @@ void modulator::set(const envelope_settings& settings)
               std::sqrt(float(d_layout->carriers.used_count));
     d_limiter.reset();
     if (peak)
-        d_limiter.emplace(d_layout, faded);
+        d_limiter = std::make_unique<peak_limiter>(d_layout, faded);
     d_prepared.clear();
     d_settings = settings;
 }

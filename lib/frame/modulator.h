@@ -79,7 +79,7 @@ private:
     envelope_settings d_settings{ 0 };
     float d_scale = 0;
     std::vector<float> d_rise; //!< a symbol's first samples, by the raised cosine
-    std::optional<peak_limiter> d_limiter;
+    std::unique_ptr<peak_limiter> d_limiter;
     std::map<int, prepared_kind> d_prepared;
 };
 
