@@ -48,8 +48,10 @@ int burst_output::checked_rate(long rate) const
 void burst_output::restart()
 {
     keep_min_output_buffer(d_owner);
-    if (empty() || d_given <= d_unreadable_until) {
-        d_given = empty() ? d_length : 0;
+    if (empty())
+        return;
+    if (d_given <= d_unreadable_until) {
+        d_given = 0;
         return;
     }
     if (d_given >= d_frame_end) {

@@ -12,8 +12,6 @@ class item_queue
 {
 public:
     bool empty() const { return d_next == d_items.size(); }
-    //! How many have left, while others wait.
-    std::size_t given() const { return d_next; }
 
     //! Where to put new items. They leave after any that are there.
     std::vector<T>& items() { return d_items; }
@@ -23,9 +21,6 @@ public:
         d_items.clear();
         d_next = 0;
     }
-
-    //! Makes items that have left, while others wait, leave again.
-    void rewind() { d_next = 0; }
 
     //! Gives up to \p room items, and returns how many.
     std::size_t pop(T* out, std::size_t room)

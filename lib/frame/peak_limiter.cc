@@ -2,6 +2,7 @@
 #include "frame/peak_limiter.h"
 
 #include "frame/trials.h"
+#include "support/decibels.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -16,8 +17,6 @@ namespace {
 //! would miss.
 constexpr int smooth_rolloff = 4, seam_samples = 16;
 constexpr int short_reach = 16, long_reach = 64;
-
-double from_db(double db) { return std::pow(10, db / 10); }
 
 //! The limit over the RMS that gave the greatest range, for a format that needs this SNR.
 //! Half a dB to either side costs under 0.1 dB. Without a code the worst symbol decides.

@@ -2,6 +2,7 @@
 #include "code/crc.h"
 #include "frame/trials.h"
 #include "support/require.h"
+#include "support/decibels.h"
 
 #include <gnuradio/ofdm_im/adaptive_format.h>
 
@@ -11,8 +12,6 @@
 
 namespace gr::ofdm_im {
 namespace {
-
-double from_db(double db) { return std::pow(10, std::clamp(db, -100.0, 100.0) / 10); }
 
 //! Of the antennas' best sum, on each carrier, at any scale.
 std::vector<double> carrier_powers(int fft_len, const packet& measured)

@@ -5,7 +5,7 @@
 #include "index/selectors.h"
 #include "modem/kernels/cells.h"
 #include "modem/kernels/table_kernels.h"
-#include "support/scratch.h"
+#include "modem/search/codebook.h"
 
 #include <mutex>
 
@@ -98,15 +98,13 @@ private:
 
     void list_subblocks()
     {
-        const size_t codes = size_t(1) << bits;
-        scratch<uint8_t> bytes(divide_up(codes * bits, 8));
-        {
-            bit_writer out(bytes, 0);
-            for (size_t code = 0; code < codes; ++code)
-                out.put(code, bits);
-        }
-        d_subblocks = hwy::AllocateAligned<float>(2 * codes * n);
-        d_base->map(bytes, 0, codes, subblocks());
+        const point_list listed = list_codewords(
+            n, bits, [&](const uint8_t* bytes, size_t count, gr_complex* out) {
+                d_base->map(bytes, 0, count, out);
+            });
+        // Aligned, so that no row lies across two cache lines.
+        d_subblocks = hwy::AllocateAligned<float>(2 * listed.size());
+        std::copy(listed.begin(), listed.end(), subblocks());
     }
 
     void list_places()

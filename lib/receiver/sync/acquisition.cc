@@ -11,6 +11,8 @@ namespace {
 
 //! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
 constexpr double least_score = 22;
+//! The same for the quick test that comes first.
+constexpr float least_agreement = 2, least_deep_agreement = 1.2f;
 //! In the noise that a deep search is for, a trigger may be so far off that its frame
 //! scores only this.
 constexpr double near_miss_score = 11;
@@ -19,8 +21,6 @@ constexpr double near_miss_score = 11;
 constexpr double share_of_others = 0.5, usual_score = 5;
 //! An antenna that has less of the trigger than this only costs time.
 constexpr float least_trigger_share = 0.15f;
-//! The same for the quick test that comes first.
-constexpr float least_agreement = 2, least_deep_agreement = 1.2f;
 //! Only the best few shifts get the full test, and only if they agree half as well as the
 //! best one. The true one is nearly always first.
 constexpr size_t shifts_scored = 3;

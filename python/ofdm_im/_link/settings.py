@@ -112,8 +112,7 @@ def make_format(settings: Mapping[str, Any]) -> frame_format:
 
 def check_antennas(f: frame_format, rx_antennas: int) -> None:
     """A receiver needs one for each antenna that sends at once."""
-    least = f.scheme.active if isinstance(f.scheme, spatial_scheme) else f.tx_antennas
-    if rx_antennas < least:
+    if rx_antennas < (least := f._least_rx_antennas):
         raise ValueError(
             f"{least} antennas send at once, so it takes {least} to receive, not "
             f"{rx_antennas}: see --rx-antennas"
