@@ -113,7 +113,8 @@ void note_measurements(const frame_layout& layout,
                        packet& result)
 {
     const int fft_len = layout.fft_len;
-    result.position = start.position;
+    // A frame is read even if the stream begins within its first prefix.
+    result.position = std::max<std::int64_t>(start.position, 0);
     result.cfo_carriers =
         start.best().fine.cfo_carriers + pass.retuning.value() +
         pass.channel.drift().phase_rate() * fft_len / (two_pi * layout.symbol_len);

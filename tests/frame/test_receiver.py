@@ -19,6 +19,13 @@ def test_every_length(rng, s, fec):
     assert received(f, channel(rng, stream(f, sent), 40, 0.3)) == sent
 
 
+@pytest.mark.parametrize("missing", [1, 3, 12])
+def test_a_frame_that_began_before_the_stream_is_at_0(missing):
+    frame = DEFAULT.modulate(b"early")
+    packets = DEFAULT.demodulate(np.concatenate([frame[missing:], frame]))
+    assert [p.position for p in packets] == [0, len(frame) - missing]
+
+
 def test_no_frame_is_lost_at_any_gap(simd_target, rng):
     sent = [rng.bytes(1 + gap % 40) for gap in range(250)]
     frames = [np.pad(DEFAULT.modulate(p, gap), (gap, 0)) for gap, p in enumerate(sent)]
