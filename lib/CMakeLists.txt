@@ -16,16 +16,14 @@ target_link_libraries(gnuradio-ofdm_im
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
     PRIVATE $<BUILD_INTERFACE:ofdm_im_private>)
 target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
-# The kernels keep vectors in arrays, which the length-agnostic targets do not allow.
-set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
-if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
-    # These add only instructions that the kernels do not use, and time to the build.
-    string(APPEND disabled "|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16")
-endif()
+# Highway's other targets add time to the build, and no speed: SSE4 is within 6% of SSSE3,
+# and the kernels use nothing of the later AVX-512s. They keep vectors in arrays, which SVE
+# does not allow. Of the plain targets, Highway builds only the best.
+set(targets "HWY_AVX3|HWY_AVX2|HWY_SSSE3|HWY_EMU128|HWY_SCALAR")
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.4)
-    # NEON without AES remains, which every aarch64 core has.
-    string(APPEND disabled "|HWY_NEON")
-elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    string(APPEND targets "|HWY_SSE2|HWY_NEON_WITHOUT_AES")
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+    string(APPEND targets "|HWY_NEON")
     # Here the only NEON target has this attribute. GCC leaves it off implicit
     # constructors, and then fails. No crypto instruction is emitted: a Pi 4 has none.
     target_compile_options(gnuradio-ofdm_im PRIVATE -march=armv8-a+crypto)
@@ -37,14 +35,12 @@ if(OFDM_IM_SANITIZE)
     target_compile_options(gnuradio-ofdm_im PRIVATE
         ${sanitizers} -fno-sanitize-recover=all -O1 -g1)
     target_link_options(gnuradio-ofdm_im PUBLIC ${sanitizers})
-    # One target for each lane count that can run here.
-    string(APPEND disabled "|HWY_SSSE3")
     file(STRINGS /proc/cpuinfo avx512 REGEX avx512f LIMIT_COUNT 1)
     if(NOT avx512)
-        string(APPEND disabled "|HWY_AVX3")
+        string(REPLACE "HWY_AVX3|" "" targets ${targets})
     endif()
 endif()
-target_compile_definitions(gnuradio-ofdm_im PRIVATE "HWY_DISABLED_TARGETS=(${disabled})")
+target_compile_definitions(gnuradio-ofdm_im PRIVATE "HWY_DISABLED_TARGETS=(~(${targets}))")
 # Complex products as four multiplications, and "omp simd" without an OpenMP runtime.
 target_compile_options(gnuradio-ofdm_im PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno -fno-trapping-math
