@@ -2,6 +2,13 @@
 cmake_minimum_required(VERSION 3.18)
 project(gr-ofdm_im VERSION 1.1.0 LANGUAGES CXX C)
 
+if(WIN32)
+    message(FATAL_ERROR "gr-ofdm_im does not run on Windows. Use Debian or Ubuntu in WSL.")
+elseif(NOT CMAKE_SIZEOF_VOID_P EQUAL 8 OR CMAKE_CXX_BYTE_ORDER STREQUAL BIG_ENDIAN)
+    message(FATAL_ERROR "gr-ofdm_im needs a 64-bit, little-endian system. "
+                        "On a Raspberry Pi, install the 64-bit Raspberry Pi OS.")
+endif()
+
 option(OFDM_IM_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(OFDM_IM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(OFDM_IM_WERROR "Treat compiler warnings as errors" OFF)
@@ -15,6 +22,10 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
 # digital needs blocks, fft, filter and analog named too.
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
+if(Gnuradio_VERSION VERSION_LESS 3.10.5)
+    message(FATAL_ERROR "gr-ofdm_im needs GNU Radio 3.10.5 or later, and found "
+                        "${Gnuradio_VERSION}. For Ubuntu 22.04, see docs/installing.md.")
+endif()
 find_package(hwy 1.0.3 CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx gmp)

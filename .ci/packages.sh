@@ -42,7 +42,8 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
     need "CMake 3.18 or later" has cmake
     has ninja || need "Ninja or Make" has make
     need "pkg-config" has pkg-config
-    need "GNU Radio 3.10, with its headers" pkg-config --exists 'gnuradio-runtime >= 3.10'
+    need "GNU Radio 3.10.5 or later, with its headers" \
+        pkg-config --exists 'gnuradio-runtime >= 3.10.5'
     need "GNU Radio's Python modules" gnuradio_python
     need "the pybind11 that GNU Radio was built with" pkg-config --exists pybind11
     need "Highway 1.0.3 or later, with its headers" pkg-config --exists 'libhwy >= 1.0.3'

@@ -33,6 +33,27 @@ print(f.demodulate(f.modulate(b"hello", 4))[0].payload)
     assert said == f"{baseline} {baseline}\nb'hello'\n"
 
 
+OLD_GNURADIO = "set(PACKAGE_VERSION 3.10.1.1)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n"
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"),
+    [
+        ("CMAKE_SYSTEM_NAME=Windows", "does not run on Windows"),
+        ("CMAKE_PROJECT_INCLUDE={}/narrow.cmake", "needs a 64-bit"),
+        ("Gnuradio_DIR={}", "3.10.5 or later, and found 3.10.1.1"),
+    ],
+)
+def test_cmake_names_a_system_that_will_not_do(tmp_path, option, cause):
+    (tmp_path / "narrow.cmake").write_text("set(CMAKE_SIZEOF_VOID_P 4)\n")
+    (tmp_path / "GnuradioConfig.cmake").touch()
+    (tmp_path / "GnuradioConfigVersion.cmake").write_text(OLD_GNURADIO)
+    unlinked = "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY"
+    configure = ["cmake", "-S", shell.ROOT, "-B", tmp_path / "build", unlinked]
+    said = shell.run(*configure, f"-D{option.format(tmp_path)}", status=1).stderr
+    assert cause in " ".join(said.split())
+
+
 def test_the_debian_package_has_the_projects_version():
     first = (shell.ROOT / "debian/changelog").read_text().splitlines()[0]
     assert re.search(r"\((.*)\)", first)[1] == ofdm_im.__version__
