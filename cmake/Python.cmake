@@ -57,14 +57,19 @@ if(NOT pybind11_FOUND)
         "it (on Debian: apt install pybind11-dev), or set -Dpybind11_DIR to its CMake folder.")
 endif()
 
-# pybind11 shares classes only between modules that name one compiler. Clang has GCC's ABI,
-# so it takes the name from GNU Radio's own module.
-if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-    ask_python(${PYTHON_EXECUTABLE} runtime
-               "__import__('gnuradio.gr').gr.gr_python.__file__")
-    file(STRINGS "${runtime}" internals REGEX "__pybind11_internals_v" LIMIT_COUNT 1)
-    if(internals MATCHES "_gcc_libstdcpp(_cxxabi[0-9]+)")
-        list(APPEND OFDM_IM_PYBIND_DEFINITIONS
-             PYBIND11_COMPILER_TYPE="_gcc" PYBIND11_BUILD_ABI="${CMAKE_MATCH_1}")
+# pybind11 shares classes only between modules that give one name for their compiler and
+# its ABI. That is stricter than it need be, and conda sets the name by hand. So ours is
+# whatever GNU Radio's own module has. -I gets past the isolation of pip's builds.
+foreach(flag -B -I)
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} ${flag} -c "import gnuradio; print(*gnuradio.__path__, sep=';')"
+                    OUTPUT_VARIABLE folders OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    find_file(GNURADIO_RUNTIME_MODULE gr/gr_python${OFDM_IM_EXTENSION_SUFFIX}
+              PATHS ${folders} NO_DEFAULT_PATH)
+endforeach()
+if(GNURADIO_RUNTIME_MODULE)
+    file(STRINGS ${GNURADIO_RUNTIME_MODULE} internals REGEX "__pybind11_internals_v[0-9]" LIMIT_COUNT 1)
+    if(internals MATCHES "__pybind11_internals_v[0-9]+([A-Za-z0-9_]*)__")
+        list(APPEND OFDM_IM_PYBIND_DEFINITIONS PYBIND11_COMPILER_TYPE="${CMAKE_MATCH_1}"
+             PYBIND11_STDLIB="" PYBIND11_BUILD_ABI="")
     endif()
 endif()

@@ -13,9 +13,16 @@ set(package_dir ${OFDM_IM_PYTHON_DIR}/gnuradio/ofdm_im)
 get_filename_component(from ${package_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
 get_filename_component(to ${OFDM_IM_LIBRARY_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
 file(RELATIVE_PATH package_to_library ${from} ${to})
+if(APPLE)
+    set(here @loader_path)
+    # Python's own functions come from the program that loads the extension.
+    target_link_options(_native PRIVATE LINKER:-undefined,dynamic_lookup)
+else()
+    set(here $ORIGIN)
+endif()
 set_target_properties(_native PROPERTIES
     PREFIX "" SUFFIX ${OFDM_IM_EXTENSION_SUFFIX}
-    INSTALL_RPATH "$ORIGIN/${package_to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
+    INSTALL_RPATH "${here}/${package_to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}

@@ -28,7 +28,8 @@ Submit = Callable[..., Job]
 def pool(workers: int | None, scheduler: Any) -> Iterator[tuple[Submit, int]]:
     """Gives an executor's ``submit``, and how many jobs keep it busy."""
     if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+        is_linux = hasattr(os, "sched_getaffinity")
+        cores = len(os.sched_getaffinity(0)) if is_linux else os.cpu_count() or 1
         count = cores if workers is None else integer("workers", workers, 1, 4096)
         # Threads do, as the kernels and NumPy's generators release the GIL.
         executor = ThreadPoolExecutor(count)
