@@ -45,6 +45,9 @@ target_compile_definitions(gnuradio-ofdm_im PRIVATE "HWY_DISABLED_TARGETS=(~(${t
 target_compile_options(gnuradio-ofdm_im PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno -fno-trapping-math
     -fopenmp-simd)
+if(APPLE) # for as_limbs()
+    target_compile_options(gnuradio-ofdm_im PRIVATE -fno-strict-aliasing)
+endif()
 
 install(TARGETS gnuradio-ofdm_im EXPORT ofdm_im LIBRARY DESTINATION ${OFDM_IM_LIBRARY_DIR})
 set_target_properties(gnuradio-ofdm_im PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

@@ -154,9 +154,10 @@ symbol_block::segment symbol_block::read_packet_tags(std::uint64_t read,
             " bits but holds ",
             held,
             ": both ends need the same scheme");
-    return {
-        read, written, length, std::min(divide_up(bits, d_item_bits), held / d_item_bits)
-    };
+    return { read,
+             written,
+             length,
+             std::min<std::uint64_t>(divide_up(bits, d_item_bits), held / d_item_bits) };
 }
 
 bool symbol_block::starts_packet(std::uint64_t read)

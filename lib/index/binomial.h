@@ -15,6 +15,13 @@ static_assert(sizeof(mp_limb_t) == 8, "a GMP limb must be a 64-bit word");
 
 namespace gr::ofdm_im {
 
+//! On macOS the two are different types.
+inline mp_limb_t* as_limbs(word* words) { return reinterpret_cast<mp_limb_t*>(words); }
+inline const mp_limb_t* as_limbs(const word* words)
+{
+    return reinterpret_cast<const mp_limb_t*>(words);
+}
+
 inline mpz_class binomial(int n, int k)
 {
     mpz_class result;

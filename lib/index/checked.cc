@@ -54,7 +54,9 @@ public:
         std::fill_n(values, count * words(), 0);
         d_inner->rank_batch(patterns, values, count);
         for (size_t s = 0; s < count; ++s)
-            require(mpn_cmp(values + s * words(), d_count.data(), words()) < 0,
+            require(mpn_cmp(as_limbs(values + s * words()),
+                            as_limbs(d_count.data()),
+                            words()) < 0,
                     "selector: rank gave a value that is not below C(",
                     n(),
                     ", ",

@@ -34,9 +34,9 @@ public:
                 if (i == 0)
                     d_table[at(c, i)] = 1;
                 else
-                    mpn_add_n(&d_table[at(c, i)],
-                              &d_table[at(c - 1, i)],
-                              &d_table[at(c - 1, i - 1)],
+                    mpn_add_n(as_limbs(&d_table[at(c, i)]),
+                              as_limbs(&d_table[at(c - 1, i)]),
+                              as_limbs(&d_table[at(c - 1, i - 1)]),
                               d_limbs);
             }
     }
@@ -48,8 +48,8 @@ public:
         std::fill_n(pattern, words(), 0);
         for (int c = n() - 1, i = k(); i > 0; --c) {
             const word* b = &d_table[at(c, i)];
-            if (mpn_cmp(x, b, d_limbs) >= 0) {
-                mpn_sub_n(x, x, b, d_limbs);
+            if (mpn_cmp(as_limbs(x), as_limbs(b), d_limbs) >= 0) {
+                mpn_sub_n(as_limbs(x), as_limbs(x), as_limbs(b), d_limbs);
                 flip_bit(pattern, c);
                 --i;
             }
@@ -61,7 +61,10 @@ public:
         std::fill_n(value, words(), 0);
         int i = 0;
         for_each_bit(pattern, words(), [&](int c) {
-            mpn_add_n(value, value, &d_table[at(c, ++i)], d_limbs);
+            mpn_add_n(as_limbs(value),
+                      as_limbs(value),
+                      as_limbs(&d_table[at(c, ++i)]),
+                      d_limbs);
         });
     }
 

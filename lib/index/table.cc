@@ -47,7 +47,8 @@ size_t table_selector::slot_of(const word* pattern) const
     for (size_t w = 0; w < words(); ++w)
         hash = (hash ^ hash >> 32 ^ pattern[w]) * 0x9E3779B97F4A7C15;
     size_t slot = multiply_high(hash, d_slots.size());
-    while (d_slots[slot] >= 0 && mpn_cmp(row(d_slots[slot]), pattern, words()) != 0)
+    while (d_slots[slot] >= 0 &&
+           mpn_cmp(as_limbs(row(d_slots[slot])), as_limbs(pattern), words()) != 0)
         slot = (slot + 1) & (d_slots.size() - 1);
     return slot;
 }

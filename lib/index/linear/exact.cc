@@ -116,7 +116,7 @@ public:
             // A guess is right if it leaves 0 <= x < count.
             const auto holds = [&](const run& r) {
                 return !apply<true>(r, count, x, limbs, next_count, next_x) &&
-                       mpn_cmp(next_x, next_count, limbs) < 0;
+                       mpn_cmp(as_limbs(next_x), as_limbs(next_count), limbs) < 0;
             };
             run r = at;
             word decided = guess(r, count, x, limbs);
@@ -151,11 +151,12 @@ public:
             for (int steps = longest_run(r.c); steps > 0; --steps)
                 r.step(-word(test_bit(pattern, r.c - 1)));
             if (apply<false>(r, count, value, limbs, count, value))
-                mpn_add_1(value + limbs, value + limbs, words() - limbs, 1);
+                mpn_add_1(
+                    as_limbs(value + limbs), as_limbs(value + limbs), words() - limbs, 1);
             limbs -= limbs > 1 && count[limbs - 1] == 0;
             r = { r.c, r.i };
         }
-        mpn_add_1(value, value, words(), rank_word(pattern[0]));
+        mpn_add_1(as_limbs(value), as_limbs(value), words(), rank_word(pattern[0]));
     }
 
 private:

@@ -41,7 +41,8 @@ struct lane_plan {
     const outcome& outcome_of(word value) const
     {
         const outcome* at =
-            outcomes.data() + guide[std::min(value >> guide_shift, guide.size() - 1)];
+            outcomes.data() +
+            guide[std::min<size_t>(value >> guide_shift, guide.size() - 1)];
         at += value > at->last;
         while (__builtin_expect(value > at->last, 0))
             ++at;

@@ -314,7 +314,8 @@ void rank_group(const lane_plan& plan,
         walk_digits<false>(plan, in, { values + s * words, words }, t);
     }
     for (size_t s = 0; s < count; ++s, values += words)
-        mpn_add_1(values, values, words, rank_word(patterns[s * words]));
+        mpn_add_1(
+            as_limbs(values), as_limbs(values), words, rank_word(patterns[s * words]));
 }
 
 } // namespace

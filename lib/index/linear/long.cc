@@ -178,7 +178,7 @@ void read_digits(const word* number, size_t words, size_t digits, double* out)
 //! The digits' sum must not be negative.
 void write_digits(const double* in, size_t digits, mpz_class& number)
 {
-    word* const limbs = mpz_limbs_write(number.get_mpz_t(), digits + 1);
+    mp_limb_t* const limbs = mpz_limbs_write(number.get_mpz_t(), digits + 1);
     size_t size = 0;
     __int128 pending = 0;
     for (int fill = 0; digits > 0; fill %= 64) {
@@ -207,7 +207,7 @@ bool unrank_long(const selector& s,
     scratch<double> first_x(digits), first_count(digits);
     for (double* number : { first_x.data(), first_count.data() })
         std::fill(number + whole_digits, number + digits, 0);
-    read_digits(mpz_limbs_read(count.get_mpz_t()),
+    read_digits(reinterpret_cast<const word*>(mpz_limbs_read(count.get_mpz_t())),
                 mpz_size(count.get_mpz_t()),
                 whole_digits,
                 first_count);

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/search/pattern_detector.h"
 
+#include "index/binomial.h"
 #include "index/selectors.h"
 #include "modem/kernels/best_carriers.h"
 #include "modem/parts/engine.h"
 #include "support/scratch.h"
-
-#include <gmp.h>
 
 #include <algorithm>
 #include <cmath>
@@ -88,7 +87,8 @@ void pattern_detector::detect(const float* gains,
     } else if (!d_last.empty()) {
         const word top = d_last.back();
         for (size_t s = 0; s < count; ++s, patterns += words)
-            if (patterns[words - 1] >= top && mpn_cmp(patterns, d_last.data(), words) > 0)
+            if (patterns[words - 1] >= top &&
+                mpn_cmp(as_limbs(patterns), as_limbs(d_last.data()), words) > 0)
                 search_ordered(gains + s * n, patterns);
     }
 }
