@@ -45,7 +45,7 @@ outputs:
 - dtype: byte
 
 asserts:
-- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
+- ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -31,10 +31,10 @@ inputs:
   multiplicity: ${ min(rx_antennas, 4) }
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
-- ${ 'Name a File to write' and len(path) > 0 }
+- ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
+- ${ ofdm_im._companion.check('Name a File to write', len(path) > 0) }
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(format, rx_antennas) }
+- ${ ofdm_im._companion.check('Too few RX Antennas for this Format', ofdm_im._companion.can_read(format, rx_antennas)) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -83,8 +83,8 @@ outputs:
   multiplicity: ${ ofdm_im._companion.tx_antennas(format) }
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
-- ${ 'Choose a File to send' and len(path) > 0 }
+- ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
+- ${ ofdm_im._companion.check('Choose a File to send', len(path) > 0) }
 - ${ 31 <= packet_bytes <= 4091 }
 - ${ 0 <= repair <= 4 }
 - ${ repeat >= 1 }
@@ -92,7 +92,7 @@ asserts:
 - ${ 0 <= peak <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= format.cp_len }
-- ${ 'Rate counts from 0 through the rates of an Adaptive Format' and (rate == 0 or 0 < rate < len(format.rates)) }
+- ${ ofdm_im._companion.check('Rate counts from 0 through the rates of an Adaptive Format', ofdm_im._companion.has_rate(format, rate)) }
 
 templates:
   imports: from gnuradio import ofdm_im

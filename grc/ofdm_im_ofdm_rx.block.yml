@@ -89,8 +89,8 @@ outputs:
 - dtype: byte
 
 asserts:
-- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
-- ${ 'Set Header Modulation to BPSK at both ends' and header_mod == '"BPSK"' }
+- ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
+- ${ ofdm_im._companion.check('Set Header Modulation to BPSK at both ends', header_mod == '"BPSK"') }
 - ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
 - ${ 0 <= cp_len <= fft_len // 2 }
 

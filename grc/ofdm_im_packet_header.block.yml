@@ -41,7 +41,7 @@ parameters:
 value: ${ ofdm_im._companion.value(ofdm_im.packet_header, locals(), globals()) }
 
 asserts:
-- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
+- ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
 
 templates:
   imports: from gnuradio import ofdm_im

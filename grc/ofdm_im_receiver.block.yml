@@ -55,13 +55,13 @@ outputs:
   optional: true
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
+- ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
 - ${ samp_rate >= 0 }
 - ${ effort >= 0 }
 - ${ 1 <= threads <= 16 }
-- ${ 'Also Read takes the ID of an Adaptive Format block' and (also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
+- ${ ofdm_im._companion.check('Also Read takes the ID of an Adaptive Format block', also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(frame_format, rx_antennas) }
+- ${ ofdm_im._companion.check('Too few RX Antennas for this Format', ofdm_im._companion.can_read(frame_format, rx_antennas)) }
 
 templates:
   imports: from gnuradio import ofdm_im

@@ -37,7 +37,7 @@ outputs:
 - dtype: float
 
 asserts:
-- ${ 'Scheme takes the ID of a Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.scheme) }
+- ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
 - ${ noise_var > 0 }
 
 templates:

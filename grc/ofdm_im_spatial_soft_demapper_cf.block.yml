@@ -42,7 +42,7 @@ outputs:
 - dtype: float
 
 asserts:
-- ${ 'Scheme takes the ID of a Spatial Scheme block' and ofdm_im._companion.is_a(scheme, ofdm_im.spatial_scheme) }
+- ${ ofdm_im._companion.check('Scheme takes the ID of a Spatial Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.spatial_scheme)) }
 - ${ noise_var > 0 }
 - ${ rx_antennas >= 1 }
 

@@ -30,9 +30,9 @@ outputs:
 - dtype: byte
 
 asserts:
-- ${ 'Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme' and ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format) }
+- ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 'Too few RX Antennas for this Format' and ofdm_im._companion.can_read(format, rx_antennas) }
+- ${ ofdm_im._companion.check('Too few RX Antennas for this Format', ofdm_im._companion.can_read(format, rx_antennas)) }
 
 templates:
   imports: from gnuradio import ofdm_im

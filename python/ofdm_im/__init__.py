@@ -20,6 +20,7 @@ from ._native import (
 from ._native import version as __version__
 
 # isort: split
+from . import _companion  # noqa: F401  # Companion blocks call it
 from ._adaptive import adaptive_format
 from ._frame import frame_format, packet
 from ._index import rank, unrank
@@ -32,7 +33,6 @@ from ._link.file_blocks import file_rx, file_tx
 from ._link.stream_blocks import stream_rx, stream_tx
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from ._spatial import spatial_scheme
-from ._support import companion as _companion  # noqa: F401  # Companion blocks call it
 from ._support.signatures import show_plainly as _show_plainly
 
 __all__ = [

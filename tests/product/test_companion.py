@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Companion blocks, as a user meets them while editing."""
 
+import re
+
 import companion
 import pytest
 import shell
@@ -134,6 +136,7 @@ def test_one_mistake_gives_one_error_that_names_it(
         ((where, message),) = graph.errors()
         assert where == block
         assert cause in message
+        assert not re.search("_companion|evaluate", message)
     assert caplog.text == ""
     graph.set(block, **right)
     assert graph.errors() == []

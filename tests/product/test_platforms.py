@@ -13,7 +13,9 @@ from gnuradio.ofdm_im import _native
 
 @pytest.mark.slow
 @pytest.mark.timeout(7200)
-@pytest.mark.parametrize("name", ["clang", "arm64", "debian13", "testing", "package12", "package13"])
+@pytest.mark.parametrize(
+    "name", ["clang", "arm64", "debian13", "testing", "package12", "package13"]
+)
 def test_platform(name):
     result = shell.run(shell.ROOT / "run", "platform", name, timeout=7000)
     assert result.stdout.endswith(f"{name}: passed\n")

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the Companion blocks evaluate while a flowgraph is edited.
+"""Schemes and formats as Companion's variables.
 
 When a variable fails, Companion leaves its name undefined, and every block that names it
 reports that instead of the cause. So a failed variable becomes a `Failed`, and only its
-own block reports the error. Generated programs use none of this.
+own block reports the error.
 """
 
 import inspect
@@ -12,7 +12,9 @@ import weakref
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-_MOST_ANTENNAS = 4
+from .. import _native
+from .editor import check
+
 _names: dict[int, str] = {}  # of the variables that are alive, by their id()
 
 
@@ -39,7 +41,7 @@ def value(make: Any, block: Mapping[str, Any], flowgraph: Mapping[str, Any]) -> 
     """Calls ``make`` with the block's parameters of the same names.
 
     Companion evaluates a variable once to define it, and again to check it. Only the
-    second time is its name in ``flowgraph``, and only then does this raise.
+    second time is its name in ``flowgraph``, and only then is an error reported.
     """
     name = block["id"]
     settings = {key: block[key] for key in _parameters(make) if key in block}
@@ -52,7 +54,7 @@ def value(make: Any, block: Mapping[str, Any], flowgraph: Mapping[str, Any]) -> 
     try:
         made = make(**settings)
     except Exception as error:
-        if name in flowgraph:
+        if name in flowgraph and not check(str(error), False):
             raise
         made = Failed(name, settings, f"{name}: {error}")
     return _named(name, made)
@@ -85,12 +87,19 @@ def tx_antennas(format: Any) -> int:
     count = _attribute(format, "tx_antennas")
     if isinstance(format, Failed):
         count = _attribute(_attribute(format, "scheme"), "antennas") or count
-    return min(max(count, 1), _MOST_ANTENNAS) if isinstance(count, int) else 1
+    return min(max(count, 1), _native.max_rx_antennas) if isinstance(count, int) else 1
 
 
 def can_read(format: Any, rx_antennas: int) -> bool:
     """Whether the antennas are enough. Other mistakes pass: they have their own error."""
     return max(rx_antennas or 1, 1) >= getattr(format, "_least_rx_antennas", 1)
+
+
+def has_rate(format: Any, rate: int) -> bool:
+    """A failed format has any: its own block has the error."""
+    return isinstance(format, Failed) or 0 <= rate < len(
+        getattr(format, "rates", [format])
+    )
 
 
 def _attribute(variable: Any, name: str) -> Any:
