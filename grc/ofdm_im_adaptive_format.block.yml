@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: put the slider on the Rate of the Transmitter']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: rates
   label: Rates
   dtype: raw
@@ -37,5 +37,7 @@ documentation: |-
   Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers and have one antenna, such as [slow, fast]. Both ends need the same list.
 
   ID.rates[n] is the frame format of rate n.
+
+  Its settings are fixed once the flowgraph runs. Put a slider on the Rate of the Transmitter.
 
 file_format: 1

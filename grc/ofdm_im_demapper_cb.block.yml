@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -60,5 +60,7 @@ documentation: |-
 
   Scheme: the ID of a scheme block.
   Length Tag Key: empty for a continuous stream. Otherwise each packet comes out with its original length.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: n
   label: Carriers (n)
   dtype: int
@@ -60,5 +60,7 @@ documentation: |-
   Constellation: picks the default pair of modes.
   Own Modes: two lists of points that share none, in place of that pair.
   The other parameters are those of OFDM-IM Scheme.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -64,5 +64,7 @@ documentation: |-
   Output: Decisions are made with each carrier weighted by its gain. Equalised is y / h, for a constellation plot, and costs errors in fading.
 
   Each Frame Equalizer block needs its own.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: format
   label: Format
   dtype: raw
@@ -51,5 +51,7 @@ documentation: |-
 
   The console shows the progress, and when the flowgraph stops, what is missing.
   A Function Probe can read progress and intact.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

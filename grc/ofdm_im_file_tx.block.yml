@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
   option_labels: ['Only Rate follows a slider']
-  hide: part
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: format
   label: Format
   dtype: raw
@@ -116,5 +116,7 @@ documentation: |-
   The other settings are those of the OFDM-IM Transmitter.
 
   A Function Probe can read progress and packets.
+
+  Only Rate can change while the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -90,5 +90,7 @@ documentation: |-
   Scramble: No reads and writes the frames of the stock OFDM blocks at their defaults.
 
   The stock OFDM blocks can take their settings from it: ID.occupied_carriers, ID.pilot_carriers, ID.pilot_symbols, ID.sync_word1 and ID.sync_word2.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

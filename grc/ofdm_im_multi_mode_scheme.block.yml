@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: n
   label: Carriers (n)
   dtype: int
@@ -54,5 +54,7 @@ documentation: |-
   Points a Mode, Partition: the default modes are cut from one PSK or QAM constellation.
   Own Modes: n lists of points, of one size, that share none.
   The other parameters are those of OFDM-IM Scheme.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

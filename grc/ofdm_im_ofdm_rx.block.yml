@@ -6,11 +6,11 @@ flags: [python]
 # The IDs after scheme are those of digital_ofdm_rx.
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -122,5 +122,7 @@ documentation: |-
   Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
 
   For channel coding, PDUs or measurements, use the OFDM-IM Receiver.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -6,11 +6,11 @@ flags: [python]
 # The IDs after scheme are those of digital_ofdm_tx.
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -136,5 +136,7 @@ documentation: |-
   Peak: clips the bursts for the greatest range, and gives them this highest level. With 0.9 they need no scaling.
 
   For channel coding, PDUs or measurements, use the OFDM-IM Transmitter.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

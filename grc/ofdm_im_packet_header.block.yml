@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -53,5 +53,7 @@ documentation: |-
   It is the stock OFDM header, one BPSK symbol, but it works out a frame's length from the scheme's bits, and tells the OFDM-IM Demapper where a packet ends. Packets have 1 to 4095 bytes.
 
   Scramble: as at the other end. The OFDM Transmitter and Receiver blocks call it Scramble Bits, and default to No.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: frame_format
   label: Format
   dtype: raw
@@ -82,5 +82,7 @@ documentation: |-
   RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
 
   A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

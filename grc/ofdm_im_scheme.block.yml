@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: n
   label: Carriers (n)
   dtype: int
@@ -83,5 +83,7 @@ documentation: |-
   Spread: mixes each subblock over its n carriers, against fading. The Hadamard kinds need n to be a power of two. A unitary n x n matrix works too.
 
   One large subblock carries the most bits, and suits packets with a CRC. Small subblocks suit channel coding.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
   option_labels: ['Only Noise Variance follows a slider']
-  hide: part
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
@@ -56,5 +56,7 @@ documentation: |-
   Scheme: the ID of a scheme block.
   Noise Variance: of one complex sample.
   Length Tag Key: empty for a continuous stream.
+
+  Only Noise Variance can change while the flowgraph runs.
 
 file_format: 1

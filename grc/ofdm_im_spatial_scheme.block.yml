@@ -5,11 +5,11 @@ flags: [show_id, python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['Fixed: a slider has no effect here']
-  hide: part
+  option_labels: ['It cannot follow a slider']
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: antennas
   label: Antennas
   dtype: int
@@ -43,5 +43,7 @@ documentation: |-
 
   Antennas, Active: of the transmitter. Together they send the energy 1 in each use of the channel.
   Constellation, Selector: as in OFDM-IM Scheme. One point gives space shift keying.
+
+  Its settings are fixed once the flowgraph runs.
 
 file_format: 1

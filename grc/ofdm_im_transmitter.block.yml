@@ -5,11 +5,11 @@ flags: [python]
 
 parameters:
 - id: running
-  label: While Running
+  label: Warning
   dtype: enum
   options: [note]
   option_labels: ['Only Rate follows a slider']
-  hide: part
+  hide: ${ ofdm_im._companion.show_slider_warning() }
 - id: frame_format
   label: Format
   dtype: raw
@@ -99,5 +99,7 @@ documentation: |-
   Rate: with an Adaptive Format, that of each PDU which has no rate in its metadata.
 
   A Function Probe can read packets and dropped.
+
+  Only Rate can change while the flowgraph runs.
 
 file_format: 1

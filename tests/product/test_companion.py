@@ -55,7 +55,28 @@ def test_every_dialog_has_help_and_says_what_a_slider_can_change(kind):
     (note,) = block["parameters"][0]["option_labels"]
     callbacks = "".join(block["templates"].get("callbacks", []))
     live = [p["label"] for p in block["parameters"] if f"${{{p['id']}}}" in callbacks]
-    assert note.startswith(f"Only {' and '.join(live)} " if live else "Fixed")
+    for said in note, block["documentation"].splitlines()[-1]:
+        assert said.startswith(f"Only {' and '.join(live)} " if live else "It")
+
+
+@pytest.mark.parametrize(
+    ("block", "settings", "warned"),
+    [
+        ("transmitter", {}, []),
+        ("transmitter", {"amplitude": "0.1 + rate / 100"}, ["transmitter"]),
+        ("transmitter", {"length_tag_key": '"rate"', "comment": "rate"}, []),
+        ("im", {"k": "active"}, ["im"]),
+    ],
+)
+def test_a_warning_shows_only_where_a_slider_has_no_effect(block, settings, warned):
+    graph = companion.Flowgraph(shell.ROOT / "examples/adaptive.grc")
+    graph.add("variable", "active", value="1 + rate")
+    graph.add("ofdm_im_scheme", "im")
+    graph.add("ofdm_im_frame_format", "another", scheme="im")
+    graph.set(block, **settings)
+    assert graph.errors() == []
+    ours = [each for each in graph.graph.blocks if "running" in each.params]
+    assert [b.name for b in ours if b.params["running"].hide != "all"] == warned
 
 
 @pytest.mark.parametrize("kind", BLOCKS)
