@@ -37,7 +37,8 @@ parameters:
   hide: part
 - id: selector
   label: Selector
-  dtype: raw
+  # A block that is being loaded has no imports yet.
+  dtype: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.table_or_raw('selector') }
   default: '"linear"'
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
   option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]

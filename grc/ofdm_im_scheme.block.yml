@@ -37,7 +37,8 @@ parameters:
   hide: part
 - id: selector
   label: Selector
-  dtype: raw
+  # A block that is being loaded has no imports yet.
+  dtype: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.table_or_raw('selector') }
   default: '"linear"'
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
   option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]
@@ -77,7 +78,7 @@ documentation: |-
   Constellation: a name, a Constellation Object's ID or a list of points. It is scaled to unit energy. With One point, only the pattern carries bits.
   Subblocks: in a symbol, which has n * subblocks carriers. The default frame needs 48.
   Interleave: spread each subblock over the band, against fading.
-  Selector: how index bits become carriers. Linear is the paper's mapping, and Arithmetic is faster for thousands of carriers. A table such as [[0,1],[1,2],[2,3],[0,3]] works too.
+  Selector: how index bits become carriers. Linear is the paper's mapping, and Arithmetic is faster for thousands of carriers. A table such as [[0,1],[1,2],[2,3],[0,3]] or [0 1; 1 2; 2 3; 0 3] works too.
   Boost: raise the active carriers by sqrt(n/k), for the mean power of plain OFDM.
   I and Q Apart: each axis chooses its own k of n, which doubles the index bits. It needs BPSK or a square QAM.
   Spread: mixes each subblock over its n carriers, against fading. The Hadamard kinds need n to be a power of two. A unitary n x n matrix works too.

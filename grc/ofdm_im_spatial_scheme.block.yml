@@ -26,7 +26,8 @@ parameters:
   option_labels: [One point, BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: selector
   label: Selector
-  dtype: raw
+  # A block that is being loaded has no imports yet.
+  dtype: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.table_or_raw('selector') }
   default: '"linear"'
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
   option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]

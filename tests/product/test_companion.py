@@ -104,6 +104,21 @@ def test_every_choice_means_the_same_in_the_editor_and_in_the_program(kind):
     assert working > 1
 
 
+@pytest.mark.parametrize("kind", ["scheme", "dual_mode_scheme", "spatial_scheme"])
+@pytest.mark.parametrize(
+    "typed", ["[0 1; 0 2; 1 3; 2 3]", "'[0 1; 0 2; 1 3; 2 3]'", "rows"]
+)
+def test_a_table_as_the_tutorial_types_it(kind, typed):
+    rows = ((0, 1), (0, 2), (1, 3), (2, 3))
+    graph = companion.Flowgraph()
+    graph.add("variable", "rows", value=str(rows))
+    size = {"active": "2"} if "spatial" in kind else {"n": "4", "k": "2"}
+    graph.add(f"ofdm_im_{kind}", "im", selector=typed, **size)
+    assert graph.errors() == []
+    companion.platform().save_flow_graph("saved.grc", graph.graph)
+    assert companion.Flowgraph("saved.grc").build().im.selector == rows
+
+
 def test_a_ladder_of_ones_own_carries_a_packet():
     graph = companion.Flowgraph()
     graph.add("ofdm_im_scheme", "qam", k="48", constellation='"64qam"')
