@@ -1,7 +1,7 @@
 id: ofdm_im_adaptive_format
 label: OFDM-IM Adaptive Format
 category: '[OFDM-IM]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -24,12 +24,22 @@ parameters:
   label: Prefix Length
   dtype: int
   default: 16
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.adaptive_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.adaptive_format(${rates}, ${fft_len}, ${cp_len})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/adaptive_format.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   Frames that name their rate in the header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.

@@ -1,7 +1,7 @@
 id: ofdm_im_demapper_cb
 label: OFDM-IM Demapper
 category: '[OFDM-IM]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: running
@@ -50,6 +50,15 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: ofdm_im.demapper_cb(${scheme}, ${packed}, ${length_tag_key}, ${endianness})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/demapper_cb.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  declarations: ofdm_im::demapper_cb::sptr ${id};
+  make: |-
+    <%! from gnuradio.ofdm_im._companion import cpp %>\
+    this->${id} = ofdm_im::demapper_cb::make(${cpp.fields(scheme, packed, length_tag_key)}, ${endianness.replace(".", "::")});
 
 documentation: |-
   Finds the most likely OFDM-IM symbols. It takes the place of Constellation Decoder and Repack Bits.

@@ -1,7 +1,7 @@
 id: ofdm_im_dual_mode_scheme
 label: OFDM-IM Dual-Mode Scheme
 category: '[OFDM-IM]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -48,12 +48,22 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.dual_mode_scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.dual_mode_scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${modes})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/scheme.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   Dual-mode OFDM-IM (Mao et al., 2017): k carriers of a subblock use one constellation, and the other n - k a second. It works wherever an OFDM-IM Scheme does.

@@ -1,7 +1,7 @@
 id: ofdm_im_frame_format
 label: OFDM-IM Frame Format
 category: '[OFDM-IM]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -72,12 +72,22 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'part' if scramble else 'none' }
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.frame_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits}, ${tx_antennas})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/frame_format.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.

@@ -1,7 +1,7 @@
 id: ofdm_im_mapper_bc
 label: OFDM-IM Mapper
 category: '[OFDM-IM]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: running
@@ -46,6 +46,15 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: ofdm_im.mapper_bc(${scheme}, ${packed}, ${length_tag_key}, ${endianness})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/mapper_bc.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  declarations: ofdm_im::mapper_bc::sptr ${id};
+  make: |-
+    <%! from gnuradio.ofdm_im._companion import cpp %>\
+    this->${id} = ofdm_im::mapper_bc::make(${cpp.fields(scheme, packed, length_tag_key)}, ${endianness.replace(".", "::")});
 
 documentation: |-
   Maps bits to the carriers of OFDM-IM symbols. It takes the place of Repack Bits and Chunks to Symbols.

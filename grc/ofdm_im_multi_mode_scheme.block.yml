@@ -1,7 +1,7 @@
 id: ofdm_im_multi_mode_scheme
 label: OFDM-IM Multi-Mode Scheme
 category: '[OFDM-IM]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -40,12 +40,22 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.multi_mode_scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.multi_mode_scheme(${n}, ${order}, ${partition}, ${subblocks}, ${interleave}, ${modes})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/scheme.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   Multiple-mode OFDM-IM (Wen et al., 2017): the n carriers of a subblock take a permutation of n constellations, which carries floor(log2 n!) bits. It works wherever an OFDM-IM Scheme does.

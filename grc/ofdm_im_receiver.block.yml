@@ -1,7 +1,7 @@
 id: ofdm_im_receiver
 label: OFDM-IM Receiver
 category: '[OFDM-IM]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: running
@@ -66,6 +66,15 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: ofdm_im.receiver(${frame_format}, ${samp_rate}, ${also}, ${effort}, ${threads}, ${rx_antennas})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/receiver.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  declarations: ofdm_im::receiver::sptr ${id};
+  make: |-
+    <%! from gnuradio.ofdm_im._companion import cpp %>\
+    this->${id} = ofdm_im::receiver::make(${cpp.fields(frame_format, samp_rate, *[also] * (also() is not None), effort, threads, rx_antennas)});
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.

@@ -1,7 +1,7 @@
 id: ofdm_im_scheme
 label: OFDM-IM Scheme
 category: '[OFDM-IM]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -64,12 +64,22 @@ parameters:
   options: [None, '"hadamard"', '"rotated"', '"dft"']
   option_labels: ['No', Hadamard, Rotated Hadamard, DFT]
   hide: ${ 'part' if spread is None else 'none' }
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.scheme(${n}, ${k}, ${constellation}, ${subblocks}, ${interleave}, ${selector}, ${boost}, ${iq}, ${spread})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/scheme.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   OFDM with index modulation: k of the n carriers in each subblock are on, and their choice carries bits too. Give this block's ID to the other OFDM-IM blocks.

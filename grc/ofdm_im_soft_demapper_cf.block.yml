@@ -1,7 +1,7 @@
 id: ofdm_im_soft_demapper_cf
 label: OFDM-IM Soft Demapper
 category: '[OFDM-IM]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: running
@@ -43,6 +43,17 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: ofdm_im.soft_demapper_cf(${scheme}, ${noise_var}, ${length_tag_key})
+  callbacks:
+  - set_noise_var(${noise_var})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/soft_demapper_cf.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  declarations: ofdm_im::soft_demapper_cf::sptr ${id};
+  make: |-
+    <%! from gnuradio.ofdm_im._companion import cpp %>\
+    this->${id} = ofdm_im::soft_demapper_cf::make(${cpp.fields(scheme, noise_var, length_tag_key)});
   callbacks:
   - set_noise_var(${noise_var})
 

@@ -1,7 +1,7 @@
 id: ofdm_im_spatial_scheme
 label: OFDM-IM Spatial Scheme
 category: '[OFDM-IM]/Spatial Modulation'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 - id: running
@@ -32,12 +32,22 @@ parameters:
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']
   option_labels: [Linear, Arithmetic, Combinadic, Pascal, Equiprobable, Hamming]
   hide: part
+- id: value  # Companion's C++ generator asks every variable for one
+  dtype: int
+  default: 0
+  hide: all
 
 value: ${ ofdm_im._companion.value(ofdm_im.spatial_scheme, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
   var_make: self.${id} = ${id} = ofdm_im.spatial_scheme(${antennas}, ${active}, ${constellation}, ${selector})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/spatial_scheme.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
   Spatial modulation: the bits choose which transmit antennas are on, and what they send. Give this block's ID to the Spatial Mapper and Demappers, or with 2 or 4 antennas to a Frame Format.

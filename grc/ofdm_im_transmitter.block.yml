@@ -1,7 +1,7 @@
 id: ofdm_im_transmitter
 label: OFDM-IM Transmitter
 category: '[OFDM-IM]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: running
@@ -80,6 +80,20 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None)
+  callbacks:
+  - set_rate(${rate})
+
+cpp_templates:
+  includes: ['#include <gnuradio/ofdm_im/transmitter.h>']
+  packages: [gnuradio-ofdm_im]
+  link: ['gnuradio::gnuradio-ofdm_im']
+  declarations: ofdm_im::transmitter::sptr ${id};
+  make: |-
+    <%! from gnuradio.ofdm_im._companion import cpp %>\
+    this->${id} = ofdm_im::transmitter::make(\
+    ${cpp.fields(frame_format, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff, max_queue_bytes)}, \
+    ${cpp.fields(rate) + ", " if hasattr(frame_format(), "rates") else ""}\
+    ${cpp.fields(peak)} ? std::optional<float>(${cpp.fields(peak)}) : std::nullopt);
   callbacks:
   - set_rate(${rate})
 

@@ -22,7 +22,8 @@ def platform():
     with tempfile.TemporaryDirectory() as home, mock.patch.dict(os.environ, HOME=home):
         from gnuradio.grc.core.platform import Platform
 
-        made = Platform(version=gr.version(), prefs=gr.prefs())
+        parts = gr.major_version(), gr.api_version(), gr.minor_version()
+        made = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
         stock = Path(gr.prefix()) / "share/gnuradio/grc/blocks"
         made.build_library([str(stock), str(shell.ROOT / "grc")])
     return made
@@ -33,8 +34,16 @@ class Flowgraph:
         self.graph = platform().make_flow_graph(path and str(path))
         self.numbers = itertools.count()
         if path is None:
-            self.graph.options_block.params["id"].set_value("made")
-            self.graph.options_block.params["generate_options"].set_value("no_gui")
+            self.use("python")
+
+    def use(self, language):
+        """With no window, and running to its end."""
+        options = self.graph.options_block
+        options.params["output_language"].set_value(language)
+        options.params["generate_options"].set_value("no_gui")
+        options.rewrite()  # a newer Companion has other fields for each of those
+        options.params["id"].set_value("made")
+        options.params["run_options"].set_value("run")
 
     def __getitem__(self, name):
         return self.graph.get_block(name)

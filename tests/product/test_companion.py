@@ -283,3 +283,23 @@ def test_a_block_shows_its_scheme_and_format_whole():
         field = graph[block].params[key]
         assert str(field.get_evaluated()) == "(48,24) BPSK"
         assert len(field.name) + len("(48,24) BPSK") <= 27  # Companion cuts the rest
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"k": "size // 2"}, "Active .k. of im follows a Parameter"),
+        (
+            {"selector": "type('Own', (), dict(rank=min, unrank=max))()"},
+            "written in Python",
+        ),
+    ],
+)
+def test_what_cannot_go_into_cpp_is_named(settings, cause):
+    """test_install.py builds and runs what can."""
+    graph = companion.Flowgraph()
+    graph.use("cpp")
+    graph.add("parameter", "size", type="intx", value="48")
+    graph.add("ofdm_im_scheme", "im", **settings)
+    with pytest.raises(Exception, match=cause):
+        graph.generate()

@@ -8,6 +8,7 @@ import os
 import shutil
 import sys
 
+import cpp_flowgraph
 import numpy
 import pytest
 import shell
@@ -125,6 +126,8 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
         run(program / "own_selector").stdout
         == "48 bits a symbol: Through a selector of my own.\n"
     )
+
+    cpp_flowgraph.check(tmp_path, prefix, run)
 
     next(prefix.rglob("_native*.so")).unlink()
     assert (

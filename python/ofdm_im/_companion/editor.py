@@ -43,7 +43,7 @@ def show_slider_warning() -> str:
     block = current_block()
     callbacks = "".join(block.templates.get("callbacks", [])) if block else ""
     for key, field in block.params.items() if block else ():
-        if f"${{{key}}}" not in callbacks and depends_on(field, _is_slider, _is_ours):
+        if f"${{{key}}}" not in callbacks and depends_on(field, _is_slider, is_ours):
             return "none"
     return "all"
 
@@ -70,7 +70,7 @@ def depends_on(
     return False
 
 
-def _is_ours(block: Any) -> bool:
+def is_ours(block: Any) -> bool:
     return bool(block.key.startswith("ofdm_im_"))
 
 
