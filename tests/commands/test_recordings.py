@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shell
 import sigmf
 from gnuradio.ofdm_im._support.units import from_prefixed
 
@@ -68,6 +69,19 @@ def test_every_sigmf_datatype_agrees_with_the_library(cli, sent, datatype):
         cli("rx", name, "got")
         assert received() == sent
         Path("got").unlink()
+
+
+def test_sigmf_needs_no_library_and_is_what_the_library_writes(cli, sent):
+    without = [*shell.OFDM_IM[:2], "import sys; sys.modules['sigmf'] = None; "]
+    without[2] += shell.OFDM_IM[2]
+    shell.run(*without, "tx", "sent", "a.sigmf-meta", "--freq-hz=915M", "--rate=4")
+    shell.run(*without, "rx", "a.sigmf-meta", "got")
+    assert received() == sent
+    ours = json.loads(Path("a.sigmf-meta").read_text())
+    sigmf.validate.validate(ours)
+    theirs = json.loads(sigmf.fromfile("a").dumps())
+    theirs["global"]["core:version"] = ours["global"]["core:version"]
+    assert ours == theirs
 
 
 @pytest.mark.parametrize("name", ["a.sigmf", "a.b.sigmf.gz", "a.sigmf.xz", "a.sigmf.zip"])

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF metadata. docs/ofdm_im.sigmf-ext.md defines our extension."""
+"""SigMF metadata. docs/ofdm_im.sigmf-ext.md defines our extension.
+
+The sigmf library is not in Debian, so it serves only as the other side in the tests.
+"""
 
 import json
 import math
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO
 
@@ -15,6 +17,7 @@ from .datatype import Datatype
 PAIR = (".sigmf-meta", ".sigmf-data")
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 COLLECTION = ".sigmf-collection"
+_SIGMF_VERSION = "1.2.6"
 _EXTENSION = {"name": "ofdm_im", "version": "1.1.0", "optional": True}
 #: A reader of 1.1.0 would ignore pilot_symbols, but it refuses this.
 _EXTENSION_WITH_PILOTS = {"name": "ofdm_im", "version": "2.0.0", "optional": False}
@@ -23,17 +26,6 @@ _EXTENSION_WITH_ANTENNAS = {"name": "ofdm_im", "version": "2.1.0", "optional": T
 _MAJOR_VERSIONS = "1", "2"
 _LATEST_AIR_FORMAT = 3
 _MOST_CHANNELS = 1024
-
-
-def library() -> Any:
-    try:
-        import sigmf
-    except ImportError:
-        raise ValueError(
-            "SigMF recordings need the Python package sigmf: see "
-            "docs/installing.md, or use a raw .cf32 file"
-        ) from None
-    return sigmf
 
 
 @dataclass(frozen=True)
@@ -69,9 +61,11 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
         extension = _EXTENSION_WITH_ANTENNAS
     info = {
         "core:datatype": metadata.datatype.name,
-        "core:num_channels": metadata.channels if metadata.channels > 1 else None,
+        "core:num_channels": metadata.channels,
+        "core:offset": 0,
         "core:sample_rate": metadata.samp_rate,
         "core:sha512": sha512,
+        "core:version": _SIGMF_VERSION,
         "core:recorder": f"gr-ofdm_im {_native.version}",
         "core:extensions": [dict(extension)],
         "ofdm_im:air_format": metadata.air_format,
@@ -79,19 +73,21 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
         "ofdm_im:offset_hz": metadata.offset_hz,
         "ofdm_im:settings": settings,
     }
-    file = library().SigMFFile(
-        global_info={k: v for k, v in info.items() if v is not None}
-    )
-    tuned = metadata.freq_hz is not None
-    file.add_capture(0, {"core:frequency": metadata.freq_hz} if tuned else {})
-    file.validate()
-    text: str = file.dumps()
-    return (text + "\n").encode()
+    capture = {"core:frequency": metadata.freq_hz, "core:sample_start": 0}
+    document = {
+        "global": _stated(info),
+        "captures": [_stated(capture)],
+        "annotations": [],
+    }
+    return (json.dumps(document, indent=4, allow_nan=False) + "\n").encode()
+
+
+def _stated(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: fields[key] for key in sorted(fields) if fields[key] is not None}
 
 
 def load(file: BinaryIO, name: object) -> Metadata:
     """Reads the fields that matter here. Faults in any others do not stop it."""
-    sigmf = library()
     text = read_text(file, name)
     try:
         document = json.loads(text, parse_float=_number)
@@ -99,23 +95,14 @@ def load(file: BinaryIO, name: object) -> Metadata:
             _refuse_collection(document)
         if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
             raise ValueError('it has no "global" object')
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return _interpret(sigmf.SigMFFile(metadata=document))
+        return _interpret(document["global"], document.get("captures") or ())
     except json.JSONDecodeError as error:
         raise ValueError(f"{name} is not valid JSON: {error}") from None
-    except (
-        ValueError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        sigmf.error.SigMFError,
-    ) as error:
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(f"{name}: {error}") from None
 
 
-def _interpret(file: Any) -> Metadata:
-    info = file.get_global_info()
+def _interpret(info: dict[str, Any], captures: Any) -> Metadata:
     if "core:datatype" not in info:
         raise ValueError("core:datatype is missing")
     datatype = Datatype.named(info["core:datatype"])
@@ -141,7 +128,7 @@ def _interpret(file: Any) -> Metadata:
         offset_hz=_real(info, "ofdm_im:offset_hz", -math.inf),
         air_format=version,
         dataset=str(info["core:dataset"]) if info.get("core:dataset") else None,
-        headers=_headers(file.get_captures() or (), _count(info, "core:offset")),
+        headers=_headers(captures, _count(info, "core:offset")),
         trailing_bytes=_count(info, "core:trailing_bytes"),
         channels=channels,
     )

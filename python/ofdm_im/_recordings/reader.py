@@ -1,9 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens a recording of any kind, by its name and its first bytes.
-
-The sigmf library's own readers load a compressed archive whole, so the samples are read
-here.
-"""
+"""Opens a recording of any kind, by its name and its first bytes."""
 
 import contextlib
 import lzma

@@ -36,8 +36,6 @@ class Target:
             is_archive(path) or pair_of(path),
             path.suffix.lower() == ".wav",
         )
-        if is_sigmf:
-            metadata.library()
         if sample_format:
             datatype = Datatype.named(sample_format)
         elif is_sigmf or (audio and not names_raw(path)):
