@@ -3,6 +3,9 @@
 
 import contextlib
 import hashlib
+import platform
+import shlex
+import site
 import sys
 from pathlib import Path
 
@@ -120,6 +123,29 @@ def test_without_the_library(cli, sent, tmp_path, monkeypatch):
     assert "package raptorq" in cli("rx a.cf32 got", status=1).err
     air.stream(air.DEFAULT, packets[::-1]).tofile("a.cf32")
     cli("rx a.cf32 got")
+
+
+@pytest.mark.parametrize(
+    ("machine", "in_venv", "apt"),
+    [
+        ("x86_64", True, []),
+        ("x86_64", False, ["python3-pip"]),
+        ("aarch64", False, ["cargo", "python3-pip"]),
+    ],
+)
+def test_the_error_says_how_to_get_the_library(
+    cli, sent, monkeypatch, machine, in_venv, apt
+):
+    """``./run platform package12`` runs the command."""
+    monkeypatch.setitem(sys.modules, "raptorq", None)
+    monkeypatch.setattr(platform, "machine", lambda: machine)
+    monkeypatch.setattr(sys, "prefix", "/venv" if in_venv else sys.base_prefix)
+    monkeypatch.setattr(repair, "which", lambda name: f"/usr/bin/{name}")
+    said = cli("tx sent a.cf32 --repair 1", status=2).err
+    *first, pip = map(shlex.split, said.split("To get it: ")[1].split(" && "))
+    assert first == [["sudo", "apt", "install", *apt]] * bool(apt)
+    assert pip[:5] == [sys.executable, "-m", "pip", "install", "raptorq<3"]
+    assert pip[5:] == ([] if in_venv else ["--target", site.getusersitepackages()])
 
 
 def test_loopback_and_limits(cli, sent):

@@ -6,10 +6,15 @@ and only one block is ever in memory.
 """
 
 import math
+import platform
+import shlex
+import site
+import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from shutil import which
 from typing import IO, Any
 
 from .ranges import Ranges
@@ -28,9 +33,20 @@ def _library() -> Any:
         import raptorq
     except ImportError:
         raise MissingLibrary(
-            "repair packets need the Python package raptorq: see docs/installing.md"
+            f"repair packets need the Python package raptorq. To get it: {_installer()}"
         ) from None
     return raptorq
+
+
+def _installer() -> str:
+    """Debian lacks the library, and its pip installs only to a venv or a named folder."""
+    pip = [sys.executable, "-m", "pip", "install", "raptorq<3"]
+    tools = [] if platform.machine() == "x86_64" else ["cargo"]  # no wheel: it compiles
+    if sys.prefix == sys.base_prefix:
+        pip += ["--target", site.getusersitepackages()]
+        tools.append("python3-pip")
+    first = f"sudo apt install {' '.join(tools)} && " if tools and which("apt") else ""
+    return first + shlex.join(pip)
 
 
 class Layout:
