@@ -2,12 +2,31 @@
 """Progress bars and status lines on a terminal's standard error."""
 
 import contextlib
+import functools
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
+from typing import Any
 
 #: From the cursor to the end of the line.
 _ERASE = "\x1b[K"
+
+
+@functools.cache
+def _bar_class() -> Any:
+    """None if tqdm is missing."""
+    try:
+        from tqdm import tqdm
+    except ImportError:
+        return None
+
+    class Bar(tqdm):
+        pass
+
+    # Its own lock is a semaphore between processes, which a sudden exit leaks.
+    Bar.set_lock(threading.RLock())
+    return Bar
 
 
 @contextlib.contextmanager
@@ -15,14 +34,10 @@ def progress(
     total: int | None, unit: str, show: bool = True
 ) -> Iterator[Callable[[int], object]]:
     """Gives a function that advances the bar. There is no bar if tqdm is missing."""
-    try:
-        from tqdm import tqdm
-    except ImportError:
-        show = False
-    if not show:
+    if not (show and _bar_class()):
         yield lambda count: None
         return
-    with tqdm(
+    with _bar_class()(
         total=total, unit=unit, unit_scale=unit != "point", leave=False, disable=None
     ) as bar:
         yield bar.update
@@ -30,8 +45,8 @@ def progress(
 
 def print_line(text: str) -> None:
     """Prints above a bar that is on the same terminal."""
-    if sys.stdout.isatty() and "tqdm" in sys.modules:
-        sys.modules["tqdm"].tqdm.write(text)
+    if sys.stdout.isatty() and _bar_class():
+        _bar_class().write(text)
     else:
         print(text)
 
