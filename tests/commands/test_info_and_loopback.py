@@ -48,7 +48,9 @@ def test_loopback_gives_the_file_back(cli, sent, flags):
 
 
 def test_loopback_reports_a_damaged_file(cli, sent):
-    assert "bytes are missing" in cli("loopback sent --snr-db 9.3", status=1).out
+    # About half of 72 packets, whatever noise this GNU Radio draws.
+    some_lost = cli("loopback sent --snr-db 7 --packet-bytes 100", status=1)
+    assert "bytes are missing" in some_lost.out
     assert "received: 0" in cli("loopback sent --snr-db 0", status=1).out
 
 
