@@ -5,6 +5,7 @@ CMake and the wheel are in the quick run. "-m slow" adds the others.
 """
 
 import os
+import re
 import shutil
 import sys
 
@@ -12,6 +13,7 @@ import cpp_flowgraph
 import numpy
 import pytest
 import shell
+from gnuradio.ofdm_im._cli import COMMANDS
 
 pytestmark = pytest.mark.timeout(1500)
 PYTHON = "/usr/bin/python3"
@@ -59,6 +61,16 @@ def check_installed(command, prefix, folder, env=None):
     assert all((folder / "compiled" / f"{path.stem}.py").exists() for path in examples)
 
 
+def check_man_page(page):
+    shown = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=900n", page)
+    assert not shown.stderr
+    sections = re.split(r"^OFDM-IM (\w+)$", shown.stdout, flags=re.M)
+    for name, section in zip(COMMANDS, sections[2::2], strict=True):
+        listed = run(*shell.OFDM_IM, name, "--help", env={"COLUMNS": 900}).stdout
+        for line in re.findall(r"^  (--.*)", listed, re.M):
+            assert set(line.split()) <= set(section.split()), line
+
+
 def ours_in(prefix):
     return [
         path
@@ -72,15 +84,11 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
     header = source / "include/gnuradio/ofdm_im/receiver.h"
     header.write_bytes(header.read_bytes().replace(b"\n", b"\r\n") + b"// edited\r\n")
 
-    # A newer pybind11 comes first on CMake's path.
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--target",
-        tmp_path / "newer",
-        "pybind11>=2.13",
+    # Another pybind11 comes first on CMake's path.
+    (other := tmp_path / "other/share/cmake/pybind11").mkdir(parents=True)
+    (other / "pybind11Config.cmake").write_text('message(FATAL_ERROR "the wrong one")\n')
+    (other / "pybind11ConfigVersion.cmake").write_text(
+        "set(PACKAGE_VERSION 99.0.0)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n"
     )
     prefix, build = tmp_path / "user/.local", source / "build/cmake"
     configure = [
@@ -91,7 +99,7 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
         build,
         f"-D{WERROR}",
         f"-DCMAKE_INSTALL_PREFIX={prefix}",
-        f"-DCMAKE_PREFIX_PATH={tmp_path}/newer/pybind11",
+        f"-DCMAKE_PREFIX_PATH={tmp_path}/other",
     ]
     refusal = run(
         *configure,
@@ -105,6 +113,7 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
     hidden = source.rename(tmp_path / "gone")
 
     check_installed(prefix / "bin/ofdm-im", prefix, tmp_path)
+    check_man_page(prefix / "share/man/man1/ofdm-im.1")
     importing = [
         PYTHON,
         "-c",

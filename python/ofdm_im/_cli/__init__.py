@@ -15,6 +15,11 @@ from . import bench, ber, grc, info, inspect, loopback, papr, plot, rx, tx
 from .parser import Parser
 from .signals import discard_output, interrupt_on_signals
 
+DESCRIPTION = "OFDM with index modulation for GNU Radio"
+EXIT_STATUS = (
+    "The exit status is 0 on success, 1 if a file did not arrive whole, 2 on any other "
+    "error, and 130 after Ctrl-C."
+)
 COMMANDS = {
     "info": info,
     "loopback": loopback,
@@ -36,7 +41,7 @@ def command_parser(name: str) -> Parser:
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = Parser("ofdm-im", "OFDM with index modulation for GNU Radio.")
+    parser = Parser("ofdm-im", f"{DESCRIPTION}.", epilog=EXIT_STATUS)
     parser.add_argument("--version", action="version", version=_native.version)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
@@ -52,7 +57,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0, or 1 if a file did not arrive whole, or 2 on any other error."""
+    """Returns the exit status."""
     args = parse(sys.argv[1:] if argv is None else argv)
     interrupt_on_signals()
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
