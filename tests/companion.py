@@ -55,7 +55,7 @@ class Flowgraph:
         self.set(block.name, **settings)
         return block.name
 
-    def set(self, name, **settings):
+    def set(self, name, /, **settings):
         for key, value in settings.items():
             self[name].params[key].set_value(value)
 

@@ -49,8 +49,9 @@ def test_the_stock_examples_and_the_link_decode_each_other(compiled, rng):
 
 
 def test_soft_decoding_example(compiled):
-    shell.run(sys.executable, compiled / "soft_decoding.py")
-    assert Path("decoded.txt").read_text() == "Soft bits, decoded by gr-fec.\n" * 60
+    line = "Soft bits, decoded by gr-fec.\n"
+    assert companion.run(compiled / "soft_decoding.py", "top.run()").stdout == line * 20
+    assert not list(compiled.glob("*.txt"))
 
 
 def test_own_selector_example():
@@ -69,12 +70,29 @@ def test_learned_detector_example(tmp_path):
     assert not result.stderr
 
 
+GAUGE_FOLLOWS = """
+from gnuradio import blocks
+wrong = blocks.probe_signal_f()
+top.connect(top.count, wrong)
+top.set_snr_db(0)
+top.start()
+until(lambda: wrong.level() > 5000 and top.ber_display.nitems_read(0))
+top.set_snr_db(30)
+until(lambda: wrong.level() == 0)
+"""
+
 # What each window must do, with its sliders moved as a user would.
 STEPS = {
     "active_carriers": """
+import numpy as np
+from gnuradio import blocks
+drawn = blocks.vector_sink_f()
+top.connect(top.sent_rows, drawn)
 top.start()
-top.set_snr_db(30)
-until(lambda: top.received_picture.nitems_read(0) >= 3 * top.im.carriers)
+size = top.symbols * top.im.carriers
+until(lambda: min(top.received_picture.nitems_read(0), len(drawn.data())) >= size)
+on = np.reshape(drawn.data()[:size], (top.im.subblocks, top.im.n, top.symbols)) > 0
+assert (on.sum(axis=1) == top.im.k).all(), "a column is a symbol"
 """,
     "adaptive": """
 import pmt
@@ -112,11 +130,7 @@ top.start()
 top.set_snr_db(25)
 until(lambda: top.received > 20)
 """,
-    "mapper_demapper": """
-top.start()
-top.set_snr_db(25)
-until(lambda: top.demapper.nitems_written(0) > 9999)
-""",
+    "mapper_demapper": GAUGE_FOLLOWS,
     "mimo": """
 top.set_snr_db(30)
 top.start()
@@ -124,16 +138,7 @@ until(lambda: top.received > 20)
 top.set_snr_db(3)
 until(lambda: top.bad_headers + top.bad_payloads > 5)
 """,
-    "spatial": """
-from gnuradio import blocks
-sent, got = blocks.vector_sink_b(), blocks.vector_sink_b()
-top.connect(top.throttle, sent)
-top.connect(top.demapper, got)
-top.set_snr_db(30)
-top.start()
-until(lambda: len(got.data()) > 2000)
-assert got.data()[:2000] == sent.data()[:2000]
-""",
+    "spatial": GAUGE_FOLLOWS,
 }
 
 
