@@ -10,11 +10,11 @@
 
 namespace gr::ofdm_im {
 
-//! What all lanes share in linear_lanes.cc: where the runs of run.h end, and their sizes.
+//! What all lanes share in lanes.cc: where the runs of run.h end, and their sizes.
 struct lane_plan {
     lane_plan(int n, int k);
 
-    //! Past this many carriers, linear_long.cc is as fast.
+    //! Past this many carriers, long.cc is as fast.
     static constexpr int max_n = 4096;
     //! Up to this many, a double holds C(n,k) with two bits to spare.
     static constexpr int one_double = 54;
