@@ -22,11 +22,6 @@ point_list qam_points(int levels)
     return points;
 }
 
-mode::term term_of(gr_complex point)
-{
-    return { 2 * point.real(), 2 * point.imag(), std::norm(point) };
-}
-
 bool splits_into_axes(const point_list& points, int low_bit_count)
 {
     const size_t low = low_bits(low_bit_count);

@@ -50,4 +50,9 @@ struct mode {
     int sign_axes = 0;
 };
 
+inline mode::term term_of(gr_complex point)
+{
+    return { 2 * point.real(), 2 * point.imag(), std::norm(point) };
+}
+
 } // namespace gr::ofdm_im

@@ -38,11 +38,7 @@ void score_carrier(const pair_search& search, const float* rows, floats* entry)
     const complexes coupling{ row(cross), row(cross + 1) };
     const floats lowest = hn::Set(df, -INFINITY);
     const gr_complex* const points = search.points.data();
-    const auto term = [](gr_complex x) {
-        return mode::term{ 2 * x.real(), 2 * x.imag(), std::norm(x) };
-    };
-    mode::term terms[pair_search::max_points + 1];
-    std::transform(points, points + search.points.size(), terms, term);
+    const mode::term* const terms = search.terms.data();
 
     floats best[2][pair_search::max_points]; // with each point of each stream
     for (const auto& one : search.modes)
@@ -183,6 +179,8 @@ pair_search::pair_search(const engine& source)
         modes.push_back({ int(points.size()), 0 });
         points.push_back(0);
     }
+    for (const gr_complex& point : points)
+        terms.push_back(term_of(point));
 }
 
 double pair_search::work() const

@@ -38,7 +38,8 @@ public:
     struct point_range {
         int first, bits;
     };
-    point_list points; //!< by mode and label
+    point_list points;             //!< by mode and label
+    std::vector<mode::term> terms; //!< of each point
     std::vector<point_range> modes;
     int most_bits = 0; //!< of a mode
 
