@@ -20,6 +20,20 @@ const gr_complex* gains_of(const pass_result& pass, size_t a, int tx)
                            : pass.channel.sum().antenna(a).gains().data();
 }
 
+int senders_of(const pass_result& pass)
+{
+    return pass.has_matrix ? pass.kind->senders.antennas : 1;
+}
+
+//! From the energy of gains_of() to that of a symbol. A matrix has no gains on the
+//! pilots, and its senders share the power.
+double energy_share(const carrier_map& carriers, const pass_result& pass)
+{
+    return pass.has_matrix
+               ? double(carriers.used_count) / (senders_of(pass) * carriers.data.size())
+               : 1;
+}
+
 //! Of a symbol's bins on all antennas, without the noise.
 double symbol_energy(const carrier_map& carriers,
                      const pass_result& pass,
@@ -28,16 +42,14 @@ double symbol_energy(const carrier_map& carriers,
     const combiner& sum = pass.channel.sum();
     if (weights.empty() && !pass.has_matrix)
         return sum.symbol_energy();
-    const int senders = pass.has_matrix ? pass.kind->senders.antennas : 1;
+    const int senders = senders_of(pass);
     double energy = 0;
     for (size_t a = 0; a < sum.antennas(); ++a)
         for (int tx = 0; tx < senders; ++tx)
             for (int c = 0; c < carriers.span; ++c)
                 energy += std::norm(gains_of(pass, a, tx)[c]) * carriers.used[c] *
                           (weights.empty() ? 1 : square(weights[c]));
-    return pass.has_matrix
-               ? energy * carriers.used_count / (senders * carriers.data.size())
-               : energy;
+    return energy * energy_share(carriers, pass);
 }
 
 //! From the gains that the pass tracked, on what the mix gave, to one antenna's own.
@@ -83,8 +95,7 @@ void note_antennas(const frame_layout& layout,
     const carrier_map& carriers = layout.carriers;
     const int fft_len = layout.fft_len, span = carriers.span,
               receivers = result.antenna_snr_db.size(), senders = result.tx_antennas;
-    const double share =
-        senders > 1 ? double(carriers.used_count) / (senders * carriers.data.size()) : 1;
+    const double share = energy_share(carriers, pass);
     result.channel.assign(receivers * senders * fft_len, 0);
     gr_complex* out = &result.channel[fft_len / 2 + carriers.lowest];
     scratch<gr_complex> gains(span);
@@ -126,7 +137,7 @@ void note_measurements(const frame_layout& layout,
     const float damage = pass.channel.worst_damage();
     result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 
-    result.tx_antennas = pass.has_matrix ? pass.kind->senders.antennas : 1;
+    result.tx_antennas = senders_of(pass);
     result.antenna_snr_db.assign(rx_antennas, result.snr_db);
     note_antennas(layout, start, pass, weights, result);
 }
