@@ -53,24 +53,22 @@ double symbol_energy(const carrier_map& carriers,
 }
 
 //! From the gains that the pass tracked, on what the mix gave, to one antenna's own.
-//! Returns the noise of its bins.
+//! \p undone is the mix's inverse. Returns the noise of its bins.
 double write_gains(const frame_layout& layout,
                    const preamble& start,
                    const pass_result& pass,
+                   const antenna_matrix& undone,
                    int rx,
                    int tx,
                    gr_complex* gains)
 {
     const int span = layout.carriers.span;
-    const auto undone =
-        start.mix.cancels ? std::optional(start.mix.inverse()) : std::nullopt;
     std::fill_n(gains, span, 0);
     double noise = 0;
     for (size_t a = 0; a < start.antennas.size(); ++a) {
         const tuning& fine = start.antennas[a].fine;
         const gr_complexd share =
-            (undone ? (*undone)[rx][fine.input] : rx == fine.input) /
-            (double(fine.gain) * layout.fft_len);
+            undone[rx][fine.input] / (double(fine.gain) * layout.fft_len);
         if (share == 0.0)
             continue;
         subtract_scaled(gains_of(pass, a, tx), gr_complex(-share), span, gains);
@@ -98,11 +96,12 @@ void note_antennas(const frame_layout& layout,
     const double share = energy_share(carriers, pass);
     result.channel.assign(receivers * senders * fft_len, 0);
     gr_complex* out = &result.channel[fft_len / 2 + carriers.lowest];
+    const antenna_matrix undone = start.mix.inverse();
     scratch<gr_complex> gains(span);
     for (int rx = 0; rx < receivers; ++rx) {
         double snr = 0;
         for (int tx = 0; tx < senders; ++tx) {
-            const double noise = write_gains(layout, start, pass, rx, tx, gains);
+            const double noise = write_gains(layout, start, pass, undone, rx, tx, gains);
             for (int c = 0; !weights.empty() && c < span; ++c)
                 gains[c] *= weights[c] * carriers.used[c];
             std::copy_n(gains.data(), span, out + (rx * senders + tx) * fft_len);
