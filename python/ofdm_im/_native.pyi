@@ -19,7 +19,6 @@ max_carriers: int
 max_payload: int
 max_rx_antennas: int
 packet_numbers: int
-air_format_version: int
 default_amplitude: float
 
 def simd_targets() -> list[str]: ...

@@ -142,7 +142,6 @@ void bind_format(py::module& m)
     m.attr("max_payload") = frame_format::max_payload;
     m.attr("max_rx_antennas") = max_rx_antennas;
     m.attr("packet_numbers") = packet_numbers;
-    m.attr("air_format_version") = frame_format::version;
     m.attr("default_amplitude") = frame_format::default_amplitude;
 }
 
