@@ -45,7 +45,7 @@ struct pending_frame {
 
 /*!
  * Decides how much care a frame gets: more only while it fails, and while the budget
- * lasts. demodulator.cc has the table of tries.
+ * lasts. demodulator.cc has the table of remedies.
  *
  * An I/Q image is the radio's, so the last one whose repair gave a packet is kept for
  * later frames. Beyond that, a frame only teaches the next which remedy to try first.

@@ -32,7 +32,7 @@ struct pass_settings {
     bool fading = false; //!< see gain_tracker::expect_fading()
     //! It follows the frequency, phase, level and timing from each symbol to the next.
     bool agile = false;
-    //! If not, it only measures, and by its pilots.
+    //! If not, it only measures.
     bool decodes = true;
     //! A failure is of no use to a later pass, so it may stop at the first sign of one.
     bool gives_up = true;

@@ -11,8 +11,9 @@ namespace gr::ofdm_im {
 /*!
  * Decides at the end of each period of the stream whether the front end should survey it.
  *
- * A stream whose frames all arrive gets no survey. Trouble gets a few at once. After
- * that, and in silence, one period in 32 gets one, unless the surveys bring packets.
+ * A stream whose frames all arrive gets no survey, unless they met a narrow signal. That
+ * and trouble get a few at once. After those, and in silence, one period in 32 gets one,
+ * unless the surveys bring packets.
  */
 class survey_plan
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Each function looks for one fault in a frame that has failed. If it finds one, it
-// improves the reader's repairs and returns true. Wrong decisions hide part of a fault,
-// so a call after the next pass finds more.
+// Each function looks for one fault in a frame. If it finds one, it improves the reader's
+// repairs and returns true. Wrong decisions hide part of a fault, so a call after the
+// next pass finds more.
 
 #include "receiver/repair/replay.h"
 #include "receiver/track/gain_tracker.h"

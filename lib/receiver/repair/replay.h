@@ -15,9 +15,9 @@ struct symbol_trace {
 };
 
 /*!
- * Goes back over a frame that has failed, with the channel that the last pass found, and
- * shows what that channel and the likeliest carriers leave unexplained. Symbols count
- * from sync word 1, and are read with the reader's repairs as they are at each call.
+ * Goes back over a frame, with the channel that the last pass found, and shows what that
+ * channel and the likeliest carriers leave unexplained. Symbols count from sync word 1,
+ * and are read with the reader's repairs as they are at each call.
  */
 class replay
 {
