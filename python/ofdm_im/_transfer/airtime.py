@@ -13,9 +13,7 @@ def link_samples(
 
     def burst(data_bytes: int) -> int:
         payload = bytes(HEADER_BYTES + data_bytes)
-        frame = waveform.modulate(payload, rolloff=shape.rolloff)
-        size = shape.pad_front + len(frame) + shape.pad_back
-        return size + -size % shape.pad_multiple
+        return shape.length_for(len(waveform.modulate(payload, rolloff=shape.rolloff)))
 
     step = min(packet_bytes - HEADER_BYTES, packets.size)
     last = (packets.size - 1) % step + 1 if step else 0

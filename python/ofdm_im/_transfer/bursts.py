@@ -26,6 +26,11 @@ class BurstShape:
         for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
             integer(name, getattr(self, name), least, 1 << 24)
 
+    def length_for(self, frame_samples: int) -> int:
+        """Of a burst, with all its zeros."""
+        size = self.pad_front + frame_samples + self.pad_back
+        return size + -size % self.pad_multiple
+
 
 def bursts_of(
     waveform: Waveform, shape: BurstShape, packets: Sender
@@ -39,11 +44,7 @@ def bursts_of(
                 rolloff=shape.rolloff,
                 peak=shape.peak,
             )
-            end = shape.pad_front + len(frame)
-            size = end + shape.pad_back
-            burst = silence(
-                size + -size % shape.pad_multiple, waveform.frames.tx_antennas
-            )
-            burst[shape.pad_front : end] = frame
+            burst = silence(shape.length_for(len(frame)), waveform.frames.tx_antennas)
+            burst[shape.pad_front : shape.pad_front + len(frame)] = frame
             yield burst
             advance(1)
