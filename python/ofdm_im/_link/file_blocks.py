@@ -10,10 +10,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from .._support.streams import connect_ports
 from .._support.values import integer, shown
 from .._transfer.chunks import sending
 from .._transfer.logged import LoggedReceipt, LoggedSender
-from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings, connect_ports
+from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings
 
 
 class file_tx(PacedTransmitter):

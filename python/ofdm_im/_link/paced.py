@@ -8,6 +8,7 @@ from gnuradio import gr
 from .. import _native
 from .._adaptive import adaptive_format
 from .._frame import checked_peak, frame_format
+from .._support.streams import connect_ports
 from .._support.values import integer, shown
 
 Format = frame_format | adaptive_format
@@ -43,11 +44,6 @@ class PacedTransmitter(gr.hier_block2):
 def antenna_inputs(rx_antennas: int) -> Any:
     count = integer("rx_antennas", rx_antennas, 1, _native.max_rx_antennas)
     return gr.io_signature(count, count, gr.sizeof_gr_complex)
-
-
-def connect_ports(top: Any, source: Any, sink: Any, count: int) -> None:
-    for port in range(count):
-        top.connect((source, port), (sink, port))
 
 
 def burst_settings(

@@ -4,8 +4,9 @@
 from gnuradio import gr
 
 from .. import _native
+from .._support.streams import connect_ports
 from .._support.values import integer
-from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings, connect_ports
+from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings
 
 
 class stream_tx(PacedTransmitter):

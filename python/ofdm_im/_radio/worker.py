@@ -23,7 +23,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._support.streams import deal, interleaved, silence
+from .._support.streams import connect_ports, deal, interleaved, silence
 from .._support.values import Samples
 from .device import LENGTH_TAG, Radio, open_sink, open_source
 
@@ -153,14 +153,13 @@ def _serve(radio: Radio, mode: str, descriptor: int, reports: TextIO) -> None:
         pipe = _FromRadio(FileIO(descriptor, "wb"), radio.channels)
         for port in range(radio.channels):
             device.set_min_output_buffer(port, 1 << 22)  # for the reader's pauses
-            top.connect((device, port), (pipe, port))
+        connect_ports(top, device, pipe, radio.channels)
     else:
         samples = os.fdopen(descriptor, "rb")
         if not samples.peek(1):
             return
         pipe = _ToRadio(samples, radio)
-        for port in range(radio.channels):
-            top.connect((pipe, port), (device, port))
+        connect_ports(top, pipe, device, radio.channels)
         if radio.driver == "uhd":
             top.msg_connect(device, "async_msgs", pipe, "events")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._support.streams import BUFFER, output_of
+from .._support.streams import BUFFER, connect_ports, output_of
 from .datatype import Datatype
 from .metadata import Metadata, is_real
 from .recording import Recording
@@ -25,7 +25,7 @@ def open_sound(path: Path, stack: contextlib.ExitStack) -> Recording:
     top, join = gr.top_block(), blocks.float_to_complex()
     for channel in range(source.channels()):
         source.set_min_output_buffer(channel, BUFFER)
-        top.connect((source, channel), (join, channel))
+    connect_ports(top, source, join, source.channels())
     pieces = stack.enter_context(contextlib.closing(output_of(top, join)))
     described = Metadata(datatype, samp_rate=source.sample_rate())
     return Recording(path, described, None, lambda: pieces)

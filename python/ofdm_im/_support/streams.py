@@ -35,6 +35,11 @@ def deal(piece: Samples, ports: Sequence[Samples]) -> None:
         port[: len(piece)] = channel
 
 
+def connect_ports(top: Any, source: Any, sink: Any, count: int) -> None:
+    for port in range(count):
+        top.connect((source, port), (sink, port))
+
+
 class _Inlet(gr.sync_block):
     def __init__(self, channels: int) -> None:
         super().__init__("inlet", None, [np.complex64] * channels)

@@ -15,6 +15,7 @@ from .._frame import frame_format
 from .._link.settings import Waveform, check_antennas
 from .._scheme import scheme
 from .._support.progress import progress
+from .._support.streams import connect_ports
 from .._support.values import integer
 from . import stock_chain
 from .chunks import Sender
@@ -59,8 +60,7 @@ def _connect(
     if f.tx_antennas > 1 or channel.rx_antennas > 1:
         gains = _gains(channel.rx_antennas, f.tx_antennas)
         paths = blocks.multiply_matrix_cc(gains, gr.TPP_DONT)
-        for antenna in range(f.tx_antennas):
-            top.connect((transmitter, antenna), (paths, antenna))
+        connect_ports(top, transmitter, paths, f.tx_antennas)
     for antenna in range(channel.rx_antennas):
         top.connect((paths, antenna), _model(channel, f, antenna), (receiver, antenna))
 
