@@ -31,8 +31,8 @@ def save_figure(figure: Any, path: Path) -> None:
         figure.savefig(file, format=path.suffix[1:].lower())
 
 
-def lighter(colour: str, share: float = 0.2) -> tuple[float, ...]:
-    """``share`` of the colour, on white."""
+def lighter(colour: str) -> tuple[float, ...]:
+    """A fifth of the colour, on white."""
     from matplotlib.colors import to_rgb
 
-    return tuple(1 - share * (1 - part) for part in to_rgb(colour))
+    return tuple(1 - 0.2 * (1 - part) for part in to_rgb(colour))
