@@ -3,7 +3,7 @@ label: OFDM-IM Drop-in Transmitter
 category: '[OFDM-IM]/Stock Chain'
 flags: [python]
 
-# The IDs after scheme are those of digital_ofdm_tx.
+# The IDs after scheme, but for peak, are those of digital_ofdm_tx.
 parameters:
 - id: running
   label: Warning

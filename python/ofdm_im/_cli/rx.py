@@ -18,7 +18,8 @@ from .._transfer.reassembly import Reassembly
 from .._transfer.reception import Reception, Setup
 from . import advice, live, options, printing, settings
 
-#: Only a file's samples can be gathered without keeping a packet waiting.
+#: As much as the threads share at once: longest_round in lib/receiver/scouts.h. Only a
+#: file's samples can be gathered without keeping a packet waiting.
 _THREADED_STEP = 1 << 18
 
 

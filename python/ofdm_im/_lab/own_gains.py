@@ -18,7 +18,7 @@ _SAMPLED_GAINS, _SAMPLED_PACKETS = 1 << 16, 256
 
 
 class OwnGains:
-    """Shapes have `Channel`'s five axes. The user sees the fourth only if it is not 1."""
+    """Shapes have `Fading`'s five axes. The user sees the fourth only if it is not 1."""
 
     def __init__(self, given: Any) -> None:
         self._given: Any = given if callable(given) else _finite("channel", given)
