@@ -32,7 +32,7 @@ def numbered(*numbers):
 )
 def test_every_byte_comes_back_and_the_flowgraph_ends(rng, f, rate, size, most):
     data, sender, receiver = rng.bytes(size), stream_tx(f, rate=rate), stream_rx(f)
-    channel = channels.channel_model(0.01, 0.003, block_tags=True)
+    channel = channels.channel_model(0.01, 0.003, noise_seed=1, block_tags=True)
     sink = flow.run(flow.source(data), sender, channel, receiver, most=most)
     assert bytes(sink.data()) == data
     assert (receiver.packets(), receiver.lost(), sink.tags()) == (sender.packets(), 0, [])

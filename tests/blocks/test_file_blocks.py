@@ -57,7 +57,8 @@ def test_three_blocks_move_a_file_and_end(rng, f, rate, size):
     Path("sent").write_bytes(data)
     sender = file_tx(f, "sent", rate=rate)
     assert sender.progress() == 0
-    receiver = run(sender, channels.channel_model(0.01, 0.003), file_rx(f, "got"))
+    channel = channels.channel_model(0.01, 0.003, noise_seed=1)
+    receiver = run(sender, channel, file_rx(f, "got"))
     assert Path("got").read_bytes() == data
     assert (sender.progress(), receiver.progress(), receiver.intact()) == (1, 1, True)
     assert sender.packets() == max(1, -(-size // 970))
