@@ -30,7 +30,9 @@ def test_antennas_add_their_snrs(rng, rate, taps, gain_db):
 
 
 def test_one_row_is_one_antenna(rng):
-    y = air.channel(rng, frames(rng, 4, 5)[1], 8, 0.3)
+    sent, x = frames(rng, 4, 5)
+    y = air.channel(rng, x, 8, 0.3)
+    assert air.received(LADDER, y) == sent
     for flat, row in zip(LADDER.demodulate(y), LADDER.demodulate(y[None]), strict=True):
         assert (flat.payload, flat.snr_db) == (row.payload, row.snr_db)
         assert row.channel.shape == (64,) and row.antenna_snr_db == (row.snr_db,)
