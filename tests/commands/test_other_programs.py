@@ -154,7 +154,9 @@ def test_every_sample_of_a_wav_comes_and_nothing_else(cli, sent, x, change, warn
 def test_a_wav_in_a_pipe_needs_no_flags(cli, sent, x):
     def pipe(data, status):
         os.mkfifo("pipe")
-        threading.Thread(target=Path("pipe").write_bytes, args=[data]).start()
+        threading.Thread(
+            target=Path("pipe").write_bytes, args=[data], daemon=True
+        ).start()
         said = cli("rx pipe got --link-rate 1M", status=status).err
         Path("pipe").unlink()
         return said
