@@ -9,14 +9,13 @@ from envelope import peaks_of
 
 
 @pytest.mark.parametrize("band", ["", "--samp-rate 4M --link-rate 1M --offset-hz 500k"])
-def test_the_recording_reaches_the_peak_and_is_read(cli, rng, band):
-    Path("file").write_bytes(rng.bytes(5000))
-    cli(f"tx file air.cf32 --rate 4 --peak 0.95 {band}")
+def test_the_recording_reaches_the_peak_and_is_read(cli, sent, band):
+    cli(f"tx sent air.cf32 --rate 4 --peak 0.95 {band}")
     samples = np.fromfile("air.cf32", np.complex64)
     assert peaks_of([samples]) == pytest.approx(0.95, rel=0.03)
     assert np.std(samples) > 0.5
     cli(f"rx air.cf32 copy {band}")
-    assert Path("copy").read_bytes() == Path("file").read_bytes()
+    assert Path("copy").read_bytes() == sent
 
 
 def test_a_bad_peak_leaves_no_recording(cli):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import shell
-from drawing import labels
+from drawing import curves, labels
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli import main
 from gnuradio.ofdm_im._lab.results import read_results
@@ -93,7 +93,7 @@ def test_anothers_values_lie_over_ours(drawn, content):
     Path("paper.csv").write_bytes(content)
     figure = drawn("plot", RELEASED / "ber.json", "paper.csv", "--panels", "BER")
     assert labels(figure)[2] == "paper"
-    assert figure.axes[0].lines[2].get_xydata().tolist() == [[0, 0.2], [5, 0.07]]
+    assert curves(figure)[2] == [[0, 0.2], [5, 0.07]]
 
 
 @pytest.mark.parametrize(
@@ -122,10 +122,7 @@ def test_two_curves_in_any_layout(drawn, content, names):
     Path("own.csv").write_text(content)
     figure = drawn("plot", "own.csv")
     assert labels(figure) == names
-    assert [line.get_xydata().tolist() for line in figure.axes[0].lines] == [
-        [[0, 0.1], [5, 0.01]],
-        [[0, 0.2], [5, 0.02]],
-    ]
+    assert curves(figure) == [[[0, 0.1], [5, 0.01]], [[0, 0.2], [5, 0.02]]]
 
 
 def test_curves_without_names_get_a_warning(drawn, capsys):
