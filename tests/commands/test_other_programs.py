@@ -167,7 +167,7 @@ def test_a_wav_in_a_pipe_needs_no_flags(cli, sent, x):
 
 
 def test_a_wav_that_cannot_be_used_says_why(cli, x):
-    data = write_wav("a.wav", x[:6000], 3)
+    write_wav("a.wav", x[:6000], 3)
     assert "3 channels" in cli("rx a.wav got", status=2).err
     data = write_wav("a.wav", x)
     for damaged in data[:30], data[:12] + data[36:], data[:32] + bytes(2) + data[34:]:

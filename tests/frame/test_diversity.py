@@ -15,9 +15,9 @@ FOUR = [[[1]], [[1j]], [[-1]], [[0.6 + 0.8j]]]
 THRESHOLD_DB = {0: -2.3, 4: 5.4, 8: 12.6}
 
 
-def frames(rng, rate, count=30, size=500, gap=400, f=LADDER):
+def frames(rng, rate, count=30, size=500, gap=400):
     sent = air.payloads(rng, count, size)
-    return sent, np.concatenate([air.after(gap, f.modulate(p, rate)) for p in sent])
+    return sent, np.concatenate([air.after(gap, LADDER.modulate(p, rate)) for p in sent])
 
 
 @pytest.mark.parametrize(("taps", "gain_db"), [(TWO, 2), (FOUR, 3.6)])
