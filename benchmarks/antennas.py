@@ -81,6 +81,7 @@ def speed_over(f: Any, taps: Samples, unit: Any, snr_db: float, **rate: int) -> 
 
         return seconds
 
+    # Where the taps are all 0, the one antenna hears only noise too.
     one, several = timer(unit, taps.any() * flat(len(taps), 1)), timer(f, taps)
     return float(np.median([one() / several() for _ in range(9)]))
 

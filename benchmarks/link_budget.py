@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Searches for the input that the receiver reads slowest, and for its longest call."""
+"""Searches for the input that the receiver reads slowest, and for its longest call.
+
+The tests use ``Input`` too.
+"""
 
 import dataclasses
 import math
