@@ -114,6 +114,8 @@ const modulator::prepared_kind& modulator::prepared(int kind)
             load_sync_word(word, antenna, fresh.level);
             out = write_bins(fresh.level, { fresh.level.noise }, out);
         }
+    if (d_limiter)
+        d_limiter->forget();
     return d_prepared[kind] = std::move(fresh);
 }
 

@@ -49,6 +49,9 @@ public:
     const gr_complex*
     limit(const gr_complex* bins, const clipping& level, tolerance stands);
 
+    //! Forgets the symbols so far, which belong to no burst.
+    void forget() { d_highest = 0; }
+
     //! The highest point of the burst that has been made of the symbols since the last
     //! call.
     float finish(const gr_complex* burst, size_t count);

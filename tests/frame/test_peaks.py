@@ -135,6 +135,12 @@ def test_calls_do_not_affect_one_another(rng):
     assert np.array_equal(f.modulate(payload, 0, 7, peak=1), f.modulate(payload, peak=1))
 
 
+@pytest.mark.parametrize("byte", range(4))
+def test_the_first_burst_is_like_the_next_where_a_sync_word_is_highest(byte):
+    f = frame_format(scheme(48, 24))
+    assert np.array_equal(*(f.modulate(bytes([byte]), peak=1) for _ in range(2)))
+
+
 @pytest.mark.parametrize("peak", [0, -1, 1.01, math.nan, math.inf, "high"])
 def test_a_bad_peak_is_refused(peak):
     with pytest.raises(ValueError, match="peak = "):
