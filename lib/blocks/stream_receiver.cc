@@ -37,11 +37,11 @@ private:
     {
         const int skipped = (p.number - d_next_number + packet_numbers) % packet_numbers;
         tag_list tags;
+        if (skipped == packet_numbers - 1 && p.payload == d_last_payload)
+            return d_logger->warn("left out a repeat of packet {:d}", p.number);
         if (p.number == 0 && skipped >= packet_numbers / 2) {
             d_logger->warn("the sender started anew at byte {:d}", d_bytes);
             tags.emplace_back(d_lost_key, 0);
-        } else if (skipped == packet_numbers - 1 && p.payload == d_last_payload) {
-            return d_logger->warn("left out a repeat of packet {:d}", p.number);
         } else if (skipped > 0) {
             count_hole(skipped);
             tags.emplace_back(d_lost_key, skipped);

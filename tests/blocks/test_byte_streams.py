@@ -118,6 +118,10 @@ def test_a_repeat_is_left_out_and_a_new_sender_is_no_loss(capfd):
     assert "started anew at byte 6" in said
 
 
+def test_a_repeat_of_packet_0_is_no_new_sender():
+    assert hear(numbered(0, 0, 1)) == (b"\0\0\0\1", [], 0)
+
+
 def test_a_weak_link_marks_every_hole_and_logs_few_lines(rng, capfd):
     sent = air.payloads(rng, 500, 100)
     y = air.channel(rng, air.stream(DEFAULT, sent), 7.5)
