@@ -173,6 +173,12 @@ def test_a_subclasss_own_methods_are_used(s, options, expected):
     assert pickle.loads(pickle.dumps(s)) == s
 
 
+def test_a_subclass_in_a_module_named_like_ours():
+    kind = type("theirs", (always_zero,), {"__module__": "gnuradio.ofdm_im_learned"})
+    (point,) = ber(kind(4, subblocks=12), 40, **FADING)
+    assert point.ber == pytest.approx(0.5, abs=0.02)
+
+
 def test_soft_decoding_takes_a_subclasss_llr():
     assert ber(doubting(48, 48), 40, fec="conv", **FADING)[0].per == 1
     with pytest.raises(ValueError, match="own demap, but soft decoding takes llr"):

@@ -124,7 +124,7 @@ class Immutable:
     @classmethod
     def _own_class(cls) -> Any:
         """This class, or for a user's subclass the one of ours that it extends."""
-        package = __name__.rsplit(".", 2)[0]
+        package = __name__.rsplit(".", 2)[0] + "."
         return next(c for c in cls.__mro__ if c.__module__.startswith(package))
 
     def __reduce__(self) -> tuple[Any, ...]:
