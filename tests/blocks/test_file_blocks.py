@@ -180,6 +180,8 @@ def test_names_stay_text(data, log):
         (lambda: file_tx(DEFAULT.scheme, "sent"), "is a scheme"),
         (lambda: file_tx(DEFAULT, "sent", 30), "packet_bytes = 30"),
         (lambda: file_tx(DEFAULT, "sent", repair=25), "repair = 25"),
+        (lambda: file_tx(DEFAULT, "sent", repair="0.25"), "repair = .*must be a number"),
+        (lambda: file_tx(DEFAULT, "sent", amplitude="x"), "amplitude = .*be a number"),
         (lambda: file_tx(DEFAULT, "sent", repeat=0), "repeat = 0"),
         (lambda: file_tx(DEFAULT, "sent", rate=4), "adaptive_format"),
         (lambda: file_tx(LADDER, "sent", rate=14), "rate = 14"),

@@ -9,7 +9,7 @@ from .. import _native
 from .._adaptive import adaptive_format
 from .._frame import checked_peak, frame_format
 from .._support.streams import connect_ports
-from .._support.values import integer, shown
+from .._support.values import integer, real, shown
 
 Format = frame_format | adaptive_format
 
@@ -61,7 +61,7 @@ def burst_settings(
             f'length_tag_key = {shown(length_tag_key)}: must be the name of a tag, or ""'
         )
     return _native.burst_settings(
-        amplitude,
+        real("amplitude", amplitude),
         length_tag_key,
         integer("pad_front", pad_front),
         integer("pad_back", pad_back),

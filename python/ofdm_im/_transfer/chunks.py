@@ -16,7 +16,7 @@ from typing import IO
 
 from .. import _native
 from .._support.output import open_input
-from .._support.values import integer
+from .._support.values import integer, real
 from . import repair
 
 MAGIC, REPAIR_MAGIC = b"F\x01", b"F\x02"
@@ -75,7 +75,7 @@ class Sender:
 
     def add_repair(self, share: float, spool: IO[bytes]) -> None:
         """The symbols are made now, because a radio could not wait for them."""
-        if not 0 <= share <= repair.MOST_SHARE:
+        if not 0 <= real("repair", share) <= repair.MOST_SHARE:
             raise ValueError(
                 f"repair = {share:g}: must be from 0 to {repair.MOST_SHARE}, such as "
                 "0.25 for a quarter more packets"
