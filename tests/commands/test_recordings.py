@@ -227,7 +227,7 @@ def test_bad_metadata_names_the_cause(cli, sent, fields, cause):
         ("a.sigmf-meta", b'{"global": {,', "not valid JSON"),
         ("a.sigmf-meta", b"[]", '"global"'),
         ("a.sigmf-meta", b'{"global": {}}', "core:datatype is missing"),
-        ("a.sigmf-meta", b"[" * 100_000, "recursion"),
+        ("a.sigmf-meta", b"[" * 100_000, "nested too deeply"),
         ("a.sigmf-data", b"", "a.sigmf-meta: No such file"),
         ("a.sigmf", b"not a tar file", "not a whole SigMF archive"),
         ("a.sigmf.zip", b"not a zip file", "not a whole SigMF archive"),

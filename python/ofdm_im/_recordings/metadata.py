@@ -98,7 +98,9 @@ def load(file: BinaryIO, name: object) -> Metadata:
         return _interpret(document["global"], document.get("captures") or ())
     except json.JSONDecodeError as error:
         raise ValueError(f"{name} is not valid JSON: {error}") from None
-    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+    except RecursionError:
+        raise ValueError(f"{name} is nested too deeply") from None
+    except (ValueError, TypeError, AttributeError) as error:
         raise ValueError(f"{name}: {error}") from None
 
 
