@@ -39,9 +39,9 @@ class Flowgraph:
     def use(self, language):
         """With no window, and running to its end."""
         options = self.graph.options_block
-        options.params["output_language"].set_value(language)
-        options.params["generate_options"].set_value("no_gui")
-        options.rewrite()  # a newer Companion has other fields for each of those
+        for key, value in ("output_language", language), ("generate_options", "no_gui"):
+            options.params[key].set_value(value)
+            options.rewrite()  # a newer Companion has other fields for each of those
         options.params["id"].set_value("made")
         options.params["run_options"].set_value("run")
 

@@ -98,6 +98,8 @@ def check(folder, prefix, run):
         program = [sys.executable, graph.generate(place)]
         if language == "cpp":
             build = program[1] / "build"
+            for file in program[1].glob("made.?pp"):  # a fault of newer Companions
+                file.write_text(file.read_text().replace('active = "20"', "active = 20"))
             run("cmake", "-S", build.parent, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
             run("cmake", "--build", build)
             program = [build / "made"]

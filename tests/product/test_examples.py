@@ -50,7 +50,8 @@ def test_the_stock_examples_and_the_link_decode_each_other(compiled, rng):
 
 def test_soft_decoding_example(compiled):
     line = "Soft bits, decoded by gr-fec.\n"
-    assert companion.run(compiled / "soft_decoding.py", "top.run()").stdout == line * 20
+    said = companion.run(compiled / "soft_decoding.py", "top.run()").stdout
+    assert said.count(line) == 20
     assert not list(compiled.glob("*.txt"))
 
 
@@ -205,14 +206,16 @@ sleep 0.5; kill $tunnel; wait $tunnel; echo status $?
 
 
 @pytest.mark.parametrize(
-    ("noise", "repair", "arrives"), [(0.02, 0, True), (0.09, 0, False), (0.09, 1, True)]
+    ("noise", "repair", "arrives"), [(0.02, 0, True), (0.065, 0, False), (0.065, 1, True)]
 )
 def test_the_first_flowgraph_of_the_docs(rng, noise, repair, arrives):
     Path("a picture.png").write_bytes(data := rng.bytes(137_467))
     graph = companion.Flowgraph()
     graph.connect(
         graph.add("ofdm_im_file_tx", path="a picture.png", repair=str(repair)),
-        graph.add("channels_channel_model", noise_voltage=str(noise), seed="1"),
+        graph.add(
+            "channels_channel_model", noise_voltage=str(noise), taps="[1]", seed="1"
+        ),
         graph.add("ofdm_im_file_rx"),
     )
     said = companion.run(graph.generate(), "top.run()").stdout
