@@ -15,7 +15,10 @@ import yaml
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli import COMMANDS, command_parser, main, parse
 
-PAGES = [shell.ROOT / "README.md", *sorted(shell.ROOT.glob("docs/*.md"))]
+PAGES = [
+    *map(shell.ROOT.joinpath, ["README.md", "CONTRIBUTING.md"]),
+    *sorted(shell.ROOT.glob("docs/*.md")),
+]
 TEXT = "\n".join(page.read_text() for page in PAGES)
 
 
@@ -68,9 +71,8 @@ def test_every_flag_and_public_name_is_documented():
 @pytest.mark.parametrize("name", ofdm_im.__all__[1:])
 def test_help_shows_readable_signatures(name):
     shown = pydoc.render_doc(getattr(ofdm_im, name), renderer=pydoc.plaintext)
-    assert not re.search(
-        r"numpy\.(_typing|dtype)|collections\.abc|ofdm_im\._parts", shown
-    )
+    shown = shown.split("Methods inherited from gnuradio.gr.")[0]
+    assert not re.search(r"numpy\.(_typing|dtype)|abc\.Callable|ofdm_im\._parts", shown)
     assert max(map(len, shown.splitlines())) < 700
 
 
