@@ -9,11 +9,13 @@ import math
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from common import noise
 from gnuradio import ofdm_im
+from gnuradio.ofdm_im._support.figures import GRID_COLOUR, new_figure, save_figure
 from numpy.typing import NDArray
 
 SIZES = (4, 8, 16, 48, 64, 256, 1024, 4096, 16384)
@@ -41,6 +43,9 @@ FAMILIES: dict[str, Callable[[int], Any]] = {
     "multiple-mode": ofdm_im.multi_mode_scheme,
     "spatial, 2 rx": ofdm_im.spatial_scheme,
 }
+
+#: The picture has the common choices, and the slowest.
+DRAWN = "bpsk", "256qam", "qpsk, arithmetic", "qpsk, spread", "multiple-mode"
 
 
 def least_time(call: Callable[[], object], seconds: float) -> float:
@@ -97,27 +102,20 @@ def figure_of(ns: float) -> str:
 
 
 def draw(times: NDArray[np.float64], path: str) -> None:
-    from matplotlib.colors import LogNorm
-    from matplotlib.figure import Figure
-
-    figure = Figure((12, 9), dpi=100, layout="constrained")
-    figure.suptitle(
-        "Nanoseconds a carrier, in Rayleigh fading. k = n/2 unless it is given."
-    )
-    *panels, spare = figure.subplots(2, 3, sharey=True).ravel()
-    for panel, call, table in zip(panels, CALLS, times.transpose(2, 0, 1), strict=True):
-        image = panel.imshow(table, "YlOrRd", LogNorm(1, 1000), aspect="auto")
-        panel.set(title=call, xlabel="n")
-        panel.set_xticks(range(len(SIZES)), map(str, SIZES), fontsize=8)
-        panel.set_yticks(range(len(FAMILIES)), FAMILIES, fontsize=9)
-        for (row, column), ns in np.ndenumerate(table):
-            color = "white" if ns > 100 else "black"
-            panel.text(
-                column, row, figure_of(ns), color=color, size=8, ha="center", va="center"
-            )
-    spare.set_axis_off()
-    figure.colorbar(image, spare.inset_axes((0.1, 0, 0.06, 1)), label="ns a carrier")
-    figure.savefig(path)
+    figure = new_figure(9.5, 3.8)
+    figure.suptitle("In Rayleigh fading, with k = n/2, on one core")
+    panels = figure.subplots(1, 3, sharey=True)
+    for panel, call in zip(panels, CALLS[::2], strict=True):
+        for name, marker in zip(DRAWN, "osD^v", strict=True):
+            ns = times[list(FAMILIES).index(name), :, CALLS.index(call)]
+            panel.loglog(SIZES, ns, marker=marker, ms=4, label=name)
+        panel.set(title=call.partition(",")[0].capitalize(), xlabel="n")
+        panel.xaxis.set_major_formatter("{x:,g}")
+        panel.grid(color=GRID_COLOUR)
+    panels[0].set_ylabel("Nanoseconds a carrier")
+    panels[0].yaxis.set_major_formatter("{x:,g}")
+    panels[0].legend()
+    save_figure(figure, Path(path))
 
 
 def main(picture: str | None = None) -> None:
