@@ -65,6 +65,7 @@ def test_every_dialog_has_help_and_says_what_a_slider_can_change(kind):
         ("transmitter", {}, []),
         ("transmitter", {"amplitude": "0.1 + rate / 100"}, ["transmitter"]),
         ("transmitter", {"length_tag_key": '"rate"', "comment": "rate"}, []),
+        ("transmitter", {"length_tag_key": "rate.of a packet"}, []),
         ("im", {"k": "active"}, ["im"]),
     ],
 )
@@ -74,9 +75,20 @@ def test_a_warning_shows_only_where_a_slider_has_no_effect(block, settings, warn
     graph.add("ofdm_im_scheme", "im")
     graph.add("ofdm_im_frame_format", "another", scheme="im")
     graph.set(block, **settings)
+    assert warned_blocks(graph) == warned
+
+
+@pytest.mark.parametrize(
+    "example", sorted(shell.ROOT.glob("examples/*.grc")), ids=lambda path: path.stem
+)
+def test_no_example_shows_that_warning(example):
+    assert warned_blocks(companion.Flowgraph(example)) == []
+
+
+def warned_blocks(graph):
     assert graph.errors() == []
     ours = [each for each in graph.graph.blocks if "running" in each.params]
-    assert [b.name for b in ours if b.params["running"].hide != "all"] == warned
+    return [b.name for b in ours if b.params["running"].hide != "all"]
 
 
 @pytest.mark.parametrize("kind", BLOCKS)

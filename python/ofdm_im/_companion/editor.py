@@ -7,7 +7,6 @@ found on the stack. Should a later Companion hide it, each function does without
 
 import ast
 import inspect
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -57,17 +56,24 @@ def depends_on(
     blocks = {b.name: b for b in field.parent_flowgraph.get_enabled_blocks()}
     waiting = [field]
     while waiting:
-        each = waiting.pop()
-        is_text = each.key in ("id", "comment", "alias") or each.is_enum()
-        for name in (
-            () if is_text else re.findall(r"(?<![\w.'\"])[A-Za-z_]\w*", each.value)
-        ):
+        for name in _names_in(waiting.pop()):
             if (block := blocks.pop(name, None)) is None or (skip and skip(block)):
                 continue
             if is_sought(block):
                 return True
             waiting += block.params.values() if block.is_variable else ()
     return False
+
+
+def _names_in(field: Any) -> list[str]:
+    """None in a field that Companion takes as text, such as the file received.bin."""
+    if field.key in ("id", "comment", "alias") or field.is_enum():
+        return []
+    try:
+        nodes = ast.walk(ast.parse(field.to_code().strip()))
+    except (SyntaxError, ValueError):
+        return []
+    return [node.id for node in nodes if isinstance(node, ast.Name)]
 
 
 def is_ours(block: Any) -> bool:
