@@ -45,6 +45,9 @@ target_compile_definitions(gnuradio-ofdm_im PRIVATE "HWY_DISABLED_TARGETS=(~(${t
 target_compile_options(gnuradio-ofdm_im PRIVATE
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno -fno-trapping-math
     -fopenmp-simd)
+# "omp simd" only permits vectors, but Clang warns of each loop that it leaves scalar.
+target_compile_options(gnuradio-ofdm_im PRIVATE
+    $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 if(APPLE) # for as_limbs()
     target_compile_options(gnuradio-ofdm_im PRIVATE -fno-strict-aliasing)
 endif()

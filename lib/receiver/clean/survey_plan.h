@@ -43,8 +43,8 @@ public:
     {
         d_credit = std::min(d_credit + 1, most);
         const bool packets = std::exchange(d_packets, false),
-                   trouble = std::exchange(d_trouble, std::nullopt).has_value() |
-                             std::exchange(d_narrow_signal, false);
+                   narrow = std::exchange(d_narrow_signal, false),
+                   trouble = std::exchange(d_trouble, std::nullopt) || narrow;
         const bool wanted = trouble ? d_credit >= cost || last
                                     : d_credit == most && (!packets || (active && !last));
         d_credit -= wanted ? cost : 0;
