@@ -25,7 +25,9 @@ def platform():
         parts = gr.major_version(), gr.api_version(), gr.minor_version()
         made = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
         stock = Path(gr.prefix()) / "share/gnuradio/grc/blocks"
-        made.build_library([str(stock), str(shell.ROOT / "grc")])
+        # Its reader of docstrings is a process that would outlive that HOME.
+        with mock.patch.object(made._docstring_extractor, "start"):
+            made.build_library([str(stock), str(shell.ROOT / "grc")])
     return made
 
 
