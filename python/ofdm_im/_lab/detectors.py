@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native, _scheme
 from .._scheme import scheme
-from .._support.values import Bits, Samples, choice, shown
+from .._support.values import Bits, Samples, as_array, choice, shown
 from .kinds import AnyScheme, overrides
 
 Soft = NDArray[np.float32]
@@ -158,10 +158,7 @@ def _of_function(
 
 
 def _shaped(source: str, result: Any, shape: tuple[int, int]) -> NDArray[Any]:
-    try:
-        values = np.asarray(result)
-    except ValueError:
-        values = np.array(None)
+    values = as_array(result)
     if values.dtype.kind not in "biuf":
         raise ValueError(f"{source} gave {shown(result)}: must be an array of real bits")
     if values.shape != shape:

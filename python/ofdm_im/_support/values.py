@@ -87,11 +87,16 @@ def choice(name: str, value: Any, allowed: tuple[str, ...]) -> str:
     raise ValueError(f"{name} = {shown(value)}: must be one of {', '.join(allowed)}")
 
 
-def samples(name: str, values: ArrayLike) -> Samples:
+def as_array(values: Any) -> NDArray[Any]:
+    """Ragged rows give the dtype object, which a check of the dtype then refuses."""
     try:
-        array = np.asarray(values)
+        return np.asarray(values)
     except ValueError:
-        array = np.array(None)
+        return np.array(None)
+
+
+def samples(name: str, values: ArrayLike) -> Samples:
+    array = as_array(values)
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} = {shown(values)}: must be an array of numbers")
     with np.errstate(over="ignore", invalid="ignore"):
