@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native, _scheme
 from .._support.values import integer, shown
 from .kinds import mapped
-from .trial import random_bits
+from .trial import checked_seed, random_bits
 from .workers import in_order, pool
 
 DEFINITION = "a symbol's highest power over its own mean"
@@ -45,7 +45,7 @@ def papr(
         raise ValueError(f"scheme = {shown(scheme)}: must be one scheme with carriers")
     ratios = np.empty(integer("symbols", symbols, 1, _MOST_SYMBOLS), np.float32)
     oversample = integer("oversample", oversample, 1, 16)
-    seed = integer("seed", seed, 0, 2**64 - 1)
+    seed = checked_seed(seed)
     step = max(1, _CARRIERS_AT_ONCE // scheme.carriers)
 
     def fill(first: int) -> None:

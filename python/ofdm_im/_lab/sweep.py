@@ -27,7 +27,7 @@ from .point import MAX_LEVEL_DB, SNR_DEFINITIONS, with_settings
 # Pickles of release 1 look for it here.
 from .point import ber_point as ber_point
 from .theory import Theory
-from .trial import Tallies, Trial
+from .trial import Tallies, Trial, checked_seed
 from .workers import Submit, in_order, pool
 
 # snr_db is required unless ebn0_db is given, and the signature shows it as released.
@@ -192,7 +192,7 @@ class Sweep:
             "decoding": choice("decoding", decoding, ("soft", "hard")),
             "detector": checked_detector(detector),
             "packet_bytes": integer("packet_bytes", packet_bytes, 1, 4095),
-            "seed": integer("seed", seed, 0, 2**64 - 1),
+            "seed": checked_seed(seed),
         }
         named = labelled(schemes, flag("plain", plain))
         on_carriers = any(isinstance(s, scheme) for s in named.values())

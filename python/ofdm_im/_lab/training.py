@@ -11,7 +11,7 @@ from .channel import Channel
 from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .kinds import AnyScheme, mapped, width_of
 from .point import MAX_LEVEL_DB
-from .trial import MAX_GAINS, TRAINING_JOB, Trial, by_symbol, random_bits
+from .trial import MAX_GAINS, TRAINING_JOB, Trial, by_symbol, checked_seed, random_bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def simulate(
             cfo_carriers=cfo_carriers,
             doppler_carriers=doppler_carriers,
         ),
-        seed=integer("seed", seed, 0, 2**64 - 1),
+        seed=checked_seed(seed),
         snr_db=bounded("snr_db", snr_db, -MAX_LEVEL_DB, MAX_LEVEL_DB),
     )
     trial.check_channel()

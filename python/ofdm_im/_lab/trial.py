@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._parts.code import BitCode, PacketCode, bits_per_carrier
 from .._scheme import scheme
-from .._support.values import Bits, Samples
+from .._support.values import Bits, Samples, integer
 from .channel import Channel
 from .detectors import Detect, Detector, detect_with, is_own
 from .kinds import AnyScheme, mapped, overrides, width_of
@@ -234,6 +234,10 @@ class Trial:
             symbols=tally(wrong_symbols, symbols, symbols),
             packets=Tally.of(failed.astype(np.int64), 1),
         )
+
+
+def checked_seed(seed: int) -> int:
+    return integer("seed", seed, 0, 2**64 - 1)
 
 
 def by_symbol(values: Samples) -> Samples:
