@@ -38,10 +38,12 @@ class Page:
 
     def check(self, texts: Iterable[str]) -> None:
         """matplotlib would find a wrong formula only when the figure is saved."""
-        for text in texts if self._math else ():
-            new_figure(1, 1)
-            from matplotlib.mathtext import MathTextParser
+        if not self._math:
+            return
+        new_figure(1, 1)  # which says if matplotlib is missing
+        from matplotlib.mathtext import MathTextParser
 
+        for text in texts:
             try:
                 for formula in _FORMULA.findall(text):
                     MathTextParser("path").parse(formula)
