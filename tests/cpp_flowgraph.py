@@ -46,9 +46,7 @@ def in_hdlc(data):
 def flowgraph():
     """Each part leaves what it sent in NAME.sent, and what it read in NAME.got."""
     graph = companion.Flowgraph()
-
-    def add(kind, name=None, **settings):
-        return graph.add(kind, name, **{key: str(v) for key, v in settings.items()})
+    add = graph.add
 
     def source(name="data"):
         return add("blocks_file_source", type="byte", file=f'"{name}"', repeat=False)
