@@ -73,6 +73,9 @@ def test_help_shows_readable_signatures(name):
     shown = pydoc.render_doc(getattr(ofdm_im, name), renderer=pydoc.plaintext)
     shown = shown.split("Methods inherited from gnuradio.gr.")[0]
     assert not re.search(r"numpy\.(_typing|dtype)|abc\.Callable|ofdm_im\._parts", shown)
+    # The compiled blocks' signatures are pybind11's, whose version 3 names this module.
+    if not getattr(ofdm_im, name).__module__.endswith("._native"):
+        assert "collections.abc" not in shown
     assert max(map(len, shown.splitlines())) < 700
 
 
