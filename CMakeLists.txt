@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 project(gr-ofdm_im VERSION 1.2.0 LANGUAGES CXX C)
 
 if(WIN32)

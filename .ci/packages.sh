@@ -39,7 +39,7 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
     local missing=()
     need() { "${@:2}" >/dev/null 2>&1 || missing+=("$1"); }
     need "a C++17 compiler" has "${CXX:-c++}"
-    need "CMake 3.18 or later" has cmake
+    need "CMake 3.19 or later" has cmake
     has ninja || need "Ninja or Make" has make
     need "pkg-config" has pkg-config
     need "GNU Radio 3.10.5 or later, with its headers" \

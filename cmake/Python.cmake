@@ -49,12 +49,15 @@ if(NOT GNURADIO_PYBIND MATCHES "^([0-9]+)\\.([0-9]+)\\.[0-9]+")
 endif()
 set(OFDM_IM_PYBIND_DEFINITIONS
     GNURADIO_PYBIND_MAJOR=${CMAKE_MATCH_1} GNURADIO_PYBIND_MINOR=${CMAKE_MATCH_2})
+# Any patch release will do: conda's GNU Radio brings a later one than it was built with.
+set(series ${CMAKE_MATCH_1}.${CMAKE_MATCH_2})
 set(PYBIND11_NOPYTHON ON)
-find_package(pybind11 ${CMAKE_MATCH_0} EXACT CONFIG QUIET)
+find_package(pybind11 ${series}.0...${series}.99 CONFIG QUIET)
 if(NOT pybind11_FOUND)
     message(FATAL_ERROR
-        "GNU Radio was built with pybind11 ${GNURADIO_PYBIND}, which was not found. Install "
-        "it (on Debian: apt install pybind11-dev), or set -Dpybind11_DIR to its CMake folder.")
+        "GNU Radio was built with pybind11 ${GNURADIO_PYBIND}, and no ${series} was found. "
+        "Install it (apt install pybind11-dev, or conda install pybind11=${series}), or set "
+        "-Dpybind11_DIR to its CMake folder.")
 endif()
 
 # pybind11 shares classes only between modules that give one name for their compiler and
