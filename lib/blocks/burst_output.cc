@@ -20,11 +20,12 @@ burst_output::burst_output(gr::block& owner,
                        ? nullptr
                        : pmt::intern(settings.length_tag_key)),
       d_pad_front(settings.pad_front), d_pad_back(settings.pad_back),
-      d_pad_multiple(settings.pad_multiple), d_gain(gain)
+      d_pad_multiple(settings.pad_multiple), d_pad_idle(settings.pad_idle), d_gain(gain)
 {
     require_range("pad_front", settings.pad_front, 0, max_padding);
     require_range("pad_back", settings.pad_back, 0, max_padding);
     require_range("pad_multiple", settings.pad_multiple, 1, max_padding);
+    require_range("pad_idle", settings.pad_idle, 0, max_padding);
     set_rate(settings.rate);
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
     // Room for several bursts spares the scheduler a round for each.

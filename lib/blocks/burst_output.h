@@ -19,6 +19,7 @@ struct burst_settings {
     int rolloff = 0;
     int rate = 0;
     std::optional<float> peak = std::nullopt;
+    int pad_idle = 0;
 };
 
 /*!
@@ -62,9 +63,12 @@ public:
     void restart();
 
     bool empty() const { return d_given == d_length; }
+    //! Whether write() would give samples even with no new packet.
+    bool has_more() const { return !empty() || owes_idle_zeros(); }
 
     //! Writes up to \p room samples, and returns how many. Whenever no burst is left it
-    //! calls \p refill, which may call one of the two functions below.
+    //! calls \p refill, which may call one of the two functions below. If that calls
+    //! neither after a frame, pad_idle zeros follow.
     template <class Refill>
     int write(const gr_vector_void_star& outputs, size_t room, Refill refill)
     {
@@ -72,6 +76,8 @@ public:
         while (written < room) {
             if (empty())
                 refill();
+            if (empty() && owes_idle_zeros())
+                send_zeros(d_pad_idle);
             if (empty())
                 break;
             written += write_some(outputs, written, room);
@@ -91,6 +97,7 @@ public:
     void skip_number() { d_number = (d_number + 1) % packet_numbers; }
 
 private:
+    bool owes_idle_zeros() const { return d_pad_idle > 0 && d_frame_end > 0; }
     void allocate(size_t samples);
     size_t write_some(const gr_vector_void_star& outputs, size_t written, size_t room);
     void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset);
@@ -99,7 +106,7 @@ private:
     const logger_ptr d_logger;
     modulator d_modulator;
     const pmt::pmt_t d_length_key;
-    const size_t d_pad_front, d_pad_back, d_pad_multiple;
+    const size_t d_pad_front, d_pad_back, d_pad_multiple, d_pad_idle;
     const float d_gain;
 
     std::vector<gr_complex> d_burst;  //!< of each antenna in turn

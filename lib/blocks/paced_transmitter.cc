@@ -15,7 +15,8 @@ paced_transmitter::paced_transmitter(const std::string& name,
     : gr::block(name,
                 io_signature::make(inputs, inputs, inputs ? 1 : 0),
                 burst_output::outputs_for(kinds)),
-      d_output(*this, d_logger, std::move(kinds), settings), d_pad_end(pad_end)
+      d_output(*this, d_logger, std::move(kinds), settings),
+      d_pad_end(std::max(pad_end, settings.pad_idle))
 {
     require_range("pad_end", pad_end, 0, burst_output::max_padding);
 }

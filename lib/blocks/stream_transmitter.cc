@@ -40,7 +40,8 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = d_output.empty() && !is_overdue() && !input_ends_within(*this, 0);
+        required[0] =
+            !d_output.has_more() && !is_overdue() && !input_ends_within(*this, 0);
     }
 
     int general_work(int noutput_items,

@@ -163,7 +163,8 @@ transmitter::sptr transmitter::make(const frame_format& format,
                                     int pad_multiple,
                                     int rolloff,
                                     std::int64_t max_queue_bytes,
-                                    std::optional<float> peak)
+                                    std::optional<float> peak,
+                                    int pad_idle)
 {
     return gnuradio::make_block_sptr<transmitter_impl>(format,
                                                        burst_settings{ amplitude,
@@ -173,7 +174,8 @@ transmitter::sptr transmitter::make(const frame_format& format,
                                                                        pad_multiple,
                                                                        rolloff,
                                                                        0,
-                                                                       peak },
+                                                                       peak,
+                                                                       pad_idle },
                                                        max_queue_bytes);
 }
 
@@ -186,7 +188,8 @@ transmitter::sptr transmitter::make(const adaptive_format& format,
                                     int rolloff,
                                     std::int64_t max_queue_bytes,
                                     int rate,
-                                    std::optional<float> peak)
+                                    std::optional<float> peak,
+                                    int pad_idle)
 {
     return gnuradio::make_block_sptr<transmitter_impl>(format,
                                                        burst_settings{ amplitude,
@@ -196,7 +199,8 @@ transmitter::sptr transmitter::make(const adaptive_format& format,
                                                                        pad_multiple,
                                                                        rolloff,
                                                                        rate,
-                                                                       peak },
+                                                                       peak,
+                                                                       pad_idle },
                                                        max_queue_bytes);
 }
 

@@ -345,6 +345,7 @@ class transmitter(gr.sync_block):
         max_queue_bytes: int = ...,
         rate: float = 0,
         peak: float | None = None,
+        pad_idle: int = 0,
     ) -> None: ...
     def rate(self) -> int: ...
     def set_rate(self, rate: float) -> None: ...
@@ -385,6 +386,7 @@ class burst_settings:
         rolloff: int,
         rate: int,
         peak: float | None,
+        pad_idle: int,
         /,
     ) -> None: ...
 

@@ -68,11 +68,20 @@ def test_a_file_source_on_repeat_is_held_back(tmp_path, rng):
     assert source.nitems_written(0) < 500_000
 
 
-def test_what_a_quiet_pipe_gave_goes_out():
+@pytest.mark.parametrize("buffer", [1, 32768])
+def test_what_a_quiet_pipe_gave_goes_out(buffer):
+    """Also through a radio that sends only full buffers."""
     ours, theirs = os.pipe()[::-1]
     top, sink = gr.top_block(), blocks.vector_sink_b()
     source = blocks.file_descriptor_source(1, theirs)
-    top.connect(source, stream_tx(DEFAULT), stream_rx(DEFAULT), sink)
+    top.connect(
+        source,
+        stream_tx(DEFAULT, pad_idle=buffer - 1),
+        blocks.stream_to_vector(8, buffer),
+        blocks.vector_to_stream(8, buffer),
+        stream_rx(DEFAULT),
+        sink,
+    )
     top.start()
     said = b""
     for line in b"hello\n", bytes(2500), b"bye\n":

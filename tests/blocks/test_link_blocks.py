@@ -46,6 +46,23 @@ def test_each_burst_has_one_tag_that_counts_its_samples(rng, most):
         )
 
 
+def test_zeros_follow_a_burst_only_when_no_packet_waits():
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    transmitter = ofdm_im.transmitter(DEFAULT, pad_idle=5000)
+    top.connect(transmitter, sink)
+    a, b, c = (DEFAULT.modulate(b"x", number) for number in range(3))
+    for _ in range(2):
+        post(transmitter, flow.pdu(b"x"))
+    with running(top):
+        flow.wait_for(lambda: len(sink.data()) > 5000)
+        post(transmitter, flow.pdu(b"x"))
+        post_done(transmitter)
+        top.wait()
+    zeros = np.zeros(5000)
+    assert np.array_equal(sink.data(), np.concatenate([a, b, zeros, c, zeros]))
+    assert transmitter.packets() == 3
+
+
 def test_a_lone_packet_goes_through_while_the_flowgraph_runs():
     top, transmitter, inbox = link(DEFAULT)
     top.start()
@@ -239,6 +256,7 @@ def test_stop_and_start(rng):
         (lambda: ofdm_im.transmitter(DEFAULT, 0), "amplitude = 0"),
         (lambda: ofdm_im.transmitter(DEFAULT, pad_front=-1), "pad_front"),
         (lambda: ofdm_im.transmitter(DEFAULT, pad_multiple=0), "pad_multiple"),
+        (lambda: ofdm_im.transmitter(DEFAULT, pad_idle=-1), "pad_idle = -1"),
         (lambda: ofdm_im.receiver(DEFAULT, -1), "samp_rate"),
     ],
 )

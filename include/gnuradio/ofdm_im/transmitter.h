@@ -15,7 +15,8 @@ namespace gr::ofdm_im {
  *
  * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
  * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff and
- * \p peak are those of frame_format::modulate().
+ * \p peak are those of frame_format::modulate(). When no PDU waits after a burst,
+ * \p pad_idle zeros follow, which push it out of a radio that sends only full buffers.
  *
  * With an adaptive_format, a PDU goes out at the "rate" in its metadata, or else at the
  * rate() in force when its burst starts. A frame_format has only rate 0, and ignores that
@@ -41,7 +42,8 @@ public:
                      int pad_multiple = 1,
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes,
-                     std::optional<float> peak = std::nullopt);
+                     std::optional<float> peak = std::nullopt,
+                     int pad_idle = 0);
     static sptr make(const adaptive_format& format,
                      float amplitude = frame_format::default_amplitude,
                      const std::string& length_tag_key = "packet_len",
@@ -51,7 +53,8 @@ public:
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes,
                      int rate = 0,
-                     std::optional<float> peak = std::nullopt);
+                     std::optional<float> peak = std::nullopt,
+                     int pad_idle = 0);
 
     virtual int rate() const = 0;
     virtual void set_rate(int rate) = 0;

@@ -55,6 +55,7 @@ def burst_settings(
     pad_multiple: int,
     rolloff: int,
     peak: float | None,
+    pad_idle: int = 0,
 ) -> _native.burst_settings:
     if not isinstance(length_tag_key, str):
         raise ValueError(
@@ -69,4 +70,5 @@ def burst_settings(
         integer("rolloff", rolloff),
         integer("rate", rate),
         checked_peak(peak),
+        integer("pad_idle", pad_idle),
     )

@@ -14,7 +14,8 @@ class stream_tx(PacedTransmitter):
 
     A packet holds ``packet_bytes``. It goes out shorter when the stream ends, or when its
     first byte has waited 0.1 s. ``pad_end`` zeros follow the last burst, to push it out
-    of a radio's queue. The other arguments are those of `transmitter`.
+    of a radio's queue, and ``pad_idle`` zeros do that whenever the stream pauses. The
+    other arguments are those of `transmitter`.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class stream_tx(PacedTransmitter):
         rolloff: int = 0,
         pad_end: int = 0,
         peak: float | None = None,
+        pad_idle: int = 0,
     ) -> None:
         bursts = burst_settings(
             rate,
@@ -40,6 +42,7 @@ class stream_tx(PacedTransmitter):
             pad_multiple,
             rolloff,
             peak,
+            pad_idle,
         )
         block = _native.stream_transmitter(
             format,

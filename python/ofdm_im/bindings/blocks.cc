@@ -45,7 +45,8 @@ transmitter::sptr make_transmitter(const py::object& format,
                                    int rolloff,
                                    std::int64_t max_queue_bytes,
                                    double rate,
-                                   std::optional<float> peak)
+                                   std::optional<float> peak,
+                                   int pad_idle)
 {
     const auto block = with_format(format, [&](const auto& f) {
         const auto make = [&](auto... last) {
@@ -60,9 +61,9 @@ transmitter::sptr make_transmitter(const py::object& format,
                                      last...);
         };
         if constexpr (std::is_same_v<decltype(f), const adaptive_format&>)
-            return make(0, peak);
+            return make(0, peak, pad_idle);
         else
-            return make(peak);
+            return make(peak, pad_idle);
     });
     block->set_rate(whole_rate(rate));
     return block;
@@ -146,7 +147,8 @@ void bind_blocks(py::module& m)
              "rolloff"_a = 0,
              "max_queue_bytes"_a = transmitter::default_max_queue_bytes,
              "rate"_a = 0,
-             "peak"_a = py::none())
+             "peak"_a = py::none(),
+             "pad_idle"_a = 0)
         .def("rate", &transmitter::rate)
         .def(
             "set_rate",

@@ -46,7 +46,8 @@ void bind_paced_link(py::module& m)
                       int,
                       int,
                       int,
-                      std::optional<float>>());
+                      std::optional<float>,
+                      int>());
 
     block_class<paced_transmitter>(m, "paced_transmitter")
         .def("packets", &paced_transmitter::packets)
