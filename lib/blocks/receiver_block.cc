@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/receiver_block.h"
 
+#include "blocks/failure_advice.h"
 #include "blocks/scheduling.h"
 #include "support/require.h"
 
@@ -16,6 +17,10 @@ constexpr int batch = 1 << 15, threaded_batch = scouts::longest_round;
 //! A simulated link has no samples between bursts, so a packet must not wait for more.
 //! This is just under the 250 ms after which the scheduler wakes an idle block.
 constexpr std::chrono::milliseconds pause(200);
+
+//! So many failed frames in a row get advice. Fewer do if the flowgraph stops and no
+//! frame has ever passed.
+constexpr std::uint64_t many_failures = 8, few_failures = 2;
 
 } // namespace
 
@@ -55,6 +60,8 @@ bool receiver_block::stop()
     d_deframer.release_packets();
     return work_or_stop(d_logger, [&] {
                deliver(d_deframer.take_packets());
+               const frame_log::counters counts = d_deframer.counts();
+               advise(counts, counts.intact == 0 ? few_failures : many_failures);
                note_stop();
                return 0;
            }) == 0;
@@ -105,8 +112,18 @@ void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
     d_unconsumed = !ends;
     consume_each(count - d_unconsumed);
     deliver(d_deframer.take_packets());
+    // A second search may still mend the frames that are not final.
+    advise(d_deframer.log().settled_counts(), many_failures);
     if (ends)
         note_end();
+}
+
+void receiver_block::advise(const frame_log::counters& counts,
+                            std::uint64_t least_failures)
+{
+    if (failures_in_a_row(counts) >= least_failures &&
+        !std::exchange(d_has_advised, true))
+        d_logger->warn("{:s}", failure_advice(counts, d_deframer.kinds()));
 }
 
 } // namespace gr::ofdm_im

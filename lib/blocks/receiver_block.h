@@ -12,7 +12,8 @@ namespace gr::ofdm_im {
 /*!
  * What every block that receives frames shares: it feeds the deframer, and hands on its
  * packets in the order of the air. Those that wait for an earlier one are let go when the
- * stream ends or pauses, and when the flowgraph stops.
+ * stream ends or pauses, and when the flowgraph stops. When frames keep failing, it logs
+ * the likely cause, once.
  */
 class receiver_block : virtual public gr::block
 {
@@ -54,10 +55,12 @@ private:
     void ask_for_large_input_buffer();
     bool has_paused() const;
     void receive(const gr_vector_const_void_star& inputs, int count);
+    void advise(const frame_log::counters& counts, std::uint64_t least_failures);
 
     const int d_batch;    //!< the most samples that one call reads
     int d_unconsumed = 0; //!< samples that were read but left in the buffer: 0 or 1
     clock::time_point d_last_input;
+    bool d_has_advised = false;
 };
 
 } // namespace gr::ofdm_im

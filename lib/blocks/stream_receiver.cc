@@ -55,7 +55,7 @@ private:
     }
 
     // No number tells of the last packets, but their frames may.
-    void note_end() override { count_hole(d_deframer.counts().failures_since_packet); }
+    void note_end() override { count_hole(d_deframer.counts().bad_payloads.frames); }
 
     void note_stop() override
     {

@@ -267,6 +267,8 @@ void deframer::open_frame(const sighting& found, std::int64_t triggered)
     waiting_frame frame;
     const bool has_header = d_demodulator.open(views(), found, frame);
     frame_report& report = d_log.add(found.position, near);
+    report.header_snr_db = frame.header_snr_db;
+    report.kind = frame.header.kind;
     if (d_log.keeps_reports())
         report.contents = frame.contents;
     // Each antenna pays for a flood of sync words, which would cost more than any frames.

@@ -37,6 +37,7 @@ public:
                       int rx_antennas = 1);
 
     int fft_len() const { return d_layout->fft_len; }
+    const frame_catalog& kinds() const { return d_demodulator.kinds(); }
     int rx_antennas() const { return d_antennas; }
 
     //! Takes \p count samples of each antenna. Those that are not finite, or above 1e15,

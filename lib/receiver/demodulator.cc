@@ -137,6 +137,7 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
         std::swap(frame.better, *frame.worse);
         header = try_header();
     }
+    frame.header_snr_db = plain_snr_db(d_layout, d_pass);
     if (d_pass.keeps_carriers) // else a later pass will, or nobody asks
         note_measurements(
             d_layout, d_antennas, frame.better.start, d_pass, frame.contents);

@@ -23,6 +23,7 @@ struct pending_frame {
     std::optional<reading> worse; //!< unless it is far worse
 
     header_fields header{};
+    double header_snr_db = 0; //!< which a payload of another scheme does not spoil
     bool coded = false;
     bool mimo = false;    //!< its payload is beyond the remedies that decide carriers
     std::int64_t end = 0; //!< of the last FFT window if the sample clocks agree
@@ -67,6 +68,7 @@ public:
         d_images = new_habits.images;
     }
     void keep_carriers(bool keep) { d_pass.keeps_carriers = keep; }
+    const frame_catalog& kinds() const { return d_reader.kinds(); }
 
     //! Measures the sync words, and returns whether the header holds.
     bool open(const stream_views& stream, sighting found, pending_frame& frame);

@@ -12,12 +12,17 @@ using verdict = frame_report::verdict;
 void count(const frame_report& frame, frame_log::counters& counts)
 {
     ++counts.frames_seen;
-    counts.header_failures += frame.result == verdict::bad_header;
-    const bool failed =
-        frame.result == verdict::bad_crc || frame.result == verdict::cut_off;
-    counts.crc_failures += failed;
-    counts.failures_since_packet =
-        frame.result == verdict::intact ? 0 : counts.failures_since_packet + failed;
+    counts.last_snr_db = frame.header_snr_db;
+    if (frame.result == verdict::intact) {
+        ++counts.intact;
+        counts.bad_headers = counts.bad_payloads = {};
+    } else if (frame.result != verdict::open) {
+        const bool in_header = frame.result == verdict::bad_header;
+        ++(in_header ? counts.header_failures : counts.crc_failures);
+        frame_log::failure_run& run =
+            in_header ? counts.bad_headers : counts.bad_payloads;
+        run = { run.frames + 1, run.sum_of_snr_db + frame.header_snr_db, frame.kind };
+    }
 }
 
 } // namespace

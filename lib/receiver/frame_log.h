@@ -3,6 +3,7 @@
 
 #include <gnuradio/ofdm_im/frame_format.h>
 
+#include <cmath>
 #include <deque>
 
 namespace gr::ofdm_im {
@@ -13,6 +14,8 @@ struct frame_report {
 
     std::int64_t position;
     verdict result = verdict::open;
+    double header_snr_db = 0;
+    int kind = 0; //!< in the frame_catalog, if the header held
     // The rest is filled in only for a log that keeps its reports.
     std::int64_t samples = 0;         //!< 0 without a header
     packet contents;                  //!< with the payload as it was read, if it was
@@ -25,11 +28,20 @@ class OFDM_IM_API frame_log
 public:
     using verdict = frame_report::verdict;
 
+    //! Frames that have failed in one way since the last intact one.
+    struct failure_run {
+        std::uint64_t frames = 0;
+        double sum_of_snr_db = 0;
+        int last_kind = 0;
+    };
+
     struct counters {
         std::uint64_t frames_seen = 0;
+        std::uint64_t intact = 0;
         std::uint64_t header_failures = 0;
-        std::uint64_t crc_failures = 0;          //!< cut-off frames too
-        std::uint64_t failures_since_packet = 0; //!< those after the last intact frame
+        std::uint64_t crc_failures = 0; //!< cut-off frames too
+        failure_run bad_headers, bad_payloads;
+        double last_snr_db = NAN; //!< of the last frame's header
     };
 
     //! It takes the place of one within \p distance whose header failed.
@@ -45,6 +57,8 @@ public:
     void settle_before(std::int64_t position);
 
     counters counts() const;
+    //! Of the frames that are final.
+    const counters& settled_counts() const { return d_settled; }
 
     bool keeps_reports() const { return d_keeps; }
     void keep_reports() { d_keeps = true; }

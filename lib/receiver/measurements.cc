@@ -116,6 +116,12 @@ void note_antennas(const frame_layout& layout,
 
 } // namespace
 
+double plain_snr_db(const frame_layout& layout, const pass_result& pass)
+{
+    return 10 * std::log10(pass.channel.sum().symbol_energy() /
+                           (layout.fft_len * pass.noise_var()));
+}
+
 void note_measurements(const frame_layout& layout,
                        int rx_antennas,
                        const preamble& start,

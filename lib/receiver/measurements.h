@@ -5,6 +5,9 @@
 
 namespace gr::ofdm_im {
 
+//! The band SNR that a pass found, with all carriers counted alike.
+double plain_snr_db(const frame_layout& layout, const pass_result& pass);
+
 /*!
  * Gives \p result the position, the offset, the SNR and the channel that a pass found.
  *
