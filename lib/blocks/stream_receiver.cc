@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/byte_receiver.h"
 #include "blocks/paced_link.h"
+#include "blocks/packet_sequence.h"
 #include "support/require.h"
 
 #include <utility>
@@ -8,8 +9,24 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! A weak link has hundreds of holes a second, which then share a line.
-constexpr std::chrono::seconds log_interval(1);
+using event = packet_sequence::event;
+
+//! Lets a kind of line into the log once a second. A weak link has hundreds of holes.
+class log_limit
+{
+public:
+    bool allows()
+    {
+        const auto now = std::chrono::steady_clock::now();
+        if (now < d_next)
+            return false;
+        d_next = now + std::chrono::seconds(1);
+        return true;
+    }
+
+private:
+    std::chrono::steady_clock::time_point d_next;
+};
 
 class stream_receiver_impl : public stream_receiver, public byte_receiver
 {
@@ -29,33 +46,77 @@ private:
     {
         for (packet& p : packets)
             accept(std::move(p));
-        if (d_unlogged.holes > 0 && std::chrono::steady_clock::now() >= d_next_log)
+        if (d_unlogged.holes > 0 && d_hole_lines.allows())
             log_holes();
     }
 
     void accept(packet p)
     {
-        const int skipped = (p.number - d_next_number + packet_numbers) % packet_numbers;
-        tag_list tags;
-        if (skipped == packet_numbers - 1 && p.payload == d_last_payload)
-            return d_logger->warn("left out a repeat of packet {:d}", p.number);
-        if (p.number == 0 && skipped >= packet_numbers / 2) {
-            d_logger->warn("the sender started anew at byte {:d}", d_bytes);
-            tags.emplace_back(d_lost_key, 0);
-        } else if (skipped > 0) {
-            count_hole(skipped);
-            tags.emplace_back(d_lost_key, skipped);
-        }
-        d_counted = 0;
-        d_next_number = (p.number + 1) % packet_numbers;
-        d_last_payload = p.payload;
-        d_bytes += p.payload.size();
-        ++d_packets;
-        enqueue(std::move(p.payload), std::move(tags));
+        // The packet after it tells a repeat from a sender that says the same again.
+        if (d_held)
+            settle_held(d_sequence.expects(p.number) || p.number == 0);
+        if (!d_sequence.is_repeat(p))
+            give_out(std::move(p));
+        else if (p.number == 0 && !d_sequence.expects(1))
+            d_held = std::move(p);
+        else
+            log_repeat(p.number);
     }
 
-    // No number tells of the last packets, but their frames may.
-    void note_end() override { count_hole(d_deframer.counts().bad_payloads.frames); }
+    void settle_held(bool was_repeat)
+    {
+        packet held = *std::exchange(d_held, std::nullopt);
+        if (was_repeat)
+            return log_repeat(held.number);
+        d_sequence.forget_payloads();
+        give_out(std::move(held));
+    }
+
+    void give_out(packet p)
+    {
+        const auto [what, lost, never_lost] = d_sequence.add(p);
+        log_event(what, p.number);
+        // Frames that failed at the end of the last stream were another sequence's.
+        if (what != event::next)
+            d_counted = 0;
+        count_hole(lost);
+        d_lost -= std::min<std::uint64_t>(never_lost, d_lost);
+        d_counted = 0;
+        d_bytes += p.payload.size();
+        ++d_packets;
+        enqueue(std::move(p.payload),
+                what != event::next || lost > 0 ? tag_list{ { d_lost_key, lost } }
+                                                : tag_list{});
+    }
+
+    void log_repeat(int number)
+    {
+        if (d_repeat_lines.allows())
+            d_logger->warn("left out a repeat of packet {:d}", number);
+    }
+
+    void log_event(event what, int number)
+    {
+        if (what == event::other_sender && !std::exchange(d_told_of_other, true))
+            d_logger->warn("a second sender is on the air. The bytes of both are mixed "
+                           "in the output, from byte {:d} or a little before",
+                           d_bytes);
+        else if (what == event::restart && d_jump_lines.allows())
+            d_logger->warn("the sender started anew at byte {:d}", d_bytes);
+        else if (what == event::step_back && d_jump_lines.allows())
+            d_logger->warn("the packet number went back to {:d} at byte {:d}: the sender "
+                           "has started anew, or another one has begun",
+                           number,
+                           d_bytes);
+    }
+
+    void note_end() override
+    {
+        if (d_held)
+            settle_held(false);
+        // No number tells of the last packets, but their frames may.
+        count_hole(d_deframer.counts().bad_payloads.frames);
+    }
 
     void note_stop() override
     {
@@ -83,18 +144,18 @@ private:
                        packets == 1 ? "" : "s",
                        holes == 1 ? "at" : text("in ", holes, " holes, from"),
                        first_byte);
-        d_next_log = std::chrono::steady_clock::now() + log_interval;
     }
 
     const pmt::pmt_t d_lost_key = pmt::intern("packets_lost");
-    int d_next_number = 0;
-    std::vector<uint8_t> d_last_payload;
+    packet_sequence d_sequence;
+    std::optional<packet> d_held; //!< a second packet 0, with the first one's bytes
     std::uint64_t d_bytes = 0;
     std::uint64_t d_counted = 0; //!< of the packets since the last one that came
     struct {
         std::uint64_t holes, packets, first_byte;
     } d_unlogged{};
-    std::chrono::steady_clock::time_point d_next_log;
+    log_limit d_hole_lines, d_repeat_lines, d_jump_lines;
+    bool d_told_of_other = false;
     std::atomic<std::uint64_t> d_packets = 0, d_lost = 0;
 };
 

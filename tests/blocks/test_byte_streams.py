@@ -131,6 +131,41 @@ def test_a_repeat_of_packet_0_is_no_new_sender():
     assert hear(numbered(0, 0, 1)) == (b"\0\0\0\1", [], 0)
 
 
+def said_by(words):
+    """Frames from words such as a12: the sender, which is the payload, and the number."""
+    return [DEFAULT.modulate(p.encode(), int(p[1:])) for p in words.split()]
+
+
+@pytest.mark.parametrize(
+    ("words", "left_out", "lost", "line"),
+    [
+        ("a0 a1 a2 a3 a2 a4 a5", [4], 0, "a repeat of packet 2"),
+        ("a0 a1 a2 a0 a3", [3], 0, "a repeat of packet 0"),
+        ("a0 a1 a2 a0", [], 0, "started anew at byte 6"),
+        ("a0 a1 a2 a3 b1 b2 b3 b4 b5", [], 1, "started anew at byte 8"),
+        ("a0 a3000 b0 b1", [], 2999, "started anew at byte 7"),
+        ("a0 a500 b300 b301", [], 499, "went back to 300 at byte 6"),
+        ("a0 b0 a1 b1 a2 b2 a3 b3", [], 0, "a second sender"),
+        ("a0 a1 b1500 a2 b1501 a4 b1502", [], 1, "a second sender"),
+        ("a0 a1 b1500 b1501 b1502 a2 a3 b1503", [], 0, "a second sender"),
+    ],
+)
+def test_numbers_out_of_turn_are_named_and_invent_no_loss(
+    capfd, words, left_out, lost, line
+):
+    data, _, counted = hear(said_by(words))
+    assert data.decode() == "".join(np.delete(words.split(), left_out))
+    assert counted == lost
+    assert "".join(capfd.readouterr()).count(line) == 1
+
+
+def test_an_outage_over_the_wrap_is_a_hole_if_it_took_that_long():
+    *before, after = numbered(2000, 2001, 2002, 3)
+    silence = np.zeros(2096 * len(after), np.complex64)
+    assert hear([*before, silence, after])[1] == [(0, 2000), (6, 2096)]
+    assert hear([*before, after])[1] == [(0, 2000), (6, 3)]
+
+
 def test_a_weak_link_marks_every_hole_and_logs_few_lines(rng, capfd):
     sent = air.payloads(rng, 500, 100)
     y = air.channel(rng, air.stream(DEFAULT, sent), 7.5)
