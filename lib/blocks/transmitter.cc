@@ -7,12 +7,18 @@
 #include <gnuradio/ofdm_im/transmitter.h>
 
 #include <atomic>
+#include <chrono>
 #include <cmath>
 #include <deque>
 #include <utility>
 
 namespace gr::ofdm_im {
 namespace {
+
+using clock = std::chrono::steady_clock;
+
+//! A PDU that has waited this long in a queue of the default size gets a warning.
+constexpr std::chrono::seconds long_wait(1);
 
 //! About what a waiting PDU takes in memory.
 std::int64_t weight_of(const pmt::pmt_t& bytes) { return pmt::length(bytes) + 128; }
@@ -67,6 +73,7 @@ private:
         pmt::pmt_t bytes;
         std::optional<timestamp> time;
         std::optional<int> rate;
+        clock::time_point arrival = clock::now();
     };
 
     std::optional<int> rate_of(const pmt::pmt_t& metadata) const
@@ -97,11 +104,39 @@ private:
             const auto parsed = timestamp::from_pmt(time);
             require(parsed || pmt::is_null(time),
                     "its tx_time is neither seconds nor (whole seconds, fraction)");
-            enqueue({ pmt::cdr(message), parsed, rate_of(pmt::car(message)) });
+            const std::optional<int> own_rate = rate_of(pmt::car(message));
+            if (own_rate && *own_rate != rate())
+                warn_if_relayed(pmt::car(message), *own_rate);
+            enqueue({ pmt::cdr(message), parsed, own_rate });
         } catch (const std::exception& error) {
             ++d_dropped;
             d_logger->warn("dropped a PDU: {:s}", error.what());
         }
+    }
+
+    void warn_if_relayed(const pmt::pmt_t& metadata, int own_rate)
+    {
+        if (pmt::dict_has_key(metadata, d_receivers_key) &&
+            !std::exchange(d_warned_of_rate, true))
+            d_logger->warn(
+                "a PDU from a receiver is sent at the rate {:d} in its metadata, and not "
+                "at this block's rate {:d}. To relay at this block's rate, take out the "
+                "key 'rate' with a PDU Remove block",
+                own_rate,
+                rate());
+    }
+
+    // A timed PDU is meant to wait.
+    void warn_if_late(const request& next)
+    {
+        if (d_max_queue_bytes == default_max_queue_bytes && !d_was_timed &&
+            clock::now() - next.arrival > long_wait &&
+            !std::exchange(d_warned_of_delay, true))
+            d_logger->warn(
+                "a PDU has waited over a second, because PDUs come faster than they are "
+                "sent. For live traffic, bound the delay by max_queue_bytes: give it "
+                "what "
+                "the link sends in the time that a packet may wait");
     }
 
     void enqueue(const request& next)
@@ -132,6 +167,7 @@ private:
         const request next = std::move(d_queue.front());
         d_queue.pop_front();
         d_queue_bytes -= weight_of(next.bytes);
+        warn_if_late(next);
         std::vector<tag_t> tags(next.time ? 1 : 0);
         if (next.time) {
             tags[0].key = d_time_key;
@@ -145,11 +181,14 @@ private:
     const pmt::pmt_t d_port = pmt::intern("pdus");
     const pmt::pmt_t d_time_key = pmt::intern("tx_time");
     const pmt::pmt_t d_rate_key = pmt::intern("rate");
+    //! Every PDU from a receiver has it.
+    const pmt::pmt_t d_receivers_key = pmt::intern("cfo_carriers");
     burst_output d_output;
     const std::int64_t d_max_queue_bytes;
     std::deque<request> d_queue;
     std::int64_t d_queue_bytes = 0;
-    bool d_was_timed = false, d_warned_of_time = false, d_warned_of_queue = false;
+    bool d_was_timed = false, d_warned_of_time = false, d_warned_of_queue = false,
+         d_warned_of_rate = false, d_warned_of_delay = false;
     std::atomic<std::uint64_t> d_dropped = 0;
 };
 

@@ -292,6 +292,32 @@ def test_an_untimed_pdu_after_a_timed_one_warns_once(capfd, times, warnings):
     assert "".join(capfd.readouterr()).count("stale time") == warnings
 
 
+@pytest.mark.parametrize(
+    ("queue", "warnings"), [({}, 1), ({"max_queue_bytes": 1 << 20}, 0)]
+)
+def test_a_long_wait_in_the_default_queue_warns_once(capfd, queue, warnings):
+    transmitter = ofdm_im.transmitter(DEFAULT, **queue)
+    for _ in range(60):
+        post(transmitter, flow.pdu(bytes(1000)))
+    post_done(transmitter)
+    flow.run(transmitter, blocks.throttle(8, 3e5))
+    assert transmitter.packets() == 60
+    assert "".join(capfd.readouterr()).count("waited over a second") == warnings
+
+
+@pytest.mark.parametrize(
+    ("relayed", "rate", "warnings"), [(True, 2, 1), (True, 8, 0), (False, 2, 0)]
+)
+def test_a_relayed_pdu_that_overrides_the_rate_warns_once(capfd, relayed, rate, warnings):
+    f = ofdm_im.adaptive_format()
+    (metadata,) = flow.receive(f, f.modulate(b"x", 8))[0].metadata
+    kept = metadata if relayed else ["rate"]
+    message = flow.pdu(b"x", **{key: pmt.to_pmt(metadata[key]) for key in kept})
+    sink = flow.transmit(ofdm_im.transmitter(f, rate=rate), [message] * 3)
+    assert [p.rate for p in f.demodulate(sink.data())] == [8] * 3
+    assert "".join(capfd.readouterr()).count("PDU Remove") == warnings
+
+
 def test_a_packet_behind_a_failed_frame_is_let_go_when_the_samples_pause(rng):
     damaged = DEFAULT.modulate(rng.bytes(100))
     damaged[400:480] = 0

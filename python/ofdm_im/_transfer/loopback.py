@@ -116,7 +116,10 @@ def loop_back(
     else:
         link = waveform.ladder or f
         entry = _native.transmitter(
-            link, pad_back=16 + len(channel.taps), rate=waveform.rate
+            link,
+            pad_back=16 + len(channel.taps),
+            max_queue_bytes=1 << 24,  # with the default, a slow run would get a warning
+            rate=waveform.rate,
         )
         receiver = _native.receiver(link, rx_antennas=channel.rx_antennas)
         _connect(top, entry, channel, f, receiver)
