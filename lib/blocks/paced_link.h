@@ -42,26 +42,34 @@ private:
     bool d_owes_padding = false;
 };
 
-//! Sends the packets that \p next gives, a few at a time, until it gives none.
-OFDM_IM_API paced_transmitter::sptr
-make_packet_source(frame_catalog kinds,
-                   const burst_settings& settings,
-                   int pad_end,
-                   std::function<std::vector<std::string>()> next);
+using packet_batch = std::vector<std::string>;
+//! Gives an empty batch at the end, and none if it is to be asked again.
+using next_batch = std::function<std::optional<packet_batch>()>;
+
+//! Sends the packets that \p next gives, a few at a time.
+OFDM_IM_API paced_transmitter::sptr make_packet_source(frame_catalog kinds,
+                                                       const burst_settings& settings,
+                                                       int pad_end,
+                                                       next_batch next);
 
 //! Cuts a stream of bytes into packets. One is short if the stream ends or goes quiet.
 OFDM_IM_API paced_transmitter::sptr make_stream_transmitter(
     frame_catalog kinds, const burst_settings& settings, int pad_end, int packet_bytes);
 
-using take_packets = std::function<void(const std::vector<packet>&)>;
+using take_packets = std::function<void(std::vector<packet>)>;
 using note_counts = std::function<void(const frame_log::counters&)>;
 
-//! Gives packets to \p take. It calls \p stopped each
-//! time the flowgraph stops or locks.
-OFDM_IM_API block_sptr make_packet_sink(frame_catalog kinds,
-                                        int rx_antennas,
-                                        take_packets take,
-                                        note_counts stopped);
+class OFDM_IM_API packet_sink : virtual public gr::block
+{
+public:
+    //! It gives packets to \p take, and calls \p stopped each time the flowgraph stops
+    //! or locks.
+    static std::shared_ptr<packet_sink>
+    make(frame_catalog kinds, int rx_antennas, take_packets take, note_counts stopped);
+
+    //! Of the last frame's header, whether the frame passed or not. NaN before the first.
+    virtual double snr_db() const = 0;
+};
 
 //! Gives the payloads as plain bytes. The first one after a hole has the tag
 //! "packets_lost", with their count.

@@ -12,7 +12,7 @@ public:
     packet_source(frame_catalog kinds,
                   const burst_settings& settings,
                   int pad_end,
-                  std::function<std::vector<std::string>()> next)
+                  next_batch next)
         : paced_transmitter("ofdm_im_file_tx", 0, std::move(kinds), settings, pad_end),
           d_next(std::move(next))
     {
@@ -25,7 +25,10 @@ public:
     {
         return write(outputs, noutput_items, [&] {
             if (d_sent == d_batch.size()) {
-                d_batch = d_next();
+                std::optional<packet_batch> batch = d_next();
+                if (!batch)
+                    return true;
+                d_batch = std::move(*batch);
                 d_sent = 0;
             }
             if (d_batch.empty())
@@ -38,8 +41,8 @@ public:
     }
 
 private:
-    const std::function<std::vector<std::string>()> d_next;
-    std::vector<std::string> d_batch;
+    const next_batch d_next;
+    packet_batch d_batch;
     size_t d_sent = 0; //!< of the batch
 };
 
@@ -48,7 +51,7 @@ private:
 paced_transmitter::sptr make_packet_source(frame_catalog kinds,
                                            const burst_settings& settings,
                                            int pad_end,
-                                           std::function<std::vector<std::string>()> next)
+                                           next_batch next)
 {
     return gnuradio::make_block_sptr<packet_source>(
         std::move(kinds), settings, pad_end, std::move(next));

@@ -410,10 +410,16 @@ def packet_source(
 def stream_transmitter(
     format: object, settings: burst_settings, pad_end: int, packet_bytes: int, /
 ) -> paced_transmitter: ...
-def packet_sink(
-    format: object,
-    rx_antennas: int,
-    take: Callable[[list[bytes]], None],
-    stopped: Callable[[int, int, int], None],
-    /,
-) -> Any: ...
+
+class packet_sink:
+    def __init__(
+        self,
+        format: object,
+        rx_antennas: int,
+        take: Callable[[list[bytes]], None],
+        stopped: Callable[[int, int, int], None],
+        /,
+    ) -> None: ...
+    def snr_db(self) -> float: ...
+
+def close_python_calls() -> None: ...

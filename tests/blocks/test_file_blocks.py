@@ -2,11 +2,14 @@
 """file_tx and file_rx, with each other and with the commands."""
 
 import os
+import sys
 from pathlib import Path
 
+import air
 import flow
 import numpy as np
 import pytest
+import shell
 from air import DEFAULT
 from gnuradio import blocks, channels, gr, ofdm_im
 from gnuradio.ofdm_im import file_rx, file_tx
@@ -162,6 +165,42 @@ def test_a_file_that_changes_is_logged_and_never_arrives(data, log):
 def test_a_write_that_fails_is_logged_and_the_flowgraph_ends(log):
     run(file_tx(DEFAULT, "sent"), file_rx(DEFAULT, "/dev/full"))
     assert log().count("cannot write /dev/full: [Errno 28] No space left") == 1
+
+
+SCRIPT = """
+import time
+from gnuradio import blocks, gr, ofdm_im
+
+def main():
+    top, f = gr.top_block(), ofdm_im.frame_format(ofdm_im.scheme(48, 24))
+    receiver = ofdm_im.file_rx(f, "got")
+    top.connect(ofdm_im.file_tx(f, "large", 100), receiver)
+    top.start()
+    while not receiver.progress():
+        time.sleep(0.001)
+    {stop}
+    return top
+
+{keep}main()
+"""
+
+
+@pytest.mark.parametrize("keep", ["", "top = "], ids=["dropped", "kept"])
+@pytest.mark.parametrize("stop", ["", "top.stop()"], ids=["running", "stopped"])
+def test_a_script_need_not_wait(keep, stop):
+    Path("large").write_bytes(bytes(50_000_000))
+    result = shell.run(sys.executable, "-c", SCRIPT.format(stop=stop, keep=keep))
+    assert (result.stdout + result.stderr).count("got is not written") == 1
+    assert sorted(map(str, Path().iterdir())) == ["large", "sent"]
+
+
+@pytest.mark.parametrize(("snr_db", "intact"), [(6, False), (20, True)])
+def test_the_snr_is_the_last_frames_passed_or_not(rng, snr_db, intact):
+    assert np.isnan(file_rx(DEFAULT, "got").snr_db())
+    bursts = bursts_of(file_tx(DEFAULT, "sent"))
+    receiver = hear(DEFAULT, [air.channel(rng, x, snr_db) for x in bursts])
+    assert receiver.intact() == intact
+    assert receiver.snr_db() == pytest.approx(snr_db, abs=1.5)
 
 
 def test_names_stay_text(data, log):

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A file over the link, in the packets of ``ofdm-im tx`` and ``rx``."""
 
+import atexit
 import contextlib
 import os
 import weakref
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +62,7 @@ class file_tx(PacedTransmitter):
             block = _native.packet_source(
                 format, bursts, integer("pad_end", pad_end), sender.next_batch
             )
-            weakref.finalize(sender, files.pop_all().close)
+            _close_after(sender, files.pop_all().close)
         super().__init__("ofdm_im_file_tx", block, inputs=0, outputs=format.tx_antennas)
         self._total = len(packets)
 
@@ -86,10 +88,12 @@ class file_rx(gr.hier_block2):
             gr.io_signature(0, 0, 0),
         )
         self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
-        block = _native.packet_sink(
-            format, int(rx_antennas), self._receipt.take, self._receipt.report
+        report = self._receipt.report  # the block's last call
+        self._block = _native.packet_sink(
+            format, int(rx_antennas), self._receipt.take, report
         )
-        connect_ports(self, self, block, int(rx_antennas))
+        _close_after(report, self._receipt.close)
+        connect_ports(self, self, self._block, int(rx_antennas))
 
     def intact(self) -> bool:
         """Whether the file has been written."""
@@ -98,6 +102,18 @@ class file_rx(gr.hier_block2):
     def progress(self) -> float:
         """The share of the file that has come, from 0 to 1. It is 1 only once intact."""
         return self._receipt.progress
+
+    def snr_db(self) -> float:
+        """The band SNR of the last frame, passed or failed. NaN before the first."""
+        return self._block.snr_db()
+
+
+def _close_after(held: object, close: Callable[[], None]) -> None:
+    """Calls ``close`` once the block has let go of ``held``, or when Python exits."""
+    weakref.finalize(held, close)
+    # The last to be registered runs first, so no block calls Python after the closing.
+    atexit.unregister(_native.close_python_calls)
+    atexit.register(_native.close_python_calls)
 
 
 def _file_name(path: Any) -> Path:

@@ -2,7 +2,6 @@
 """Both ends of a file's transfer for a block's thread, which can only speak by a log."""
 
 import itertools
-import weakref
 from pathlib import Path
 from typing import Any
 
@@ -51,15 +50,15 @@ class LoggedSender:
 class LoggedReceipt:
     def __init__(self, path: Path, log: Any) -> None:
         self.file = Reassembly(path)
-        weakref.finalize(self, self.file.close)
         self._log, self._name = log, _printable(path)
         self.progress = 0.0
         self._steps_logged = -1
         self._told_of_other = False
         self._error = ""
+        self._owes_report = False
 
     def take(self, payloads: list[bytes]) -> None:
-        was_intact = self.file.intact
+        was_intact, self._owes_report = self.file.intact, True
         try:
             for payload in payloads:
                 self.file.add(payload)
@@ -90,8 +89,16 @@ class LoggedReceipt:
 
     def report(self, frames: int, header_failures: int, crc_failures: int) -> None:
         """Says why there is no file, if there is none."""
+        self._say_why_not(f" ({counts_text(frames, header_failures, crc_failures)})")
+
+    def close(self) -> None:
+        """A script may end while its flowgraph runs, and then no report has come."""
+        if self._owes_report:
+            self._say_why_not("")
+        self.file.close()
+
+    def _say_why_not(self, counts: str) -> None:
+        self._owes_report = False
         if not self.file.intact:
-            self._log.warn(
-                f"{self._name} is not written: {self._error or self.file.shortfall()} "
-                f"({counts_text(frames, header_failures, crc_failures)})"
-            )
+            cause = self._error or self.file.shortfall()
+            self._log.warn(f"{self._name} is not written: {cause}{counts}")
