@@ -8,13 +8,13 @@ parameters:
   label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['It cannot follow a slider']
-  hide: ${ ofdm_im._companion.show_slider_warning() }
+  option_labels: ['It ignores sliders']
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_slider_warning() }
 - id: rates
   label: Rates
   dtype: raw
   default: None
-  options: [None]
+  options: ['None']
   option_labels: [Standard ladder]
 - id: fft_len
   label: FFT Length

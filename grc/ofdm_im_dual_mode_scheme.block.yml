@@ -8,8 +8,8 @@ parameters:
   label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['It cannot follow a slider']
-  hide: ${ ofdm_im._companion.show_slider_warning() }
+  option_labels: ['It ignores sliders']
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_slider_warning() }
 - id: n
   label: Carriers (n)
   dtype: int
@@ -37,7 +37,6 @@ parameters:
   hide: part
 - id: selector
   label: Selector
-  # A block that is being loaded has no imports yet.
   dtype: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.table_or_raw('selector') }
   default: '"linear"'
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']

@@ -8,14 +8,18 @@ parameters:
   label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['It cannot follow a slider']
-  hide: ${ ofdm_im._companion.show_slider_warning() }
+  option_labels: ['It ignores sliders']
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.scheme(48, 24)
-  options: ['ofdm_im.scheme(48, 24)']
-  option_labels: ['Built-in (48,24), not a Scheme block']
+- id: built_in
+  label: Built-in (48,24)
+  dtype: enum
+  options: [note]
+  option_labels: [ignores your blocks]
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_built_in_notice('scheme') }
 - id: packed
   label: Bytes
   dtype: bool

@@ -8,8 +8,8 @@ parameters:
   label: Warning
   dtype: enum
   options: [note]
-  option_labels: ['It cannot follow a slider']
-  hide: ${ ofdm_im._companion.show_slider_warning() }
+  option_labels: ['It ignores sliders']
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_slider_warning() }
 - id: antennas
   label: Antennas
   dtype: int
@@ -26,7 +26,6 @@ parameters:
   option_labels: [One point, BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: selector
   label: Selector
-  # A block that is being loaded has no imports yet.
   dtype: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.table_or_raw('selector') }
   default: '"linear"'
   options: ['"linear"', '"arithmetic"', '"combinadic"', '"pascal"', '"equiprobable"', '"hamming"']

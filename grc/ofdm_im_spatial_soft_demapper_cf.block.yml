@@ -9,13 +9,17 @@ parameters:
   dtype: enum
   options: [note]
   option_labels: ['Only Noise Variance follows a slider']
-  hide: ${ ofdm_im._companion.show_slider_warning() }
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_slider_warning() }
 - id: scheme
   label: Scheme
   dtype: raw
   default: ofdm_im.spatial_scheme(4)
-  options: ['ofdm_im.spatial_scheme(4)']
-  option_labels: ['Built-in (4,1), not a Scheme block']
+- id: built_in
+  label: Built-in (4,1)
+  dtype: enum
+  options: [note]
+  option_labels: [ignores your blocks]
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_built_in_notice('scheme') }
 - id: noise_var
   label: Noise Variance
   dtype: real

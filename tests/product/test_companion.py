@@ -91,12 +91,22 @@ def warned_blocks(graph):
     return [b.name for b in ours if b.params["running"].hide != "all"]
 
 
-@pytest.mark.parametrize("kind", BLOCKS)
-def test_a_block_that_names_no_scheme_block_shows_it(kind):
-    for field in BLOCKS[kind]["parameters"]:
-        if field["id"] in ("scheme", "frame_format", "format"):
-            shown = dict(zip(field["options"], field["option_labels"], strict=True))
-            assert shown[field["default"]].startswith("Built-in")
+@pytest.mark.parametrize(
+    ("kind", "field"),
+    [
+        (kind, field["id"])
+        for kind in BLOCKS
+        for field in BLOCKS[kind]["parameters"]
+        if field["id"] in ("scheme", "frame_format", "format")
+    ],
+)
+def test_a_block_that_names_no_scheme_block_shows_it(kind, field):
+    graph = companion.Flowgraph()
+    block = graph[graph.add(kind)]
+    for settings, hide in ({}, "none"), ({field: "mine"}, "all"):
+        graph.set(block.name, **settings)
+        graph.errors()
+        assert block.params["built_in"].hide == hide
 
 
 @pytest.mark.parametrize("kind", [kind for kind in BLOCKS if "value" in BLOCKS[kind]])

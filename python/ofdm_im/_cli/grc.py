@@ -2,17 +2,26 @@
 """Open GNU Radio Companion with the OFDM-IM blocks, wherever they are installed."""
 
 import argparse
+import importlib.util
 import os
 import shutil
 import sys
 from pathlib import Path
+
+from gnuradio import gr
 
 _BLOCKS = Path("share/gnuradio/grc/blocks")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FLOWGRAPH")
-    parser.add_argument(
+    way = parser.add_mutually_exclusive_group()
+    way.add_argument(
+        "--qt",
+        action="store_true",
+        help="open the Qt Companion, which GNU Radio has from 3.10.10 on",
+    )
+    way.add_argument(
         "--compile",
         metavar="FOLDER",
         help="write each flowgraph's Python there with grcc, without a display",
@@ -20,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.qt and importlib.util.find_spec("gnuradio.grc.gui_qt") is None:
+        raise ValueError(
+            f"GNU Radio {gr.version()} has no Qt Companion, which came with 3.10.10: "
+            "leave out --qt"
+        )
     name = "grcc" if args.compile else "gnuradio-companion"
     program = shutil.which(name)
     if program is None:
@@ -47,7 +61,5 @@ def run(args: argparse.Namespace) -> int:
         environment[variable] = os.pathsep.join(
             filter(None, [str(folder), os.getenv(variable)])
         )
-    output = ["-o", args.compile] if args.compile else []
-    os.execve(
-        sys.executable, [sys.executable, program, *output, *args.files], environment
-    )
+    flags = ["-o", args.compile] if args.compile else ["--qt"] * args.qt
+    os.execve(sys.executable, [sys.executable, program, *flags, *args.files], environment)

@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the Companion blocks call while a flowgraph is edited. Programs use none of it."""
+"""What the Companion blocks call while a flowgraph is edited. Programs use none of it.
 
-from .editor import check, show_slider_warning, table_or_raw
+A block that is new, disabled or being loaded has no imports, so the YAML reaches this
+package by ``__import__`` wherever it must work even then.
+"""
+
+from .editor import check, show_built_in_notice, show_slider_warning, table_or_raw
 from .variables import can_read, has_rate, is_a, tx_antennas, value
 
 __all__ = [
@@ -9,6 +13,7 @@ __all__ = [
     "check",
     "has_rate",
     "is_a",
+    "show_built_in_notice",
     "show_slider_warning",
     "table_or_raw",
     "tx_antennas",

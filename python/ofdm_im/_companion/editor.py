@@ -10,6 +10,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from . import qt
+
 
 def current_block() -> Any:
     frame = inspect.currentframe()
@@ -39,12 +41,21 @@ def table_or_raw(key: str) -> str:
 
 def show_slider_warning() -> str:
     """The ``hide`` of the warning that a slider feeds a field which cannot follow it."""
-    block = current_block()
-    callbacks = "".join(block.templates.get("callbacks", [])) if block else ""
-    for key, field in block.params.items() if block else ():
+    if not (block := current_block()):
+        return "all"
+    # Every block has this warning, and Companion asks for it as it makes the block.
+    qt.adapt(block)
+    callbacks = "".join(block.templates.get("callbacks", []))
+    for key, field in block.params.items():
         if f"${{{key}}}" not in callbacks and depends_on(field, _is_slider, is_ours):
             return "none"
     return "all"
+
+
+def show_built_in_notice(key: str) -> str:
+    """The ``hide`` of the notice that a field names no block of the flowgraph."""
+    field = (block := current_block()) and block.params[key]
+    return "none" if field and field.value.strip() == field.default else "all"
 
 
 def depends_on(
