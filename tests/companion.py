@@ -2,6 +2,8 @@
 """Edits flowgraphs with Companion's own code, as its window does."""
 
 import functools
+import importlib
+import inspect
 import itertools
 import os
 import runpy
@@ -15,15 +17,24 @@ from gnuradio import gr
 
 STOCK_EXAMPLES = Path(gr.prefix()) / "share/gnuradio/examples/digital/ofdm"
 
+# Companion runs each block's imports, and does without those that fail. Radios' libraries
+# search the network, so only test_radios.py loads them, where there is none.
+for _radio in "iio", "soapy", "uhd":
+    sys.modules[f"gnuradio.{_radio}"] = None
+
 
 @functools.cache
-def platform():
+def platform(module="core.platform"):
     # Companion keeps a cache and its users' blocks under HOME.
     with tempfile.TemporaryDirectory() as home, mock.patch.dict(os.environ, HOME=home):
-        from gnuradio.grc.core.platform import Platform
+        from gnuradio.grc.core.Config import Config
 
+        Platform = importlib.import_module(f"gnuradio.grc.{module}").Platform
         parts = gr.major_version(), gr.api_version(), gr.minor_version()
-        made = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+        settings = {"version": gr.version(), "version_parts": parts, "prefs": gr.prefs()}
+        if "install_prefix" in inspect.signature(Config).parameters:  # as in conda
+            settings["install_prefix"] = gr.prefix()
+        made = Platform(**settings)
         stock = Path(gr.prefix()) / "share/gnuradio/grc/blocks"
         # Its reader of docstrings is a process that would outlive that HOME.
         with mock.patch.object(made._docstring_extractor, "start"):

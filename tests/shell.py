@@ -14,6 +14,9 @@ OFDM_IM = [
     "import sys; from gnuradio.ofdm_im._cli import main; sys.exit(main())",
 ]
 
+#: Runs a command in a new network namespace, where no interface is up.
+NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
+
 
 def run(*command, status=0, env=None, timeout=100, **options):
     """``env`` adds variables. A value of None removes one."""

@@ -9,6 +9,7 @@ def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     examples = sorted((shell.ROOT / "examples").glob("*.grc"))
     shell.run(
+        *shell.NO_NETWORK,
         *shell.OFDM_IM,
         "grc",
         "--compile",

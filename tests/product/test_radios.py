@@ -6,7 +6,6 @@ network namespace, where no interface is up.
 """
 
 import functools
-import os
 import signal
 import sys
 import time
@@ -19,10 +18,10 @@ import numpy as np
 import pytest
 import shell
 from gnuradio.ofdm_im._cli import main
+from shell import NO_NETWORK
 from terminal import Terminal
 
 COMMAND = Path(sys.executable).with_name("ofdm-im")
-NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
 LIME, HACKRF = "queue=4194304", f"buffer=131072,queue={19 * 131072}"
 KINDS = ["usrp", "soapy"]
 
