@@ -20,6 +20,17 @@ parameters:
   options: [note]
   option_labels: [ignores your blocks]
   hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_built_in_notice('format') }
+- id: sends_to
+  label: Sends to
+  dtype: enum
+  options: [other, usrp, soapy, pluto, audio]
+  option_labels: [Simulation or file, USRP, SoapySDR, PlutoSDR, Sound card]
+- id: other_sink
+  label: Warning
+  dtype: enum
+  options: [note]
+  option_labels: [Set "Sends to"]
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_sink_warning() }
 - id: packet_bytes
   label: Packet Bytes
   dtype: int
@@ -42,22 +53,22 @@ parameters:
   label: Length Tag Key
   dtype: string
   default: packet_len
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: pad_front
   label: Zeros Before
   dtype: int
   default: 0
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: pad_back
   label: Zeros After
   dtype: int
   default: 0
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: pad_multiple
   label: Pad to Multiple
   dtype: int
   default: 1
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: rolloff
   label: Rolloff (samples)
   dtype: int
@@ -67,7 +78,12 @@ parameters:
   label: Zeros at the End
   dtype: int
   default: 0
-  hide: ${ 'none' if pad_end else 'part' }
+  hide: ${ 'all' if sends_to != 'other' else 'none' if pad_end else 'part' }
+- id: pad_idle
+  label: Zeros When Idle
+  dtype: int
+  default: 0
+  hide: ${ 'all' if sends_to != 'other' else 'none' if pad_idle else 'part' }
 
 inputs:
 - dtype: byte
@@ -81,13 +97,16 @@ asserts:
 - ${ 1 <= packet_bytes <= 4091 }
 - ${ peak or 0 < amplitude <= 1 }
 - ${ 0 <= peak <= 1 }
-- ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_multiple >= 1 }
+- ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_idle >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= format.cp_len }
 - ${ ofdm_im._companion.check('Rate counts from 0 through the rates of an Adaptive Format', ofdm_im._companion.has_rate(format, rate)) }
+- ${ ofdm_im._companion.sink_agrees() }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${pad_end}, ${peak} or None)
+  make: |-
+    ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${sinks.fields(pad_end)}, ${peak} or None, ${sinks.fields(pad_idle)})\
+    <%! from gnuradio.ofdm_im._companion import sinks %>
   callbacks:
   - set_rate(${rate})
 
@@ -98,10 +117,11 @@ documentation: |-
   Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
   Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s. For an MPEG transport stream, take a multiple of 188.
   Rate: with an Adaptive Format, how the packets are sent.
-  Zeros at the End: they follow the last burst. A SoapySDR device drops its queue when the flowgraph ends, so give it 5000000.
+  Zeros at the End: they follow the last burst, and push it out of a radio's queue.
   The other settings are those of the OFDM-IM Transmitter.
 
   A Function Probe can read packets.

@@ -20,6 +20,17 @@ parameters:
   options: [note]
   option_labels: [ignores your blocks]
   hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_built_in_notice('frame_format') }
+- id: sends_to
+  label: Sends to
+  dtype: enum
+  options: [other, usrp, soapy, pluto, audio]
+  option_labels: [Simulation or file, USRP, SoapySDR, PlutoSDR, Sound card]
+- id: other_sink
+  label: Warning
+  dtype: enum
+  options: [note]
+  option_labels: [Set "Sends to"]
+  hide: ${ __import__('gnuradio.ofdm_im').ofdm_im._companion.show_sink_warning() }
 - id: amplitude
   label: Amplitude (RMS)
   dtype: real
@@ -33,21 +44,22 @@ parameters:
   label: Length Tag Key
   dtype: string
   default: packet_len
+  hide: ${ 'all' if sends_to != 'other' else 'none' }
 - id: pad_front
   label: Zeros Before
   dtype: int
   default: 0
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: pad_back
   label: Zeros After
   dtype: int
   default: 0
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: pad_multiple
   label: Pad to Multiple
   dtype: int
   default: 1
-  hide: part
+  hide: ${ 'all' if sends_to != 'other' else 'part' }
 - id: rolloff
   label: Rolloff (samples)
   dtype: int
@@ -63,6 +75,11 @@ parameters:
   dtype: int
   default: 0
   hide: ${ 'none' if isinstance(frame_format, ofdm_im.adaptive_format) else 'part' }
+- id: pad_idle
+  label: Zeros When Idle
+  dtype: int
+  default: 0
+  hide: ${ 'all' if sends_to != 'other' else 'none' if pad_idle else 'part' }
 
 inputs:
 - id: pdus
@@ -76,14 +93,17 @@ asserts:
 - ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
 - ${ peak or 0 < amplitude <= 1 }
 - ${ 0 <= peak <= 1 }
-- ${ pad_front >= 0 and pad_back >= 0 and pad_multiple >= 1 }
+- ${ pad_front >= 0 and pad_back >= 0 and pad_idle >= 0 and pad_multiple >= 1 }
 - ${ rolloff == 0 or 0 < rolloff <= frame_format.cp_len }
 - ${ max_queue_bytes >= 8192 }
 - ${ ofdm_im._companion.check('Rate counts from 0 through the rates of an Adaptive Format', ofdm_im._companion.has_rate(frame_format, rate)) }
+- ${ ofdm_im._companion.sink_agrees() }
 
 templates:
   imports: from gnuradio import ofdm_im
-  make: ofdm_im.transmitter(${frame_format}, ${amplitude}, ${length_tag_key}, ${pad_front}, ${pad_back}, ${pad_multiple}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None)
+  make: |-
+    ofdm_im.transmitter(${frame_format}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None, ${sinks.fields(pad_idle)})\
+    <%! from gnuradio.ofdm_im._companion import sinks %>
   callbacks:
   - set_rate(${rate})
 
@@ -97,7 +117,7 @@ cpp_templates:
     this->${id} = ofdm_im::transmitter::make(\
     ${cpp.fields(frame_format, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff, max_queue_bytes)}, \
     ${cpp.fields(rate) + ", " if hasattr(frame_format(), "rates") else ""}\
-    ${cpp.fields(peak)} ? std::optional<float>(${cpp.fields(peak)}) : std::nullopt);
+    ${cpp.fields(peak)} ? std::optional<float>(${cpp.fields(peak)}) : std::nullopt, ${cpp.fields(pad_idle)});
   callbacks:
   - set_rate(${rate})
 
@@ -108,10 +128,12 @@ documentation: |-
   Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
-  Length Tag Key: enter the same key in the radio's sink.
+  Length Tag Key: the tag on a burst's first sample, with its length. Of the radios, only a USRP takes it.
   Zeros Before, Zeros After: give a radio time to switch on and off.
-  Pad to Multiple: for radios that send only full buffers, such as HackRF and Pluto.
+  Pad to Multiple: zeros make each burst a multiple of this length.
+  Zeros When Idle: they follow a burst when no PDU waits, for radios that send only full buffers.
   Rolloff: fades each symbol into the next, for a cleaner spectrum. It takes that much of the prefix.
   Max Queue: PDUs that come faster than they are sent wait in memory up to this size. Further ones are dropped.
   Rate: with an Adaptive Format, that of each PDU which has no rate in its metadata.

@@ -6,6 +6,7 @@ package by ``__import__`` wherever it must work even then.
 """
 
 from .editor import check, show_built_in_notice, show_slider_warning, table_or_raw
+from .sinks import show_sink_warning, sink_agrees
 from .variables import can_read, has_rate, is_a, tx_antennas, value
 
 __all__ = [
@@ -14,7 +15,9 @@ __all__ = [
     "has_rate",
     "is_a",
     "show_built_in_notice",
+    "show_sink_warning",
     "show_slider_warning",
+    "sink_agrees",
     "table_or_raw",
     "tx_antennas",
     "value",

@@ -20,6 +20,7 @@ from .._frame import frame_format
 from .._scheme import dual_mode_scheme, multi_mode_scheme
 from .._spatial import spatial_scheme
 from .._support.values import Immutable
+from . import sinks
 from .editor import depends_on, is_ours
 
 _Field = Callable[[str], str]
@@ -47,7 +48,13 @@ def variable(name: Any) -> str:
 
 def fields(*arguments: Any) -> str:
     """Those that a template is given, with commas between."""
-    return ", ".join(_named(a._param) or literal(a()) for a in arguments)
+    return ", ".join(map(_field, arguments))
+
+
+def _field(argument: Any) -> str:
+    if (fixed := sinks.setting(argument._param)) is not None:
+        return literal(fixed)
+    return _named(argument._param) or literal(argument())
 
 
 def literal(value: Any) -> str:
