@@ -105,6 +105,7 @@ asserts:
 - ${ peak >= 0 }
 - ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
 - ${ ofdm_im._companion.check('Set Header Modulation to BPSK at both ends', header_mod == '"BPSK"') }
+- ${ ofdm_im._companion.check('The Scheme has another constellation. Choose it there, and set Payload Modulation to As in the scheme', ofdm_im._companion.has_modulation(scheme, payload_mod.bps)) }
 - ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
 - ${ 0 <= cp_len <= fft_len // 2 }
 - ${ 0 <= rolloff <= cp_len }

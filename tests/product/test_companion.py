@@ -200,6 +200,18 @@ def test_one_mistake_gives_one_error_that_names_it(
     assert graph.errors() == []
 
 
+@pytest.mark.parametrize("kind", ["ofdm_im_ofdm_tx", "ofdm_im_ofdm_rx"])
+def test_qpsk_from_a_stock_block_is_an_error_until_the_scheme_has_it(kind):
+    graph = companion.Flowgraph()
+    graph.add("ofdm_im_scheme", "im")
+    name = add_connected(graph, kind, scheme="im", payload_mod='"QPSK"')
+    ((where, message),) = graph.errors()
+    assert (where, "another constellation" in message) == (name, True)
+    graph.set("im", constellation='"qpsk"')
+    graph.errors()
+    graph.build()
+
+
 SENDERS = {"transmitter": "frame_format", "file_tx": "format", "stream_tx": "format"}
 READERS = {"receiver": "frame_format", "file_rx": "format", "stream_rx": "format"}
 

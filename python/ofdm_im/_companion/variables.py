@@ -13,6 +13,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import _native
+from .._link.drop_in import payload_bits_agree
+from .._scheme import scheme
 from .editor import check
 
 _names: dict[int, str] = {}  # of the variables that are alive, by their id()
@@ -100,6 +102,11 @@ def has_rate(format: Any, rate: int) -> bool:
     return isinstance(format, Failed) or 0 <= rate < len(
         getattr(format, "rates", [format])
     )
+
+
+def has_modulation(given: Any, bps_payload: str) -> bool:
+    """Whether a stock block's Payload Modulation suits it. What is no scheme passes."""
+    return not isinstance(given, scheme) or payload_bits_agree(given, int(bps_payload))
 
 
 def _attribute(variable: Any, name: str) -> Any:

@@ -158,11 +158,15 @@ def _stock_format(
         ) from None
 
 
-def _check_payload_bits(scheme: _scheme.scheme, bps_payload: int) -> None:
+def payload_bits_agree(scheme: _scheme.scheme, bps_payload: int) -> bool:
     """The scheme sets the constellation. The stock argument may only agree with it."""
     point_bits = scheme.bits_per_symbol // scheme.subblocks - scheme.index_bits
     points = scheme.n if isinstance(scheme, _scheme.dual_mode_scheme) else scheme.k
-    if bps_payload != 1 and bps_payload * points != point_bits:
+    return bps_payload == 1 or bps_payload * points == point_bits
+
+
+def _check_payload_bits(scheme: _scheme.scheme, bps_payload: int) -> None:
+    if not payload_bits_agree(scheme, bps_payload):
         constellation = _CONSTELLATIONS.get(bps_payload, '"16qam"')
         raise ValueError(
             f"bps_payload = {bps_payload}, and the scheme has another constellation. "
