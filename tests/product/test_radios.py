@@ -206,6 +206,18 @@ def test_the_filter_covers_the_link(attach, kind, settings, line, filter_hz):
     assert not done.stderr
 
 
+def test_a_limesdrs_unset_filter_is_no_filter(attach):
+    done = tuning_by(attach("soapy", "like=lime"), "rx --bandwidth-hz=0")
+    assert "filter" not in done.stdout + done.stderr
+
+
+def test_a_usrps_late_packets_are_counted(attach):
+    radio = attach("usrp", "fault=overdue,after=100000,channels=2")
+    said = radio.command("tx sent --samp-rate=2M --tx-antennas=2").stderr
+    (message,) = said.splitlines()
+    assert "dropped 3 late packets" in message
+
+
 def test_sdrplay_gets_louder_with_the_gain_and_its_narrow_filter_is_warned_of(attach):
     radio = attach("soapy", "like=sdrplay")
     done = tuning_by(radio, "rx --gain-db=45 --samp-rate=2M")

@@ -70,5 +70,12 @@ def warn_of_trouble(connection: Connection, gaps: str) -> None:
             "packets: try a lower --samp-rate",
             stacklevel=1,
         )
+    if connection.late_packets:
+        warnings.warn(
+            f"the radio dropped {connection.late_packets} late packets of samples, so "
+            "part of the file was not sent. Its channels run to a timetable, and after "
+            "an underflow they fall behind it: try a lower --samp-rate",
+            stacklevel=1,
+        )
     if error := connection.passing_error:
         warnings.warn(f"the radio's driver reported {error}, and went on", stacklevel=1)

@@ -109,6 +109,11 @@ class Connection:
         return int((self._ending or {}).get("gaps", 0)) + self._log.underflows
 
     @property
+    def late_packets(self) -> int:
+        """After `close`: the packets of samples that a USRP dropped as too late."""
+        return int((self._ending or {}).get("late", 0))
+
+    @property
     def passing_error(self) -> str | None:
         """After `close`: the last error of a stream that did not fail."""
         return None if self._failure() else self._log.error

@@ -144,7 +144,7 @@ def _tune_soapy(block: Any, radio: Radio, channel: int) -> Radio:
         samp_rate=block.get_sample_rate(channel),
         gain_db=_set_soapy_gain(block, channel, radio.gain_db),
         antenna=block.get_antenna(channel),
-        bandwidth_hz=block.get_bandwidth(channel),
+        bandwidth_hz=max(block.get_bandwidth(channel), 0),  # a LimeSDR's unset one is -1
     )
     return _checked(radio, tuned)
 

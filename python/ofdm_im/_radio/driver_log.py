@@ -9,13 +9,13 @@ from .._support.progress import print_note
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 #: These have no line end. gr-soapy's are sU and sO, and come after the driver's own: U,
-#: O, or bladeRF's 0.
-_MARKS = re.compile(r"(?:[sUO0]*s[UO])?")
+#: O, or bladeRF's 0. A USRP's L is a late packet.
+_MARKS = re.compile(r"(?:[sUO0L]*(?:s[UO]|[UL]L))?")
 _FATAL = re.compile(r"(?:ERROR thread\[.*?>\]:|what\(\):) *(.*)")
 _ERROR = re.compile(r"(?:Soapy \w+ error|caught rx error): (.*)")
 _CHATTER = re.compile(
-    r"^[sUO0]*(\[INFO\]|$)|:(info|debug):|(und|ov)erflows occurred|terminate called"
-    r"|Soapy sink error: TIMEOUT|AGC is not available"
+    r"^[sUO0L]*(\[INFO\]|$)|:(info|debug):|(erflows|time errors) occurred"
+    r"|terminate called|Soapy sink error: TIMEOUT|AGC is not available"
     r"|does not support the requested|^(Target|Actual) (sample rate|frequency)"
 )
 _MOST_LINES = 50

@@ -40,6 +40,8 @@ class _Pipe(gr.sync_block):
     stall: str
     #: Overflows or underflows.
     gaps = 0
+    #: Packets that a USRP dropped because their time had passed.
+    late = 0
 
     def progress(self, device: Any) -> tuple[int, bool]:
         """The samples that the radio has moved, and whether the next move is its own."""
@@ -89,6 +91,7 @@ class _ToRadio(_Pipe):
 
     def count_event(self, message: Any) -> None:
         self.gaps += "underflow" in str(message)
+        self.late += "time_error" in str(message)
 
     def progress(self, device: Any) -> tuple[int, bool]:
         moved = device.nitems_read(0)
@@ -174,7 +177,7 @@ def _serve(radio: Radio, mode: str, descriptor: int, reports: TextIO) -> None:
         starter.join(0.01)
 
     failure = _watch(pipe, device, _STALL_S + _DRIVER_BUFFER / radio.samp_rate)
-    report(error=failure, gaps=pipe.gaps)
+    report(error=failure, gaps=pipe.gaps, late=pipe.late)
     signal.alarm(_STOP_S)  # a dead driver may never return
     if mode == "listen":  # what has come is passed on
         last = device.nitems_written(0)

@@ -13,7 +13,7 @@
 //   fault           setup (it throws), deaf (its last channel ignores the frequency), or
 //                   after `after` samples: throw, abort, hang, stall, error, or three
 //                   times: glitch, gaps (overflows, or underflows from writeStream), late
-//                   (underflows from readStreamStatus)
+//                   (underflows from readStreamStatus), overdue (time errors from there)
 
 #include "tuner.h"
 
@@ -236,6 +236,10 @@ public:
     {
         if (d_fault == "late" && gap_is_due())
             return SOAPY_SDR_UNDERFLOW;
+        if (d_fault == "overdue" && gap_is_due()) {
+            SoapySDR::log(SOAPY_SDR_SSI, "L");
+            return SOAPY_SDR_TIME_ERROR;
+        }
         std::this_thread::sleep_for(seconds(timeout_us * 1e-7));
         return SOAPY_SDR_TIMEOUT;
     }

@@ -6,6 +6,8 @@
 //             that it was asked for, and 0 before that.
 //   pluto     It keeps the filter of its last user, and takes wider ones than it lists.
 //   bladerf   It keeps that filter too, and has a range in place of a list.
+//   lime      It reports -1 for a filter that was never set. It takes an I/Q balance, of
+//             which 0 would silence its I path.
 //   sdrplay   Its gains are reductions. Its filters are far apart, and it rounds down.
 //   rtlsdr    Its filter follows the rate. It lists its tuner's frequencies even when
 //             direct_samp takes the tuner out.
@@ -93,7 +95,15 @@ public:
     }
     double getBandwidth(int, size_t) const override
     {
+        if (d_like == "lime" && d_filter_hz == 0)
+            return -1;
         return d_like == "hackrf" ? d_asked_hz : d_filter_hz;
+    }
+
+    bool hasIQBalance(int, size_t) const override { return d_like == "lime"; }
+    void setIQBalance(int, size_t, const std::complex<double>& balance) override
+    {
+        note("balance", std::abs(balance));
     }
 
     SoapySDR::ArgInfoList getSettingInfo() const override
