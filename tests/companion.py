@@ -127,16 +127,18 @@ def _block_of(element):
     return element if element.is_block else element.parent_block
 
 
-def run(program, steps, **options):
+def run(program, steps, first="", **parameters):
     """Runs ``steps`` on ``top``, an instance of a generated program's flowgraph.
 
-    They may call ``until(condition)``, which keeps the window alive meanwhile.
+    They may call ``until(condition)``, which keeps the window alive meanwhile. ``first``
+    runs before the program is imported.
     """
     script = f"""
 import os, sys, time
+{first}
 import {program.stem} as program
 app = program.Qt.QApplication([]) if hasattr(program, "Qt") else None
-top = program.{program.stem}()
+top = program.{program.stem}(**{parameters!r})
 if hasattr(program, "snippets_main_after_init"):
     program.snippets_main_after_init(top)
 if hasattr(top, "flowgraph_started"):  # in GNU Radio 3.10.12, probes wait for it
@@ -159,6 +161,4 @@ sys.stdout.flush()
 os._exit(0)
 """
     environment = {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": program.parent}
-    return shell.run(
-        sys.executable, "-c", script, cwd=program.parent, env=environment, **options
-    )
+    return shell.run(sys.executable, "-c", script, cwd=program.parent, env=environment)

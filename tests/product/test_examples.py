@@ -3,6 +3,7 @@
 
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -221,6 +222,41 @@ def test_the_first_flowgraph_of_the_docs(rng, noise, repair, arrives):
     said = companion.run(graph.generate(), "top.run()").stdout
     assert ("received.bin is intact" if arrives else "bytes are missing") in said
     assert [path.read_bytes() for path in Path().glob("received*")] == [data] * arrives
+
+
+def test_the_pluto_pair_moves_a_file_and_shows_its_level_and_snr(
+    compiled, rng, monkeypatch
+):
+    monkeypatch.setenv("STANDIN_AIR", str(Path("air").resolve()))
+    Path("sent").write_bytes(data := rng.bytes(16_705))
+    standin = f"""
+import sys, gnuradio
+sys.path.append({str(Path(__file__).parent)!r})
+from standin import iio
+gnuradio.iio = sys.modules["gnuradio.iio"] = iio
+"""
+    sender, reader = (
+        Path(shutil.copy(compiled / f"pluto_{x}.py", Path.cwd())) for x in ("tx", "rx")
+    )
+    companion.run(sender, "top.run()", standin, input_file="sent")
+    x = np.trim_zeros(np.fromfile("air", np.complex64), "b")
+    assert [p.number for p in air.DEFAULT.demodulate(np.pad(x, 50))] == list(
+        range(3 * 18)
+    )
+
+    # At an RMS level of 0.1, with noise 15 dB below.
+    x *= 0.2 / np.sqrt(np.mean(abs(x) ** 2))
+    np.tile(air.channel(rng, x, 15, 2) / 2, 20).tofile("air")
+    steps = """
+top.show()
+top.start()
+shown = lambda: [label.text() for label in top.findChildren(program.Qt.QLabel)]
+until(lambda: {"intact", "-20 dBFS"} <= set(shown()) and 12 < top.snr_db < 17)
+top.set_gain_db(41)
+assert (top.radio.told["gain_mode"], top.radio.told["gain"]) == ("manual", 41)
+"""
+    companion.run(reader, steps, standin)
+    assert Path("received.bin").read_bytes() == data
 
 
 def test_the_usrp_pair_moves_a_file_over_two_channels(compiled, attach, rng):

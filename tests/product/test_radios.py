@@ -49,6 +49,7 @@ class Radio:
     def __init__(self, kind, settings, folder, env):
         self.kind, self.folder, self.air = kind, folder, folder / "air"
         self.env = {**env, "STANDIN_AIR": self.air, "STANDIN": settings}
+        self.env |= {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": folder}
         self.air.touch()
         device = "--uhd=type=soapy," if kind == "usrp" else "--soapy="
         self.flags = [f"{device}driver=standin", "--freq-hz=915M", "--gain-db=10"]
@@ -207,7 +208,9 @@ def test_the_filter_covers_the_link(attach, kind, settings, line, filter_hz):
 
 
 def test_a_limesdrs_unset_filter_is_no_filter(attach):
-    done = tuning_by(attach("soapy", "like=lime"), "rx --bandwidth-hz=0")
+    done = tuning_by(
+        attach("soapy", "like=lime"), "rx --soapy=driver=lime --bandwidth-hz=0"
+    )
     assert "filter" not in done.stdout + done.stderr
 
 
@@ -437,6 +440,17 @@ def test_the_examples_move_a_file(radio, compiled, data):
     assert got.exists(), said
     assert got.read_bytes() == data
     assert 0 not in radio.told("bandwidth")
+    assert radio.told("AMP") == [30], "half of the stand-in's range"
+
+
+@pytest.mark.parametrize("name", ["soapy_tx.py", "soapy_rx.py"])
+def test_the_examples_leave_a_limesdrs_i_path_on(attach, compiled, name):
+    radio = attach("soapy", "like=lime")
+    log = Path(f"{radio.air}.log")
+    with radio.start(sys.executable, compiled / name, "--driver=lime") as process:
+        flow.wait_for(lambda: log.exists() and "channels" in log.read_text())
+        process.kill()
+    assert radio.told("balance") == [1]
 
 
 UHD = """uhd.usrp_{}("type=soapy,driver=standin", uhd.stream_args("fc32", channels=[0])"""

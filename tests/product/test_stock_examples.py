@@ -135,7 +135,5 @@ def test_a_wrong_tag_key_ends_the_flowgraph():
     (demapper,) = (b for b in graph.graph.blocks if b.key == "ofdm_im_demapper_cb")
     graph.set(demapper.name, length_tag_key="length_tag_key")
     graph.set("packet_len", value="72")
-    result = companion.run(
-        graph.generate(), "top.set_samp_rate(1e6); top.run()", timeout=60
-    )
+    result = companion.run(graph.generate(), "top.set_samp_rate(1e6); top.run()")
     assert re.search("no 'frame_len' tag.*'packet_len'", result.stdout + result.stderr)

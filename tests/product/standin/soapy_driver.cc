@@ -327,7 +327,15 @@ private:
     int d_gaps = 0;
 };
 
-SoapySDR::KwargsList find(const Kwargs&) { return { { { "driver", "standin" } } }; }
+//! It answers to a LimeSDR's name too, if it is to be like one.
+std::string name()
+{
+    const char* settings = std::getenv("STANDIN");
+    const bool lime = settings && SoapySDR::KwargsFromString(settings)["like"] == "lime";
+    return lime ? "lime" : "standin";
+}
+
+SoapySDR::KwargsList find(const Kwargs&) { return { { { "driver", name() } } }; }
 
 SoapySDR::Device* make(const Kwargs& arguments)
 {
@@ -340,6 +348,6 @@ SoapySDR::Device* make(const Kwargs& arguments)
     return new standin(path, std::move(all));
 }
 
-SoapySDR::Registry registration("standin", find, make, SOAPY_SDR_ABI_VERSION);
+SoapySDR::Registry registration(name(), find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace
