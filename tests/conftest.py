@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import signal
 
 import numpy as np
 import pytest
@@ -12,6 +13,12 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 gr.logging().set_default_level(gr.log_levels.warn)
+
+# A background job or nohup ignores these, and the commands under test would inherit that.
+# A handler is not inherited.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 
 if "libasan" in os.getenv("LD_PRELOAD", ""):
     assert "build/sanitize" in _native.__file__, "the sanitizer would check nothing"
