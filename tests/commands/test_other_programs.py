@@ -4,6 +4,7 @@
 import contextlib
 import json
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -278,6 +279,34 @@ def test_file_meta_sink_killed_or_damaged(cli, sent, x):
     said = cli("rx b.dat got --link-rate 1M", status=2).err
     assert "damaged File Meta Sink header" in said
     assert Path("got.partial").read_bytes()[:970] == sent[:970]
+
+
+def test_no_wrong_bit_in_a_file_meta_header_does_harm(x):
+    """Each of them, in a process whose memory and time are capped."""
+    write_with_meta("a.dat", x[:8000], False)
+    script = """
+import resource, warnings
+from pathlib import Path
+from gnuradio.ofdm_im._recordings.reader import read_recording
+warnings.simplefilter("ignore")
+good, refused, path = Path("a.dat").read_bytes(), 0, Path("b.dat")
+before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+for start in 0, good.rindex(good[:12]):
+    for bit in range(8 * start, 8 * (start + 149)):
+        data = bytearray(good)
+        data[bit // 8] ^= 1 << bit % 8
+        path.write_bytes(data)
+        try:
+            with read_recording(path, None) as recording:
+                assert sum(map(len, recording.pieces())) <= len(good)
+        except ValueError:
+            refused += 1
+print(refused, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before >> 10)
+"""
+    refused, grown_mb = map(int, shell.run(sys.executable, "-c", script).stdout.split())
+    assert 500 < refused < 2000
+    assert grown_mb < 50
 
 
 def write_sigmf(name, x, fields, captures=()):

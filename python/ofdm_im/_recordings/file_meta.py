@@ -5,11 +5,11 @@ Each run of samples has one: a serialised dictionary of fixed size, and then one
 extras. They are inline, before their runs, or detached, in a file whose name adds ".hdr".
 """
 
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import pmt
 from gnuradio import blocks
 
 from .datatype import Datatype
@@ -20,6 +20,9 @@ HEADER_BYTES: int = blocks.METADATA_HEADER_SIZE
 DETACHED = ".hdr"
 #: By GNU Radio's gr_file_types. A long has 32 bits, and a long long is not supported.
 _COMPONENTS = {0: "i8", 1: "i16", 2: "i32", 3: "i32", 5: "f32", 6: "f64"}
+#: PMT's tags for true and false, and for the numbers that follow them.
+_TRUTHS = {b"\0": True, b"\1": False}
+_NUMBERS = {b"\3": ">i", b"\4": ">d", b"\x0b": ">Q", b"\x0d": ">q"}
 
 
 def is_header(start: bytes) -> bool:
@@ -56,18 +59,26 @@ def inline_spans(file: BinaryIO, path: Path, size: int) -> Iterator[int]:
 
 
 def _fields(header: bytes, path: Path, at: int = 0) -> dict[str, Any]:
-    try:
-        if is_header(header):
-            found = pmt.deserialize_str(header[:HEADER_BYTES])
-            fields = {
-                key: pmt.to_python(pmt.dict_ref(found, pmt.intern(key), pmt.PMT_NIL))
-                for key in ("rx_rate", "type", "cplx", "size", "strt", "bytes")
-            }
-            if (
-                fields["strt"] >= HEADER_BYTES
-                and min(fields["size"], fields["bytes"]) >= 0
-            ):
-                return fields
-    except (RuntimeError, ValueError, TypeError, MemoryError):
-        pass
-    raise ValueError(f"{path} has a damaged File Meta Sink header at byte {at}")
+    keys = "rx_rate", "type", "cplx", "size", "strt", "bytes"
+    fields = {key: _value(header, key) for key in keys}
+    least = {"type": 0, "size": 0, "strt": HEADER_BYTES, "bytes": 0}
+    if (
+        not is_header(header)
+        or None in fields.values()
+        or not all(isinstance(fields[k], int) and fields[k] >= least[k] for k in least)
+    ):
+        raise ValueError(f"{path} has a damaged File Meta Sink header at byte {at}")
+    return fields
+
+
+def _value(header: bytes, key: str) -> Any:
+    """The number or truth that follows that symbol, or None.
+
+    pmt's own reader allocates whatever a damaged length asks for. This reads no length.
+    """
+    symbol = struct.pack(">BH", 2, len(key)) + key.encode()
+    value = header.partition(symbol)[2]
+    kind = _NUMBERS.get(value[:1])
+    if kind and len(value) > struct.calcsize(kind):
+        return struct.unpack_from(kind, value, 1)[0]
+    return _TRUTHS.get(value[:1])
