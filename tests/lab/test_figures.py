@@ -35,7 +35,7 @@ def test_tables_give_the_same_curves(points):
     for table in pandas.DataFrame(points), map(dataclasses.asdict, points):
         other = ofdm_im.plot(table, axis="Eb/N0")
         assert (curves(other), labels(other)) == (curves(figure), labels(figure))
-        assert other._suptitle.get_text() == "Independent Rician, uncoded"
+        assert other._suptitle.get_text() == "Independent Rician, uncoded, known channel"
 
 
 def test_runs_in_one_list_are_told_apart(points):

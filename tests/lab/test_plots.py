@@ -3,8 +3,11 @@
 
 import json
 import pickle
+import xml.dom.minidom
 from pathlib import Path
 
+import numpy as np
+import pandas
 import pytest
 import shell
 from drawing import curves, labels
@@ -168,3 +171,41 @@ def test_a_bad_file_names_the_cause(drawn, capsys, content, more, cause):
     Path("a.txt").write_text(content)
     assert main(["plot", "a.txt", *more, "--plot", "a.png"]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_control_character_in_a_label_leaves_the_svg_whole(tmp_path):
+    points = [{"scheme": "\x1b[32mIM\ufffe", "snr_db": db, "ber": 0.1} for db in (0, 5)]
+    ofdm_im.plot(points, title="a\x07b").savefig(tmp_path / "a.svg")
+    assert "[32mIM" in xml.dom.minidom.parse(str(tmp_path / "a.svg")).toxml()
+
+
+SCHEME = ofdm_im.scheme(4, 2, "qpsk")
+
+
+def by_method(method):
+    return lambda y, h, v: SCHEME.demap(y, h, method)
+
+
+@pytest.mark.parametrize("table", [list, pandas.DataFrame])
+@pytest.mark.parametrize(
+    ("name", "first", "second"),
+    [
+        ("channel_error", 0, 1),
+        ("noise_var", [1, 1, 1, 9], [1, 1, 1, 99]),
+        ("packet_bytes", 20, 30),
+        ("channel", np.ones(4), np.array([1, 1, 1, 0.5])),
+        ("detector", by_method("ml"), by_method("greedy")),
+        ("detector", lambda y, h, v: SCHEME.demap(y), lambda y, h, v: SCHEME.demap(-y)),
+    ],
+)
+def test_sweeps_are_one_curve_only_if_their_settings_are(table, name, first, second):
+    def sweep(levels, value):
+        return ofdm_im.ber(SCHEME, levels, plain=False, errors=5, **{name: value})
+
+    def drawn_levels(points):
+        (axes, _) = ofdm_im.plot(table(points), panels="ber").axes
+        return [line.get_xdata().tolist() for line in axes.lines]
+
+    points = sweep([0, 4], first)
+    assert drawn_levels(points + sweep([2, 6], second)) == [[0, 4], [2, 6]]
+    assert drawn_levels(points + sweep([2, 6], first)) == [[0, 2, 4, 6]]

@@ -63,7 +63,19 @@ def _grouped(
             parts.append(f"{point['rate']:.3g} bit/{unit_of(point)}")
         parts += [phrase for phrase in phrases(point) if phrase not in shared]
         curves.setdefault(", ".join(map(str, filter(None, parts))), []).append(point)
-    return curves
+    return dict(
+        pair for label, curve in curves.items() for pair in _by_setup(label, curve)
+    )
+
+
+def _by_setup(label: str, curve: Curve) -> list[tuple[str, Curve]]:
+    """Numbers the sweeps whose difference has no words, such as two functions."""
+    sweeps: dict[object, Curve] = {}
+    for point in curve:
+        sweeps.setdefault(point.get("setup"), []).append(point)
+    if len(sweeps.keys() - {None}) < 2:
+        return [(label, curve)]
+    return [(f"{label}, sweep {n}", each) for n, each in enumerate(sweeps.values(), 1)]
 
 
 def _family(name: str, point: Point, swept: Sequence[str]) -> str:

@@ -21,14 +21,14 @@ class OwnGains:
     """Shapes have `Fading`'s five axes. The user sees the fourth only if it is not 1."""
 
     def __init__(self, given: Any) -> None:
-        self._given: Any = given if callable(given) else _finite("channel", given)
+        self.given: Any = given if callable(given) else _finite("channel", given)
 
     def check(self, shape: Shape, is_spatial: bool) -> None:
         """Raises what `draw` would, and warns of what is likely to be misread."""
         packets = int(np.clip(_SAMPLED_GAINS // math.prod(shape), 2, _SAMPLED_PACKETS))
         gains = self.draw(np.random.default_rng(0), (packets, *shape), is_spatial)
-        if not callable(self._given):
-            gains = self._given
+        if not callable(self.given):
+            gains = self.given
             if gains.ndim == 2 and 1 < len(gains) == gains.shape[1] and not is_spatial:
                 row = "a receive antenna" if shape[1] > 1 else "one draw of the channel"
                 warnings.warn(
@@ -51,14 +51,14 @@ class OwnGains:
         self, random: np.random.Generator, shape: Shape, is_spatial: bool
     ) -> Samples:
         seen = shape if shape[3] > 1 else (*shape[:3], shape[4])
-        if callable(self._given):
+        if callable(self.given):
             gains = self._called(random, seen)
         else:
             gains = self._rows(random, seen, is_spatial)
         return gains if shape[3] > 1 else gains[:, :, :, None]
 
     def _called(self, random: np.random.Generator, shape: Shape) -> Samples:
-        gains = _finite("the channel function's result", self._given(random, shape))
+        gains = _finite("the channel function's result", self.given(random, shape))
         given = gains.shape
         if gains.ndim == 1:
             gains = gains.reshape((1,) * (len(shape) - 1) + given)
@@ -76,14 +76,14 @@ class OwnGains:
     ) -> Samples:
         is_flat = len(shape) == 4 and shape[2] == 1 and not is_spatial
         one = shape[3:] if is_flat else shape[2:]
-        if one not in (self._given.shape, self._given.shape[1:]):
+        if one not in (self.given.shape, self.given.shape[1:]):
             last = "transmit antennas" if is_spatial else "carriers"
             raise ValueError(
-                f"channel has the shape {self._given.shape}: for rx_antennas = "
+                f"channel has the shape {self.given.shape}: for rx_antennas = "
                 f"{shape[2]} and {shape[-1]} {last} it must have {one}, or one more axis "
                 "in front"
             )
-        draws = self._given.reshape(-1, 1, *shape[2:])
+        draws = self.given.reshape(-1, 1, *shape[2:])
         return np.asarray(draws[random.integers(len(draws), size=shape[0])])
 
 

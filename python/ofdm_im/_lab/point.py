@@ -2,7 +2,7 @@
 """One point of a curve."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 MAX_LEVEL_DB = 150
@@ -72,6 +72,10 @@ class ber_point:
     rx_antennas: int | None = None
     cfo_carriers: float | None = None
     doppler_carriers: float | None = None
+    channel_error: float | None = None
+    #: Stands for all of the channel's and the detector's settings, arrays and functions
+    #: too. `plot` never joins points that differ in it.
+    setup: str | None = field(default=None, compare=False, repr=False)
 
 
 def with_settings(point: ber_point, settings: Mapping[str, Any]) -> ber_point:

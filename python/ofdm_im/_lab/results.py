@@ -28,7 +28,7 @@ Point = Mapping[str, Any]
 _MEASURES = {"ber": 1, "per": 1, "mi": math.inf, "ccdf": 1}
 _FIELDS = {field.name for kind in (ber_point, Timing, Peak) for field in fields(kind)}
 _NUMBERS = _FIELDS - {
-    *("scheme", "theory", "unit", "channel", "detector", "fec"),
+    *("scheme", "theory", "unit", "channel", "detector", "fec", "setup"),
     *("direction", "selector"),
 }
 

@@ -20,6 +20,7 @@ from .._support.values import choice, flag, integer, shown
 from .channel import Channel
 from .detectors import Detector, best_for, checked_detector, is_own, name_of
 from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
+from .fingerprint import fingerprint
 from .information import estimate, words_of
 from .kinds import AnyScheme, Pairs, is_plain, labelled, size_of
 from .point import MAX_LEVEL_DB, SNR_DEFINITIONS, with_settings
@@ -223,6 +224,12 @@ class Sweep:
             trial.check()
             if self._information:
                 words_of(trial.scheme)  # raises if there are too many
+        own = channel.fading.own
+        shared = {**channel.settings, **link, "seed": None, "gains": own and own.given}
+        self._setups = {
+            label: fingerprint({**shared, "detector": trial.detector})
+            for label, trial in self.trials.items()
+        }
         self._theories = {
             label: _theory(label, trial) if flag("theory", theory) else None
             for label, trial in self.trials.items()
@@ -275,7 +282,8 @@ class Sweep:
         point = replace(point, n=n, k=k, unit=unit)
         by_subclass = is_own(s, "ml") and not callable(trial.detector)
         detector = "own" if by_subclass else name_of(trial.detector)
-        return with_settings(point, self.settings | {"detector": detector})
+        settings = self.settings | {"detector": detector, "setup": self._setups[label]}
+        return with_settings(point, settings)
 
     def _tally(self, trial: Trial, submit: Submit, window: int) -> Tallies:
         """Adds jobs in order, so the stop does not depend on which finished first."""
