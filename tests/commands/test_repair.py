@@ -125,27 +125,44 @@ def test_without_the_library(cli, sent, tmp_path, monkeypatch):
     cli("rx a.cf32 got")
 
 
+def test_version_1_of_the_library_is_refused(cli, sent, tmp_path, monkeypatch):
+    air.stream(air.DEFAULT, packets_of(tmp_path, sent, 1000, 1)[1:]).tofile("a.cf32")
+    (record := tmp_path / "old/raptorq-1.7.0.dist-info").mkdir(parents=True)
+    (record / "METADATA").write_text("Name: raptorq\nVersion: 1.7.0\n")
+    monkeypatch.syspath_prepend(record.parent)
+    assert "raptorq 2, not 1.7.0" in cli("tx sent b.cf32 --repair 1", status=2).err
+    said = cli("rx a.cf32 got", status=1).err
+    assert "raptorq 2, not 1.7.0" in said
+    assert "likely cause" not in said
+
+
 @pytest.mark.parametrize(
-    ("machine", "in_venv", "apt"),
+    ("machine", "python", "tools"),
     [
-        ("x86_64", True, []),
-        ("x86_64", False, ["python3-pip"]),
-        ("aarch64", False, ["cargo", "python3-pip"]),
+        ("x86_64", "venv", ""),
+        ("x86_64", "system", "sudo apt install python3-pip"),
+        ("aarch64", "system", "sudo apt install cargo python3-pip"),
+        ("x86_64", "conda", ""),
+        ("aarch64", "conda", "conda install -c conda-forge rust"),
     ],
 )
 def test_the_error_says_how_to_get_the_library(
-    cli, sent, monkeypatch, machine, in_venv, apt
+    cli, sent, tmp_path, monkeypatch, machine, python, tools
 ):
-    """``./run platform package12`` runs the command."""
+    """``./run platform package12`` and ``conda`` run the command."""
     monkeypatch.setitem(sys.modules, "raptorq", None)
     monkeypatch.setattr(platform, "machine", lambda: machine)
-    monkeypatch.setattr(sys, "prefix", "/venv" if in_venv else sys.base_prefix)
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    monkeypatch.setattr(sys, "prefix", "/venv" if python == "venv" else str(tmp_path))
+    if python == "conda":
+        (tmp_path / "conda-meta").mkdir()
     monkeypatch.setattr(repair, "which", lambda name: f"/usr/bin/{name}")
     said = cli("tx sent a.cf32 --repair 1", status=2).err
-    *first, pip = map(shlex.split, said.split("To get it: ")[1].split(" && "))
-    assert first == [["sudo", "apt", "install", *apt]] * bool(apt)
-    assert pip[:5] == [sys.executable, "-m", "pip", "install", "raptorq<3"]
-    assert pip[5:] == ([] if in_venv else ["--target", site.getusersitepackages()])
+    first, _, pip = said.split("To get it: ")[1].rpartition(" && ")
+    assert first == tools
+    folder = ["--upgrade", "--target", site.getusersitepackages()] * (python == "system")
+    wanted = [sys.executable, "-m", "pip", "install", "raptorq>=2,<3", *folder]
+    assert shlex.split(pip) == wanted
 
 
 def test_loopback_and_limits(cli, sent):

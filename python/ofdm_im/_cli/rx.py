@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         _report_loss(file)
         if not reception.packets:
             advice.print_advice(reception, mended)
-        elif file.packets > file.foreign:
+        elif file.packets > file.foreign and not file.lacks_library:
             advice.print_loss_advice(reception, mended)
         if listening:
             advice.print_level(reception)

@@ -159,6 +159,11 @@ class Reassembly:
         missing = file.size - file.held.count
         return f"{missing} of {file.size} bytes are missing: {listed}{file.handicap}"
 
+    @property
+    def lacks_library(self) -> bool:
+        """Repair packets came, and could not be used."""
+        return any(file.handicap for file in self._files.values())
+
     def progress(self) -> tuple[int, int]:
         """The bytes that have come of the fullest file, and its size."""
         file = self._best()

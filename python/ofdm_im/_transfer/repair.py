@@ -5,6 +5,8 @@ The file's pieces are dealt to blocks in turn, so a run of losses is shared by a
 and only one block is ever in memory.
 """
 
+import importlib.metadata
+import importlib.util
 import math
 import platform
 import shlex
@@ -31,21 +33,33 @@ class MissingLibrary(ValueError):
 def _library() -> Any:
     try:
         import raptorq
+
+        # Version 1 makes and expects other symbols, so it would mend files wrongly.
+        if not (found := importlib.metadata.version("raptorq")).startswith(("0.", "1.")):
+            return raptorq
+        have = f", not {found}"
     except ImportError:
-        raise MissingLibrary(
-            f"repair packets need the Python package raptorq. To get it: {_installer()}"
-        ) from None
-    return raptorq
+        have = ""
+    raise MissingLibrary(
+        f"repair packets need the Python package raptorq 2{have}. To get it: "
+        + _installer()
+    )
 
 
 def _installer() -> str:
-    """Debian lacks the library, and its pip installs only to a venv or a named folder."""
-    pip = [sys.executable, "-m", "pip", "install", "raptorq<3"]
-    tools = [] if platform.machine() == "x86_64" else ["cargo"]  # no wheel: it compiles
-    if sys.prefix == sys.base_prefix:
-        pip += ["--target", site.getusersitepackages()]
-        tools.append("python3-pip")
-    first = f"sudo apt install {' '.join(tools)} && " if tools and which("apt") else ""
+    """Neither Debian nor conda-forge has the library."""
+    pip = [sys.executable, "-m", "pip", "install", "raptorq>=2,<3"]
+    compiles = platform.machine() != "x86_64"  # there is no wheel
+    manager: str | None
+    if Path(sys.base_prefix, "conda-meta").is_dir():
+        tools = ["rust"] * compiles + ["pip"] * (not importlib.util.find_spec("pip"))
+        manager = "conda install -c conda-forge"
+    else:
+        tools, manager = ["cargo"] * compiles, which("apt") and "sudo apt install"
+        if sys.prefix == sys.base_prefix:  # Debian's pip wants a venv or a named folder
+            pip += ["--upgrade", "--target", site.getusersitepackages()]
+            tools.append("python3-pip")
+    first = f"{manager} {' '.join(tools)} && " if tools and manager else ""
     return first + shlex.join(pip)
 
 
