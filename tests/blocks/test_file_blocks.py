@@ -203,6 +203,14 @@ def test_the_snr_is_the_last_frames_passed_or_not(rng, snr_db, intact):
     assert receiver.snr_db() == pytest.approx(snr_db, abs=1.5)
 
 
+@pytest.mark.parametrize("name", ["~notes.txt", "./~notes.txt", "./~", "~/notes.txt"])
+def test_a_tilde_is_a_home_only_as_in_a_shell(name, monkeypatch):
+    Path("home").mkdir()
+    monkeypatch.setenv("HOME", str(Path("home").resolve()))
+    Path(name.replace("~/", "home/")).write_bytes(bytes(2000))
+    assert len(DEFAULT.demodulate(flow.run(file_tx(DEFAULT, name)).data())) == 3
+
+
 def test_names_stay_text(data, log):
     name = os.fsdecode(b"caf\xe9 {} %s")
     run(file_tx(DEFAULT, "sent"), file_rx(DEFAULT, Path(name)))

@@ -355,6 +355,21 @@ def test_a_collection_is_named(cli, x):
     assert "a SigMF collection of 2" in cli("rx all.sigmf got", status=2).err
 
 
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [(2, 1, "it has a password"), (4, 9, "compression"), (0, 99, "version")],
+)
+def test_a_zip_that_python_cannot_unpack(cli, sent, field, value, cause):
+    cli("tx sent a.sigmf.zip")
+    data = bytearray(Path("a.sigmf.zip").read_bytes())
+    for mark, at in (b"PK\3\4", 4), (b"PK\1\2", 6):
+        for entry in re.finditer(mark, bytes(data)):
+            data[entry.start() + at + field] = value
+    Path("a.sigmf.zip").write_bytes(data)
+    (said,) = cli("rx a.sigmf.zip got", status=2).err.splitlines()
+    assert cause in said
+
+
 def test_a_dash_is_standard_input_and_output(cli, sent):
     def command(line, given):
         words = [*shell.OFDM_IM, *line.split()]

@@ -283,3 +283,14 @@ def test_tx_says_first_how_large_the_recording_will_be(cli, rng, size, flags, ra
     width = {".cs8": 2, ".cf32": 8, ".sc16": 4, ".wav": 2}[path.suffix]
     seconds = float(found[2]) / (1000 if found[3] else 1)
     assert seconds == pytest.approx(written / width / rate, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("line", "largest"),
+    [("a.cs8 --peak 0.003", 0), ("a.sc16 --full-scale 3", 2), ("a.cs8 --peak 0.1", None)],
+)
+def test_a_level_that_rounding_spoils_gets_a_warning(cli, sent, line, largest):
+    said = cli(f"tx sent {line}").err
+    assert (
+        f"the largest sample is {largest} " in said if largest is not None else not said
+    )

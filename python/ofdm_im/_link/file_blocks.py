@@ -119,4 +119,5 @@ def _close_after(held: object, close: Callable[[], None]) -> None:
 def _file_name(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise ValueError(f"path = {shown(path)}: must be the name of a file")
-    return Path(path).expanduser()
+    # Unlike Path's, it leaves "./~a" as it is, and "~a" if there is no such user.
+    return Path(os.path.expanduser(path))  # noqa: PTH111

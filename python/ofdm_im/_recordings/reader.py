@@ -2,11 +2,12 @@
 """Opens a recording of any kind, by its name and its first bytes."""
 
 import contextlib
+import functools
 import lzma
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
@@ -149,13 +150,22 @@ def _open_pair(
     return _sigmf_recording(path, described, forced, data, _size_of(path))
 
 
+def _unzipped(path: Path, opener: Callable[[Any], Any], name: object) -> Any:
+    try:
+        return opener(name)
+    except RuntimeError as error:  # a password, or a method that Python lacks
+        cause = "it has a password" if "encrypted" in str(error) else error
+        raise ValueError(f"cannot read {path} ({cause}): unpack it first") from None
+
+
 def _open_archive(
     path: Path, forced: Datatype | None, stack: contextlib.ExitStack
 ) -> Recording:
     extract: Any
     if path.name.lower().endswith(".zip"):
-        zipped = stack.enter_context(zipfile.ZipFile(path))
-        sizes, extract = {i.filename: i.file_size for i in zipped.infolist()}, zipped.open
+        zipped = stack.enter_context(_unzipped(path, zipfile.ZipFile, path))
+        sizes = {entry.filename: entry.file_size for entry in zipped.infolist()}
+        extract = functools.partial(_unzipped, path, zipped.open)
     else:
         tar = stack.enter_context(tarfile.open(path))  # noqa: SIM115
         sizes, extract = {m.name: m.size for m in tar if m.isfile()}, tar.extractfile

@@ -9,7 +9,7 @@ import tempfile
 import time
 import warnings
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -20,6 +20,9 @@ from . import metadata, wav
 from .datatype import Datatype
 from .metadata import PAIR, Metadata
 from .paths import is_archive, names_raw, pair_of, rate_in_name, raw_datatype
+
+#: With a peak of so many steps, the noise of rounding is about 17 dB below the signal.
+_FEWEST_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def write_recording(
             f"full_scale = {scale:g}: must be above 0, and at most {most:g} for "
             f"{datatype.name}"
         )
-    data = (datatype.encode(piece, scale) for piece in pieces)
+    data = _encoded(datatype, pieces, scale)
     if is_archive(path):
         _write_archive(path, described, data)
     elif pair := pair_of(path):
@@ -93,6 +96,23 @@ def write_recording(
     else:
         with replacing(path) as file:
             file.writelines(data)
+
+
+def _encoded(
+    datatype: Datatype, pieces: Iterable[Samples], scale: float
+) -> Iterator[bytes]:
+    is_coarse, steps = datatype.component.kind != "f", 0
+    for piece in pieces:
+        if is_coarse:
+            steps = max(steps, round(scale * abs(piece.view("f4")).max(initial=0)))
+            is_coarse = steps < _FEWEST_STEPS
+        yield datatype.encode(piece, scale)
+    if is_coarse:
+        warnings.warn(
+            f"the largest sample is {steps} of {datatype.name}'s {datatype.full_scale}, "
+            "so rounding spoils the signal: raise --amplitude, --peak or --full-scale",
+            stacklevel=1,
+        )
 
 
 def _write_wav(path: Path, described: Metadata, data: Iterable[bytes]) -> None:

@@ -14,6 +14,7 @@ Rows = tuple[tuple[int, ...], ...]
 _Cells = list[list[str]]
 _Numbers = Sequence[Sequence[int]]
 
+_BEYOND_ANY_CARRIER = 1 << 31
 _LABEL_NAME = re.compile(
     r"x|i|id|no\.?|row|rank|index|label|value|number|unnamed: 0|(\w+[ _])?bits?", re.I
 )
@@ -64,6 +65,8 @@ def from_numbers(
     if _are_masks(rows):
         return _from_masks(rows, n, source)
     used = {carrier for row in rows for carrier in row}
+    if max(map(abs, used), default=0) >= _BEYOND_ANY_CARRIER:
+        raise ValueError(f"{source} has a number that is far too large for a carrier")
     if first == 1 and 0 in used:
         raise ValueError(f"{source} says that it counts from 1, but has a carrier 0")
     if first is None and used and min(used) > 0 and max(used) == n:
