@@ -75,8 +75,10 @@ def _open_plain(
         file = stack.enter_context(open_input(path))
         with contextlib.suppress(wav.Compressed):
             return wav.open_wav(path, file, file.read(wav.START_BYTES), _size_of(path))
-    if wav.is_wav(start) or (sound_file.is_compressed(start) and not forced):
-        return sound_file.open_sound(path, stack)
+    if (wav.is_wav(start) or (not forced and _may_be_sound(path, start))) and (
+        sound := sound_file.open_sound(path, start, stack)
+    ):
+        return sound
     if is_stream(path) and not forced and not names_raw(path):
         return _open_piped_wav(path, stack)
     if path.suffix == file_meta.DETACHED and file_meta.is_header(start):
@@ -94,6 +96,15 @@ def _open_plain(
     file = stack.enter_context(open_input(path))
     spans = file_meta.inline_spans(file, path, size or 0) if inline else [ALL]
     return _recording(path, replace(described, channels=channels), file, size, spans)
+
+
+def _may_be_sound(path: Path, start: bytes) -> bool:
+    """Whatever is not known to be samples is offered to libsndfile."""
+    has_header = (
+        file_meta.is_header(start) or Path(f"{path}{file_meta.DETACHED}").exists()
+    )
+    is_known = not start or has_header or names_raw(path)
+    return sound_file.is_compressed(start) or not is_known
 
 
 def _open_piped_wav(path: Path, stack: contextlib.ExitStack) -> Recording:

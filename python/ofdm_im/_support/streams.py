@@ -105,12 +105,6 @@ def _tapped(top: Any, lasts: Sequence[Any]) -> Iterator[_Outlet]:
         top.wait()
 
 
-def output_of(top: Any, last: Any) -> Generator[Samples, None, None]:
-    """Runs a flowgraph that has its own source, and gives what its last block makes."""
-    with _tapped(top, [last]) as outlet:
-        yield from outlet.rest()
-
-
 def through(
     pieces: Iterable[Samples], chains: Sequence[Sequence[Any]]
 ) -> Generator[Samples, None, None]:
