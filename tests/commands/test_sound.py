@@ -14,7 +14,7 @@ import pytest
 import room
 import shell
 import sigmf
-from gnuradio import blocks, gr, ofdm_im
+from gnuradio import ofdm_im
 from gnuradio.ofdm_im._link.band import Band
 from scipy import signal
 from scipy.io import wavfile
@@ -101,15 +101,74 @@ def test_sound_through_a_pipe(cli, sent, sound):
     assert done.stdout == sent
 
 
-@pytest.mark.parametrize(("container", "values"), [("FLAC", "PCM_16"), ("OGG", "VORBIS")])
-def test_compressed_sound(cli, sent, sound, container, values):
-    kinds = (getattr(blocks, f"FORMAT_{name}") for name in (container, values))
-    top, sink = gr.top_block(), blocks.wavfile_sink("memo", 1, 48_000, *kinds)
-    top.connect(blocks.vector_source_f(sound.tolist()), sink)
-    top.run()
-    sink.close()
-    assert not cli("rx memo got --audio").err
+def converted(*options):
+    """The bytes that ffmpeg writes to a pipe, where it cannot go back to a header."""
+    command = ["ffmpeg", "-v", "error", "-i", "sound.wav", *options, "-"]
+    return subprocess.run(command, capture_output=True, timeout=60, check=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "cut"),
+    [("flac", 0), ("flac", 20), ("ogg", 0), ("ogg", 20), ("mp3 -b:a 128k", 0), ("au", 0)],
+)
+def test_other_sound_that_states_no_length_or_is_cut(cli, sent, sound, options, cut):
+    Path("memo").write_bytes(converted("-f", *options.split())[: -cut or None])
+    cli("rx memo got --audio")
     assert Path("got").read_bytes() == sent
+
+
+@pytest.mark.parametrize("options", ["ipod -movflags empty_moov", "adts", "webm"])
+def test_the_conversion_that_is_named_works(cli, sent, sound, options):
+    Path("my memo").write_bytes(converted("-b:a", "128k", "-f", *options.split()))
+    Path("sound.wav").unlink()
+    (said,) = cli("rx --audio", "my memo", "got", status=2).err.splitlines()
+    shell.run("sh", "-c", said.partition("PCM WAV: ")[2])
+    cli("rx sound.wav got --audio")
+    assert Path("got").read_bytes() == sent
+
+
+@pytest.mark.parametrize(("side", "flags"), [("left", ""), ("right", "--audio")])
+def test_the_side_with_the_link_is_found(cli, sent, sound, rng, side, flags):
+    pair = np.c_[sound / 4, rng.normal(0, 0.2, len(sound)).clip(-1, 1)]
+    save("a.wav", 48_000, pair if side == "left" else pair[:, ::-1])
+    assert f"the link is on the {side}: " in cli(f"rx a.wav got {flags}").err
+    assert Path("got").read_bytes() == sent
+    assert listed(cli, f"a.wav --audio --side {side}") == (intact(3), "")
+
+
+@pytest.mark.parametrize(
+    ("flags", "gate_s", "first"),
+    [("", 0.8, 0), ("--lead-s 3", 2.8, 0), ("--lead-s 0", 0.25, 1)],
+)
+def test_the_lead_in_opens_a_gate(cli, sent, flags, gate_s, first):
+    cli(f"tx sent a.wav --audio {flags}")
+    x = wavfile.read("a.wav")[1] / 32767
+    x[: np.argmax(abs(x) > 0.02) + round(gate_s * 48_000)] = 0
+    save("a.wav", 48_000, x)
+    assert listed(cli, "a.wav --audio")[0] == intact(3)[first:]
+
+
+@pytest.mark.parametrize("ppm", [1000, -1000, 2100])
+def test_a_wrong_sound_clock_is_named(cli, sent, sound, rng, ppm):
+    save("a.wav", 16_000, room.heard(rng, sound, 48_000, 16_000, ppm))
+    assert f"clocks are {abs(ppm):,} ppm apart" in cli("rx a.wav got --audio").err
+    assert Path("got").read_bytes() == sent
+    with Path("a.wav").open("rb") as file:
+        said = shell.run(*shell.OFDM_IM, "inspect", "-", "--audio", stdin=file).stderr
+    flags = re.search("decode with (.*), since the two ends' sound clocks", said)[1]
+    assert listed(cli, f"a.wav --audio {flags}") == (intact(3), "")
+
+
+def test_an_echo_is_told_from_noise_and_its_remedy_works(cli, sent, rng):
+    def heard(flags, status, **place):
+        cli(f"tx sent a.wav --audio {flags}")
+        sound = wavfile.read("a.wav")[1]
+        save("a.wav", 16_000, room.heard(rng, sound, 48_000, 16_000, 20, **place))
+        return cli(f"rx a.wav got --audio {flags}", status=status).err
+
+    assert "echo" not in heard("", 1, snr_db=-2)
+    hall = {"rt60_s": 1.3, "direct_db": -10}
+    heard(re.search("an echo .* both ends (.*)", heard("", 1, **hall))[1], 0, **hall)
 
 
 def test_mu_law_wav(cli, sent, sound):
@@ -215,6 +274,7 @@ def test_the_lag_is_undone_however_the_stream_is_cut(frames, lag):
         ("a.raw --format ri16", "give --audio too"),
         ("a.wav --audio --format ri16_be", "WAV cannot hold ri16_be"),
         ("a.wav --audio --samp-rate 22050.5", "WAV cannot state 22050.5"),
+        ("a.cf32 --lead-s 1", "--lead-s is for sound"),
         ("a.wav --audio --offset-hz 0", "must be from 2.4375k to 21.5625k"),
         ("a.wav --audio --link-rate 48k", "--link-rate must be at most 29538"),
     ],

@@ -11,6 +11,9 @@ from .._transfer import diagnosis
 from .._transfer.meter import Meter
 from .._transfer.reception import Reception, Setup
 
+#: A link whose rate differs by more is another link.
+_MOST_CLOCK_PPM = 4000
+
 
 def print_advice(reception: Reception, mended: Setup | None) -> None:
     """For a reception that gave no packets. ``mended`` is from `mending`."""
@@ -31,8 +34,9 @@ def print_loss_advice(reception: Reception, mended: Setup | None) -> None:
     """For a reception that gave some packets."""
     if print_better_flags(reception, mended):
         return
-    cause = "too little SNR, interference or clipping"
-    if not reception.failures:
+    if reception.failures:
+        cause = diagnosis.echo(reception) or "too little SNR, interference or clipping"
+    else:
         cause = "a late start, an early end or lost samples"
     _print(reception, f"the likely cause: {cause}. tx --repair makes up for lost packets")
 
@@ -61,11 +65,19 @@ def warn_of_mending(old: Setup, new: Setup) -> None:
         "Q is a sample late": new.band.q_lag > old.band.q_lag,
         "Q is a sample early": new.band.q_lag < old.band.q_lag,
         "it is sound": _needs_audio(old, new),
+        f"the link is on the {new.band.side}": new.band.side != old.band.side,
     }
-    said = ", and ".join(fault for fault, found in faults.items() if found)
+    causes = [fault for fault, found in faults.items() if found]
+    said = ", and ".join([*causes, *_clock_error(old, new)])
     warnings.warn(
         f"{said}: reading again with {' '.join(_flags(old, new))}", stacklevel=1
     )
+
+
+def _clock_error(old: Setup, new: Setup) -> list[str]:
+    ppm = 1e6 * abs(new.band.link_rate / old.band.link_rate - 1)
+    is_clock = old.band.real and 0 < ppm < _MOST_CLOCK_PPM
+    return [f"the two ends' sound clocks are {ppm:,.0f} ppm apart"] * is_clock
 
 
 def _print(reception: Reception, verdict: str) -> None:
@@ -99,7 +111,7 @@ def _difference(reception: Reception, working: Setup) -> str:
     parts = [f"with {flags}"] if flags else []
     if reception.setup.band.swap_iq and not working.band.swap_iq:
         parts.append("without --swap-iq")
-    return " and ".join(parts)
+    return ", since ".join([" and ".join(parts), *_clock_error(reception.setup, working)])
 
 
 def _needs_audio(old: Setup, new: Setup) -> bool:
@@ -115,6 +127,8 @@ def _flags(old: Setup, new: Setup) -> Iterator[str]:
     if _needs_audio(old, new):
         yield "--audio"
         old = Setup(old.band if old.band.real else new.band, new.settings)
+    if new.band.side != old.band.side:
+        yield f"--side {new.band.side}"
     if new.band.link_rate != old.band.link_rate:
         yield f"--link-rate {with_prefix(new.band.link_rate)}"
     # In sound, the default offset follows the link's rate.

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .. import _native
-from .._link.band import Band
+from .._link.band import SIDES, Band
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
@@ -146,6 +146,12 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
             group,
             "the channels that the recording states, or 1. Raw ones are interleaved",
         )
+        add(
+            "--side",
+            type=str.lower,
+            choices=SIDES,
+            help="of sound in stereo, the side that has the link (default: both)",
+        )
         add("--swap-iq", action="store_true", help="for a mirrored spectrum")
         add(
             "--q-lag",
@@ -208,6 +214,7 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
         args.audio or bool(stated and stated.datatype.real),
         vars(args).get("q_lag", 0),
         channels,
+        vars(args).get("side"),
     )
 
 

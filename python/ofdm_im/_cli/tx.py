@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import itertools
 import shutil
 import warnings
 from collections.abc import Iterable
@@ -20,10 +21,13 @@ from .._support.output import check_writable, is_stream
 from .._support.units import duration, rounded, with_prefix
 from .._support.values import Samples
 from .._transfer.airtime import link_samples
-from .._transfer.bursts import BurstShape, bursts_of
+from .._transfer.bursts import BurstShape, bursts_of, lead_in
 from .._transfer.chunks import sending
 from . import options, printing, settings
 from .ladder import LOWEST_SAMP_RATE
+
+#: Long enough for a radio's VOX, and for most speakers that sleep.
+_LEAD_S = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,6 +96,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="samples over which symbols fade into each other, for lower skirts: up to "
         "half the prefix (default 0)",
     )
+    add(
+        "--lead-s",
+        type=options.number(0, 60),
+        help="with --audio, seconds of noise before the first frame, which open a VOX "
+        f"or wake a speaker (default {_LEAD_S})",
+    )
     options.add_sample_arguments(parser, receiving=False)
     options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
@@ -115,13 +125,20 @@ def run(args: argparse.Namespace) -> int:
         args.rolloff,
         args.peak,
     )
+    if args.lead_s is not None and not args.audio:
+        raise ValueError("--lead-s is for sound: give --audio too")
+    lead_s = _LEAD_S * args.audio if args.lead_s is None else args.lead_s
+    lead = [lead_in(count, shape)] if (count := round(lead_s * band.link_rate)) else []
     with (
         sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
         contextlib.closing(bursts_of(waveform, shape, packets)) as bursts,
-        contextlib.closing(band.from_link(bursts, args.peak is not None)) as pieces,
+        contextlib.closing(
+            band.from_link(itertools.chain(lead, bursts), args.peak is not None)
+        ) as pieces,
     ):
         count = band.length_for(
-            link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)
+            sum(map(len, lead))
+            + link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)
         )
         if radio:
             _to_radio(replace(radio, channels=band.channels), band, pieces, count)

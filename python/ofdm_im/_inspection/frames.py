@@ -58,7 +58,9 @@ def _rounded(value: float, digits: int) -> float | None:
 
 
 def frames_of(
-    reception: Reception, pieces: Iterable[Samples], advance: Callable[[int], object]
+    reception: Reception,
+    pieces: Iterable[Samples],
+    advance: Callable[[int], object] = int,
 ) -> Generator[Frame, None, None]:
     band, index = reception.setup.band, 0
     spacing_hz = band.link_rate / reception.format.fft_len

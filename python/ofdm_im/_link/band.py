@@ -24,6 +24,7 @@ _AUDIO_LINK_RATE, _AUDIO_LINK_SHARE = 6e3, 3 / 8
 _AUDIO_OFFSET = 5 / 8
 #: Silence at each end, because players and amplifiers cut or fade the ends of a sound.
 _AUDIO_QUIET_S = 0.5
+SIDES = "left", "right"
 _MOST_RATIO = 1000
 #: The carriers reach this share of the link's rate to either side.
 HALF_WIDTH = 13 / 32
@@ -50,8 +51,12 @@ class Band:
     q_lag: int = 0
     #: One for each antenna. With several, pieces have the shape (samples, channels).
     channels: int = 1
+    #: Of sound in stereo, one of SIDES. None takes both.
+    side: str | None = None
 
     def __post_init__(self) -> None:
+        if self.side and not self.real:
+            raise ValueError("--side chooses a side of sound in stereo: give --audio too")
         if self.real and self.channels > 1:
             raise ValueError(f"--audio has one channel, not {self.channels} antennas")
         link, band = (with_prefix(r, "S/s") for r in (self.link_rate, self.samp_rate))
@@ -88,6 +93,7 @@ class Band:
         real: bool = False,
         q_lag: int = 0,
         channels: int = 1,
+        side: str | None = None,
     ) -> "Band":
         """Fills in the defaults."""
         if real:
@@ -103,6 +109,7 @@ class Band:
             real,
             q_lag,
             channels,
+            side,
         )
 
     @property
@@ -152,6 +159,9 @@ class Band:
 
     def to_link(self, pieces: Iterable[Samples]) -> Generator[Samples, None, None]:
         """The link's sample i is at the time of the band's sample i * ratio."""
+        if self.side:
+            part = np.real if self.side == "left" else np.imag
+            pieces = (part(samples).astype(np.complex64) for samples in pieces)
         if self.q_lag:
             pieces = _realigned(pieces, self.q_lag, self.channels)
         if self.swap_iq and not self.real:

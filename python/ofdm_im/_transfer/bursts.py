@@ -4,11 +4,17 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
+import numpy as np
+
+from .._link.band import HALF_WIDTH
 from .._link.settings import Waveform
 from .._support.progress import progress
 from .._support.streams import silence
 from .._support.values import Samples, integer
 from .chunks import Sender
+
+#: Noise is clipped at this multiple of its RMS, which one sample in 500 passes.
+_NOISE_CREST = 2.5
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,15 @@ class BurstShape:
         """Of a burst, with all its zeros."""
         size = self.pad_front + frame_samples + self.pad_back
         return size + -size % self.pad_multiple
+
+
+def lead_in(count: int, shape: BurstShape) -> Samples:
+    """Noise with the bursts' band and level. A tone's start could pass for a frame's."""
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, count)
+    used = abs(np.fft.fftfreq(count)) < HALF_WIDTH
+    noise = np.fft.ifft(used * np.exp(1j * phases)) * count / used.sum() ** 0.5
+    level = shape.amplitude if shape.peak is None else shape.peak / _NOISE_CREST
+    return np.asarray(level * noise / np.maximum(1, abs(noise) / _NOISE_CREST), "c8")
 
 
 def bursts_of(

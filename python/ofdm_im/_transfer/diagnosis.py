@@ -12,13 +12,16 @@ from .._link.settings import ANTENNA_KEYS, audio_frame, make_format
 from .._parts.code import FECS
 from .._spatial import spatial_scheme
 from .._support.values import Samples
-from .occupancy import bands_by_spectrum
+from .occupancy import bands_by_spectrum, snr_db_by_spectrum
 from .reception import Reception, Setup
-from .trial import Score, far_better, tried
+from .trial import Score, far_better, frames_in, tried
 
 #: All LDPC codes have the same header.
 _HEADER_FECS = "none", "conv", "ldpc-1/2"
 _FFT_SIZES = 64, 128, 256, 512, 1024, 2048, 4096
+#: Frames that are this far below the spectrum's SNR disturb themselves. Above the second
+#: figure, that is not what loses them.
+_ECHO_DB, _GOOD_ROOM_DB = 7, 12
 _DEFAULTS = {
     "fft_len": 64,
     "cp_len": 16,
@@ -41,17 +44,38 @@ def likely_cause(reception: Reception) -> str:
         return "the samples clip, so the receiver's gain is too high"
     if not counts.frames_seen():
         return (
-            "no frame was seen: there is no signal, or it has another frequency, rate or "
-            "FFT size"
+            "no frame was seen: there is no signal, or it has another frequency, rate, "
+            "FFT size or prefix"
         )
+    if cause := echo(reception):
+        return cause
     if counts.header_failures() > counts.crc_failures():
         return (
-            "headers fail: the signal is too weak, or it has another code, prefix or "
-            "scrambling"
+            "headers fail: the signal is too weak, or it has another code or scrambling"
         )
     if counts.frames_seen() == 1:
         return "the samples end inside the only frame, or it has another scheme"
     return "headers pass and payloads fail: it has another scheme, or is too weak for it"
+
+
+def echo(reception: Reception) -> str | None:
+    """Names the echo, if a sound's frames are far worse than its noise explains."""
+    band, samples = reception.setup.band, reception.stretch.samples()
+    if not band.real or not (frames := frames_in(reception.setup, samples)):
+        return None
+    frames_db = max(frame.measured.snr_db for frame in frames)
+    spectrum_db = snr_db_by_spectrum(band, samples)
+    if not frames_db < min(spectrum_db - _ECHO_DB, _GOOD_ROOM_DB):
+        return None
+    larger = 2 * reception.format.fft_len
+    remedy = (
+        f"give both ends --fft-len {larger}" if larger in _FFT_SIZES else "use --rate 0"
+    )
+    return (
+        f"an echo that outlasts the prefix, or movement: the sound is {spectrum_db:.0f} "
+        f"dB above the noise, but its frames have {round(frames_db)} dB. Against an echo, "
+        f"move closer or {remedy}"
+    )
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where the spectrum of some samples says that the link may be."""
+"""What the spectrum of some samples says of the link: its place, and its SNR."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._link.band import HALF_WIDTH, Band
 from .._support.units import significant
@@ -13,12 +15,23 @@ from .._support.values import Samples
 _BINS = 1024
 
 
+def _spectrum(samples: Samples) -> NDArray[np.float64]:
+    """With DC in the middle. All 0 if there are too few samples."""
+    rows = samples[: min(len(samples) // _BINS, 512) * _BINS].T.reshape(-1, _BINS)
+    return np.fft.fftshift((abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2).sum(0))
+
+
+def snr_db_by_spectrum(band: Band, samples: Samples) -> float:
+    """The outer carriers over what lies just beside them. An echo does not lower it."""
+    power = _spectrum(np.concatenate([samples[:0], *band.to_link([samples])]))
+    beyond = abs(np.arange(_BINS) / _BINS - 0.5) - HALF_WIDTH
+    inside, outside = (power[abs(beyond - at) < 0.012].mean() for at in (-0.02, 0.02))
+    return 10 * math.log10(inside / outside) if inside > outside > 0 else 0
+
+
 def bands_by_spectrum(band: Band, samples: Samples) -> Iterator[Band]:
     """Round rates that fit the width of the strongest wide signal, at its centre."""
-    rows = samples[: min(len(samples) // _BINS, 512) * _BINS].T.reshape(-1, _BINS)
-    if not len(rows):
-        return
-    power = np.fft.fftshift(abs(np.fft.fft(rows * np.hanning(_BINS))) ** 2, 1).mean(0)
+    power = _spectrum(samples)
     # A median leaves out tones and the DC spike.
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(power, 5, "edge"), 11)
     power = np.median(windows, axis=1)

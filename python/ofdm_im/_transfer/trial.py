@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._frame import packet
+from .._inspection.frames import Frame, frames_of
 from .._support.values import Samples
 from .reception import Reception, Setup
 
@@ -21,24 +21,26 @@ class Score(NamedTuple):
         return self.packets > 0 or 4 * self.headers > self.frames
 
 
-def tried(setup: Setup, samples: Samples) -> tuple[Score, slice]:
-    """Also gives a few frames' samples, from the first header that passed."""
+def frames_in(setup: Setup, samples: Samples) -> list[Frame]:
+    """None at all if the settings do not go together."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             trial = Reception(setup)
-    except ValueError:  # these settings do not go together
-        return Score(), slice(0)
-    trial.deframer.keep_reports()
-    packets = sum(map(len, trial.batches([samples])))
-    reports = trial.deframer.take_reports()
-    spans = [
-        (packet(*fields).position, length) for _, length, fields, _ in reports if length
-    ]
-    start, length = (round(n * setup.band.ratio) for n in (spans or [(0, 0)])[0])
+    except ValueError:
+        return []
+    return list(frames_of(trial, [samples]))
+
+
+def tried(setup: Setup, samples: Samples) -> tuple[Score, slice]:
+    """Also gives a few frames' samples, from the first header that passed."""
+    frames = frames_in(setup, samples)
+    spans = [(frame.position, frame.length) for frame in frames if frame.length]
+    packets = sum(frame.result == "intact" for frame in frames)
+    start, length = spans[0] if spans else (0, 0)
     # Under another scheme, the frame may be several times as long.
     few = slice(max(0, start - length), start + 6 * length)
-    return Score(packets, len(spans), len(reports)), few
+    return Score(packets, len(spans), len(frames)), few
 
 
 def far_better(
