@@ -43,10 +43,11 @@ if(OFDM_IM_BENCHMARKS)
 endif()
 
 install(DIRECTORY grc/ DESTINATION ${OFDM_IM_DATA_DIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${OFDM_IM_DATA_DIR}/gnuradio/examples/ofdm_im
-        PATTERN __pycache__ EXCLUDE)
+include(cmake/Examples.cmake)
 
 if(NOT SKBUILD)
+    enable_testing()
+    add_subdirectory(tests)
     add_custom_target(uninstall
         COMMAND ${CMAKE_COMMAND} -DMANIFEST=${CMAKE_BINARY_DIR}/install_manifest.txt
                 -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a slip on the command line gets."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,8 @@ def test_what_only_looks_like_a_flag_is_a_value(cli, sent):
 def test_a_sample_rate_that_no_radio_has_works_with_a_warning(cli, sent):
     assert "write --samp-rate 4.5M" in cli("tx sent a.sigmf --samp-rate 4.5").err
     assert not cli("rx a.sigmf got").err
+
+
+def test_an_older_gnu_radio_has_no_qt_companion(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gnuradio.grc.gui_qt", None)
+    assert "came with 3.10.10: leave out --qt" in cli("grc --qt", status=2).err

@@ -37,6 +37,13 @@ def add_connected(graph, kind, name=None, **settings):
     return block.name
 
 
+@pytest.mark.parametrize("kind", BLOCKS)
+def test_a_field_that_takes_a_blocks_id_has_no_options(kind):
+    """The Qt Companion would drop what is typed into it."""
+    for field in BLOCKS[kind]["parameters"]:
+        assert field["id"] not in ("format", "scheme", "also") or "options" not in field
+
+
 def test_every_block_works_with_its_defaults_and_text_stays_text():
     graph, key = companion.Flowgraph(), """it's "${1/0}" \\n"""
     for kind in BLOCKS:

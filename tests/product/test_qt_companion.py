@@ -10,6 +10,7 @@ from unittest import mock
 import companion
 import pytest
 import shell
+from gnuradio import gr
 from test_companion import BLOCKS
 
 pytestmark = pytest.mark.qt
@@ -146,3 +147,23 @@ until(top.receiver.intact)
     program = companion.Flowgraph("saved.grc").generate()
     assert "ofdm_im.file_tx(frame, " in program.read_text()
     companion.run(program, steps)
+
+
+def test_the_command_opens_the_qt_companion(tmp_path):
+    """In place of the program, a script says how it was called."""
+    (program := tmp_path / "gnuradio-companion").write_text(
+        "import sys; print(sys.argv[1:])"
+    )
+    program.chmod(0o755)
+    said = shell.run(
+        *shell.OFDM_IM, "grc", "--qt", "a.grc", env={"PATH": tmp_path}
+    ).stdout
+    assert said == "['--qt', 'a.grc']\n"
+
+
+def test_no_installed_example_has_a_deprecated_block():
+    examples = list(Path(gr.prefix()).glob("share/gnuradio/examples/ofdm_im/*.grc"))
+    assert examples
+    for example in examples:
+        graph = companion.Flowgraph(example).graph
+        assert [block.key for block in graph.blocks if block.is_deprecated()] == []
