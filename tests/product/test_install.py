@@ -71,6 +71,20 @@ def check_man_page(page):
             assert set(line.split()) <= set(section.split()), line
 
 
+def check_ctest(build, prefix):
+    """On the build, though the installed module is broken and first on the path."""
+    (installed,) = prefix.rglob("ofdm_im/__init__.py")
+    whole, home = installed.read_text(), {"HOME": prefix.parent}
+    installed.write_text("raise ImportError")
+    ctest = ["ctest", "--test-dir", build, "--output-on-failure", "-R"]
+    said = run(*ctest, "qa_loopback|commands", env=home).stdout
+    assert re.search(r"qa_loopback \.+ +Passed", said)
+    assert re.search(r"commands \.+\**Skipped(?s:.*)cannot import .*sigmf", said)
+    run("cmake", build, f"-DOFDM_IM_TEST_PYTHON={sys.executable}")
+    assert re.search(r"coding \.+ +Passed", run(*ctest, "coding", env=home).stdout)
+    installed.write_text(whole)
+
+
 def ours_in(prefix):
     return [
         path
@@ -110,6 +124,7 @@ def test_cmake_install_to_a_user_prefix(source, tmp_path):
     run(*configure, "-DCMAKE_IGNORE_PATH=")
     run("cmake", "--build", build)
     run("cmake", "--install", build)
+    check_ctest(build, prefix)
     hidden = source.rename(tmp_path / "gone")
 
     check_installed(prefix / "bin/ofdm-im", prefix, tmp_path)
