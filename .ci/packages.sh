@@ -3,7 +3,7 @@
 
 build_packages=(g++ cmake pkg-config gnuradio gnuradio-dev pybind11-dev libhwy-dev
     libgmp-dev python3-dev python3-venv python3-matplotlib python3-scipy gir1.2-gtk-3.0)
-test_packages=(libsoapysdr-dev uhd-soapysdr iproute2 iputils-ping mount groff-base
+test_packages=(libsoapysdr-dev uhd-soapysdr iproute2 iputils-ping mount groff-base ffmpeg
     python3-pandas python3-sklearn)
 
 has() { command -v "$1" >/dev/null; }
@@ -55,6 +55,7 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
             need "iproute2" has ip
             need "ping" has ping
             need "groff" has groff
+            need "ffmpeg" has ffmpeg
             need "pandas and scikit-learn" "$(gnuradio_python)" -c 'import pandas, sklearn'
             ;;
         lint) need "clang-format" has clang-format ;;

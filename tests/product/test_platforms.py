@@ -7,6 +7,7 @@ import sys
 
 import pytest
 import shell
+import yaml
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
 
@@ -14,7 +15,7 @@ from gnuradio.ofdm_im import _native
 @pytest.mark.slow
 @pytest.mark.timeout(7200)
 @pytest.mark.parametrize(
-    "name", ["clang", "arm64", "debian13", "testing", "package12", "package13"]
+    "name", ["clang", "arm64", "conda", "debian13", "testing", "package12", "package13"]
 )
 def test_platform(name):
     result = shell.run(shell.ROOT / "run", "platform", name, timeout=7000)
@@ -56,7 +57,9 @@ def test_cmake_names_a_system_that_will_not_do(tmp_path, option, cause):
     assert cause in " ".join(said.split())
 
 
-def test_the_debian_package_has_the_projects_version():
+def test_the_packages_have_the_projects_version():
+    recipe = yaml.safe_load((shell.ROOT / "conda/recipe.yaml").read_text())
+    assert recipe["package"]["version"] == ofdm_im.__version__
     first = (shell.ROOT / "debian/changelog").read_text().splitlines()[0]
     assert re.search(r"\((.*)\)", first)[1] == ofdm_im.__version__
 
