@@ -11,7 +11,7 @@ import numpy as np
 from common import CFO_CARRIERS, Samples, noise
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
-from gnuradio.ofdm_im._parts.code import BitCode, PacketCode
+from gnuradio.ofdm_im._lab.simulation.packet_code import BitCode, PacketCode
 from gnuradio.ofdm_im._support.values import Bits
 from numpy.typing import NDArray
 from thresholds import PACKET_BYTES, WHOLE_BAND_DB, Lost, Rows, frames_of

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from common import Samples
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._lab.profiles import Profile
+from gnuradio.ofdm_im._lab.channels.profiles import Profile
 from scipy.special import j0
 
 N, SUBBLOCKS, SNR_DB = 4, 12, 15

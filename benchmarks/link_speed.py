@@ -26,7 +26,7 @@ from common import (
     verdict,
 )
 from gnuradio import blocks, gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import post, post_done, to_pdu
+from gnuradio.ofdm_im._loopback.flowgraph import post, post_done, to_pdu
 
 SENT = payloads(3000)
 Build = Callable[[Any], tuple[Any, Callable[[], int]]]

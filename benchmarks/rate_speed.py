@@ -16,7 +16,7 @@ from common import Samples, channel, noise, our_bursts, verdict
 from gnuradio import blocks, gr, ofdm_im
 from gnuradio.ofdm_im import _native
 from gnuradio.ofdm_im._cli import main as command
-from gnuradio.ofdm_im._transfer.flowgraph import post, post_done, to_pdu
+from gnuradio.ofdm_im._loopback.flowgraph import post, post_done, to_pdu
 from rate_faults import THRESHOLDS_DB
 from thresholds import WHOLE_BAND_DB
 

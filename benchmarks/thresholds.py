@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from common import CFO_CARRIERS, Samples, noise
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._parts.code import PacketCode
+from gnuradio.ofdm_im._lab.simulation.packet_code import PacketCode
 from numpy.typing import NDArray
 
 PACKET_BYTES = 1500

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import PduSink, post, post_done, to_pdu
+from gnuradio.ofdm_im._loopback.flowgraph import PduSink, post, post_done, to_pdu
 
 TAG = "packet_len"
 SINKS = {1: blocks.vector_sink_b, 4: blocks.vector_sink_f, 8: blocks.vector_sink_c}

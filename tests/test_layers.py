@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A folder of lib/ includes only itself and the folders before it."""
+"""A layer of C++ or of Python uses only itself and the layers before it."""
 
+import ast
+import importlib.util
 import re
 from pathlib import Path
 
 import pytest
 import shell
 
-LIB = shell.ROOT / "lib"
+LIB, PACKAGE = shell.ROOT / "lib", shell.ROOT / "python/ofdm_im"
 FOLDERS = """
 support
 index index/linear
@@ -19,10 +21,18 @@ receiver/signal receiver/clean receiver/sync receiver/track receiver/repair rece
 stock
 blocks
 """.split()  # noqa: SIM905
+#: Each is a package, or a module that stands between packages.
+PYTHON_LAYERS = """
+_native _support _tables _parts
+_index _scheme _spatial _frame _adaptive
+_lab.point _lab.channels _lab.simulation _lab.sweep _lab.files _lab.figures
+_files _link _recordings _radio _inspection _diagnosis _loopback
+_blocks _companion _cli
+""".split()  # noqa: SIM905
 
 
 def test_every_folder_has_its_place():
-    found = {str(path.relative_to(LIB)) for path in LIB.rglob("*") if path.is_dir()}
+    found = {str(path.parent.relative_to(LIB)) for path in LIB.glob("*/**/*.*")}
     assert found == set(FOLDERS)
 
 
@@ -36,3 +46,31 @@ def test_includes_point_one_way(folder):
     ]
     assert includes
     assert [pair for pair in includes if str(Path(pair[1]).parent) not in allowed] == []
+
+
+def layer_of(name):
+    layers = [each for each in PYTHON_LAYERS if f"{name}.".startswith(f"{each}.")]
+    assert layers, f"{name} is in no layer"
+    return PYTHON_LAYERS.index(layers[0])
+
+
+def imports_of(path):
+    """Also those inside functions. The package's own module and version have no layer."""
+    package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            relative = "." * node.level + (node.module or "")
+            source = importlib.util.resolve_name(relative, package)
+            for name in {alias.name for alias in node.names} - {"__version__"}:
+                yield f"{source}.{name}".removeprefix("ofdm_im.")
+
+
+def test_imports_point_one_way():
+    pairs = [
+        (".".join(path.relative_to(PACKAGE).with_suffix("").parts), imported)
+        for path in PACKAGE.rglob("*.py")
+        if path != PACKAGE / "__init__.py"
+        for imported in imports_of(path)
+    ]
+    assert len(pairs) > 500
+    assert [(a, b) for a, b in pairs if layer_of(b) > layer_of(a)] == []

@@ -22,15 +22,15 @@ from ._native import version as __version__
 # isort: split
 from . import _companion  # noqa: F401  # Companion blocks call it
 from ._adaptive import adaptive_format
+from ._blocks.drop_in import ofdm_rx, ofdm_tx
+from ._blocks.file_blocks import file_rx, file_tx
+from ._blocks.stream_blocks import stream_rx, stream_tx
 from ._frame import frame_format, packet
 from ._index import rank, unrank
-from ._lab.peaks import papr
-from ._lab.plots import plot
+from ._lab.figures.plots import plot
+from ._lab.simulation.peaks import papr
+from ._lab.simulation.training import simulate
 from ._lab.sweep import ber, ber_point
-from ._lab.training import simulate
-from ._link.drop_in import ofdm_rx, ofdm_tx
-from ._link.file_blocks import file_rx, file_tx
-from ._link.stream_blocks import stream_rx, stream_tx
 from ._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from ._spatial import spatial_scheme
 from ._support.signatures import show_plainly as _show_plainly

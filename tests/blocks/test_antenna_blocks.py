@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import post, post_done
+from gnuradio.ofdm_im._loopback.flowgraph import post, post_done
 
 F = ofdm_im.frame_format(ofdm_im.scheme(4, 2, "qpsk", 12), fec="conv", tx_antennas=2)
 SPATIAL = ofdm_im.frame_format(ofdm_im.spatial_scheme(4), fec="ldpc-1/2")

@@ -10,7 +10,7 @@ import pytest
 from air import DEFAULT
 from gnuradio import blocks, channels, gr, ofdm_im
 from gnuradio.ofdm_im import stream_rx, stream_tx
-from gnuradio.ofdm_im._transfer.flowgraph import running
+from gnuradio.ofdm_im._loopback.flowgraph import running
 
 LADDER = ofdm_im.adaptive_format()
 

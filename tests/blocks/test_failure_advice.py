@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from air import DEFAULT
 from gnuradio import blocks, gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import running
+from gnuradio.ofdm_im._loopback.flowgraph import running
 
 IM, LADDER = DEFAULT.scheme, ofdm_im.adaptive_format()
 STOCK_EXAMPLE = ofdm_im.frame_format(IM, pilot_symbols=[(1, 1, 1, -1)])

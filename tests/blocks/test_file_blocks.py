@@ -14,7 +14,7 @@ from air import DEFAULT
 from gnuradio import blocks, channels, gr, ofdm_im
 from gnuradio.ofdm_im import file_rx, file_tx
 from gnuradio.ofdm_im._cli import main
-from gnuradio.ofdm_im._transfer.flowgraph import running
+from gnuradio.ofdm_im._loopback.flowgraph import running
 
 LADDER = ofdm_im.adaptive_format()
 FORMATS = pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pmt
 import pytest
 from air import DEFAULT
 from gnuradio import blocks, gr, ofdm_im, pdu
-from gnuradio.ofdm_im._transfer.flowgraph import post, post_done, running
+from gnuradio.ofdm_im._loopback.flowgraph import post, post_done, running
 
 
 def uhd_time(seconds, fraction):

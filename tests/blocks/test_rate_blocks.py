@@ -8,7 +8,7 @@ import pmt
 import pytest
 from air import DEFAULT
 from gnuradio import gr, ofdm_im
-from gnuradio.ofdm_im._transfer.flowgraph import post
+from gnuradio.ofdm_im._loopback.flowgraph import post
 
 LADDER = ofdm_im.adaptive_format()
 

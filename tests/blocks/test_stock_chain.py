@@ -11,7 +11,7 @@ from flow import TAG
 from gnuradio import blocks, digital, gr, ofdm_im
 from gnuradio.digital import ofdm_txrx
 from gnuradio.ofdm_im import frame_format, scheme
-from gnuradio.ofdm_im._transfer.stock_chain import StockReceiver, StockTransmitter
+from gnuradio.ofdm_im._loopback.stock_chain import StockReceiver, StockTransmitter
 
 SCHEMES = [
     scheme(48),

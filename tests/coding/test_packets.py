@@ -9,7 +9,7 @@ import model
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import dual_mode_scheme, multi_mode_scheme, scheme
-from gnuradio.ofdm_im._parts.code import BitCode, PacketCode
+from gnuradio.ofdm_im._lab.simulation.packet_code import BitCode, PacketCode
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -13,7 +13,7 @@ import pytest
 import shell
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli.series import series
-from gnuradio.ofdm_im._lab import analysis
+from gnuradio.ofdm_im._lab.simulation import analysis
 
 QUICK = "--errors 20 --max-bits 1e5"
 

@@ -8,7 +8,7 @@ import air
 import numpy as np
 import pytest
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._transfer.chunks import sending
+from gnuradio.ofdm_im._files.chunks import sending
 
 LADDER = ofdm_im.adaptive_format()
 LAST = len(LADDER.rates) - 1

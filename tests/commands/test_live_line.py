@@ -9,7 +9,7 @@ import air
 import numpy as np
 import pytest
 import shell
-from gnuradio.ofdm_im._transfer.meter import Meter
+from gnuradio.ofdm_im._diagnosis.level_meter import Meter
 from model import gaussian
 from terminal import Terminal
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import ofdm_im
-from gnuradio.ofdm_im._lab import picture
+from gnuradio.ofdm_im._lab.figures import picture
 
 
 def listed(printed):

@@ -12,9 +12,9 @@ from pathlib import Path
 import air
 import numpy as np
 import pytest
-from gnuradio.ofdm_im._transfer import repair
-from gnuradio.ofdm_im._transfer.chunks import Chunk, sending
-from gnuradio.ofdm_im._transfer.reassembly import Reassembly
+from gnuradio.ofdm_im._files import repair
+from gnuradio.ofdm_im._files.chunks import Chunk, sending
+from gnuradio.ofdm_im._files.reassembly import Reassembly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 import shell
 from air import DEFAULT, stream
-from gnuradio.ofdm_im._transfer.chunks import Chunk
-from gnuradio.ofdm_im._transfer.reassembly import Reassembly
+from gnuradio.ofdm_im._files.chunks import Chunk
+from gnuradio.ofdm_im._files.reassembly import Reassembly
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -10,7 +10,7 @@ import pytest
 from air import DEFAULT
 from gnuradio import fec
 from gnuradio.ofdm_im import frame_format, scheme
-from gnuradio.ofdm_im._parts.code import BitCode
+from gnuradio.ofdm_im._lab.simulation.packet_code import BitCode
 
 CONV = BitCode("conv", 72, 200)
 

@@ -10,8 +10,8 @@ import json
 from pathlib import Path
 
 import pytest
-from gnuradio.ofdm_im._transfer.chunks import sending
-from gnuradio.ofdm_im._transfer.reassembly import Reassembly
+from gnuradio.ofdm_im._files.chunks import sending
+from gnuradio.ofdm_im._files.reassembly import Reassembly
 
 FROZEN = json.loads((Path(__file__).parent / "v2/repair.json").read_text())
 

@@ -15,7 +15,8 @@ import shell
 from distributed import Client, LocalCluster, Worker
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import ber, scheme
-from gnuradio.ofdm_im._lab import statistics, sweep
+from gnuradio.ofdm_im._lab import sweep
+from gnuradio.ofdm_im._lab.simulation import statistics
 
 SMALL = scheme(4, 2, "qpsk", 12)
 

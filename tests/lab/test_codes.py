@@ -5,7 +5,7 @@ import math
 
 import pytest
 from gnuradio.ofdm_im import ber, scheme, spatial_scheme
-from gnuradio.ofdm_im._lab import information
+from gnuradio.ofdm_im._lab.simulation import information
 
 QAM = scheme(48, 48, "64qam")
 SHAPED = dict(fec="LDPC-5/6", shaped_bits=4, packet_bytes=1500, max_bits=3e5)

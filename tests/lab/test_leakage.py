@@ -8,8 +8,8 @@ import model
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import ber, scheme, spatial_scheme
-from gnuradio.ofdm_im._lab.channel import Channel
-from gnuradio.ofdm_im._lab.fading import Fading
+from gnuradio.ofdm_im._lab.channels.channel import Channel
+from gnuradio.ofdm_im._lab.channels.fading import Fading
 from scipy.special import j0
 
 

@@ -13,7 +13,7 @@ import shell
 from drawing import curves, labels
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli import main
-from gnuradio.ofdm_im._lab.results import read_results
+from gnuradio.ofdm_im._lab.files.results import read_results
 
 RELEASED = shell.ROOT / "tests/golden/v2/results"
 POINTS = json.loads((RELEASED / "ber.json").read_text())["points"]

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import ber, scheme, spatial_scheme
-from gnuradio.ofdm_im._lab.profiles import LTE, TDL
+from gnuradio.ofdm_im._lab.channels.profiles import LTE, TDL
 
 
 def table(name):

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import ber, multi_mode_scheme, scheme, spatial_scheme
-from gnuradio.ofdm_im._lab import information
+from gnuradio.ofdm_im._lab.simulation import information
 
 SPATIAL = spatial_scheme(4)
 FOUR_BY_FOUR = dict(channel="rayleigh", rx_antennas=4)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from drawing import curves, labels
 from gnuradio.ofdm_im import ber, plot, scheme
-from gnuradio.ofdm_im._lab.results import read_results
+from gnuradio.ofdm_im._lab.files.results import read_results
 
 LINE = ["ber", "--channel", "rayleigh", "--max-bits", "1", "--output", "a.csv"]
 SETTINGS = {"channel": "rayleigh", "max_bits": 1}

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import ber, scheme
-from gnuradio.ofdm_im._lab import information
+from gnuradio.ofdm_im._lab.simulation import information
 
 AT_ONCE = dict(max_bits=1, plain=False)
 

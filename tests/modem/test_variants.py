@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import digital, ofdm_im
 from gnuradio.ofdm_im import scheme
-from gnuradio.ofdm_im._transfer.stock_chain import StockReceiver, StockTransmitter
+from gnuradio.ofdm_im._loopback.stock_chain import StockReceiver, StockTransmitter
 
 PAM4 = [-3, -1, 3, 1]
 UNITARY = np.linalg.qr(model.gaussian(np.random.default_rng(1), (3, 3)))[0]

@@ -5,11 +5,11 @@ import sys
 import warnings
 from collections.abc import Iterator
 
+from .._diagnosis import diagnosis
+from .._diagnosis.level_meter import Meter
+from .._link.reception import Reception, Setup
 from .._link.settings import audio_frame
 from .._support.units import with_prefix
-from .._transfer import diagnosis
-from .._transfer.meter import Meter
-from .._transfer.reception import Reception, Setup
 
 #: A link whose rate differs by more is another link.
 _MOST_CLOCK_PPM = 4000

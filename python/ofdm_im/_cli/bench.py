@@ -7,9 +7,11 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 from .. import _native
-from .._lab import analysis, plots, results
-from .._lab.analysis import Timing
-from .._lab.page import Page
+from .._lab.figures import plots
+from .._lab.figures.page import Page
+from .._lab.files import results
+from .._lab.simulation import analysis
+from .._lab.simulation.analysis import Timing
 from .._support import figures
 from .._support.progress import progress
 from .._support.values import integer

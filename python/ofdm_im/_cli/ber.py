@@ -7,11 +7,12 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .._lab import captions, plots, results
-from .._lab.channel import Channel
-from .._lab.detectors import DETECTORS
-from .._lab.fading import CHANNELS
+from .._lab.channels.channel import Channel
+from .._lab.channels.fading import CHANNELS
+from .._lab.figures import captions, plots
+from .._lab.files import results
 from .._lab.point import EBN0_DEFINITION, ber_point
+from .._lab.simulation.detectors import DETECTORS
 from .._lab.sweep import Sweep, ber
 from .._parts.code import FECS
 from .._support import figures

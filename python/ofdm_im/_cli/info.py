@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from .. import _native
-from .._lab import picture
+from .._lab.figures import picture
 from .._link.settings import make_scheme
 from .._scheme import multi_mode_scheme, scheme
 from .._support import figures

@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from .._diagnosis import mending
 from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
+from .._link.reception import Reception, Setup
 from .._recordings.reader import read_recording
 from .._support.figures import FORMATS, check_plot
 from .._support.output import is_stream, name_as_text
 from .._support.progress import print_line, progress
-from .._transfer import mending
-from .._transfer.reception import Reception, Setup
 from . import advice, options, settings
 
 #: For each of a frame's fields: its heading, width and format.

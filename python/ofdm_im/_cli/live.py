@@ -6,11 +6,11 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 
+from .._diagnosis.level_meter import Meter
 from .._frame import packet
+from .._link.reception import Reception
 from .._support.progress import status_line
 from .._support.values import Samples
-from .._transfer.meter import Meter
-from .._transfer.reception import Reception
 
 #: Short enough to follow a hand on the gain, and long enough to read.
 _REDRAW_S = 0.25

@@ -8,9 +8,9 @@ import warnings
 from pathlib import Path
 
 from .. import _native
-from .._transfer.chunks import sending
-from .._transfer.loopback import Channel, loop_back
-from .._transfer.reassembly import Reassembly
+from .._files.chunks import sending
+from .._files.reassembly import Reassembly
+from .._loopback.loopback import Channel, loop_back
 from . import options, printing, settings
 from .ladder import RateAction
 

@@ -5,8 +5,10 @@ import argparse
 
 import numpy as np
 
-from .._lab import captions, peaks, plots, results
-from .._lab.kinds import Pairs, labelled, width_of
+from .._lab.figures import captions, plots
+from .._lab.files import results
+from .._lab.simulation import peaks
+from .._lab.simulation.kinds import Pairs, labelled, width_of
 from .._support import figures
 from . import options, plot, printing, scheme_list
 

@@ -5,9 +5,9 @@ import argparse
 import re
 from pathlib import Path
 
-from .._lab import plots
-from .._lab.page import Page
-from .._lab.results import read_results
+from .._lab.figures import plots
+from .._lab.figures.page import Page
+from .._lab.files.results import read_results
 from .._support import figures
 
 

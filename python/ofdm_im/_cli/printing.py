@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from .._files.logged import counts_text
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._support.output import is_stream
 from .._support.units import with_prefix
-from .._transfer.logged import counts_text
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -8,14 +8,14 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from .._diagnosis import mending
+from .._files.reassembly import Reassembly
+from .._link.reception import Reception, Setup
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.reader import read_recording
 from .._support.output import STANDARD, is_stream
 from .._support.progress import progress
-from .._transfer import mending
-from .._transfer.reassembly import Reassembly
-from .._transfer.reception import Reception, Setup
 from . import advice, live, options, printing, settings
 
 #: As much as the threads share at once: longest_round in lib/receiver/scouts.h. Only a

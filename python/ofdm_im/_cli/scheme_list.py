@@ -7,7 +7,7 @@ import math
 import re
 from typing import Any, NoReturn
 
-from .._lab.kinds import Pairs, size_of
+from .._lab.simulation.kinds import Pairs, size_of
 from .._link.settings import SCHEME_KEYS, make_scheme, make_spatial
 from .._support.values import whole
 from . import settings

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._link.reception import Setup
 from .._link.settings import (
     ANTENNA_KEYS,
     FAMILIES,
@@ -20,7 +21,6 @@ from .._link.settings import (
 from .._parts.code import FECS
 from .._recordings.metadata import Metadata
 from .._support.values import Points, points, shown
-from .._transfer.reception import Setup
 from . import options
 
 _LINK_KEYS = (*SCHEME_KEYS, *FRAME_KEYS, *ANTENNA_KEYS, "rate")

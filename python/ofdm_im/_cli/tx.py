@@ -11,7 +11,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import _native
+from .._files.chunks import sending
+from .._link.airtime import link_samples
 from .._link.band import Band
+from .._link.bursts import BurstShape, bursts_of, lead_in
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
@@ -20,9 +23,6 @@ from .._recordings.writer import Target, write_recording
 from .._support.output import check_writable, is_stream
 from .._support.units import duration, rounded, with_prefix
 from .._support.values import Samples
-from .._transfer.airtime import link_samples
-from .._transfer.bursts import BurstShape, bursts_of, lead_in
-from .._transfer.chunks import sending
 from . import options, printing, settings
 from .ladder import LOWEST_SAMP_RATE
 

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import _native
-from .._link.drop_in import payload_bits_agree
+from .._blocks.drop_in import payload_bits_agree
 from .._scheme import scheme
 from .editor import check
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from .._frame import packet
+from .._link.reception import Reception
 from .._support.output import naming
 from .._support.values import Samples
-from .._transfer.reception import Reception
 
 RESULTS = "intact", "bad CRC", "bad header", "cut off"
 

@@ -17,19 +17,19 @@ from .._parts.code import checked_fec, checked_shaped_bits
 from .._scheme import scheme
 from .._support.progress import progress as progress_bar
 from .._support.values import choice, flag, integer, shown
-from .channel import Channel
-from .detectors import Detector, best_for, checked_detector, is_own, name_of
-from .fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
-from .fingerprint import fingerprint
-from .information import estimate, words_of
-from .kinds import AnyScheme, Pairs, is_plain, labelled, size_of
+from .channels.channel import Channel
+from .channels.fading import DEFAULT_K_FACTOR_DB, DEFAULT_SPACING_HZ, DEFAULT_TAPS, Gains
 from .point import MAX_LEVEL_DB, SNR_DEFINITIONS, with_settings
 
 # Pickles of release 1 look for it here.
 from .point import ber_point as ber_point
-from .theory import Theory
-from .trial import Tallies, Trial, checked_seed
-from .workers import Submit, in_order, pool
+from .simulation.detectors import Detector, best_for, checked_detector, is_own, name_of
+from .simulation.fingerprint import fingerprint
+from .simulation.information import estimate, words_of
+from .simulation.kinds import AnyScheme, Pairs, is_plain, labelled, size_of
+from .simulation.theory import Theory
+from .simulation.trial import Tallies, Trial, checked_seed
+from .simulation.workers import Submit, in_order, pool
 
 # snr_db is required unless ebn0_db is given, and the signature shows it as released.
 _REQUIRED: Any = inspect.Parameter.empty

@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file over the link, in the packets of ``ofdm-im tx`` and ``rx``."""
+
+import atexit
+import contextlib
+import os
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from .._files.chunks import sending
+from .._files.logged import LoggedReceipt, LoggedSender
+from .._support.streams import connect_ports
+from .._support.values import integer, shown
+from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings
+
+
+class file_tx(PacedTransmitter):
+    """Sends a file as bursts, as fast as its samples are taken, and then ends.
+
+    Of ``packet_bytes``, 30 name the file and the piece. ``repair`` adds that share of
+    packets, each of which stands in for any lost one, and ``repeat`` sends it all so many
+    times. ``pad_end`` zeros follow the last burst, to push it out of a radio's queue. The
+    other arguments are those of `transmitter`.
+    """
+
+    def __init__(
+        self,
+        format: Format,
+        path: str | os.PathLike[str],
+        packet_bytes: int = 1000,
+        repair: float = 0,
+        repeat: int = 1,
+        rate: int = 0,
+        amplitude: float = 0.2,
+        length_tag_key: str = "packet_len",
+        pad_front: int = 0,
+        pad_back: int = 0,
+        pad_multiple: int = 1,
+        rolloff: int = 0,
+        pad_end: int = 0,
+        peak: float | None = None,
+    ) -> None:
+        bursts = burst_settings(
+            rate,
+            amplitude,
+            length_tag_key,
+            pad_front,
+            pad_back,
+            pad_multiple,
+            rolloff,
+            peak,
+        )
+        name = _file_name(path)
+        with contextlib.ExitStack() as files:
+            packets = files.enter_context(sending(name, packet_bytes, repeat, repair))
+            sender = LoggedSender(name, packets, gr.logger("ofdm_im_file_tx"))
+            block = _native.packet_source(
+                format, bursts, integer("pad_end", pad_end), sender.next_batch
+            )
+            _close_after(sender, files.pop_all().close)
+        super().__init__("ofdm_im_file_tx", block, inputs=0, outputs=format.tx_antennas)
+        self._total = len(packets)
+
+    def progress(self) -> float:
+        """The share of its packets that has been sent, from 0 to 1."""
+        return self.packets() / self._total
+
+
+class file_rx(gr.hier_block2):
+    """Receives a file from `file_tx` or ``ofdm-im tx``.
+
+    It writes ``path`` as soon as the whole file matches its hash, and not otherwise. It
+    logs its progress, and when the flowgraph stops, what is missing. It has an input for
+    each of up to 4 ``rx_antennas``.
+    """
+
+    def __init__(
+        self, format: Format, path: str | os.PathLike[str], rx_antennas: int = 1
+    ) -> None:
+        super().__init__(
+            "ofdm_im_file_rx",
+            antenna_inputs(rx_antennas),
+            gr.io_signature(0, 0, 0),
+        )
+        self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
+        report = self._receipt.report  # the block's last call
+        self._block = _native.packet_sink(
+            format, int(rx_antennas), self._receipt.take, report
+        )
+        _close_after(report, self._receipt.close)
+        connect_ports(self, self, self._block, int(rx_antennas))
+
+    def intact(self) -> bool:
+        """Whether the file has been written."""
+        return self._receipt.file.intact
+
+    def progress(self) -> float:
+        """The share of the file that has come, from 0 to 1. It is 1 only once intact."""
+        return self._receipt.progress
+
+    def snr_db(self) -> float:
+        """The band SNR of the last frame, passed or failed. NaN before the first."""
+        return self._block.snr_db()
+
+
+def _close_after(held: object, close: Callable[[], None]) -> None:
+    """Calls ``close`` once the block has let go of ``held``, or when Python exits."""
+    weakref.finalize(held, close)
+    # The last to be registered runs first, so no block calls Python after the closing.
+    atexit.unregister(_native.close_python_calls)
+    atexit.register(_native.close_python_calls)
+
+
+def _file_name(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise ValueError(f"path = {shown(path)}: must be the name of a file")
+    # Unlike Path's, it leaves "./~a" as it is, and "~a" if there is no such user.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
