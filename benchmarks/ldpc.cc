@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The LDPC decoder with BPSK in AWGN: its speed, a published curve, and error floors.
 
-#include "code/ldpc_code.h"
+#include "code/ldpc/ldpc_code.h"
 #include "measure.h"
 #include "support/simd.h"
 

@@ -14,12 +14,14 @@ FOLDERS = """
 support
 index index/linear
 modem/parts modem/kernels modem/search modem/engines modem
-code
+code/parts code/shaping code/ldpc code
 lab
 frame
+modulator
 receiver/signal receiver/clean receiver/sync receiver/track receiver/repair receiver
+formats
 stock
-blocks
+blocks/common blocks/symbols blocks/transmit blocks/receive
 """.split()  # noqa: SIM905
 #: Each is a package, or a module that stands between packages.
 PYTHON_LAYERS = """

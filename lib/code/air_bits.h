@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/axis_kernels.h"
+#include "code/parts/axis_kernels.h"
 #include "code/packet_coders.h"
 
 namespace gr::ofdm_im {

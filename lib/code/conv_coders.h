@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/air_bits.h"
-#include "code/conv_code.h"
+#include "code/parts/conv_code.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {

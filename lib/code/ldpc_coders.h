@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/air_bits.h"
-#include "code/ldpc_packet.h"
+#include "code/ldpc/ldpc_packet.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {

@@ -5,8 +5,8 @@
 // encoder and a decoder, in the file of its name. The link and the lab both run them.
 // None is for use by two threads at once.
 
-#include "code/coding.h"
-#include "code/scrambler.h"
+#include "code/parts/coding.h"
+#include "code/parts/scrambler.h"
 
 #include <cmath>
 #include <memory>
@@ -28,13 +28,6 @@ public:
 
     //! What the scheme's points are scaled by, so that shaped ones keep their mean power.
     virtual float gain() const { return 1; }
-};
-
-//! Limits a decoder's work, and counts it. A step is one iteration of LDPC on one bit.
-struct decoding_effort {
-    double most_steps = INFINITY;
-    bool gives_up = false; //!< once the packet is lost, and leaves the bytes as zeros
-    double steps = 0;      //!< that were taken
 };
 
 //! Call expect(), then demap() every symbol in order, and then decode().

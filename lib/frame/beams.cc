@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/beams.h"
 
-#include "code/scrambler.h"
+#include "code/parts/scrambler.h"
 #include "support/require.h"
 
 #include <cmath>

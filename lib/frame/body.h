@@ -4,7 +4,7 @@
 // Between a payload and the carriers of its symbols. The *body* lies halfway: the payload
 // with its CRC, scrambled if the format says so.
 
-#include "code/crc.h"
+#include "code/parts/crc.h"
 #include "code/packet_coders.h"
 #include "frame/frame_layout.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/frame_layout.h"
 
-#include "code/crc.h"
+#include "code/parts/crc.h"
 #include "frame/header.h"
 #include "support/require.h"
 

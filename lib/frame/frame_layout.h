@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/coding.h"
+#include "code/parts/coding.h"
 #include "frame/beams.h"
 
 #include <gnuradio/ofdm_im/frame_format.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/header.h"
 
-#include "code/crc.h"
+#include "code/parts/crc.h"
 
 namespace gr::ofdm_im {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/conv_code.h"
+#include "code/parts/conv_code.h"
 #include "frame/frame_layout.h"
 
 namespace gr::ofdm_im {

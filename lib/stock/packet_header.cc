@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/crc.h"
+#include "code/parts/crc.h"
 #include "frame/header.h"
 #include "stock/bits_tag.h"
 #include "support/require.h"

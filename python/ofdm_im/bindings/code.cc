@@ -2,8 +2,8 @@
 // The link's codes with a packet or a codeword in each row, for simulations and tests.
 
 #include "bindings.h"
-#include "code/crc.h"
-#include "code/ldpc_code.h"
+#include "code/parts/crc.h"
+#include "code/ldpc/ldpc_code.h"
 #include "code/packet_coders.h"
 #include "support/require.h"
 #include "support/scratch.h"

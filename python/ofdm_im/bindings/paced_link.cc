@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/paced_link.h"
+#include "blocks/receive/private_receivers.h"
+#include "blocks/transmit/paced_transmitter.h"
 
 #include "first_argument.h"
 #include "python_caller.h"

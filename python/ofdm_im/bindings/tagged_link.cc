@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/tagged_link.h"
+#include "blocks/receive/private_receivers.h"
+#include "blocks/transmit/tagged_transmitter.h"
 
 #include "bindings.h"
 

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/receive/private_receivers.h"
+#include "blocks/receive/receiver_block.h"
+
+#include <atomic>
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+class packet_sink_impl : public packet_sink, public receiver_block
+{
+public:
+    packet_sink_impl(frame_catalog kinds,
+                     int rx_antennas,
+                     take_packets take,
+                     note_counts stopped)
+        : gr::block(
+              "ofdm_im_file_rx", inputs_for(rx_antennas), io_signature::make(0, 0, 0)),
+          receiver_block(std::move(kinds), rx_antennas), d_take(std::move(take)),
+          d_stopped(std::move(stopped))
+    {
+    }
+
+    double snr_db() const override { return d_snr_db; }
+
+private:
+    void deliver(std::vector<packet> packets) override
+    {
+        d_snr_db = d_deframer.counts().last_snr_db;
+        if (!packets.empty())
+            d_take(std::move(packets));
+    }
+
+    void note_stop() override { d_stopped(d_deframer.counts()); }
+
+    const take_packets d_take;
+    const note_counts d_stopped;
+    std::atomic<double> d_snr_db = NAN;
+};
+
+} // namespace
+
+std::shared_ptr<packet_sink> packet_sink::make(frame_catalog kinds,
+                                               int rx_antennas,
+                                               take_packets take,
+                                               note_counts stopped)
+{
+    return gnuradio::make_block_sptr<packet_sink_impl>(
+        std::move(kinds), rx_antennas, std::move(take), std::move(stopped));
+}
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/receive/receiver_block.h"
+
+#include "blocks/receive/failure_advice.h"
+#include "blocks/common/scheduling.h"
+#include "support/require.h"
+
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! What one call reads at most, so that the budget bounds how long it takes. Threads need
+//! several frames each. The input buffer has room for four calls.
+constexpr int batch = 1 << 15, threaded_batch = scouts::longest_round;
+
+//! A simulated link has no samples between bursts, so a packet must not wait for more.
+//! This is just under the 250 ms after which the scheduler wakes an idle block.
+constexpr std::chrono::milliseconds pause(200);
+
+//! So many failed frames in a row get advice. Fewer do if the flowgraph stops and no
+//! frame has ever passed.
+constexpr std::uint64_t many_failures = 8, few_failures = 2;
+
+} // namespace
+
+receiver_block::receiver_block(frame_catalog kinds,
+                               int rx_antennas,
+                               double effort,
+                               int threads)
+    : d_deframer(std::move(kinds), effort, threads, rx_antennas),
+      d_batch(threads > 1 ? threaded_batch : batch)
+{
+    set_tag_propagation_policy(TPP_DONT);
+    ask_for_large_input_buffer();
+}
+
+io_signature::sptr receiver_block::inputs_for(int rx_antennas)
+{
+    require_range("rx_antennas", rx_antennas, 1, max_rx_antennas);
+    return io_signature::make(rx_antennas, rx_antennas, sizeof(gr_complex));
+}
+
+// A radio needs room to write while a long frame is decoded, and fewer wake-ups are
+// faster. The scheduler sizes the buffer by this rate, before start() takes it back.
+void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, 2 * d_batch); }
+
+bool receiver_block::start()
+{
+    set_relative_rate(1, 1);
+    // Every start counts samples from 0 with empty buffers, also after unlock().
+    d_unconsumed = 0;
+    d_deframer.restart(0);
+    return true;
+}
+
+bool receiver_block::stop()
+{
+    ask_for_large_input_buffer();
+    d_deframer.release_packets();
+    return work_or_stop(d_logger, [&] {
+               deliver(d_deframer.take_packets());
+               const frame_log::counters counts = d_deframer.counts();
+               advise(counts, counts.intact == 0 ? few_failures : many_failures);
+               note_stop();
+               return 0;
+           }) == 0;
+}
+
+bool receiver_block::has_paused() const
+{
+    return d_deframer.holds_packets() && clock::now() - d_last_input > pause;
+}
+
+// The scheduler ends a sink without a last call once its input is used up. So the last
+// sample read stays in the buffer, until the end of the stream has been handled.
+void receiver_block::forecast(int, gr_vector_int& required)
+{
+    const bool needs_more = d_unconsumed && !has_paused() && !input_ends_within(*this, 1);
+    std::fill(required.begin(), required.end(), has_output() ? 0 : needs_more ? 2 : 1);
+}
+
+int receiver_block::general_work(int noutput_items,
+                                 gr_vector_int& ninput_items,
+                                 gr_vector_const_void_star& inputs,
+                                 gr_vector_void_star& outputs)
+{
+    return work_or_stop(d_logger, [&] {
+        if (!has_output())
+            receive(inputs,
+                    std::min(*std::min_element(ninput_items.begin(), ninput_items.end()),
+                             d_batch));
+        return outputs.empty() ? 0 : give(outputs[0], noutput_items);
+    });
+}
+
+void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
+{
+    const bool ends = input_ends_within(*this, count);
+    if (count > d_unconsumed) {
+        note_input(d_unconsumed, count);
+        per_antenna<const gr_complex*> samples;
+        for (const void* input : inputs)
+            samples.push_back(static_cast<const gr_complex*>(input) + d_unconsumed);
+        d_deframer.push(samples, count - d_unconsumed);
+        d_last_input = clock::now();
+    } else if (!ends && has_paused()) {
+        d_deframer.release_packets();
+    }
+    if (ends)
+        d_deframer.flush();
+    d_unconsumed = !ends;
+    consume_each(count - d_unconsumed);
+    deliver(d_deframer.take_packets());
+    // A second search may still mend the frames that are not final.
+    advise(d_deframer.log().settled_counts(), many_failures);
+    if (ends)
+        note_end();
+}
+
+void receiver_block::advise(const frame_log::counters& counts,
+                            std::uint64_t least_failures)
+{
+    if (failures_in_a_row(counts) >= least_failures &&
+        !std::exchange(d_has_advised, true))
+        d_logger->warn("{:s}", failure_advice(counts, d_deframer.kinds()));
+}
+
+} // namespace gr::ofdm_im

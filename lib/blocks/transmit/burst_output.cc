@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/transmit/burst_output.h"
+
+#include "blocks/common/scheduling.h"
+#include "support/require.h"
+
+#include <utility>
+
+namespace gr::ofdm_im {
+
+burst_output::burst_output(gr::block& owner,
+                           logger_ptr logger,
+                           frame_catalog kinds,
+                           const burst_settings& settings,
+                           float gain)
+    : d_owner(owner), d_logger(std::move(logger)),
+      d_modulator(std::move(kinds),
+                  { settings.amplitude, settings.rolloff, settings.peak }),
+      d_length_key(settings.length_tag_key.empty()
+                       ? nullptr
+                       : pmt::intern(settings.length_tag_key)),
+      d_pad_front(settings.pad_front), d_pad_back(settings.pad_back),
+      d_pad_multiple(settings.pad_multiple), d_pad_idle(settings.pad_idle), d_gain(gain)
+{
+    require_range("pad_front", settings.pad_front, 0, max_padding);
+    require_range("pad_back", settings.pad_back, 0, max_padding);
+    require_range("pad_multiple", settings.pad_multiple, 1, max_padding);
+    require_range("pad_idle", settings.pad_idle, 0, max_padding);
+    set_rate(settings.rate);
+    owner.set_tag_propagation_policy(gr::block::TPP_DONT);
+    // Room for several bursts spares the scheduler a round for each.
+    for (int port = 0; port < this->kinds().tx_antennas(); ++port)
+        owner.set_min_output_buffer(port, 1 << 16);
+}
+
+int burst_output::checked_rate(long rate) const
+{
+    const int named = kinds().named_rates();
+    require(named > 0 || rate == 0,
+            "rate = ",
+            rate,
+            ": a frame_format has only rate 0. Take an adaptive_format");
+    require_range("rate", rate, 0, std::max(0, named - 1));
+    return rate;
+}
+
+// Every start has empty buffers, also after unlock(), and nothing tells how much of a
+// burst had gone on from there.
+void burst_output::restart()
+{
+    keep_min_output_buffer(d_owner);
+    if (empty())
+        return;
+    if (d_given <= d_unreadable_until) {
+        d_given = 0;
+        return;
+    }
+    if (d_given >= d_frame_end) {
+        ++d_packets;
+    } else {
+        ++d_cut;
+        d_logger->warn(
+            "the flowgraph stopped in the middle of a frame, which is not sent "
+            "again, in case it has arrived");
+    }
+    d_given = d_length;
+}
+
+void burst_output::allocate(size_t samples)
+{
+    d_length = divide_up(samples, d_pad_multiple) * d_pad_multiple;
+    d_given = 0;
+    d_burst.assign(kinds().tx_antennas() * d_length, 0);
+}
+
+void burst_output::send(const uint8_t* payload,
+                        size_t size,
+                        std::optional<int> rate,
+                        std::vector<tag_t> first_tags,
+                        std::vector<tag_t> last_tags)
+{
+    const int kind = rate.value_or(d_rate);
+    const frame_layout& layout = kinds().layout(kind);
+    d_frame_end = d_pad_front + layout.frame_samples(size);
+    // These symbols hold fewer bits than the payload has, so a CRC's worth is missing.
+    const size_t symbols = 2 + layout.header_symbols +
+                           8 * size / (layout.code.symbol_bits * layout.code.streams);
+    d_unreadable_until = d_pad_front + symbols * layout.symbol_len;
+
+    allocate(d_frame_end + d_modulator.tail() + d_pad_back);
+    d_modulator.modulate(
+        payload, size, d_number, { &d_burst[d_pad_front], d_length }, kind);
+    skip_number();
+    if (d_gain != 1)
+        for (gr_complex& sample : d_burst)
+            sample *= d_gain;
+    d_first_tags = std::move(first_tags);
+    d_last_tags = std::move(last_tags);
+}
+
+void burst_output::send_zeros(size_t count)
+{
+    allocate(count);
+    d_frame_end = 0;
+    d_unreadable_until = d_length;
+    d_first_tags.clear();
+    d_last_tags.clear();
+}
+
+size_t
+burst_output::write_some(const gr_vector_void_star& outputs, size_t written, size_t room)
+{
+    const std::uint64_t offset = d_owner.nitems_written(0) + written;
+    if (d_given == 0) {
+        if (d_length_key) {
+            tag_t length;
+            length.key = d_length_key;
+            length.value = pmt::from_long(d_length);
+            add_tags({ length }, offset);
+        }
+        add_tags(d_first_tags, offset);
+    }
+    const size_t count = std::min(room - written, d_length - d_given);
+    for (size_t port = 0; port < outputs.size(); ++port)
+        std::copy_n(&d_burst[port * d_length + d_given],
+                    count,
+                    static_cast<gr_complex*>(outputs[port]) + written);
+    d_given += count;
+    if (empty()) {
+        add_tags(d_last_tags, offset + count - 1);
+        d_packets += d_frame_end > 0;
+    }
+    return count;
+}
+
+void burst_output::add_tags(const std::vector<tag_t>& tags, std::uint64_t offset)
+{
+    for (const tag_t& tag : tags) {
+        tag_t moved = tag;
+        moved.offset = offset;
+        for (int port = 0; port < kinds().tx_antennas(); ++port)
+            d_owner.detail()->add_item_tag(port, moved);
+    }
+}
+
+} // namespace gr::ofdm_im

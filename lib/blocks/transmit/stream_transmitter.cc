@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/transmit/paced_transmitter.h"
+#include "blocks/common/scheduling.h"
+#include "support/require.h"
+
+#include <chrono>
+#include <utility>
+
+namespace gr::ofdm_im {
+namespace {
+
+using clock = std::chrono::steady_clock;
+
+//! How long a byte waits for its packet to fill. Less gives a slow source more and
+//! shorter frames, and more is felt in a conversation.
+constexpr std::chrono::milliseconds longest_wait(100), poll(20);
+
+class stream_transmitter : public paced_transmitter
+{
+public:
+    stream_transmitter(frame_catalog kinds,
+                       const burst_settings& settings,
+                       int pad_end,
+                       int packet_bytes)
+        : paced_transmitter("ofdm_im_stream_tx", 1, std::move(kinds), settings, pad_end),
+          d_packet_bytes(packet_bytes)
+    {
+        require_range("packet_bytes", packet_bytes, 1, frame_format::max_payload);
+        set_blkd_input_timer_value(poll.count());
+    }
+
+    // The next start has empty buffers.
+    bool stop() override
+    {
+        const buffer_reader_sptr input = detail()->input(0);
+        gr::thread::scoped_lock guard(*input->mutex());
+        d_hole_ahead |= input->items_available() > 0;
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] =
+            !d_output.has_more() && !is_overdue() && !input_ends_within(*this, 0);
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const auto* in = static_cast<const uint8_t*>(inputs[0]);
+        const size_t count = ninput_items[0];
+        const bool ends = input_ends_within(*this, count);
+        size_t taken = 0;
+        const int written = write(outputs, noutput_items, [&] {
+            taken += take(in + taken, count - taken);
+            if (d_payload.size() == d_packet_bytes || is_overdue() ||
+                (ends && !d_payload.empty())) {
+                d_output.send(d_payload.data(), d_payload.size());
+                d_payload.clear();
+                return true;
+            }
+            return !ends;
+        });
+        consume_each(taken);
+        return written;
+    }
+
+private:
+    bool is_overdue() const
+    {
+        return !d_payload.empty() && (d_hole_ahead || clock::now() > d_due);
+    }
+
+    //! Adds bytes to the packet, and returns how many.
+    size_t take(const uint8_t* in, size_t count)
+    {
+        if (d_hole_ahead && !d_payload.empty())
+            return 0;
+        if (std::exchange(d_hole_ahead, false)) {
+            d_output.skip_number();
+            d_logger->warn("GNU Radio dropped bytes that were waiting when the flowgraph "
+                           "stopped or locked. The receiver will see a hole");
+        }
+        if (d_payload.empty())
+            d_due = clock::now() + longest_wait;
+        count = std::min(count, d_packet_bytes - d_payload.size());
+        d_payload.insert(d_payload.end(), in, in + count);
+        return count;
+    }
+
+    const size_t d_packet_bytes;
+    std::vector<uint8_t> d_payload;
+    clock::time_point d_due;
+    bool d_hole_ahead = false; //!< after d_payload
+};
+
+} // namespace
+
+paced_transmitter::sptr make_stream_transmitter(frame_catalog kinds,
+                                                const burst_settings& settings,
+                                                int pad_end,
+                                                int packet_bytes)
+{
+    return gnuradio::make_block_sptr<stream_transmitter>(
+        std::move(kinds), settings, pad_end, packet_bytes);
+}
+
+} // namespace gr::ofdm_im

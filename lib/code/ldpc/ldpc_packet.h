@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/ldpc/ldpc_plan.h"
+#include "code/parts/scrambler.h"
+
+namespace gr::ofdm_im {
+
+//! Between a packet's data and the planes of its air bits, by LDPC, shaped or plain. Bits
+//! are one to a byte. Not for use by two threads at once.
+class ldpc_packet
+{
+public:
+    explicit ldpc_packet(const coding& settings)
+        : d_axis_bits(settings.axis_bits), d_plan(settings)
+    {
+    }
+
+    //! Sets the size for the calls below.
+    void resize(size_t bytes) { d_plan.resize(bytes); }
+    const ldpc_plan& plan() const { return d_plan; }
+
+    void encode(const uint8_t* data, uint8_t* air);
+
+    //! False if it gave up.
+    bool decode_codewords(const float* soft, decoding_effort& effort);
+
+    //! Writes every data bit of those. False if the amplitudes fail shaper::unshape().
+    bool read_data(uint8_t* data, decoding_effort& effort);
+
+    //! The air bits as decode_codewords() saw them, in failed codewords too.
+    void best_guess(uint8_t* air) const;
+
+private:
+    uint8_t* codeword(size_t j) { return &d_codewords[j * ldpc_code::max_length]; }
+
+    //! Between the data and the systematic bits. Each returns the end of the data.
+    const uint8_t* shape(const ldpc_plan::group& g, const uint8_t* data);
+    uint8_t* unshape(const ldpc_plan::group& g, uint8_t* data, bool& legal);
+
+    int d_axis_bits;
+    ldpc_plan d_plan;
+    std::vector<uint8_t> d_codewords; //!< max_length bits for each
+};
+
+} // namespace gr::ofdm_im
