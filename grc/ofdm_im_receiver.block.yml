@@ -78,7 +78,8 @@ cpp_templates:
   declarations: ofdm_im::receiver::sptr ${id};
   make: |-
     <%! from gnuradio.ofdm_im._companion import cpp %>\
-    this->${id} = ofdm_im::receiver::make(${cpp.fields(frame_format, samp_rate, *[also] * (also() is not None), effort, threads, rx_antennas)});
+    this->${id} = ofdm_im::receiver::make(${cpp.fields(frame_format)}, \
+    ${cpp.settings("receiver_settings", also, effort, threads, rx_antennas)}, ${cpp.fields(samp_rate)});
 
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.

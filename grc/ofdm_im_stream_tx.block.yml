@@ -105,7 +105,7 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: |-
-    ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${sinks.fields(pad_end)}, ${peak} or None, ${sinks.fields(pad_idle)})\
+    ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${sinks.fields(pad_end)}, ${peak} or None, pad_idle=${sinks.fields(pad_idle)})\
     <%! from gnuradio.ofdm_im._companion import sinks %>
   callbacks:
   - set_rate(${rate})

@@ -102,7 +102,7 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: |-
-    ofdm_im.transmitter(${frame_format}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None, ${sinks.fields(pad_idle)})\
+    ofdm_im.transmitter(${frame_format}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${max_queue_bytes}, ${rate}, ${peak} or None, pad_idle=${sinks.fields(pad_idle)})\
     <%! from gnuradio.ofdm_im._companion import sinks %>
   callbacks:
   - set_rate(${rate})
@@ -115,9 +115,9 @@ cpp_templates:
   make: |-
     <%! from gnuradio.ofdm_im._companion import cpp %>\
     this->${id} = ofdm_im::transmitter::make(\
-    ${cpp.fields(frame_format, amplitude, length_tag_key, pad_front, pad_back, pad_multiple, rolloff, max_queue_bytes)}, \
-    ${cpp.fields(rate) + ", " if hasattr(frame_format(), "rates") else ""}\
-    ${cpp.fields(peak)} ? std::optional<float>(${cpp.fields(peak)}) : std::nullopt, ${cpp.fields(pad_idle)});
+    ${cpp.fields(frame_format)}, \
+    ${cpp.settings("burst_settings", amplitude, rolloff, peak, rate, length_tag_key, pad_front, pad_back, pad_multiple, pad_idle)}, \
+    ${cpp.fields(max_queue_bytes)});
   callbacks:
   - set_rate(${rate})
 

@@ -25,7 +25,7 @@ blocks/common blocks/symbols blocks/transmit blocks/receive
 """.split()  # noqa: SIM905
 #: Each is a package, or a module that stands between packages.
 PYTHON_LAYERS = """
-_native _support _tables _parts
+_support _native _tables _parts
 _index _scheme _spatial _frame _adaptive
 _lab.point _lab.channels _lab.simulation _lab.sweep _lab.files _lab.figures
 _files _link _recordings _radio _inspection _diagnosis _loopback

@@ -3,18 +3,19 @@
 
 #include "receiver/deframer.h"
 
-#include <utility>
-
 namespace gr::ofdm_im {
 namespace {
 
-std::vector<packet> read_all(frame_catalog kinds,
+std::vector<packet> read_all(const any_format& format,
                              const gr_complex* samples,
                              size_t count,
                              double effort,
                              int rx_antennas)
 {
-    deframer receiver(std::move(kinds), effort, 1, rx_antennas);
+    receiver_settings settings;
+    settings.effort = effort;
+    settings.rx_antennas = rx_antennas;
+    deframer receiver(format, settings);
     receiver.push(samples, count);
     receiver.flush();
     return receiver.take_packets();

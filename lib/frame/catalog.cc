@@ -13,20 +13,24 @@ int rate_field(const frame_layout& layout)
 
 } // namespace
 
-frame_catalog::frame_catalog(const frame_format& format) { add(format.d_layout); }
-
-frame_catalog::frame_catalog(const adaptive_format& format)
-    : d_named_rates(format.d_layouts.size())
+frame_catalog::frame_catalog(const any_format& format,
+                             const std::optional<adaptive_format>& also)
 {
-    for (const auto& layout : format.d_layouts)
-        add(layout);
-}
-
-frame_catalog::frame_catalog(const frame_format& format, const adaptive_format& also)
-    : frame_catalog(also)
-{
-    require_same_carriers(format.settings(), common()->settings, "frame_format and also");
-    add(format.d_layout);
+    const auto* fixed = std::get_if<frame_format>(&format);
+    require(
+        fixed || !also,
+        "also goes with a frame_format: a receiver reads one adaptive_format at most");
+    if (!fixed || also) {
+        for (const auto& layout :
+             (fixed ? *also : std::get<adaptive_format>(format)).d_layouts)
+            add(layout);
+        d_named_rates = d_kinds.size();
+    }
+    if (fixed && also)
+        require_same_carriers(
+            fixed->settings(), common()->settings, "frame_format and also");
+    if (fixed)
+        add(fixed->d_layout);
 }
 
 frame_catalog::frame_catalog(const frame_catalog& other)

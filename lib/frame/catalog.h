@@ -4,7 +4,7 @@
 #include "frame/body.h"
 #include "frame/header.h"
 
-#include <gnuradio/ofdm_im/adaptive_format.h>
+#include <gnuradio/ofdm_im/settings.h>
 
 namespace gr::ofdm_im {
 
@@ -15,10 +15,9 @@ namespace gr::ofdm_im {
 class OFDM_IM_API frame_catalog
 {
 public:
-    frame_catalog(const frame_format& format);
-    frame_catalog(const adaptive_format& format);
-    //! Throws unless the two share their carriers.
-    frame_catalog(const frame_format& format, const adaptive_format& also);
+    //! Throws unless the two formats share their carriers.
+    explicit frame_catalog(const any_format& format,
+                           const std::optional<adaptive_format>& also = std::nullopt);
     frame_catalog(frame_catalog&&) = default;
     //! The copy has coders of its own.
     frame_catalog(const frame_catalog& other);

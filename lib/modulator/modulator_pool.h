@@ -24,8 +24,9 @@ public:
         std::list<modulator> mine;
         if (std::lock_guard lock(d_mutex); !d_idle.empty())
             mine.splice(mine.end(), d_idle, d_idle.begin());
-        modulator& sender =
-            mine.empty() ? mine.emplace_back(format, settings) : mine.front();
+        modulator& sender = mine.empty()
+                                ? mine.emplace_back(frame_catalog(format), settings)
+                                : mine.front();
         sender.set(settings);
         const size_t length =
             sender.kinds().layout(kind).frame_samples(size) + sender.tail();

@@ -31,11 +31,11 @@ int checked_antennas(const frame_catalog& kinds, int rx_antennas)
 
 } // namespace
 
-deframer::deframer(frame_catalog kinds, double effort, int threads, int rx_antennas)
-    : d_layout(kinds.common()), d_antennas(checked_antennas(kinds, rx_antennas)),
+deframer::deframer(frame_catalog kinds, const receiver_settings& settings)
+    : d_layout(kinds.common()), d_antennas(checked_antennas(kinds, settings.rx_antennas)),
       d_front(d_layout->carriers, d_antennas), d_finder(*d_layout, d_antennas),
-      d_budget(effort, d_layout->fft_len, d_front.memory()),
-      d_scouts(kinds, d_antennas, effort, threads),
+      d_budget(settings.effort, d_layout->fft_len, d_front.memory()),
+      d_scouts(kinds, d_antennas, settings.effort, settings.threads),
       d_demodulator(std::move(kinds), d_antennas, d_budget),
       d_history(d_finder.history()), d_lookahead(d_finder.lookahead())
 {

@@ -28,13 +28,10 @@ class OFDM_IM_API deframer
 public:
     using counters = frame_log::counters;
 
-    //! Takes a frame_format or an adaptive_format, or both in braces. \p effort is
-    //! that of work_budget. More \p threads give the same results sooner, if a push
-    //! has many frames.
-    explicit deframer(frame_catalog kinds,
-                      double effort = 1,
-                      int threads = 1,
-                      int rx_antennas = 1);
+    deframer(const any_format& format, const receiver_settings& settings)
+        : deframer(frame_catalog(format, settings.also), settings)
+    {
+    }
 
     int fft_len() const { return d_layout->fft_len; }
     const frame_catalog& kinds() const { return d_demodulator.kinds(); }
@@ -79,6 +76,7 @@ private:
         double prepaid = 0; //!< of its first try
     };
 
+    deframer(frame_catalog kinds, const receiver_settings& settings);
     stream_views views() const;
     std::int64_t first_needed() const;
     std::int64_t first_undecided() const;

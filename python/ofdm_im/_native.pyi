@@ -18,6 +18,7 @@ version: str
 max_carriers: int
 max_payload: int
 max_rx_antennas: int
+threaded_step: int
 packet_numbers: int
 default_amplitude: float
 
@@ -217,12 +218,7 @@ def standard_ladder() -> list[tuple[str, bool, str, float | None]]: ...
 
 class deframer:
     def __init__(
-        self,
-        format: frame_format | adaptive_format,
-        also: adaptive_format | None = None,
-        effort: float = 1.0,
-        threads: int = 1,
-        rx_antennas: int = 1,
+        self, format: frame_format | adaptive_format, /, **settings: Any
     ) -> None: ...
     def push(self, samples: _Samples, /) -> list[_Packet]: ...
     def flush(self) -> list[_Packet]: ...
@@ -345,7 +341,7 @@ class transmitter(gr.sync_block):
         max_queue_bytes: int = ...,
         rate: float = 0,
         peak: float | None = None,
-        pad_idle: int = 0,
+        **settings: Any,
     ) -> None: ...
     def rate(self) -> int: ...
     def set_rate(self, rate: float) -> None: ...
@@ -361,6 +357,7 @@ class receiver(gr.block):
         effort: float = 1.0,
         threads: int = 1,
         rx_antennas: int = 1,
+        **settings: Any,
     ) -> None: ...
     def packets(self) -> int: ...
     def frames_seen(self) -> int: ...
@@ -368,27 +365,38 @@ class receiver(gr.block):
     def crc_failures(self) -> int: ...
     def retries_skipped(self) -> int: ...
 
-def tagged_transmitter(
-    frame_format: frame_format, length_tag_key: str, rolloff: int, peak: float | None, /
-) -> gr.block: ...
+def tagged_transmitter(format: frame_format, settings: burst_settings, /) -> gr.block: ...
 def tagged_receiver(
-    frame_format: frame_format, length_tag_key: str, number_tag_key: str, /
+    format: frame_format,
+    settings: receiver_settings,
+    length_tag_key: str,
+    number_tag_key: str,
+    /,
 ) -> gr.block: ...
 
 class burst_settings:
-    def __init__(
-        self,
-        amplitude: float,
-        length_tag_key: str,
-        pad_front: int,
-        pad_back: int,
-        pad_multiple: int,
-        rolloff: int,
-        rate: int,
-        peak: float | None,
-        pad_idle: int,
-        /,
-    ) -> None: ...
+    amplitude: float
+    rolloff: int
+    peak: float | None
+    rate: int
+    length_tag_key: str
+    pad_front: int
+    pad_back: int
+    pad_multiple: int
+    pad_idle: int
+    def __init__(self, **fields: Any) -> None: ...
+
+class receiver_settings:
+    also: adaptive_format | None
+    effort: float
+    threads: int
+    rx_antennas: int
+    def __init__(self, **fields: Any) -> None: ...
+
+class burst_maker:
+    def __init__(self, format: object, settings: burst_settings, /) -> None: ...
+    def length(self, payload_bytes: int, /) -> int: ...
+    def make(self, payload: bytes, number: int, /) -> _Samples: ...
 
 class paced_transmitter:
     def packets(self) -> int: ...
@@ -396,7 +404,7 @@ class paced_transmitter:
     def set_rate(self, rate: int, /) -> None: ...
 
 class stream_receiver:
-    def __init__(self, format: object, rx_antennas: int, /) -> None: ...
+    def __init__(self, format: object, settings: receiver_settings, /) -> None: ...
     def packets(self) -> int: ...
     def lost(self) -> int: ...
 
@@ -415,7 +423,7 @@ class packet_sink:
     def __init__(
         self,
         format: object,
-        rx_antennas: int,
+        settings: receiver_settings,
         take: Callable[[list[bytes]], None],
         stopped: Callable[[int, int, int], None],
         /,

@@ -208,7 +208,7 @@ def test_what_unlock_drops_is_marked_and_nothing_comes_twice():
         (lambda: stream_tx(DEFAULT, 0), "packet_bytes = 0"),
         (lambda: stream_tx(DEFAULT, 4092), "packet_bytes = 4092"),
         (lambda: stream_tx(DEFAULT, amplitude=0), "amplitude = 0"),
-        (lambda: stream_tx(DEFAULT, length_tag_key=None), "name of a tag"),
+        (lambda: stream_tx(DEFAULT, length_tag_key=None), "must be text"),
         (lambda: stream_tx(LADDER).set_rate(1.5), "rate = 1.5"),
         (lambda: stream_rx(DEFAULT.scheme), "is a scheme"),
     ],

@@ -208,7 +208,7 @@ def test_formats_are_immutable_values():
         (lambda: frame_format(scheme(48), fec="ldpc-1/2", scramble=False), "scrambled"),
         (lambda: frame_format(SHAPED.scheme, fec="ldpc-5/6", shaped_bits=5), "to 4.75"),
         (
-            lambda: _native.deframer(DEFAULT, adaptive_format(fft_len=128)),
+            lambda: _native.deframer(DEFAULT, also=adaptive_format(fft_len=128)),
             "differ in fft_len",
         ),
         (lambda: LADDER.modulate(b"x", 14), "rate = 14: must be from 0 to 13"),

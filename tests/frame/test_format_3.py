@@ -166,7 +166,7 @@ def test_other_formats_see_only_bad_headers(rng, f):
     y = over_the_air(rng, f, air.payloads(rng, 30, 20), 30)
     others = [frame_format(IM, fec="ldpc-1/2"), SPATIAL if f is STREAMS else STREAMS]
     for other in others:
-        deframer = _native.deframer(other, adaptive_format(), rx_antennas=2)
+        deframer = _native.deframer(other, also=adaptive_format(), rx_antennas=2)
         assert not deframer.push(y) + deframer.flush()
         assert deframer.header_failures() >= 30
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/ofdm_im/adaptive_format.h>
+#include <gnuradio/ofdm_im/settings.h>
 
 namespace gr::ofdm_im {
 
@@ -14,13 +14,7 @@ namespace gr::ofdm_im {
  * once the sample rate is known, from an "rx_rate" tag or \p samp_rate, and "rx_time"
  * once an "rx_time" tag has come too.
  *
- * Frames that fail are tried again within a budget of work for each sample, which \p
- * effort scales. At 1, no input on one antenna takes over 8 times as long as good uncoded
- * frames. Infinity lifts it. More \p threads, up to 16, read faster and give the same
- * packets.
- *
- * There is an input for each of up to 4 \p rx_antennas, which share a clock and an
- * oscillator. With several, the metadata has "antenna_snr_db" too. Tags count on input 0.
+ * With several antennas, the metadata has "antenna_snr_db" too. Tags count on input 0.
  *
  * The optional output has the equalised data carriers of every frame with a good header.
  */
@@ -29,17 +23,16 @@ class OFDM_IM_API receiver : virtual public gr::block
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    static sptr make(const frame_format& format,
+    static sptr make(const any_format& format,
+                     const receiver_settings& settings,
+                     double samp_rate = 0);
+
+    //! These two take some fields of receiver_settings one by one.
+    static sptr make(const any_format& format,
                      double samp_rate = 0,
                      double effort = 1,
                      int threads = 1,
                      int rx_antennas = 1);
-    static sptr make(const adaptive_format& format,
-                     double samp_rate = 0,
-                     double effort = 1,
-                     int threads = 1,
-                     int rx_antennas = 1);
-    //! Reads the frames of both formats, which must share their carriers.
     static sptr make(const frame_format& format,
                      double samp_rate,
                      const adaptive_format& also,

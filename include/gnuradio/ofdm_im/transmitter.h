@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ofdm_im/adaptive_format.h>
+#include <gnuradio/ofdm_im/settings.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::ofdm_im {
@@ -10,13 +10,8 @@ namespace gr::ofdm_im {
  * \brief Turns each PDU on the port "pdus" into one burst of samples.
  *
  * A PDU has 1 to 4091 bytes; any other message is logged, counted and dropped. The first
- * sample of a burst has a \p length_tag_key tag with the burst's length, padding
- * included, and a "tx_time" tag if the PDU's metadata has one.
- *
- * \p amplitude is the RMS level. \p pad_front and \p pad_back zeros surround the frame,
- * and more zeros make the burst a multiple of \p pad_multiple samples. \p rolloff and
- * \p peak are those of frame_format::modulate(). When no PDU waits after a burst,
- * \p pad_idle zeros follow, which push it out of a radio that sends only full buffers.
+ * sample of a burst has the length tag, and a "tx_time" tag if the PDU's metadata has
+ * one.
  *
  * With an adaptive_format, a PDU goes out at the "rate" in its metadata, or else at the
  * rate() in force when its burst starts. A frame_format has only rate 0, and ignores that
@@ -34,6 +29,11 @@ public:
 
     static constexpr std::int64_t default_max_queue_bytes = 1 << 30;
 
+    static sptr make(const any_format& format,
+                     const burst_settings& settings,
+                     std::int64_t max_queue_bytes = default_max_queue_bytes);
+
+    //! These two take some fields of burst_settings one by one.
     static sptr make(const frame_format& format,
                      float amplitude = frame_format::default_amplitude,
                      const std::string& length_tag_key = "packet_len",
@@ -42,8 +42,7 @@ public:
                      int pad_multiple = 1,
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes,
-                     std::optional<float> peak = std::nullopt,
-                     int pad_idle = 0);
+                     std::optional<float> peak = std::nullopt);
     static sptr make(const adaptive_format& format,
                      float amplitude = frame_format::default_amplitude,
                      const std::string& length_tag_key = "packet_len",
@@ -53,8 +52,7 @@ public:
                      int rolloff = 0,
                      std::int64_t max_queue_bytes = default_max_queue_bytes,
                      int rate = 0,
-                     std::optional<float> peak = std::nullopt,
-                     int pad_idle = 0);
+                     std::optional<float> peak = std::nullopt);
 
     virtual int rate() const = 0;
     virtual void set_rate(int rate) = 0;

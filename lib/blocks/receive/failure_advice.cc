@@ -34,8 +34,7 @@ const char* likely_cause(bool in_header, double snr_db, const frame_layout& kind
                  "If not, the receiver may clip or overflow"
                : "The scheme or the pilot symbols likely differ from the transmitter's: "
                  "GNU Radio's tx_ofdm.grc sends the pilots ((1, 1, 1, -1),), which are "
-                 "not "
-                 "the default. If not, the receiver may clip or overflow";
+                 "not the default. If not, the receiver may clip or overflow";
 }
 
 } // namespace

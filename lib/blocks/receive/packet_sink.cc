@@ -11,13 +11,12 @@ namespace {
 class packet_sink_impl : public packet_sink, public receiver_block
 {
 public:
-    packet_sink_impl(frame_catalog kinds,
-                     int rx_antennas,
+    packet_sink_impl(const any_format& format,
+                     const receiver_settings& settings,
                      take_packets take,
                      note_counts stopped)
-        : gr::block(
-              "ofdm_im_file_rx", inputs_for(rx_antennas), io_signature::make(0, 0, 0)),
-          receiver_block(std::move(kinds), rx_antennas), d_take(std::move(take)),
+        : gr::block("ofdm_im_file_rx", inputs_for(settings), io_signature::make(0, 0, 0)),
+          receiver_block(format, settings), d_take(std::move(take)),
           d_stopped(std::move(stopped))
     {
     }
@@ -41,13 +40,13 @@ private:
 
 } // namespace
 
-std::shared_ptr<packet_sink> packet_sink::make(frame_catalog kinds,
-                                               int rx_antennas,
+std::shared_ptr<packet_sink> packet_sink::make(const any_format& format,
+                                               const receiver_settings& settings,
                                                take_packets take,
                                                note_counts stopped)
 {
     return gnuradio::make_block_sptr<packet_sink_impl>(
-        std::move(kinds), rx_antennas, std::move(take), std::move(stopped));
+        format, settings, std::move(take), std::move(stopped));
 }
 
 } // namespace gr::ofdm_im

@@ -3,10 +3,10 @@
 
 // The blocks behind file_rx, stream_rx and ofdm_rx.
 
-#include "frame/catalog.h"
 #include "receiver/frame_log.h"
 
 #include <gnuradio/block.h>
+#include <gnuradio/ofdm_im/settings.h>
 
 #include <functional>
 
@@ -20,8 +20,10 @@ class OFDM_IM_API packet_sink : virtual public gr::block
 public:
     //! It gives packets to \p take, and calls \p stopped each time the flowgraph stops
     //! or locks.
-    static std::shared_ptr<packet_sink>
-    make(frame_catalog kinds, int rx_antennas, take_packets take, note_counts stopped);
+    static std::shared_ptr<packet_sink> make(const any_format& format,
+                                             const receiver_settings& settings,
+                                             take_packets take,
+                                             note_counts stopped);
 
     //! Of the last frame's header, whether the frame passed or not. NaN before the first.
     virtual double snr_db() const = 0;
@@ -32,7 +34,8 @@ public:
 class OFDM_IM_API stream_receiver : virtual public gr::block
 {
 public:
-    static std::shared_ptr<stream_receiver> make(frame_catalog kinds, int rx_antennas);
+    static std::shared_ptr<stream_receiver> make(const any_format& format,
+                                                 const receiver_settings& settings);
 
     virtual std::uint64_t packets() const = 0;
     virtual std::uint64_t lost() const = 0;
@@ -40,6 +43,7 @@ public:
 
 //! Each intact payload comes out with the tags that the stock receiver gives it.
 OFDM_IM_API block_sptr make_tagged_receiver(const frame_format& format,
+                                            const receiver_settings& settings,
                                             const std::string& length_tag_key,
                                             const std::string& number_tag_key);
 

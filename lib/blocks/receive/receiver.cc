@@ -16,16 +16,13 @@ namespace {
 class receiver_impl : public receiver, public receiver_block
 {
 public:
-    receiver_impl(frame_catalog kinds,
-                  double samp_rate,
-                  double effort,
-                  int threads,
-                  int rx_antennas)
+    receiver_impl(const any_format& format,
+                  const receiver_settings& settings,
+                  double samp_rate)
         : gr::block("ofdm_im_receiver",
-                    inputs_for(rx_antennas),
+                    inputs_for(settings),
                     io_signature::make(0, 1, sizeof(gr_complex))),
-          receiver_block(std::move(kinds), rx_antennas, effort, threads),
-          d_samp_rate(samp_rate), d_clock(samp_rate)
+          receiver_block(format, settings), d_samp_rate(samp_rate), d_clock(samp_rate)
     {
         require(samp_rate >= 0 && std::isfinite(samp_rate),
                 "samp_rate = ",
@@ -135,24 +132,20 @@ private:
 
 } // namespace
 
-receiver::sptr receiver::make(const frame_format& format,
-                              double samp_rate,
-                              double effort,
-                              int threads,
-                              int rx_antennas)
+receiver::sptr receiver::make(const any_format& format,
+                              const receiver_settings& settings,
+                              double samp_rate)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(
-        format, samp_rate, effort, threads, rx_antennas);
+    return gnuradio::make_block_sptr<receiver_impl>(format, settings, samp_rate);
 }
 
-receiver::sptr receiver::make(const adaptive_format& format,
+receiver::sptr receiver::make(const any_format& format,
                               double samp_rate,
                               double effort,
                               int threads,
                               int rx_antennas)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(
-        format, samp_rate, effort, threads, rx_antennas);
+    return make(format, receiver_settings{ {}, effort, threads, rx_antennas }, samp_rate);
 }
 
 receiver::sptr receiver::make(const frame_format& format,
@@ -162,8 +155,8 @@ receiver::sptr receiver::make(const frame_format& format,
                               int threads,
                               int rx_antennas)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(
-        frame_catalog(format, also), samp_rate, effort, threads, rx_antennas);
+    return make(
+        format, receiver_settings{ also, effort, threads, rx_antennas }, samp_rate);
 }
 
 } // namespace gr::ofdm_im

@@ -24,19 +24,17 @@ constexpr std::uint64_t many_failures = 8, few_failures = 2;
 
 } // namespace
 
-receiver_block::receiver_block(frame_catalog kinds,
-                               int rx_antennas,
-                               double effort,
-                               int threads)
-    : d_deframer(std::move(kinds), effort, threads, rx_antennas),
-      d_batch(threads > 1 ? threaded_batch : batch)
+receiver_block::receiver_block(const any_format& format,
+                               const receiver_settings& settings)
+    : d_deframer(format, settings), d_batch(settings.threads > 1 ? threaded_batch : batch)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_large_input_buffer();
 }
 
-io_signature::sptr receiver_block::inputs_for(int rx_antennas)
+io_signature::sptr receiver_block::inputs_for(const receiver_settings& settings)
 {
+    const int rx_antennas = settings.rx_antennas;
     require_range("rx_antennas", rx_antennas, 1, max_rx_antennas);
     return io_signature::make(rx_antennas, rx_antennas, sizeof(gr_complex));
 }

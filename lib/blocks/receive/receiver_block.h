@@ -28,11 +28,8 @@ public:
 
 protected:
     //! The block has an input for each antenna.
-    explicit receiver_block(frame_catalog kinds,
-                            int rx_antennas = 1,
-                            double effort = 1,
-                            int threads = 1);
-    static io_signature::sptr inputs_for(int rx_antennas);
+    receiver_block(const any_format& format, const receiver_settings& settings);
+    static io_signature::sptr inputs_for(const receiver_settings& settings);
 
     //! Called before the input's items from \p first up to \p end are read.
     virtual void note_input(int /*first*/, int /*end*/) {}

@@ -32,10 +32,10 @@ private:
 class stream_receiver_impl : public stream_receiver, public byte_receiver
 {
 public:
-    stream_receiver_impl(frame_catalog kinds, int rx_antennas)
+    stream_receiver_impl(const any_format& format, const receiver_settings& settings)
         : gr::block(
-              "ofdm_im_stream_rx", inputs_for(rx_antennas), io_signature::make(1, 1, 1)),
-          byte_receiver(std::move(kinds), rx_antennas)
+              "ofdm_im_stream_rx", inputs_for(settings), io_signature::make(1, 1, 1)),
+          byte_receiver(format, settings)
     {
     }
 
@@ -162,10 +162,10 @@ private:
 
 } // namespace
 
-std::shared_ptr<stream_receiver> stream_receiver::make(frame_catalog kinds,
-                                                       int rx_antennas)
+std::shared_ptr<stream_receiver> stream_receiver::make(const any_format& format,
+                                                       const receiver_settings& settings)
 {
-    return gnuradio::make_block_sptr<stream_receiver_impl>(std::move(kinds), rx_antennas);
+    return gnuradio::make_block_sptr<stream_receiver_impl>(format, settings);
 }
 
 } // namespace gr::ofdm_im

@@ -11,12 +11,11 @@ class tagged_receiver : public byte_receiver
 {
 public:
     tagged_receiver(const frame_format& format,
+                    const receiver_settings& settings,
                     const std::string& length_tag_key,
                     const std::string& number_tag_key)
-        : gr::block("ofdm_im_ofdm_rx",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(1, 1, 1)),
-          byte_receiver(format), d_length_key(pmt::intern(length_tag_key)),
+        : gr::block("ofdm_im_ofdm_rx", inputs_for(settings), io_signature::make(1, 1, 1)),
+          byte_receiver(format, settings), d_length_key(pmt::intern(length_tag_key)),
           d_number_key(pmt::intern(number_tag_key))
     {
     }
@@ -40,11 +39,12 @@ private:
 } // namespace
 
 block_sptr make_tagged_receiver(const frame_format& format,
+                                const receiver_settings& settings,
                                 const std::string& length_tag_key,
                                 const std::string& number_tag_key)
 {
     return gnuradio::make_block_sptr<tagged_receiver>(
-        format, length_tag_key, number_tag_key);
+        format, settings, length_tag_key, number_tag_key);
 }
 
 } // namespace gr::ofdm_im

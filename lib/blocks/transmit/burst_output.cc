@@ -10,38 +10,35 @@ namespace gr::ofdm_im {
 
 burst_output::burst_output(gr::block& owner,
                            logger_ptr logger,
-                           frame_catalog kinds,
+                           const any_format& format,
                            const burst_settings& settings,
                            float gain)
-    : d_owner(owner), d_logger(std::move(logger)),
-      d_modulator(std::move(kinds),
-                  { settings.amplitude, settings.rolloff, settings.peak }),
+    : d_owner(owner), d_logger(std::move(logger)), d_maker(format, settings),
       d_length_key(settings.length_tag_key.empty()
                        ? nullptr
                        : pmt::intern(settings.length_tag_key)),
-      d_pad_front(settings.pad_front), d_pad_back(settings.pad_back),
-      d_pad_multiple(settings.pad_multiple), d_pad_idle(settings.pad_idle), d_gain(gain)
+      d_gain(gain), d_rate(settings.rate)
 {
-    require_range("pad_front", settings.pad_front, 0, max_padding);
-    require_range("pad_back", settings.pad_back, 0, max_padding);
-    require_range("pad_multiple", settings.pad_multiple, 1, max_padding);
-    require_range("pad_idle", settings.pad_idle, 0, max_padding);
-    set_rate(settings.rate);
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
     // Room for several bursts spares the scheduler a round for each.
-    for (int port = 0; port < this->kinds().tx_antennas(); ++port)
+    for (int port = 0; port < kinds().tx_antennas(); ++port)
         owner.set_min_output_buffer(port, 1 << 16);
 }
 
-int burst_output::checked_rate(long rate) const
+io_signature::sptr burst_output::outputs_for(const any_format& format)
 {
-    const int named = kinds().named_rates();
-    require(named > 0 || rate == 0,
-            "rate = ",
-            rate,
-            ": a frame_format has only rate 0. Take an adaptive_format");
-    require_range("rate", rate, 0, std::max(0, named - 1));
-    return rate;
+    const auto* fixed = std::get_if<frame_format>(&format);
+    const int antennas = fixed ? fixed->settings().tx_antennas : 1;
+    return io_signature::make(antennas, antennas, sizeof(gr_complex));
+}
+
+int burst_output::checked_rate(const pmt::pmt_t& rate) const
+{
+    // NumPy gives unsigned numbers.
+    require(pmt::is_uint64(rate) || pmt::is_integer(rate) || pmt::is_real(rate),
+            "its rate is not the number of a rate");
+    return d_maker.checked_rate(pmt::is_uint64(rate) ? double(pmt::to_uint64(rate))
+                                                     : pmt::to_double(rate));
 }
 
 // Every start has empty buffers, also after unlock(), and nothing tells how much of a
@@ -66,13 +63,6 @@ void burst_output::restart()
     d_given = d_length;
 }
 
-void burst_output::allocate(size_t samples)
-{
-    d_length = divide_up(samples, d_pad_multiple) * d_pad_multiple;
-    d_given = 0;
-    d_burst.assign(kinds().tx_antennas() * d_length, 0);
-}
-
 void burst_output::send(const uint8_t* payload,
                         size_t size,
                         std::optional<int> rate,
@@ -81,15 +71,17 @@ void burst_output::send(const uint8_t* payload,
 {
     const int kind = rate.value_or(d_rate);
     const frame_layout& layout = kinds().layout(kind);
-    d_frame_end = d_pad_front + layout.frame_samples(size);
+    const size_t pad_front = d_maker.settings().pad_front;
+    d_frame_end = pad_front + layout.frame_samples(size);
     // These symbols hold fewer bits than the payload has, so a CRC's worth is missing.
     const size_t symbols = 2 + layout.header_symbols +
                            8 * size / (layout.code.symbol_bits * layout.code.streams);
-    d_unreadable_until = d_pad_front + symbols * layout.symbol_len;
+    d_unreadable_until = pad_front + symbols * layout.symbol_len;
 
-    allocate(d_frame_end + d_modulator.tail() + d_pad_back);
-    d_modulator.modulate(
-        payload, size, d_number, { &d_burst[d_pad_front], d_length }, kind);
+    d_length = d_maker.length(size, kind);
+    d_given = 0;
+    d_burst.resize(kinds().tx_antennas() * d_length);
+    d_maker.make(payload, size, d_number, kind, d_burst.data());
     skip_number();
     if (d_gain != 1)
         for (gr_complex& sample : d_burst)
@@ -100,7 +92,9 @@ void burst_output::send(const uint8_t* payload,
 
 void burst_output::send_zeros(size_t count)
 {
-    allocate(count);
+    d_length = d_maker.rounded(count);
+    d_given = 0;
+    d_burst.assign(kinds().tx_antennas() * d_length, 0);
     d_frame_end = 0;
     d_unreadable_until = d_length;
     d_first_tags.clear();

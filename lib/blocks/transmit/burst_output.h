@@ -1,26 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modulator/modulator.h"
+#include "modulator/burst_maker.h"
 
 #include <gnuradio/block.h>
 
 #include <atomic>
 
 namespace gr::ofdm_im {
-
-//! As transmitter::make() takes them.
-struct burst_settings {
-    float amplitude = frame_format::default_amplitude;
-    std::string length_tag_key; //!< empty for no tag
-    int pad_front = 0;
-    int pad_back = 0;
-    int pad_multiple = 1;
-    int rolloff = 0;
-    int rate = 0;
-    std::optional<float> peak = std::nullopt;
-    int pad_idle = 0;
-};
 
 /*!
  * What every block that sends frames shares: it numbers packets, makes a burst of each,
@@ -30,29 +17,23 @@ struct burst_settings {
 class burst_output
 {
 public:
-    static constexpr int max_padding = 1 << 24;
-
     //! \p gain scales the samples after the modulator has kept them within 1.
     burst_output(gr::block& owner,
                  logger_ptr logger,
-                 frame_catalog kinds,
+                 const any_format& format,
                  const burst_settings& settings,
                  float gain = 1);
 
     //! An output for each antenna.
-    static io_signature::sptr outputs_for(const frame_catalog& kinds)
-    {
-        return io_signature::make(
-            kinds.tx_antennas(), kinds.tx_antennas(), sizeof(gr_complex));
-    }
+    static io_signature::sptr outputs_for(const any_format& format);
 
-    const frame_catalog& kinds() const { return d_modulator.kinds(); }
+    const frame_catalog& kinds() const { return d_maker.kinds(); }
     bool has_length_tag() const { return bool(d_length_key); }
 
-    //! Throws unless the format has this rate.
-    int checked_rate(long rate) const;
+    //! Throws unless the value is a number, and the format has that rate.
+    int checked_rate(const pmt::pmt_t& rate) const;
     int rate() const { return d_rate; }
-    void set_rate(int rate) { d_rate = checked_rate(rate); }
+    void set_rate(int rate) { d_rate = d_maker.checked_rate(rate); }
 
     //! Frames that have left.
     std::uint64_t packets() const { return d_packets; }
@@ -77,7 +58,7 @@ public:
             if (empty())
                 refill();
             if (empty() && owes_idle_zeros())
-                send_zeros(d_pad_idle);
+                send_zeros(d_maker.settings().pad_idle);
             if (empty())
                 break;
             written += write_some(outputs, written, room);
@@ -97,16 +78,17 @@ public:
     void skip_number() { d_number = (d_number + 1) % packet_numbers; }
 
 private:
-    bool owes_idle_zeros() const { return d_pad_idle > 0 && d_frame_end > 0; }
-    void allocate(size_t samples);
+    bool owes_idle_zeros() const
+    {
+        return d_maker.settings().pad_idle > 0 && d_frame_end > 0;
+    }
     size_t write_some(const gr_vector_void_star& outputs, size_t written, size_t room);
     void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset);
 
     gr::block& d_owner;
     const logger_ptr d_logger;
-    modulator d_modulator;
+    burst_maker d_maker;
     const pmt::pmt_t d_length_key;
-    const size_t d_pad_front, d_pad_back, d_pad_multiple, d_pad_idle;
     const float d_gain;
 
     std::vector<gr_complex> d_burst;  //!< of each antenna in turn

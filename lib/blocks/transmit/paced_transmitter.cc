@@ -9,16 +9,16 @@ namespace gr::ofdm_im {
 
 paced_transmitter::paced_transmitter(const std::string& name,
                                      int inputs,
-                                     frame_catalog kinds,
+                                     const any_format& format,
                                      const burst_settings& settings,
                                      int pad_end)
     : gr::block(name,
                 io_signature::make(inputs, inputs, inputs ? 1 : 0),
-                burst_output::outputs_for(kinds)),
-      d_output(*this, d_logger, std::move(kinds), settings),
+                burst_output::outputs_for(format)),
+      d_output(*this, d_logger, format, settings),
       d_pad_end(std::max(pad_end, settings.pad_idle))
 {
-    require_range("pad_end", pad_end, 0, burst_output::max_padding);
+    require_range("pad_end", pad_end, 0, burst_maker::max_padding);
 }
 
 void paced_transmitter::set_rate(int rate) { d_output.set_rate(rate); }

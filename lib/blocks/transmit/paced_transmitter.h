@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The link for files and byte streams. A packet is made only when there is room for its
+// The senders of files and byte streams. A packet is made only when there is room for its
 // samples, so the radio sets the pace and memory stays level.
 
 #include "blocks/transmit/burst_output.h"
@@ -25,7 +25,7 @@ public:
 protected:
     paced_transmitter(const std::string& name,
                       int inputs,
-                      frame_catalog kinds,
+                      const any_format& format,
                       const burst_settings& settings,
                       int pad_end);
 
@@ -46,13 +46,16 @@ using packet_batch = std::vector<std::string>;
 using next_batch = std::function<std::optional<packet_batch>()>;
 
 //! Sends the packets that \p next gives, a few at a time.
-OFDM_IM_API paced_transmitter::sptr make_packet_source(frame_catalog kinds,
+OFDM_IM_API paced_transmitter::sptr make_packet_source(const any_format& format,
                                                        const burst_settings& settings,
                                                        int pad_end,
                                                        next_batch next);
 
 //! Cuts a stream of bytes into packets. One is short if the stream ends or goes quiet.
-OFDM_IM_API paced_transmitter::sptr make_stream_transmitter(
-    frame_catalog kinds, const burst_settings& settings, int pad_end, int packet_bytes);
+OFDM_IM_API paced_transmitter::sptr
+make_stream_transmitter(const any_format& format,
+                        const burst_settings& settings,
+                        int pad_end,
+                        int packet_bytes);
 
 } // namespace gr::ofdm_im

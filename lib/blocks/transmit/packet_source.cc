@@ -9,11 +9,11 @@ namespace {
 class packet_source : public paced_transmitter
 {
 public:
-    packet_source(frame_catalog kinds,
+    packet_source(const any_format& format,
                   const burst_settings& settings,
                   int pad_end,
                   next_batch next)
-        : paced_transmitter("ofdm_im_file_tx", 0, std::move(kinds), settings, pad_end),
+        : paced_transmitter("ofdm_im_file_tx", 0, format, settings, pad_end),
           d_next(std::move(next))
     {
     }
@@ -48,13 +48,13 @@ private:
 
 } // namespace
 
-paced_transmitter::sptr make_packet_source(frame_catalog kinds,
+paced_transmitter::sptr make_packet_source(const any_format& format,
                                            const burst_settings& settings,
                                            int pad_end,
                                            next_batch next)
 {
     return gnuradio::make_block_sptr<packet_source>(
-        std::move(kinds), settings, pad_end, std::move(next));
+        format, settings, pad_end, std::move(next));
 }
 
 } // namespace gr::ofdm_im

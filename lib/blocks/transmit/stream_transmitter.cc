@@ -18,11 +18,11 @@ constexpr std::chrono::milliseconds longest_wait(100), poll(20);
 class stream_transmitter : public paced_transmitter
 {
 public:
-    stream_transmitter(frame_catalog kinds,
+    stream_transmitter(const any_format& format,
                        const burst_settings& settings,
                        int pad_end,
                        int packet_bytes)
-        : paced_transmitter("ofdm_im_stream_tx", 1, std::move(kinds), settings, pad_end),
+        : paced_transmitter("ofdm_im_stream_tx", 1, format, settings, pad_end),
           d_packet_bytes(packet_bytes)
     {
         require_range("packet_bytes", packet_bytes, 1, frame_format::max_payload);
@@ -98,13 +98,13 @@ private:
 
 } // namespace
 
-paced_transmitter::sptr make_stream_transmitter(frame_catalog kinds,
+paced_transmitter::sptr make_stream_transmitter(const any_format& format,
                                                 const burst_settings& settings,
                                                 int pad_end,
                                                 int packet_bytes)
 {
     return gnuradio::make_block_sptr<stream_transmitter>(
-        std::move(kinds), settings, pad_end, packet_bytes);
+        format, settings, pad_end, packet_bytes);
 }
 
 } // namespace gr::ofdm_im

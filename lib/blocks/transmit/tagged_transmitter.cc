@@ -15,38 +15,31 @@ namespace {
 // works at a level that never reaches the limit, and this power of two makes up for it.
 constexpr float headroom = 1 << 20;
 
-float quiet_amplitude(const frame_format& format)
+burst_settings at_low_level(const frame_format& format, burst_settings settings)
 {
-    const frame_format::config& settings = format.settings();
-    const float used =
-        settings.occupied_carriers->size() + settings.pilot_carriers->size();
-    return std::sqrt(used) / headroom;
+    const frame_format::config& grid = format.settings();
+    const float used = grid.occupied_carriers->size() + grid.pilot_carriers->size();
+    settings.amplitude = std::sqrt(used) / headroom;
+    if (settings.peak)
+        settings.peak = 1;
+    return settings;
 }
 
 class tagged_transmitter : public gr::block
 {
 public:
-    tagged_transmitter(const frame_format& format,
-                       const std::string& length_tag_key,
-                       int rolloff,
-                       std::optional<float> peak)
+    tagged_transmitter(const frame_format& format, const burst_settings& settings)
         : gr::block("ofdm_im_ofdm_tx",
                     io_signature::make(1, 1, 1),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_output(*this,
                    d_logger,
                    format,
-                   { quiet_amplitude(format),
-                     length_tag_key,
-                     0,
-                     0,
-                     1,
-                     rolloff,
-                     0,
-                     peak ? std::optional(1.0f) : std::nullopt },
-                   peak.value_or(headroom)),
-          d_length_key(pmt::intern(length_tag_key))
+                   at_low_level(format, settings),
+                   settings.peak.value_or(headroom)),
+          d_length_key(pmt::intern(settings.length_tag_key))
     {
+        const std::optional<float> peak = settings.peak;
         require(!peak || (*peak > 0 && *peak <= headroom),
                 "peak = ",
                 peak.value_or(0),
@@ -137,12 +130,9 @@ private:
 } // namespace
 
 block_sptr make_tagged_transmitter(const frame_format& format,
-                                   const std::string& length_tag_key,
-                                   int rolloff,
-                                   std::optional<float> peak)
+                                   const burst_settings& settings)
 {
-    return gnuradio::make_block_sptr<tagged_transmitter>(
-        format, length_tag_key, rolloff, peak);
+    return gnuradio::make_block_sptr<tagged_transmitter>(format, settings);
 }
 
 } // namespace gr::ofdm_im

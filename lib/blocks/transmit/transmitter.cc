@@ -8,7 +8,6 @@
 
 #include <atomic>
 #include <chrono>
-#include <cmath>
 #include <deque>
 #include <utility>
 
@@ -26,14 +25,13 @@ std::int64_t weight_of(const pmt::pmt_t& bytes) { return pmt::length(bytes) + 12
 class transmitter_impl : public transmitter
 {
 public:
-    transmitter_impl(frame_catalog kinds,
+    transmitter_impl(const any_format& format,
                      const burst_settings& settings,
                      std::int64_t max_queue_bytes)
         : gr::sync_block("ofdm_im_transmitter",
                          io_signature::make(0, 0, 0),
-                         burst_output::outputs_for(kinds)),
-          d_output(*this, d_logger, std::move(kinds), settings),
-          d_max_queue_bytes(max_queue_bytes)
+                         burst_output::outputs_for(format)),
+          d_output(*this, d_logger, format, settings), d_max_queue_bytes(max_queue_bytes)
     {
         require(max_queue_bytes >= 1 << 13,
                 "max_queue_bytes = ",
@@ -81,14 +79,7 @@ private:
         const pmt::pmt_t rate = pmt::dict_ref(metadata, d_rate_key, pmt::PMT_NIL);
         if (pmt::is_null(rate) || d_output.kinds().named_rates() == 0)
             return std::nullopt;
-        // Sliders give floats, and NumPy gives unsigned numbers.
-        const double value = pmt::is_uint64(rate) ? double(pmt::to_uint64(rate))
-                             : pmt::is_integer(rate) || pmt::is_real(rate)
-                                 ? pmt::to_double(rate)
-                                 : NAN;
-        require(value == std::floor(value) && std::abs(value) < 1e9,
-                "its rate is not the number of a rate");
-        return d_output.checked_rate(long(value));
+        return d_output.checked_rate(rate);
     }
 
     void accept(const pmt::pmt_t& message)
@@ -135,8 +126,7 @@ private:
             d_logger->warn(
                 "a PDU has waited over a second, because PDUs come faster than they are "
                 "sent. For live traffic, bound the delay by max_queue_bytes: give it "
-                "what "
-                "the link sends in the time that a packet may wait");
+                "what the link sends in the time that a packet may wait");
     }
 
     void enqueue(const request& next)
@@ -194,53 +184,11 @@ private:
 
 } // namespace
 
-transmitter::sptr transmitter::make(const frame_format& format,
-                                    float amplitude,
-                                    const std::string& length_tag_key,
-                                    int pad_front,
-                                    int pad_back,
-                                    int pad_multiple,
-                                    int rolloff,
-                                    std::int64_t max_queue_bytes,
-                                    std::optional<float> peak,
-                                    int pad_idle)
+transmitter::sptr transmitter::make(const any_format& format,
+                                    const burst_settings& settings,
+                                    std::int64_t max_queue_bytes)
 {
-    return gnuradio::make_block_sptr<transmitter_impl>(format,
-                                                       burst_settings{ amplitude,
-                                                                       length_tag_key,
-                                                                       pad_front,
-                                                                       pad_back,
-                                                                       pad_multiple,
-                                                                       rolloff,
-                                                                       0,
-                                                                       peak,
-                                                                       pad_idle },
-                                                       max_queue_bytes);
-}
-
-transmitter::sptr transmitter::make(const adaptive_format& format,
-                                    float amplitude,
-                                    const std::string& length_tag_key,
-                                    int pad_front,
-                                    int pad_back,
-                                    int pad_multiple,
-                                    int rolloff,
-                                    std::int64_t max_queue_bytes,
-                                    int rate,
-                                    std::optional<float> peak,
-                                    int pad_idle)
-{
-    return gnuradio::make_block_sptr<transmitter_impl>(format,
-                                                       burst_settings{ amplitude,
-                                                                       length_tag_key,
-                                                                       pad_front,
-                                                                       pad_back,
-                                                                       pad_multiple,
-                                                                       rolloff,
-                                                                       rate,
-                                                                       peak,
-                                                                       pad_idle },
-                                                       max_queue_bytes);
+    return gnuradio::make_block_sptr<transmitter_impl>(format, settings, max_queue_bytes);
 }
 
 } // namespace gr::ofdm_im

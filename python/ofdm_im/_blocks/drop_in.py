@@ -10,7 +10,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .. import _native, _scheme
-from .._frame import checked_peak, frame_format
+from .._frame import frame_format
 from .._support.values import flag, integer, shown
 
 # The stock blocks keep these carriers and pilots at every FFT length.
@@ -62,12 +62,12 @@ class ofdm_tx(gr.hier_block2):
             debug_log,
             scramble_bits,
         )
-        transmitter = _native.tagged_transmitter(
-            self.frame_format,
-            _key("packet_length_tag_key", packet_length_tag_key),
-            integer("rolloff", rolloff),
-            checked_peak(peak),
+        bursts = _native.burst_settings(
+            length_tag_key=_key("packet_length_tag_key", packet_length_tag_key),
+            rolloff=rolloff,
+            peak=peak,
         )
+        transmitter = _native.tagged_transmitter(self.frame_format, bursts)
         self.connect(self, transmitter, self)
 
 
@@ -112,6 +112,7 @@ class ofdm_rx(gr.hier_block2):
         )
         receiver = _native.tagged_receiver(
             self.frame_format,
+            _native.receiver_settings(),
             _key("packet_length_tag_key", packet_length_tag_key),
             _key("packet_num_tag_key", packet_num_tag_key),
         )

@@ -16,7 +16,7 @@ from .._files.chunks import sending
 from .._files.logged import LoggedReceipt, LoggedSender
 from .._support.streams import connect_ports
 from .._support.values import integer, shown
-from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings
+from .paced import Format, PacedTransmitter, antenna_inputs
 
 
 class file_tx(PacedTransmitter):
@@ -44,16 +44,18 @@ class file_tx(PacedTransmitter):
         rolloff: int = 0,
         pad_end: int = 0,
         peak: float | None = None,
+        **settings: Any,
     ) -> None:
-        bursts = burst_settings(
-            rate,
-            amplitude,
-            length_tag_key,
-            pad_front,
-            pad_back,
-            pad_multiple,
-            rolloff,
-            peak,
+        bursts = _native.burst_settings(
+            amplitude=amplitude,
+            rolloff=rolloff,
+            peak=peak,
+            rate=rate,
+            length_tag_key=length_tag_key,
+            pad_front=pad_front,
+            pad_back=pad_back,
+            pad_multiple=pad_multiple,
+            **settings,
         )
         name = _file_name(path)
         with contextlib.ExitStack() as files:
@@ -90,7 +92,10 @@ class file_rx(gr.hier_block2):
         self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
         report = self._receipt.report  # the block's last call
         self._block = _native.packet_sink(
-            format, int(rx_antennas), self._receipt.take, report
+            format,
+            _native.receiver_settings(rx_antennas=rx_antennas),
+            self._receipt.take,
+            report,
         )
         _close_after(report, self._receipt.close)
         connect_ports(self, self, self._block, int(rx_antennas))

@@ -7,9 +7,9 @@ from gnuradio import gr
 
 from .. import _native
 from .._adaptive import adaptive_format
-from .._frame import checked_peak, frame_format
+from .._frame import frame_format
 from .._support.streams import connect_ports
-from .._support.values import integer, real, shown
+from .._support.values import integer
 
 Format = frame_format | adaptive_format
 
@@ -44,31 +44,3 @@ class PacedTransmitter(gr.hier_block2):
 def antenna_inputs(rx_antennas: int) -> Any:
     count = integer("rx_antennas", rx_antennas, 1, _native.max_rx_antennas)
     return gr.io_signature(count, count, gr.sizeof_gr_complex)
-
-
-def burst_settings(
-    rate: int,
-    amplitude: float,
-    length_tag_key: str,
-    pad_front: int,
-    pad_back: int,
-    pad_multiple: int,
-    rolloff: int,
-    peak: float | None,
-    pad_idle: int = 0,
-) -> _native.burst_settings:
-    if not isinstance(length_tag_key, str):
-        raise ValueError(
-            f'length_tag_key = {shown(length_tag_key)}: must be the name of a tag, or ""'
-        )
-    return _native.burst_settings(
-        real("amplitude", amplitude),
-        length_tag_key,
-        integer("pad_front", pad_front),
-        integer("pad_back", pad_back),
-        integer("pad_multiple", pad_multiple),
-        integer("rolloff", rolloff),
-        integer("rate", rate),
-        checked_peak(peak),
-        integer("pad_idle", pad_idle),
-    )

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Plain bytes over the link, for video, sockets and pipes."""
 
+from typing import Any
+
 from gnuradio import gr
 
 from .. import _native
 from .._support.streams import connect_ports
 from .._support.values import integer
-from .paced import Format, PacedTransmitter, antenna_inputs, burst_settings
+from .paced import Format, PacedTransmitter, antenna_inputs
 
 
 class stream_tx(PacedTransmitter):
@@ -31,18 +33,18 @@ class stream_tx(PacedTransmitter):
         rolloff: int = 0,
         pad_end: int = 0,
         peak: float | None = None,
-        pad_idle: int = 0,
+        **settings: Any,
     ) -> None:
-        bursts = burst_settings(
-            rate,
-            amplitude,
-            length_tag_key,
-            pad_front,
-            pad_back,
-            pad_multiple,
-            rolloff,
-            peak,
-            pad_idle,
+        bursts = _native.burst_settings(
+            amplitude=amplitude,
+            rolloff=rolloff,
+            peak=peak,
+            rate=rate,
+            length_tag_key=length_tag_key,
+            pad_front=pad_front,
+            pad_back=pad_back,
+            pad_multiple=pad_multiple,
+            **settings,
         )
         block = _native.stream_transmitter(
             format,
@@ -66,7 +68,9 @@ class stream_rx(gr.hier_block2):
             antenna_inputs(rx_antennas),
             gr.io_signature(1, 1, gr.sizeof_char),
         )
-        self._block = _native.stream_receiver(format, int(rx_antennas))
+        self._block = _native.stream_receiver(
+            format, _native.receiver_settings(rx_antennas=rx_antennas)
+        )
         connect_ports(self, self, self._block, int(rx_antennas))
         self.connect(self._block, self)
 

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .. import _native
 from .._link.band import SIDES, Band
@@ -39,11 +40,21 @@ def add_effort_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def effort_from(args: argparse.Namespace) -> float:
-    """Only a file can wait."""
-    if args.effort is not None:
-        return float(args.effort)
-    return math.inf if args.recording and not is_stream(args.recording) else 1
+def fields_from(args: argparse.Namespace, settings: type) -> dict[str, Any]:
+    """The flags that are named after a field of those settings."""
+    return {
+        name: value
+        for name, value in vars(args).items()
+        if hasattr(settings, name) and value is not None
+    }
+
+
+def receiver_fields(args: argparse.Namespace) -> dict[str, Any]:
+    """Only a file can wait for any effort."""
+    is_file = args.recording and not is_stream(args.recording)
+    return {"effort": math.inf if is_file else 1} | fields_from(
+        args, _native.receiver_settings
+    )
 
 
 def hertz(low: float) -> Callable[[str], float]:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from .. import _native
 from .._diagnosis import mending
 from .._files.reassembly import Reassembly
 from .._link.reception import Reception, Setup
@@ -17,10 +18,6 @@ from .._recordings.reader import read_recording
 from .._support.output import STANDARD, is_stream
 from .._support.progress import progress
 from . import advice, live, options, printing, settings
-
-#: As much as the threads share at once: longest_round in lib/receiver/scouts.h. Only a
-#: file's samples can be gathered without keeping a packet waiting.
-_THREADED_STEP = 1 << 18
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -115,8 +112,7 @@ def _from_recording(
         options.check_apart(args.file, recording.path)
         reception = Reception(
             setup or settings.setup_from(args, recording.metadata),
-            options.effort_from(args),
-            args.threads,
+            **options.receiver_fields(args),
         )
         if is_stream(args.recording):
             # Standard input may come from a radio, and never end.
@@ -127,16 +123,15 @@ def _from_recording(
             ):
                 reception.fill(file, pieces, until_whole=endless)
         else:
-            reception.least_step = _THREADED_STEP if args.threads > 1 else 0
+            # Only a file's samples can be gathered without keeping a packet waiting.
+            reception.least_step = _native.threaded_step if args.threads > 1 else 0
             with progress(recording.sample_count, "sample") as advance:
                 reception.fill(file, recording.pieces(), advance)
     return reception
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
-    reception = Reception(
-        settings.setup_from(args), options.effort_from(args), args.threads
-    )
+    reception = Reception(settings.setup_from(args), **options.receiver_fields(args))
     connection = Connection(radio, "listen")
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)

@@ -12,9 +12,8 @@ from pathlib import Path
 
 from .. import _native
 from .._files.chunks import sending
-from .._link.airtime import link_samples
 from .._link.band import Band
-from .._link.bursts import BurstShape, bursts_of, lead_in
+from .._link.bursts import bursts_of, lead_in, link_samples
 from .._radio.connection import Connection
 from .._radio.device import Radio
 from .._recordings.metadata import Metadata
@@ -117,28 +116,23 @@ def run(args: argparse.Namespace) -> int:
         )
     waveform = settings.waveform_from(args)
     band = replace(band, channels=waveform.frames.tx_antennas)
-    shape = BurstShape(
-        args.amplitude,
-        args.pad_front,
-        args.pad_back,
-        args.pad_multiple,
-        args.rolloff,
-        args.peak,
-    )
+    named = options.fields_from(args, _native.burst_settings)
+    shape = _native.burst_settings(**named | {"rate": waveform.rate})
+    maker = _native.burst_maker(waveform.ladder or waveform.frames, shape)
     if args.lead_s is not None and not args.audio:
         raise ValueError("--lead-s is for sound: give --audio too")
     lead_s = _LEAD_S * args.audio if args.lead_s is None else args.lead_s
     lead = [lead_in(count, shape)] if (count := round(lead_s * band.link_rate)) else []
     with (
         sending(args.file, args.packet_bytes, args.repeat, args.repair) as packets,
-        contextlib.closing(bursts_of(waveform, shape, packets)) as bursts,
+        contextlib.closing(bursts_of(maker, packets)) as bursts,
         contextlib.closing(
             band.from_link(itertools.chain(lead, bursts), args.peak is not None)
         ) as pieces,
     ):
         count = band.length_for(
             sum(map(len, lead))
-            + link_samples(waveform, shape, packets, args.packet_bytes, args.repeat)
+            + link_samples(maker, packets, args.packet_bytes, args.repeat)
         )
         if radio:
             _to_radio(replace(radio, channels=band.channels), band, pieces, count)

@@ -51,6 +51,19 @@ def fields(*arguments: Any) -> str:
     return ", ".join(map(_field, arguments))
 
 
+def settings(kind: str, *arguments: Any) -> str:
+    """A struct of that kind, whose members have the names of the fields.
+
+    A field that is off, such as a peak of 0, leaves its member as it is.
+    """
+    lines = [f"ofdm_im::{kind} settings_;"]
+    for argument in arguments:
+        key, code = argument._param.key, argument() is not None and _field(argument)
+        if code:
+            lines.append(f"if ({code}) " * (key == "peak") + f"settings_.{key} = {code};")
+    return f"[&] {{ {' '.join(lines)} return settings_; }}()"
+
+
 def _field(argument: Any) -> str:
     if (fixed := sinks.setting(argument._param)) is not None:
         return literal(fixed)

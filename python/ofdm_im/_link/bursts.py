@@ -2,64 +2,47 @@
 """A file's packets as bursts of samples."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
 
 import numpy as np
 
-from .._files.chunks import Sender
+from .. import _native
+from .._files.chunks import HEADER_BYTES, Sender
 from .._support.progress import progress
-from .._support.streams import silence
-from .._support.values import Samples, integer
+from .._support.values import Samples
 from .band import HALF_WIDTH
-from .settings import Waveform
 
 #: Noise is clipped at this multiple of its RMS, which one sample in 500 passes.
 _NOISE_CREST = 2.5
 
 
-@dataclass(frozen=True)
-class BurstShape:
-    """The transmitter block's arguments of these names."""
-
-    amplitude: float
-    pad_front: int
-    pad_back: int
-    pad_multiple: int
-    rolloff: int
-    peak: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, least in ("pad_front", 0), ("pad_back", 0), ("pad_multiple", 1):
-            integer(name, getattr(self, name), least, 1 << 24)
-
-    def length_for(self, frame_samples: int) -> int:
-        """Of a burst, with all its zeros."""
-        size = self.pad_front + frame_samples + self.pad_back
-        return size + -size % self.pad_multiple
-
-
-def lead_in(count: int, shape: BurstShape) -> Samples:
+def lead_in(count: int, shape: _native.burst_settings) -> Samples:
     """Noise with the bursts' band and level. A tone's start could pass for a frame's."""
     phases = np.random.default_rng(0).uniform(0, 2 * np.pi, count)
-    used = abs(np.fft.fftfreq(count)) < HALF_WIDTH
+    used = abs(np.fft.fftfreq(count, 1)) < HALF_WIDTH
     noise = np.fft.ifft(used * np.exp(1j * phases)) * count / used.sum() ** 0.5
     level = shape.amplitude if shape.peak is None else shape.peak / _NOISE_CREST
     return np.asarray(level * noise / np.maximum(1, abs(noise) / _NOISE_CREST), "c8")
 
 
 def bursts_of(
-    waveform: Waveform, shape: BurstShape, packets: Sender
+    maker: _native.burst_maker, packets: Sender
 ) -> Generator[Samples, None, None]:
+    """With several antennas, their shape is (samples, antennas)."""
     with progress(len(packets), "packet") as advance:
         for number, payload in enumerate(packets):
-            frame = waveform.modulate(
-                payload,
-                number=number,
-                amplitude=shape.amplitude,
-                rolloff=shape.rolloff,
-                peak=shape.peak,
-            )
-            burst = silence(shape.length_for(len(frame)), waveform.frames.tx_antennas)
-            burst[shape.pad_front : shape.pad_front + len(frame)] = frame
-            yield burst
+            burst = maker.make(payload, number % _native.packet_numbers)
+            yield burst[0] if len(burst) == 1 else np.ascontiguousarray(burst.T)
             advance(1)
+
+
+def link_samples(
+    maker: _native.burst_maker, packets: Sender, packet_bytes: int, repeat: int
+) -> int:
+    """How many samples the bursts will take, before any is made.
+
+    All packets have one size, but for the last of the file in each repeat.
+    """
+    step = min(packet_bytes - HEADER_BYTES, packets.size)
+    last = (packets.size - 1) % step + 1 if step else 0
+    usual, short = (maker.length(HEADER_BYTES + size) for size in (step, last))
+    return (len(packets) - repeat) * usual + repeat * short

@@ -42,17 +42,13 @@ def _joined(pieces: Iterable[Samples], least: int) -> Iterator[Samples]:
 class Reception:
     """Reads frames of the settings' format, and any that name a rate of the ladder."""
 
-    def __init__(self, setup: Setup, effort: float = 1, threads: int = 1) -> None:
+    def __init__(self, setup: Setup, **fields: Any) -> None:
+        """``fields`` are those of the receiver's settings."""
         self.setup = setup
         self.format = f = make_format(setup.settings)
         check_antennas(f, setup.band.channels)
-        self.deframer = _native.deframer(
-            f,
-            also=ladder_beside(f),
-            effort=effort,
-            threads=threads,
-            rx_antennas=setup.band.channels,
-        )
+        fields |= {"also": ladder_beside(f), "rx_antennas": setup.band.channels}
+        self.deframer = _native.deframer(f, **fields)
         #: The link's samples that it gathers for one step. Threads need several frames.
         self.least_step = 0
         self.packets = 0

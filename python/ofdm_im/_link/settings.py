@@ -12,7 +12,7 @@ from .._adaptive import adaptive_format
 from .._frame import frame_format
 from .._scheme import dual_mode_scheme, multi_mode_scheme, scheme
 from .._spatial import spatial_scheme
-from .._support.values import Points, Samples, choice, integer, shown
+from .._support.values import Points, choice, integer, shown
 
 _SHARED = ("n", "subblocks", "interleave")
 FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
@@ -169,12 +169,6 @@ class Waveform:
         ladder = ladder_for(**_picked(settings, _LADDER_KEYS))
         rate = integer("rate", settings["rate"], 0, len(ladder.rates) - 1)
         return cls(ladder.rates[rate], ladder, rate)
-
-    def modulate(self, payload: bytes, **arguments: Any) -> Samples:
-        """With several antennas, the shape is (samples, antennas)."""
-        if self.ladder:
-            return self.ladder.modulate(payload, self.rate, **arguments)
-        return self.frames.modulate(payload, **arguments).T
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -79,6 +79,12 @@ def flag(name: str, value: Any) -> bool:
         raise ValueError(f"{name} = {shown(value)}: must be True or False") from None
 
 
+def string(name: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{name} = {shown(value)}: must be text")
+    return value
+
+
 def choice(name: str, value: Any, allowed: tuple[str, ...]) -> str:
     """The entry of ``allowed`` that ``value`` spells, in any letter case."""
     for entry in allowed:

@@ -32,6 +32,19 @@ auto unlocked(Work work)
     return work();
 }
 
+//! Sets the fields that \p more names, as bind_settings() checks them.
+template <class Settings>
+Settings with_fields(Settings settings, const py::kwargs& more)
+{
+    const py::object bound = py::cast(&settings, py::return_value_policy::reference);
+    for (const auto& [name, value] : more) {
+        if (!py::hasattr(bound, name))
+            throw py::type_error(py::str("there is no setting {!r}").format(name));
+        py::setattr(bound, name, value);
+    }
+    return settings;
+}
+
 void bind_selector(py::module& m);
 void bind_scheme(py::module& m);
 void bind_spatial(py::module& m);
@@ -39,7 +52,8 @@ void bind_code(py::module& m);
 void bind_lab(py::module& m);
 void bind_frame(py::module& m);
 void bind_blocks(py::module& m);
-void bind_tagged_link(py::module& m);
-void bind_paced_link(py::module& m);
+void bind_settings(py::module& m);
+void bind_transmitters(py::module& m);
+void bind_receivers(py::module& m);
 
 } // namespace gr::ofdm_im

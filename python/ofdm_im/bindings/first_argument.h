@@ -8,7 +8,7 @@
 #include "support/require.h"
 
 #include <gnuradio/block.h>
-#include <gnuradio/ofdm_im/adaptive_format.h>
+#include <gnuradio/ofdm_im/settings.h>
 #include <gnuradio/ofdm_im/spatial_scheme.h>
 
 #include <type_traits>
@@ -40,13 +40,12 @@ const Wanted& first_argument(py::handle given)
            spatial ? "spatial_scheme" : name);
 }
 
-//! Calls \p make with \p format as a frame_format or an adaptive_format.
-template <class Make>
-auto with_format(const py::object& format, Make make)
+//! \p given as a frame_format or an adaptive_format, or a ValueError.
+inline any_format format_of(py::handle given)
 {
-    if (py::isinstance<adaptive_format>(format))
-        return make(format.cast<const adaptive_format&>());
-    return make(first_argument<frame_format>(format));
+    if (py::isinstance<adaptive_format>(given))
+        return given.cast<const adaptive_format&>();
+    return first_argument<frame_format>(given);
 }
 
 template <class Block, class... Bases>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "first_argument.h"
 #include "frame/ladder.h"
 #include "receiver/deframer.h"
 #include "support/require.h"
@@ -141,6 +141,7 @@ void bind_format(py::module& m)
         .def("_demodulate", &demodulate<frame_format>);
     m.attr("max_payload") = frame_format::max_payload;
     m.attr("max_rx_antennas") = max_rx_antennas;
+    m.attr("threaded_step") = scouts::longest_round;
     m.attr("packet_numbers") = packet_numbers;
     m.attr("default_amplitude") = frame_format::default_amplitude;
 }
@@ -196,27 +197,10 @@ void bind_adaptive_format(py::module& m)
 void bind_deframer(py::module& m)
 {
     py::class_<deframer>(m, "deframer")
-        .def(py::init<const adaptive_format&, double, int, int>(),
-             "format"_a,
-             "effort"_a = 1.0,
-             "threads"_a = 1,
-             "rx_antennas"_a = 1)
-        .def(py::init([](const frame_format& format,
-                         const adaptive_format* also,
-                         double effort,
-                         int threads,
-                         int rx_antennas) {
-                 return std::make_unique<deframer>(also ? frame_catalog(format, *also)
-                                                        : format,
-                                                   effort,
-                                                   threads,
-                                                   rx_antennas);
-             }),
-             "format"_a,
-             "also"_a = nullptr,
-             "effort"_a = 1.0,
-             "threads"_a = 1,
-             "rx_antennas"_a = 1)
+        .def(py::init([](const py::object& format, const py::kwargs& settings) {
+            return std::make_unique<deframer>(format_of(format),
+                                              with_fields(receiver_settings(), settings));
+        }))
         .def("retries_skipped", &deframer::retries_skipped)
         .def("push",
              [](deframer& d, const samples& in) {

@@ -22,6 +22,7 @@ PYBIND11_MODULE(_native, m)
     bind_lab(m);
     bind_frame(m);
     bind_blocks(m);
-    bind_tagged_link(m);
-    bind_paced_link(m);
+    bind_settings(m);
+    bind_transmitters(m);
+    bind_receivers(m);
 }

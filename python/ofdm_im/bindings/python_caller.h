@@ -39,4 +39,11 @@ private:
     std::future<void> d_probe; //!< the last one, which only takes the GIL
 };
 
+//! A function from Python, which a thread without the GIL may copy.
+template <class Signature>
+auto shared(std::function<Signature> function)
+{
+    return std::make_shared<const std::function<Signature>>(std::move(function));
+}
+
 } // namespace gr::ofdm_im
