@@ -52,7 +52,14 @@ set(OFDM_IM_PYBIND_DEFINITIONS
 # Any patch release will do: conda's GNU Radio brings a later one than it was built with.
 set(series ${CMAKE_MATCH_1}.${CMAKE_MATCH_2})
 set(PYBIND11_NOPYTHON ON)
-find_package(pybind11 ${series}.0...${series}.99 CONFIG QUIET)
+# They are asked for one by one, as a package may ignore the upper end of a range.
+set(named_by_user ${pybind11_DIR})
+foreach(patch RANGE 20)
+    find_package(pybind11 ${series}.${patch} EXACT CONFIG QUIET HINTS ${named_by_user})
+    if(pybind11_FOUND)
+        break()
+    endif()
+endforeach()
 if(NOT pybind11_FOUND)
     message(FATAL_ERROR
         "GNU Radio was built with pybind11 ${GNURADIO_PYBIND}, and no ${series} was found. "
