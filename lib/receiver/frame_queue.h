@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/clean/front_ends.h"
+#include "receiver/clean/survey_plan.h"
+#include "receiver/frame_log.h"
+#include "receiver/packet_order.h"
+#include "receiver/scouts.h"
+
+namespace gr::ofdm_im {
+
+/*!
+ * Holds each frame from its header to its last sample, and then has it demodulated.
+ *
+ * Frames may lie inside one another, so they are read in the order of their ends. What
+ * became of each goes to the log, and to the plan of surveys.
+ */
+class frame_queue
+{
+public:
+    frame_queue(frame_catalog kinds,
+                const receiver_settings& settings,
+                const front_ends& front,
+                work_budget& budget,
+                survey_plan& plan,
+                frame_log& log,
+                packet_order& order);
+
+    demodulator& reader() { return d_demodulator; }
+    const frame_catalog& kinds() const { return d_demodulator.kinds(); }
+    scouts& helpers() { return d_scouts; }
+    std::vector<gr_complex>* equalized = nullptr;
+
+    //! Forgets the waiting frames, for a search that starts again at \p position.
+    void restart(std::int64_t position);
+
+    //! Reads the header of a frame that the search has found, when the stream was at \p
+    //! now. Returns false if the frame was known already.
+    bool open(const sighting& found, std::int64_t now);
+    //! Reads the frames that have ended by \p now.
+    void advance(std::int64_t now);
+    //! Those that began before \p position count as cut off.
+    void give_up_before(std::int64_t position);
+
+    //! What the search has done. It is paid for with the next frame, or by pay_until().
+    double search_work = 0;
+    void pay_until(std::int64_t now);
+
+    bool empty() const { return d_waiting.empty(); }
+    //! Where the earliest waiting frame began, or INT64_MAX.
+    std::int64_t first() const;
+    //! The end of the last frame that had a header.
+    std::int64_t busy_until() const { return d_busy_until; }
+    //! The last symbol of the last intact frame.
+    std::int64_t read_until() const { return d_read_until; }
+    //! The same, of the frames that cannot hide another. The search may skip to there.
+    std::int64_t skip_until() const { return d_skip_until; }
+    //! Whether the last header cost more than the budget had.
+    bool in_debt() const { return d_in_debt; }
+
+private:
+    struct waiting_frame : pending_frame {
+        bool alone = true;       //!< no other frame was waiting when it began
+        bool overlapped = false; //!< it was not alone, and another has begun inside it
+        bool extended = false;   //!< it has been given a later end
+        double prepaid = 0;      //!< of its first try
+    };
+
+    stream_views views() const;
+    void read_ahead();
+    void first_try(waiting_frame& frame);
+    void prepay_outer_frame(std::int64_t until);
+    bool read(waiting_frame& frame);
+    void finish(waiting_frame frame);
+    void close(std::int64_t position, frame_report::verdict result);
+
+    const std::shared_ptr<const frame_layout> d_layout;
+    const front_ends& d_front;
+    work_budget& d_budget;
+    survey_plan& d_plan;
+    frame_log& d_log;
+    packet_order& d_order;
+    scouts d_scouts;
+    demodulator d_demodulator;
+
+    std::vector<waiting_frame> d_waiting; //!< oldest first
+    std::optional<std::int64_t> d_last_opened;
+    std::int64_t d_busy_until = 0, d_read_until = 0, d_skip_until = 0;
+    bool d_in_debt = false;
+};
+
+} // namespace gr::ofdm_im

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/frame_queue.h"
+#include "receiver/sync/frame_finder.h"
+
+namespace gr::ofdm_im {
+
+/*!
+ * Goes through the cleaned stream, and gives the queue each frame whose sync words it
+ * finds. It is also the queue's clock: a frame is read when the search reaches its end.
+ *
+ * It does not wait for the last frame to end, so a cut-off frame or a false header hides
+ * no other frame.
+ */
+class frame_search
+{
+public:
+    frame_search(const frame_layout& layout,
+                 int antennas,
+                 const front_ends& front,
+                 frame_queue& queue,
+                 work_budget& budget,
+                 survey_plan& plan);
+
+    //! It reads so many samples before position(), and so many after it.
+    int history() const { return d_history; }
+    int lookahead() const { return d_lookahead; }
+    //! The next place for a trigger.
+    std::int64_t position() const { return d_position; }
+
+    //! Starts at \p position, with an empty queue.
+    void restart(std::int64_t position);
+    //! The same, at the first of its places from \p position on.
+    void rewind(std::int64_t position);
+
+    //! Goes as far as the cleaned samples allow.
+    void run();
+
+private:
+    void follow(const trigger& candidate);
+    std::optional<sighting> search_beside(double narrow_signal, std::int64_t position);
+    void skip_flood(std::int64_t position);
+
+    const frame_layout& d_layout;
+    const int d_antennas;
+    const front_ends& d_front;
+    frame_queue& d_queue;
+    work_budget& d_budget;
+    survey_plan& d_plan;
+    frame_finder d_finder;
+    const int d_history, d_lookahead;
+
+    std::int64_t d_position = 0;
+    std::int64_t d_searched_beside = 0; //!< the last place, beside a narrow signal
+    std::int64_t d_unpaid_at = 0;       //!< the last header that the budget did not cover
+    std::int64_t d_deaf_until = 0;      //!< after two of those in a row
+};
+
+} // namespace gr::ofdm_im

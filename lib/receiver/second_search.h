@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/frame_search.h"
+
+namespace gr::ofdm_im {
+
+/*!
+ * Rewinds the search when frames have failed, or none come.
+ *
+ * The stream is cut into periods. At the end of one, if the plan says so, the front end
+ * surveys the recent samples for interference. If it finds some, those samples are
+ * cleaned and searched again.
+ */
+class second_search
+{
+public:
+    second_search(const frame_layout& layout,
+                  front_ends& front,
+                  frame_search& search,
+                  frame_queue& queue,
+                  work_budget& budget,
+                  survey_plan& plan,
+                  frame_log& log,
+                  const packet_order& order)
+        : d_symbol_len(layout.symbol_len), d_front(front), d_search(search),
+          d_queue(queue), d_budget(budget), d_plan(plan), d_log(log), d_order(order)
+    {
+    }
+
+    void restart(std::int64_t position);
+
+    std::int64_t period_end() const { return d_period_end; }
+    //! The first sample that a survey at the end of this period would take.
+    std::int64_t first_needed() const;
+
+    //! The \p last period is that in which the stream ends.
+    void end_period(bool last);
+
+private:
+    const int d_symbol_len;
+    front_ends& d_front;
+    frame_search& d_search;
+    frame_queue& d_queue;
+    work_budget& d_budget;
+    survey_plan& d_plan;
+    frame_log& d_log;
+    const packet_order& d_order;
+    std::int64_t d_period_end = 0;
+};
+
+} // namespace gr::ofdm_im
