@@ -18,9 +18,9 @@ int checked_antennas(const frame_catalog& kinds, int rx_antennas)
 deframer::deframer(frame_catalog kinds, const receiver_settings& settings)
     : d_layout(kinds.common()), d_antennas(checked_antennas(kinds, settings.rx_antennas)),
       d_front(d_layout->carriers, d_antennas),
-      d_budget(settings.effort, d_layout->fft_len, d_front.memory()),
+      d_budget(settings, d_layout->fft_len, d_front.memory()),
       d_queue(std::move(kinds), settings, d_front, d_budget, d_plan, d_log, d_order),
-      d_search(*d_layout, d_antennas, d_front, d_queue, d_budget, d_plan),
+      d_search(*d_layout, d_antennas, d_front, d_queue, d_plan),
       d_second(*d_layout, d_front, d_search, d_queue, d_budget, d_plan, d_log, d_order)
 {
     restart(0);
@@ -49,6 +49,7 @@ void deframer::push(const gr_complex* samples, size_t count)
 
 void deframer::push(const per_antenna<const gr_complex*>& samples, size_t count)
 {
+    const work_budget::scope charged(d_budget);
     d_queue.reader().keep_carriers(d_queue.equalized || d_log.keeps_reports());
     for (size_t first = 0; first < count; first += scouts::longest_round) {
         const size_t size = std::min(count - first, scouts::longest_round);
@@ -86,6 +87,7 @@ void deframer::take(const antenna_views& samples, size_t count)
 
 void deframer::flush()
 {
+    const work_budget::scope charged(d_budget);
     const std::int64_t true_end = d_front.raw_end();
     d_front.finish(d_search.lookahead() + d_layout->symbol_len);
     d_search.run();

@@ -52,6 +52,10 @@ public:
     //! A failure counts until a second search mends it.
     counters counts() const { return d_log.counts(); }
     std::uint64_t retries_skipped() const { return d_budget.retries_skipped(); }
+    //! The work that has been counted, in samples of good uncoded frames.
+    double work() const { return d_budget.spent(); }
+    //! The first tries that other threads have made.
+    std::uint64_t adopted() { return d_queue.helpers().adopted(); }
     frame_log& log() { return d_log; }
 
     //! No packet still to come starts before this position.

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/frame_queue.h"
 
-#include "receiver/work.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -25,8 +23,7 @@ frame_queue::frame_queue(frame_catalog kinds,
                          frame_log& log,
                          packet_order& order)
     : d_layout(kinds.common()), d_front(front), d_budget(budget), d_plan(plan),
-      d_log(log), d_order(order),
-      d_scouts(kinds, settings.rx_antennas, settings.effort, settings.threads),
+      d_log(log), d_order(order), d_scouts(kinds, settings),
       d_demodulator(std::move(kinds), settings.rx_antennas, budget)
 {
 }
@@ -36,7 +33,7 @@ void frame_queue::restart(std::int64_t position)
     d_waiting.clear();
     d_last_opened.reset();
     d_busy_until = d_read_until = d_skip_until = position;
-    search_work = 0;
+    d_search_work = 0;
 }
 
 std::int64_t frame_queue::first() const
@@ -47,12 +44,14 @@ std::int64_t frame_queue::first() const
     return position;
 }
 
-void frame_queue::pay_until(std::int64_t now)
+void frame_queue::earn_until(std::int64_t now)
 {
-    // A frame that waits keeps its earnings for its end.
-    if (d_waiting.empty())
-        d_budget.earn_until(now, work::cleaning(d_front));
-    d_budget.spend(std::exchange(search_work, 0));
+    if (!d_waiting.empty())
+        return;
+    // The search's debts end here: a noisy stream must not starve the frame after it.
+    work::done += std::exchange(d_search_work, 0);
+    d_budget.earn_until(now, d_front.work_a_sample());
+    d_budget.forgive_debt();
 }
 
 void frame_queue::give_up_before(std::int64_t position)
@@ -78,9 +77,8 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
     if (found.position < d_order.last_released())
         return false; // too late
 
-    // Within another frame the samples earn for that one, and cannot be spent twice.
-    if (d_waiting.empty())
-        pay_until(now);
+    earn_until(now);
+    work::done += std::exchange(d_search_work, 0);
     waiting_frame frame;
     const bool has_header = d_demodulator.open(views(), found, frame);
     frame_report& report = d_log.add(found.position, near);
@@ -90,6 +88,8 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
         report.contents = frame.contents;
     d_in_debt = d_budget.credit() < 0;
     if (!has_header) {
+        if (d_waiting.empty())
+            d_budget.forgive_debt();
         close(found.position, verdict::bad_header);
         return true;
     }
@@ -127,11 +127,8 @@ void frame_queue::read_ahead()
 
 void frame_queue::first_try(waiting_frame& frame)
 {
-    if (!frame.overlapped && !d_front.active())
-        if (auto tried = d_scouts.take(frame.position());
-            tried && d_demodulator.adopt(std::move(*tried), frame))
-            return;
-    d_demodulator.first_try(views(), frame, frame.overlapped);
+    if (frame.overlapped || d_front.active() || !d_scouts.adopt(frame))
+        d_demodulator.first_try(views(), frame, frame.overlapped);
 }
 
 void frame_queue::advance(std::int64_t now)
@@ -149,35 +146,21 @@ void frame_queue::advance(std::int64_t now)
     }
 }
 
-// The first try of a lone frame needs no credit. So the frames inside it must not spend
-// what their samples owe for that.
-void frame_queue::prepay_outer_frame(std::int64_t until)
-{
-    waiting_frame& outer = d_waiting[0];
-    if (!outer.alone)
-        return;
-    const double owed = d_demodulator.first_try_work(outer) * (until - outer.position()) /
-                        (outer.end - outer.position());
-    d_budget.spend(owed - std::exchange(outer.prepaid, owed));
-}
-
 //! Gives the frame all its tries, or else a later end, and returns whether that is all.
 bool frame_queue::read(waiting_frame& frame)
 {
-    d_budget.earn_until(frame.end, work::cleaning(d_front));
-    if (frame.alone)
-        d_budget.spend(-std::exchange(frame.prepaid, 0));
-    else
-        prepay_outer_frame(frame.end);
-    // First tries need no credit, so no sample may be in more than two of them.
-    if (frame.overlapped && !d_budget.allows(d_demodulator.first_try_work(frame)))
+    // The first try of a lone frame needs no credit, so the frames inside it must leave
+    // it some. And no sample may be in more than two tries that need none.
+    d_budget.earn_until(
+        frame.end, d_front.work_a_sample(), !frame.alone && d_waiting[0].alone);
+    if (frame.overlapped && !d_demodulator.can_pay_for(frame))
         return true;
     if (!frame.tried)
         first_try(frame);
-    // The search within a good frame would not have run, had the frame come whole.
-    const double searching = std::exchange(search_work, 0);
-    d_budget.spend(frame.intact ? 0 : searching);
+    const std::int64_t searching = std::exchange(d_search_work, 0);
+    work::done += frame.intact ? 0 : searching;
     d_demodulator.finish(views(), frame);
+    d_budget.forgive_debt();
     if (frame.intact || frame.end_wanted <= frame.end ||
         std::exchange(frame.extended, true))
         return true;

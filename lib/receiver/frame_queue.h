@@ -42,9 +42,13 @@ public:
     //! Those that began before \p position count as cut off.
     void give_up_before(std::int64_t position);
 
-    //! What the search has done. It is paid for with the next frame, or by pay_until().
-    double search_work = 0;
-    void pay_until(std::int64_t now);
+    //! Takes work that the search has deferred. Inside a frame that turns out to hide no
+    //! other it never counts, as that search would not have run had the frame come whole.
+    void add_search_work(std::int64_t work) { d_search_work += work; }
+    //! Has the samples up to \p now earn, unless they belong to a waiting frame.
+    void earn_until(std::int64_t now);
+    //! What the search may spend.
+    double credit() { return d_budget.credit() - d_search_work; }
 
     bool empty() const { return d_waiting.empty(); }
     //! Where the earliest waiting frame began, or INT64_MAX.
@@ -63,13 +67,11 @@ private:
         bool alone = true;       //!< no other frame was waiting when it began
         bool overlapped = false; //!< it was not alone, and another has begun inside it
         bool extended = false;   //!< it has been given a later end
-        double prepaid = 0;      //!< of its first try
     };
 
     stream_views views() const;
     void read_ahead();
     void first_try(waiting_frame& frame);
-    void prepay_outer_frame(std::int64_t until);
     bool read(waiting_frame& frame);
     void finish(waiting_frame frame);
     void close(std::int64_t position, frame_report::verdict result);
@@ -86,6 +88,7 @@ private:
     std::vector<waiting_frame> d_waiting; //!< oldest first
     std::optional<std::int64_t> d_last_opened;
     std::int64_t d_busy_until = 0, d_read_until = 0, d_skip_until = 0;
+    std::int64_t d_search_work = 0;
     bool d_in_debt = false;
 };
 

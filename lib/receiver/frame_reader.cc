@@ -4,7 +4,6 @@
 #include "receiver/mimo_payload.h"
 #include "receiver/repair/faults.h"
 #include "receiver/repair/interference.h"
-#include "receiver/work.h"
 
 #include <algorithm>
 #include <utility>
@@ -50,6 +49,19 @@ frame_reader::frame_reader(frame_catalog kinds, int antennas)
         d_readers.emplace_back(d_layout.carriers);
 }
 
+preamble frame_reader::measure_alone(const antenna_views& samples,
+                                     const preamble& joint,
+                                     int input)
+{
+    tuning own = joint.find(input)->fine;
+    own.origin += joint.mix.delays[input];
+    own.set_level(samples[input].at(own.origin),
+                  d_layout.symbol_len + d_layout.fft_len,
+                  d_layout.fft_len);
+    own.faults.taper = 0;
+    return measure(samples, { joint.position, { own } }, true);
+}
+
 std::int64_t frame_reader::window_end(const preamble& start, int symbols) const
 {
     const std::int64_t last = 1 + symbols;
@@ -79,7 +91,8 @@ std::optional<header_fields> frame_reader::read_header(const located_frame& fram
         for (int c = 0; c < carriers; ++c)
             soft[s * carriers + c] = (y[c] * std::conj(h[c] * turn)).real();
     }
-    result.work = work::header(kind) + work::clicks(d_readers);
+    work::count(work::header);
+    work::count(work::coded_header, d_layout.coded);
     return d_kinds.decode_header(soft);
 }
 
@@ -89,23 +102,23 @@ void frame_reader::read_payload(const located_frame& frame,
 {
     result.kind = &d_kinds.layout(frame.header.kind);
     body_decoder& body = d_kinds.decoder(frame.header.kind);
-    if (!settings.hindsight)
+    if (settings.model != channel_model::hindsight)
         body.expect(frame.header.body_bytes);
     else if (result.kind->coded)
         body.reencode();
     read_symbols(frame, settings, result);
-    result.work = work::walk(*result.kind, frame, settings) +
-                  settings.decodes * work::demapping(*result.kind, frame) +
-                  work::clicks(d_readers);
+    work::count(work::pass);
+    result.decoder_steps = 0;
     result.intact = false;
     result.payload.clear();
     if (!result.decoded)
         return;
-    const double steps = settings.most_decoding_work / work::decoder_step;
+    const double steps = settings.most_decoder_steps;
     decoding_effort effort{ steps, settings.gives_up && std::isfinite(steps) };
     result.intact = body.decode(result.payload, effort) &&
                     (!body.is_constant() || result.kind->mimo || was_sent(frame, result));
-    result.work += effort.steps * work::decoder_step + work::clicks(d_readers);
+    result.decoder_steps = effort.steps;
+    work::count(work::decoder_step, effort.steps);
 }
 
 void frame_reader::read_symbols(const located_frame& frame,
@@ -139,7 +152,7 @@ void frame_reader::read_symbols(const located_frame& frame,
             if (settings.learning_period == 0 || s % settings.learning_period != 0 ||
                 may_be_unfilled(kind, s, symbols))
                 continue;
-            if (settings.hindsight && kind.coded)
+            if (settings.model == channel_model::hindsight && kind.coded)
                 decoder.remap(s, x);
             else
                 decoder.decide(y, h, x);
@@ -150,11 +163,14 @@ void frame_reader::read_symbols(const located_frame& frame,
         }
         result.decoded =
             settings.decodes &&
-            !(first + count == symbols && std::isfinite(settings.most_decoding_work) &&
+            !(first + count == symbols && std::isfinite(settings.most_decoder_steps) &&
               result.kind->coded &&
               !result.within_capacity(frame.header.body_bytes, hopeless_db));
-        if (result.decoded)
+        if (result.decoded) {
             decoder.demap(ys, hs, first, count, result.noise_var());
+            work::count(kind.coded ? work::soft_bit : work::hard_bit,
+                        count * kind.payload.bits_per_symbol());
+        }
         for (size_t j = 0; result.keeps_carriers && j < count * carriers; ++j)
             result.carriers.push_back(zero_forced(ys[j], hs[j] * result.level));
     }
@@ -190,10 +206,7 @@ bool frame_reader::was_sent(const located_frame& frame, const pass_result& resul
 
 //! Calls find(replay, gain tracker) for each antenna, which has faults of its own.
 template <class Find>
-bool frame_reader::repair_by(Find find,
-                             located_frame& frame,
-                             const pass_result& last,
-                             work_budget& budget)
+bool frame_reader::repair_by(Find find, located_frame& frame, const pass_result& last)
 {
     const auto likeliest =
         [&](size_t symbol, const gr_complex* y, const gr_complex* h, gr_complex* x) {
@@ -214,34 +227,30 @@ bool frame_reader::repair_by(Find find,
         const replay again{ d_layout,   reader,          frame.samples[fine.input],
                             last.trace, antenna.gains(), likeliest };
         found |= find(again, antenna);
-        budget.spend(again.work / d_readers.size() + work::clicks(d_readers));
     }
     if (!found)
         return false;
     frame.start = d_meter.measure_again(d_readers, frame.samples, frame.start);
-    budget.spend(work::measuring(frame.start) + work::clicks(d_readers));
     return true;
 }
 
 bool frame_reader::repair(located_frame& frame,
                           const pass_result& failed,
-                          work_budget& budget,
-                          double reserve)
+                          double most_work)
 {
+    const double work_limit = work::done + most_work;
     const auto find = [&](const replay& again, const gain_tracker& antenna) {
-        return find_faults(again, antenna, budget.credit() - reserve);
+        return find_faults(again, antenna, work_limit);
     };
-    return repair_by(find, frame, failed, budget);
+    return repair_by(find, frame, failed);
 }
 
-bool frame_reader::repair_image(located_frame& frame,
-                                const pass_result& last,
-                                work_budget& budget)
+bool frame_reader::repair_image(located_frame& frame, const pass_result& last)
 {
     const auto find = [](const replay& again, const gain_tracker&) {
         return find_image(again);
     };
-    return repair_by(find, frame, last, budget);
+    return repair_by(find, frame, last);
 }
 
 bool frame_reader::find_interference(located_frame& frame, pass_result& result)
@@ -262,7 +271,6 @@ bool frame_reader::find_interference(located_frame& frame, pass_result& result)
                                     kind.symbols(frame.header.body_bytes)),
                    frame.interference);
     }
-    result.work = work::interference_map(kind, frame) + work::clicks(d_readers);
     if (frame.interference.empty())
         return false;
     for (antenna_start& each : frame.start.antennas)

@@ -4,7 +4,6 @@
 #include "frame/catalog.h"
 #include "receiver/start_meter.h"
 #include "receiver/symbol_walk.h"
-#include "receiver/work_budget.h"
 
 namespace gr::ofdm_im {
 
@@ -22,6 +21,10 @@ public:
         return d_meter.measure(d_readers, samples, frame, weighs);
     }
 
+    //! Measures one \p input of \p joint anew, as if there were no other.
+    preamble
+    measure_alone(const antenna_views& samples, const preamble& joint, int input);
+
     //! Where the FFT window ends after the sync words and \p symbols more symbols.
     std::int64_t window_end(const preamble& start, int symbols) const;
 
@@ -36,14 +39,11 @@ public:
                       pass_result& result);
 
     //! If the errors of \p failed point to a fault, gives the frame's start its repair.
-    //! It pays for its search, and tries to leave \p reserve.
-    bool repair(located_frame& frame,
-                const pass_result& failed,
-                work_budget& budget,
-                double reserve);
+    //! It cuts its search short after about \p most_work.
+    bool repair(located_frame& frame, const pass_result& failed, double most_work);
 
     //! The same for an I/Q image alone, after a pass that did not fail.
-    bool repair_image(located_frame& frame, const pass_result& last, work_budget& budget);
+    bool repair_image(located_frame& frame, const pass_result& last);
 
     //! If narrow signals come and go within the frame, gives it their map and a taper. It
     //! spoils \p result.
@@ -51,10 +51,7 @@ public:
 
 private:
     template <class Find>
-    bool repair_by(Find find,
-                   located_frame& frame,
-                   const pass_result& last,
-                   work_budget& budget);
+    bool repair_by(Find find, located_frame& frame, const pass_result& last);
     void read_symbols(const located_frame& frame,
                       const pass_settings& settings,
                       pass_result& result);

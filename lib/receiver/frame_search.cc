@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/frame_search.h"
 
-#include "receiver/work.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -21,11 +19,10 @@ frame_search::frame_search(const frame_layout& layout,
                            int antennas,
                            const front_ends& front,
                            frame_queue& queue,
-                           work_budget& budget,
                            survey_plan& plan)
     : d_layout(layout), d_antennas(antennas), d_front(front), d_queue(queue),
-      d_budget(budget), d_plan(plan), d_finder(layout, antennas),
-      d_history(d_finder.history()), d_lookahead(d_finder.lookahead())
+      d_plan(plan), d_finder(layout, antennas), d_history(d_finder.history()),
+      d_lookahead(d_finder.lookahead())
 {
 }
 
@@ -55,8 +52,13 @@ void frame_search::run()
         const int places =
             std::min(spare, d_queue.empty() ? length : longest_scan) / step + 1;
         const std::int64_t first = std::exchange(d_position, d_position + places * step);
-        for (const trigger& candidate :
-             d_finder.scan(d_front.cleaned(), first, places, d_queue.read_until())) {
+        std::vector<trigger> triggers;
+        // Every sample is scanned, and the budget leaves room for that.
+        work::deferred([&] {
+            triggers =
+                d_finder.scan(d_front.cleaned(), first, places, d_queue.read_until());
+        });
+        for (const trigger& candidate : triggers) {
             d_queue.advance(candidate.position + d_lookahead);
             if (candidate.position <
                     (candidate.strong ? d_queue.skip_until() : d_queue.read_until()) ||
@@ -73,15 +75,14 @@ void frame_search::run()
 void frame_search::follow(const trigger& candidate)
 {
     const bool in_the_open = candidate.position >= d_queue.read_until();
-    if (in_the_open && (d_queue.empty() || !candidate.faint))
-        d_queue.search_work += work::acquisition(d_layout);
-    auto [found, narrow_signal, second_look] =
-        d_finder.test(d_front.cleaned(), candidate, d_queue.empty());
-    if (second_look && in_the_open)
-        d_queue.search_work += work::acquisition(d_layout);
-    if (narrow_signal && in_the_open && d_queue.empty())
-        if (const auto hidden = search_beside(*narrow_signal, candidate.position))
-            found = hidden;
+    std::optional<sighting> found;
+    d_queue.add_search_work(work::deferred([&] {
+        const auto outcome = d_finder.test(d_front.cleaned(), candidate, d_queue.empty());
+        if (outcome.narrow_signal && in_the_open && d_queue.empty())
+            found = search_beside(*outcome.narrow_signal, candidate.position);
+        if (!found)
+            found = outcome.frame;
+    }));
     if (found && d_queue.open(*found, candidate.position + d_lookahead))
         skip_flood(candidate.position);
     else if (!found && candidate.strong && candidate.position > d_queue.busy_until())
@@ -100,16 +101,10 @@ std::optional<sighting> frame_search::search_beside(double narrow_signal,
                    position - symbols_beside * d_layout.symbol_len });
     const std::int64_t first = position - (position - from) / step * step;
     const int places = (position + d_layout.fft_len / 2 - first) / step;
-    const double price = work::search_beside(d_layout, places * step);
-    if (places <= 0 || d_budget.credit() < d_queue.search_work + price)
+    if (places <= 0 || d_queue.credit() <= 0)
         return std::nullopt;
-    d_queue.search_work += price;
     d_searched_beside = first + (places - 1) * step;
-    int tests = 0;
-    auto found =
-        d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places, tests);
-    d_queue.search_work += tests * work::acquisition(d_layout);
-    return found;
+    return d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places);
 }
 
 // Each antenna pays for a flood of sync words, which would cost more than any frames.

@@ -20,7 +20,6 @@ public:
                  int antennas,
                  const front_ends& front,
                  frame_queue& queue,
-                 work_budget& budget,
                  survey_plan& plan);
 
     //! It reads so many samples before position(), and so many after it.
@@ -46,7 +45,6 @@ private:
     const int d_antennas;
     const front_ends& d_front;
     frame_queue& d_queue;
-    work_budget& d_budget;
     survey_plan& d_plan;
     frame_finder d_finder;
     const int d_history, d_lookahead;

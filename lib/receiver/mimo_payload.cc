@@ -67,6 +67,7 @@ void read_mimo_payload(symbol_walk& walk,
             result.matrix.write(result.channel, y + s * samples, h + s * gains);
         }
         const mimo_scheme::received in{ y, h, int(rx), count, result.noise_var() };
+        work::count(work::mimo_step, payload.work() * carriers * count);
         if (kind.coded) {
             payload.llr(in, soft);
             decoder.take_soft(soft, first * payload.streams(), count * payload.streams());

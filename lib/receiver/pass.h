@@ -21,32 +21,31 @@ struct located_frame {
         mixed = {}; //!< holds the samples, if any does
 };
 
+//! What a pass expects of the channel.
+enum class channel_model {
+    steady,  //!< gains that hardly change, and a phase that drifts
+    jumping, //!< the frequency, phase, level and timing may change in any symbol
+    fading,  //!< see gain_tracker::expect_fading()
+    //! The channel that the pass before it ended with. With a code, it learns from what
+    //! that pass decoded, in place of fresh decisions: code-aided re-estimation.
+    hindsight,
+};
+
 //! How one pass goes through a payload.
 struct pass_settings {
-    //! It tracks by the decisions of every so many symbols, and by pilots alone between
-    //! them. 0 is never.
-    int learning_period = 1;
-    //! It starts from the channel that the pass before it ended with. With a code, it
-    //! tracks by what that pass decoded, in place of fresh decisions.
-    bool hindsight = false;
-    bool fading = false; //!< see gain_tracker::expect_fading()
-    //! It follows the frequency, phase, level and timing from each symbol to the next.
-    bool agile = false;
+    static constexpr int pilots_only = 0, every_symbol = 1;
+
+    channel_model model = channel_model::steady;
+    //! It makes a decision-directed update of the channel every so many symbols, and
+    //! tracks by pilots alone between them.
+    int learning_period = every_symbol;
     //! If not, it only measures.
     bool decodes = true;
     //! A failure is of no use to a later pass, so it may stop at the first sign of one.
     bool gives_up = true;
-    //! Where this is finite, it also spares itself a decoding that must fail.
-    double most_decoding_work = INFINITY;
-
-    static constexpr pass_settings by_pilots() { return { 0 }; }
-    static constexpr pass_settings by_each_symbol() { return { 0, false, false, true }; }
-    static constexpr pass_settings in_full()
-    {
-        return { 1, false, false, false, true, false };
-    }
-    static constexpr pass_settings in_hindsight() { return { 1, true }; }
-    static constexpr pass_settings in_fading() { return { 1, false, true }; }
+    //! As in decoding_effort. Where this is finite, it also spares itself a decoding that
+    //! must fail.
+    double most_decoder_steps = INFINITY;
 };
 
 //! All that a pass leaves behind. One is used again and again, to keep its memory.
@@ -65,7 +64,7 @@ struct pass_result {
     //! Past the frame's limit if the sample clock's drift ran into it.
     std::int64_t end_wanted = 0;
 
-    running_mean retuning; //!< in carriers from the start's offset, if it is agile
+    running_mean retuning; //!< in carriers from the start's offset, if it expects jumps
 
     bool fading = false;      //!< it has expected that
     bool by_decisions = true; //!< it has learned from some
@@ -74,7 +73,7 @@ struct pass_result {
     float level = 1; //!< of its points, over the pilots'
     bool decoded = false;
     bool intact = false;
-    double work = 0; //!< as work.h counts it
+    double decoder_steps = 0;
     std::vector<uint8_t> payload;
     bool keeps_carriers = false;
     std::vector<gr_complex> carriers; //!< equalised

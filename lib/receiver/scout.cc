@@ -12,10 +12,11 @@ constexpr int scan_length = 12;
 
 } // namespace
 
-scout::scout(const frame_catalog& kinds, int antennas, double effort)
-    : d_layout(kinds.common()), d_finder(*d_layout, antennas),
-      d_budget(effort, d_layout->fft_len, front_end::memory_for(d_layout->fft_len)),
-      d_demodulator(kinds, antennas, d_budget), d_samples(antennas)
+scout::scout(const frame_catalog& kinds, const receiver_settings& settings)
+    : d_layout(kinds.common()), d_finder(*d_layout, settings.rx_antennas),
+      d_budget(settings, d_layout->fft_len, front_end::memory_for(d_layout->fft_len)),
+      d_demodulator(kinds, settings.rx_antennas, d_budget),
+      d_samples(settings.rx_antennas)
 {
 }
 
@@ -44,6 +45,7 @@ void scout::run(const task& stretch, const reporter& report)
         return position + ((stretch.grid - position) % step + step) % step;
     };
 
+    const work_budget::scope charged(d_budget);
     d_budget.restart(from);
     d_demodulator.set_habits(stretch.habits);
     std::int64_t next = on_grid(from + d_finder.history());

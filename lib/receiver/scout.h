@@ -12,7 +12,7 @@ namespace gr::ofdm_im {
 class scout
 {
 public:
-    scout(const frame_catalog& kinds, int antennas, double effort);
+    scout(const frame_catalog& kinds, const receiver_settings& settings);
 
     struct task {
         antenna_views samples;

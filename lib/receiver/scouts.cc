@@ -7,6 +7,7 @@
 #include <deque>
 #include <mutex>
 #include <thread>
+#include <tuple>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -16,13 +17,47 @@ namespace {
 constexpr size_t least_samples = 1 << 14, least_symbols = 16;
 constexpr double share_step = 0.01;
 
+//! Starts that have been repaired are never taken for the same.
+bool is_alike(const preamble& a, const preamble& b)
+{
+    const auto shared = [](const preamble& p) {
+        return std::tie(p.position, p.mix, p.common_noise, p.rate_var, p.weights);
+    };
+    const auto own = [](const antenna_start& p) {
+        const tuning& t = p.fine;
+        return std::tie(p.noise_var,
+                        p.channel,
+                        p.energy,
+                        t.input,
+                        t.origin,
+                        t.cfo_carriers,
+                        t.gain,
+                        t.dc,
+                        t.power,
+                        t.spare_prefix,
+                        t.faults.image,
+                        t.faults.taper);
+    };
+    const auto is_plain = [](const antenna_start& p) {
+        return p.fine.faults.tones.empty() && p.fine.faults.step_factor == 1;
+    };
+    return shared(a) == shared(b) && std::equal(a.antennas.begin(),
+                                                a.antennas.end(),
+                                                b.antennas.begin(),
+                                                b.antennas.end(),
+                                                [&](const auto& x, const auto& y) {
+                                                    return is_plain(x) && is_plain(y) &&
+                                                           own(x) == own(y);
+                                                });
+}
+
 } // namespace
 
 class scouts::worker
 {
 public:
-    worker(const frame_catalog& kinds, int antennas, double effort)
-        : d_scout(kinds, antennas, effort), d_thread([this] { serve(); })
+    worker(const frame_catalog& kinds, const receiver_settings& settings)
+        : d_scout(kinds, settings), d_thread([this] { serve(); })
     {
     }
 
@@ -115,13 +150,14 @@ private:
     std::thread d_thread;
 };
 
-scouts::scouts(const frame_catalog& kinds, int antennas, double effort, int threads)
+scouts::scouts(const frame_catalog& kinds, const receiver_settings& settings)
     : d_least_round(std::max(least_samples, least_symbols * kinds.common()->symbol_len))
 {
+    const int threads = settings.threads;
     require_range("threads", threads, 1, max_threads);
     d_own_share = 0.8 / threads;
     for (int j = 1; j < threads; ++j)
-        d_workers.push_back(std::make_unique<worker>(kinds, antennas, effort));
+        d_workers.push_back(std::make_unique<worker>(kinds, settings));
 }
 
 scouts::~scouts() = default;
@@ -144,14 +180,20 @@ void scouts::start(const antenna_views& samples,
     d_waits = d_takes = 0;
 }
 
-std::optional<pending_frame> scouts::take(std::int64_t position)
+bool scouts::adopt(pending_frame& frame)
 {
     for (const auto& each : d_workers)
-        if (d_working && each->has(position)) {
+        if (d_working && each->has(frame.position())) {
             ++d_takes;
-            return each->take(position, d_waits);
+            auto tried = each->take(frame.position(), d_waits);
+            if (!tried || frame.worse || tried->end != frame.end ||
+                !is_alike(tried->better.start, frame.better.start))
+                return false;
+            frame = std::move(*tried);
+            ++d_adopted;
+            return true;
         }
-    return std::nullopt;
+    return false;
 }
 
 void scouts::finish()

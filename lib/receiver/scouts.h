@@ -21,8 +21,8 @@ public:
     static constexpr int max_threads = 16;
     static constexpr size_t longest_round = 1 << 18;
 
-    //! \p threads counts the caller's.
-    scouts(const frame_catalog& kinds, int antennas, double effort, int threads);
+    //! The settings' threads count the caller's.
+    scouts(const frame_catalog& kinds, const receiver_settings& settings);
     ~scouts();
 
     //! While one lasts, the scouts work on these samples.
@@ -45,8 +45,10 @@ public:
         scouts& d_team;
     };
 
-    //! The frame at this position, if a scout has tried it. It waits for one that may.
-    std::optional<pending_frame> take(std::int64_t position);
+    //! In place of its first try, gives \p frame what a scout has made of it, if that one
+    //! began from the same start. Returns whether it did. It waits for a scout that may.
+    bool adopt(pending_frame& frame);
+    std::uint64_t adopted() const { return d_adopted; }
 
 private:
     class worker;
@@ -60,6 +62,7 @@ private:
     std::vector<std::unique_ptr<worker>> d_workers;
     size_t d_least_round;
     bool d_working = false;
+    std::uint64_t d_adopted = 0;
     int d_waits = 0, d_takes = 0; //!< in this round
     double d_own_share;           //!< of a round, which it moves until neither side waits
 };

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/second_search.h"
 
-#include "receiver/work.h"
-
 namespace gr::ofdm_im {
 
 void second_search::restart(std::int64_t position)
@@ -22,20 +20,28 @@ std::int64_t second_search::first_needed() const
 
 void second_search::end_period(bool last)
 {
-    d_queue.pay_until(std::min(d_period_end, d_front.raw_end()));
-    const std::int64_t from = std::max(first_needed(), d_front.first());
-    if (d_plan.due(d_front.active(), last) && d_front.survey(from)) {
-        // One that brings packets earns another, if the savings have paid for it.
-        const double price = work::survey(d_front);
-        const bool paid = d_budget.credit() >= price;
-        d_budget.spend(price);
-        d_search.rewind(from + d_search.history());
-        d_budget.rewind(d_search.position());
-        d_log.withdraw_from(std::max(d_search.position(), d_order.last_released()));
-        d_search.run();
-        d_plan.done(price / d_front.memory(), paid);
+    d_queue.earn_until(std::min(d_period_end, d_front.raw_end()));
+    if (d_plan.due(d_front.active(), last)) {
+        const double savings = d_budget.credit(), before = d_budget.spent();
+        const bool searched = survey();
+        d_budget.credit();
+        // One that brings packets earns another, if the savings would have paid for it.
+        if (const double work = d_budget.spent() - before; searched)
+            d_plan.done(work / d_front.memory(), savings >= work * d_budget.unit());
     }
     d_period_end += d_front.memory() / 2;
+}
+
+bool second_search::survey()
+{
+    const std::int64_t from = std::max(first_needed(), d_front.first());
+    if (!d_front.survey(from))
+        return false;
+    d_search.rewind(from + d_search.history());
+    d_budget.rewind(d_search.position());
+    d_log.withdraw_from(std::max(d_search.position(), d_order.last_released()));
+    d_search.run();
+    return true;
 }
 
 } // namespace gr::ofdm_im

@@ -36,6 +36,8 @@ public:
 
     //! The \p last period is that in which the stream ends.
     void end_period(bool last);
+    //! Surveys now, whatever the plan. Returns whether it has searched again.
+    bool survey();
 
 private:
     const int d_symbol_len;

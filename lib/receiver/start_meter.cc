@@ -50,7 +50,8 @@ preamble start_meter::measure(symbol_readers& readers,
                                d_mixed);
     };
     preamble start = d_estimator.measure(readers, mixed(), frame, weighs);
-    for (int round = 0; weighs && samples.size() > 1 && round < mixing_rounds; ++round) {
+    for (int round = 0; weighs && frame.coarse.size() > 1 && round < mixing_rounds;
+         ++round) {
         const std::optional<antenna_mix> better = d_estimator.better_mix(start);
         if (!better)
             break;
@@ -66,7 +67,7 @@ preamble start_meter::measure(symbol_readers& readers,
     }
     check_first_word(start);
     // The channel of an antenna needs all results of the mix.
-    if (samples.size() > 1)
+    if (frame.coarse.size() > 1)
         choose_antennas(start, [&](const antenna_start& weak) {
             return start.mix.cancels ||
                    d_smoother->has_signal(weak.channel.data(),

@@ -23,10 +23,11 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     const preamble& start = frame.start;
     const size_t span = layout.carriers.span, stride = whole_vectors(span);
     result.trace.assign({ { start.best().fine.origin, 0, 0 }, { d_window, 0, 0 } });
+    const bool hindsight = settings.model == channel_model::hindsight;
     result.retuning = {};
     result.level = 1;
     result.has_matrix = false;
-    result.fading = settings.fading;
+    result.fading = settings.model == channel_model::fading;
     result.by_decisions = settings.learning_period > 0;
     for (size_t a = 0; a < start.antennas.size(); ++a) {
         const tuning& fine = start.antennas[a].fine;
@@ -37,19 +38,19 @@ symbol_walk::symbol_walk(const frame_layout& layout,
         std::fill(bins + span, bins + stride, 0);
         reader.tune(fine);
         reader.faults().taper_limit = limit;
-        if (settings.hindsight)
+        if (hindsight)
             reader.set_dc(result.dc[a].value());
         else
             result.dc[a].start(layout.carriers, reader, start.antennas[a].dc);
     }
-    if (settings.hindsight) {
+    if (hindsight) {
         result.channel.rewind();
         return;
     }
     result.start_channel(start);
-    if (settings.fading)
+    if (result.fading)
         result.channel.expect_fading();
-    if (settings.agile) {
+    if (settings.model == channel_model::jumping) {
         result.channel.expect_jumps();
         d_frequency.emplace(layout, start.best().fine.cfo_carriers);
         if (layout.carriers.pilots.size() >= slip_splicer::least_pilots)

@@ -1,58 +1,83 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/work_budget.h"
 
+#include "receiver/signal/work.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
-//! No input may take over 8. The rest is for the search, for the surveys that survey_plan
-//! rations by itself, and for the errors of the count.
+//! In units. No input may take over 8. The rest is for the scan, for the surveys that
+//! survey_plan rations by itself, and for the errors of the prices.
 constexpr double earned_by_a_sample = 6;
 //! For each sample of memory: about 5 ms up to FFT size 1024. More would stall a radio,
 //! and less would not retry the longest frames.
-constexpr double most_saved = 18;
+constexpr double most_saved_for_a_sample = 18;
+//! What each further antenna adds to the time of a good frame.
+constexpr double further_antenna = 0.35;
 
-//! work.h's figures are for short symbols. Past FFT size 1024 they are too high beside
-//! good frames, which no longer fit the cache.
+//! The prices are for short symbols. Past FFT size 1024 they are too high beside good
+//! frames, which no longer fit the cache.
 double overcount(int fft_len) { return std::cbrt(std::max(1.0, fft_len / 1024.0)); }
 
 } // namespace
 
-work_budget::work_budget(double effort, int fft_len, int memory)
-    : d_effort(effort), d_earned(earned_by_a_sample * overcount(fft_len) * effort),
-      d_most_saved(most_saved * memory * effort)
+work_budget::work_budget(const receiver_settings& settings, int fft_len, int memory)
+    : d_effort(settings.effort),
+      d_unit(work::good_sample * overcount(fft_len) *
+             (1 + further_antenna * (settings.rx_antennas - 1))),
+      d_most_saved(std::floor(most_saved_for_a_sample * memory * d_unit * d_effort))
 {
-    require(effort >= 0,
+    require(d_effort >= 0,
             "effort = ",
-            effort,
+            d_effort,
             ": must be 0 or more, or infinite for no limit");
 }
 
-bool work_budget::is_limited() const { return std::isfinite(d_effort); }
+work_budget::scope::scope(work_budget& budget) : d_budget(budget)
+{
+    budget.d_charged = work::done;
+}
 
 void work_budget::restart(std::int64_t position)
 {
     d_credit = d_most_saved;
+    d_held_back = 0;
     d_earned_until = position;
 }
 
-void work_budget::earn_until(std::int64_t position, double upkeep)
+// Credit stays a whole number, so it does not matter how the charges are grouped.
+void work_budget::earn_until(std::int64_t position, double upkeep, bool shared)
 {
-    if (position <= d_earned_until)
+    const std::int64_t samples = position - d_earned_until;
+    if (samples <= 0)
         return;
-    const double earned = (position - d_earned_until) * (d_earned - upkeep);
-    d_credit = std::min(std::max(d_credit, 0.0) + earned, d_most_saved);
+    const double earned = std::floor(
+        samples * (earned_by_a_sample * d_unit * d_effort - upkeep) / (shared ? 2 : 1));
+    d_credit = std::min(credit() + earned + (shared ? 0 : d_held_back), d_most_saved);
+    d_held_back = shared ? d_held_back + earned : 0;
+    d_spent += samples * upkeep;
     d_earned_until = position;
+}
+
+void work_budget::forgive_debt() { d_credit = std::max(credit(), 0.0); }
+
+double work_budget::credit()
+{
+    const std::int64_t fresh = work::done - std::exchange(d_charged, work::done);
+    d_spent += fresh;
+    return d_credit -= fresh;
 }
 
 bool work_budget::allows(double work)
 {
-    d_skipped += work > d_credit;
-    return work <= d_credit;
+    const bool enough = work <= credit();
+    d_skipped += !enough;
+    return enough;
 }
 
 } // namespace gr::ofdm_im

@@ -4,6 +4,7 @@
 #include "receiver/clean/notch_filter.h"
 #include "receiver/signal/sample_view.h"
 #include "receiver/clean/tone_canceller.h"
+#include "receiver/signal/work.h"
 
 #include <algorithm>
 #include <optional>
@@ -38,9 +39,13 @@ public:
     //! samples anew. Returns whether that may have changed them.
     bool survey(std::int64_t position);
 
-    bool active() const { return has_notch() || tones() > 0; }
-    size_t tones() const { return d_tones.count(); }
-    bool has_notch() const { return d_notch.has_value(); }
+    bool active() const { return d_notch || d_tones.count() > 0; }
+    //! Cleaning runs ahead of the search, so the budget takes its work from the earnings.
+    double work_a_sample() const
+    {
+        return work::cancelled.price * d_tones.count() +
+               (d_notch ? work::notched.price : 0);
+    }
     sample_view raw() const { return { d_raw.data(), d_first }; }
     sample_view cleaned() const { return { cleaned_samples().data(), d_first }; }
 

@@ -55,21 +55,17 @@ public:
         return changed;
     }
 
-    bool active() const { return has_notch() || tones() > 0; }
-
-    //! Of the antenna that has most.
-    size_t tones() const
+    bool active() const
     {
-        size_t most = 0;
-        for (const front_end& each : d_all)
-            most = std::max(most, each.tones());
-        return most;
+        return std::any_of(d_all.begin(), d_all.end(), std::mem_fn(&front_end::active));
     }
 
-    bool has_notch() const
+    double work_a_sample() const
     {
-        return std::any_of(
-            d_all.begin(), d_all.end(), std::mem_fn(&front_end::has_notch));
+        double sum = 0;
+        for (const front_end& each : d_all)
+            sum += each.work_a_sample();
+        return sum;
     }
 
     antenna_views raw() const { return views(&front_end::raw); }

@@ -53,8 +53,8 @@ public:
 
     /*!
      * The survey and the second search are over, and their trouble is not news. \p work
-     * was the survey's for each sample: a large one counts as several. A \p paid one that
-     * brought packets counts as none.
+     * was theirs, in good samples for each one surveyed: a large one counts as several. A
+     * \p paid one that brought packets counts as none.
      */
     void done(double work, bool paid)
     {

@@ -2,6 +2,7 @@
 #include "receiver/clean/tone_search.h"
 
 #include "receiver/signal/statistics.h"
+#include "receiver/signal/work.h"
 
 #include <numeric>
 
@@ -44,6 +45,7 @@ public:
         : d_weight(weights.total), d_step(step), d_values(weights.shares.size()),
           d_merged(divide_up(d_values.size(), size / 4))
     {
+        work::count(work::surveyed, samples.size());
         scratch<gr_complex> ramp(block);
         write_ramp(0, step, block, ramp);
         for (size_t b = 0; b < d_values.size(); ++b)

@@ -9,7 +9,7 @@ constexpr float least_snr_for_image = 12;
 
 } // namespace
 
-bool find_faults(const replay& frame, const gain_tracker& antenna, double most_work)
+bool find_faults(const replay& frame, const gain_tracker& antenna, double work_limit)
 {
     const float snr = antenna.symbol_energy() /
                       (frame.layout.carriers.used_count * antenna.noise_var());
@@ -18,7 +18,7 @@ bool find_faults(const replay& frame, const gain_tracker& antenna, double most_w
     const bool step = find_level_step(frame, snr);
     if (step && first_step)
         return true;
-    const bool other = find_tones(frame, antenna.noisy_places(), most_work) ||
+    const bool other = find_tones(frame, antenna.noisy_places(), work_limit) ||
                        (snr > least_snr_for_image && find_image(frame));
     return step || other;
 }

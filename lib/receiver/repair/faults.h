@@ -11,7 +11,7 @@
 namespace gr::ofdm_im {
 
 //! Tries the three below. \p antenna is as the pass that failed left it.
-bool find_faults(const replay& frame, const gain_tracker& antenna, double most_work);
+bool find_faults(const replay& frame, const gain_tracker& antenna, double work_limit);
 
 //! One step in the level, of 0.4 to 20 dB, anywhere in the frame. \p snr is a carrier's.
 bool find_level_step(const replay& frame, float snr);
@@ -20,7 +20,7 @@ bool find_level_step(const replay& frame, float snr);
 bool find_image(const replay& frame);
 
 //! Up to three steady tones near these places of the span, too weak for the front end, or
-//! left by it. It tries no further place once the frame's work has passed \p most_work.
-bool find_tones(const replay& frame, const std::vector<int>& places, double most_work);
+//! left by it. It tries no further place once work::done has passed \p work_limit.
+bool find_tones(const replay& frame, const std::vector<int>& places, double work_limit);
 
 } // namespace gr::ofdm_im

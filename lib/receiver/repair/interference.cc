@@ -2,6 +2,7 @@
 #include "receiver/repair/interference.h"
 
 #include "receiver/signal/leakage.h"
+#include "receiver/signal/work.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -31,6 +32,7 @@ std::vector<float> map_interference(const frame_layout& layout,
     for (int c = 0; c < span; ++c)
         expected[c] = std::norm(antenna.gains()[c]) + antenna.noise_var();
 
+    work::count(work::interference_mapped, symbols * span);
     // Each cell's energy over the expected one.
     std::vector<float> cells(symbols * span);
     scratch<gr_complex> bins(span);

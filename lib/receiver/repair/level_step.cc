@@ -21,7 +21,7 @@ std::vector<double> window_energies(const replay& frame)
     scratch<gr_complex> window(layout.fft_len);
     const gr_complex dc = frame.reader.dc();
     std::vector<double> energies;
-    frame.work += 0.15 * layout.symbol_len * frame.symbols.size();
+    work::count(work::fft, layout.fft_len * frame.symbols.size());
     for (const symbol_trace& symbol : frame.symbols) {
         const gr_complex* in = frame.samples.at(symbol.window);
         for (int j = 0; j < layout.fft_len; ++j)
@@ -64,7 +64,7 @@ bool place_by_power(const replay& frame,
     const int fft_len = frame.layout.fft_len;
     const std::int64_t first = frame.symbols[later - 1].window;
     const int count = frame.symbols[later].window + fft_len - first;
-    frame.work += 3 * count;
+    work::count(work::replayed, 3 * count);
     std::vector<double> sums{ 0 };
     for (int j = 0; j < count; ++j)
         sums.push_back(sums.back() +

@@ -6,7 +6,7 @@ namespace gr::ofdm_im {
 float replay::errors(size_t symbol, gr_complex* out) const
 {
     const carrier_map& carriers = layout.carriers;
-    work += (1.2 + 0.2 * reader.faults().tones.size()) * layout.symbol_len;
+    work::count(work::replayed, layout.fft_len);
     const symbol_trace& trace = symbols[symbol];
     std::copy_n(reader.read(samples, trace.window), layout.fft_len, out);
     scratch<gr_complex> channel(carriers.span);

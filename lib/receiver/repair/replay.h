@@ -32,8 +32,6 @@ public:
     const std::vector<symbol_trace>& symbols;
     const std::vector<gr_complex>& gains;
     guesser guess;
-    //! What has been done on it, in the units of work_budget.
-    mutable double work = 0;
 
     //! Writes a value for each FFT bin, and returns their energy.
     float errors(size_t symbol, gr_complex* out) const;

@@ -69,7 +69,7 @@ std::optional<tone> fit_tone(const replay& frame, error_cache& cache, int place)
 
     gr_complex amplitude;
     const auto explained = [&](double offset) {
-        frame.work += 12 + 2.5 * seen.size();
+        work::count(work::tone_fitted, 5 + seen.size());
         const near_bins shape = leakage(offset, fft_len);
         const double step = two_pi * (carrier + offset) / fft_len;
         gr_complex sum = 0;
@@ -95,13 +95,13 @@ std::optional<tone> fit_tone(const replay& frame, error_cache& cache, int place)
 
 } // namespace
 
-bool find_tones(const replay& frame, const std::vector<int>& places, double most_work)
+bool find_tones(const replay& frame, const std::vector<int>& places, double work_limit)
 {
     error_cache cache(frame);
     std::vector<tone> tones;
     std::vector<int> taken;
     for (size_t j = 0; j < std::min(places.size(), max_places) &&
-                       tones.size() < max_tones && frame.work < most_work;
+                       tones.size() < max_tones && work::done < work_limit;
          ++j) {
         // The errors beside a tone are its own, until a later pass has been made without
         // it.

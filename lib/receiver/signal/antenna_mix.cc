@@ -2,6 +2,7 @@
 #include "receiver/signal/antenna_mix.h"
 
 #include "receiver/signal/kernels.h"
+#include "receiver/signal/work.h"
 
 #include <algorithm>
 
@@ -83,6 +84,7 @@ void antenna_mix::write(const antenna_views& in,
                         gr_complex* out,
                         size_t stride) const
 {
+    work::count(work::mixed, count * (in.size() - 1));
     for (size_t a = 0; a < in.size(); ++a, out += stride) {
         std::copy_n(in[a].at(first + delays[a]), count, out);
         for (size_t b = 0; cancels && b < a; ++b)

@@ -3,6 +3,7 @@
 
 #include "receiver/signal/kernels.h"
 #include "receiver/signal/statistics.h"
+#include "receiver/signal/work.h"
 #include "support/phasor.h"
 
 #include <algorithm>
@@ -24,6 +25,7 @@ std::vector<float> hann(size_t length)
 spectrum::spectrum(transform<true>& fft, const gr_complex* samples, size_t count)
     : d_power(size)
 {
+    work::count(work::surveyed, 2 * count);
     static const std::vector<float> full = hann(size);
     const size_t length = std::min<size_t>(count, size);
     const std::vector<float> window = length == size ? full : hann(length);

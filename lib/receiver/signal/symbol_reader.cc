@@ -28,6 +28,8 @@ symbol_reader::read_repaired(sample_view samples, std::int64_t position, bool mi
     const int before = std::clamp<std::int64_t>(faults.step_position - first, 0, count);
     const gr_complex *in = samples.at(first), dc = d_tuning.dc, image = faults.image;
     const float factor = faults.step_factor;
+    work::count(work::repaired, count);
+    work::count(work::tone, count * faults.tones.size());
     scratch<gr_complex> all(count);
     for (int j = 0; j < count; ++j) {
         const gr_complex level = (in[j] - dc) * (j < before ? 1 : factor);

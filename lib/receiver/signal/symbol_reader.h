@@ -5,10 +5,10 @@
 #include "receiver/signal/impulse_repair.h"
 #include "receiver/signal/sample_view.h"
 #include "receiver/signal/tone.h"
+#include "receiver/signal/work.h"
 #include "support/transform.h"
 
 #include <deque>
-#include <utility>
 
 namespace gr::ofdm_im {
 
@@ -123,9 +123,6 @@ public:
     //! turn_at() the last read().
     gr_complex last_turn() const { return d_turn; }
 
-    //! The samples of the windows that were searched for clicks, since the last call.
-    std::int64_t take_clicked_samples() { return std::exchange(d_clicked_samples, 0); }
-
 private:
     void make_ramp()
     {
@@ -141,12 +138,13 @@ private:
     const gr_complex*
     to_bins(const gr_complex* window, const gr_complex& dc, std::int64_t position)
     {
+        work::count(work::fft, d_fft_len);
         d_turn = turn_at(position);
         const float peak =
             derotate(window, dc, d_ramp.data(), d_turn, d_fft_len, d_fft.input());
         if (!(peak > impulse_repair::suspect_power * d_tuning.power))
             return d_fft.run();
-        d_clicked_samples += d_fft_len;
+        work::count(work::clicked, d_fft_len);
         return d_impulses.run(d_fft, d_tuning.power);
     }
 
@@ -158,7 +156,6 @@ private:
     double d_step = 0;  //!< radians a sample
     double d_phase = 0; //!< at the origin
     gr_complex d_turn = 1;
-    std::int64_t d_clicked_samples = 0;
 };
 
 //! One for each antenna, by tuning::input.

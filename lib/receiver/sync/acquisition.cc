@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/sync/acquisition.h"
+#include "receiver/signal/work.h"
 
 #include "support/scratch.h"
 
@@ -127,6 +128,7 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
         if (own.weight == 0)
             continue;
         any = true;
+        work::count(work::trigger_tested, d_layout.carriers.span);
         d_reader.tune({ origin, candidate.cfo_carriers, level.gain, level.dc, {} });
         for (int w = 0; w < 2; ++w)
             std::copy_n(d_reader.read(samples[a], origin + w * d_layout.symbol_len),
@@ -248,6 +250,7 @@ acquisition::energy_spread
 acquisition::match(const antenna& own, const guess& offset, const weights& taper)
 {
     const carrier_map& carriers = d_layout.carriers;
+    work::count(work::delay_matched, carriers.span);
     for (int w = 0; w < 2; ++w)
         carriers.gather(own.bins[w].data(), offset.shift, d_words[w].data());
     const gr_complex *first = d_words[0].data(), *second = d_words[1].data();

@@ -80,14 +80,11 @@ acquisition::outcome frame_finder::test_nulled(const trigger& candidate)
 std::optional<sighting> frame_finder::find_beside(double radians,
                                                   const antenna_views& samples,
                                                   std::int64_t first,
-                                                  int count,
-                                                  int& tests)
+                                                  int count)
 {
-    for (const trigger& hidden : d_search.scan_beside(radians, samples, first, count)) {
-        ++tests;
+    for (const trigger& hidden : d_search.scan_beside(radians, samples, first, count))
         if (const auto found = d_acquisition.test(samples, hidden, false).frame)
             return found;
-    }
     return std::nullopt;
 }
 

@@ -30,13 +30,11 @@ public:
     acquisition::outcome
     test(const antenna_views& samples, const trigger& candidate, bool thorough);
 
-    //! As preamble_search::scan_beside(), but it tests the triggers, and counts the \p
-    //! tests.
+    //! As preamble_search::scan_beside(), but it tests the triggers.
     std::optional<sighting> find_beside(double radians,
                                         const antenna_views& samples,
                                         std::int64_t first,
-                                        int count,
-                                        int& tests);
+                                        int count);
 
 private:
     acquisition::outcome test_nulled(const trigger& candidate);

@@ -6,6 +6,7 @@
 
 #include "receiver/signal/leakage.h"
 #include "receiver/signal/statistics.h"
+#include "receiver/signal/work.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {
@@ -191,6 +192,7 @@ void preamble_estimator::refine(symbol_readers& readers,
                                 preamble& result)
 {
     const size_t antennas = result.antennas.size();
+    work::count(work::sync_measured, d_span * antennas);
     read(readers, samples, result);
     gr_complex sum = 0;
     per_antenna<float> sizes;
@@ -294,6 +296,7 @@ bool preamble_estimator::has_narrow_signal(const words& own) const
 // A signal that chances to be alike under both words cancels too, but its energy shows.
 std::vector<float> preamble_estimator::weigh_carriers(const words& own, int taper) const
 {
+    work::count(work::sync_weighed, d_span);
     scratch<float> rest(d_span), energy(d_span), sorted(d_span);
     scratch<gr_complex> mismatch(d_span);
     mix(d_cancel[0].data(),

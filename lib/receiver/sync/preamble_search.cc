@@ -2,6 +2,7 @@
 #include "receiver/sync/preamble_search.h"
 
 #include "receiver/signal/kernels.h"
+#include "receiver/signal/work.h"
 #include "support/phasor.h"
 #include "support/scratch.h"
 
@@ -248,6 +249,7 @@ std::vector<trigger> preamble_search::scan_beside(double radians,
 {
     const std::int64_t start = first - history();
     const size_t length = (count + 2 * radius + lag + d_window - 1) * d_step;
+    work::count(work::scanned_beside, length * samples.size());
     // The kernel reads on for products that it does not use.
     const size_t spare = lag * d_step + 2 * whole_vectors(1);
     scratch<gr_complex> memory(samples.size() * (length + spare));

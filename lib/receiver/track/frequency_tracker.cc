@@ -2,6 +2,7 @@
 #include "receiver/track/frequency_tracker.h"
 
 #include "receiver/signal/statistics.h"
+#include "receiver/signal/work.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -35,6 +36,7 @@ double frequency_tracker::follow(sample_view samples,
                                  std::int64_t position,
                                  std::int64_t limit)
 {
+    work::count(work::retuned, d_fft_len);
     d_offset.advance();
     const int count =
         d_reach + std::min<std::int64_t>(d_reach, limit - position - d_fft_len);

@@ -2,6 +2,7 @@
 #include "receiver/track/gain_tracker.h"
 
 #include "receiver/signal/kernels.h"
+#include "receiver/signal/work.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -60,7 +61,8 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
     d_fading = false;
     reset_counts();
     if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
-        refresh(true);
+        // It counts with the sync words, since threads have other frames in this cache.
+        work::deferred([&] { refresh(true); });
         d_first.sums = d_sums;
         d_first.gains = d_gains;
         d_first.noise_var = this->noise_var();
@@ -122,6 +124,7 @@ void gain_tracker::learn(const gr_complex* bins, const gr_complex* sent, gr_comp
 
 void gain_tracker::refresh(bool choose)
 {
+    work::count(choose ? work::smoother_chosen : work::smoothed, d_map.span);
     scratch<gr_complex> raw(d_map.span);
     scratch<float> variance(d_map.span);
     const float noise = noise_var();

@@ -2,6 +2,7 @@
 #include "receiver/track/slip_splicer.h"
 
 #include "receiver/track/slip_detector.h"
+#include "receiver/signal/work.h"
 
 namespace gr::ofdm_im {
 namespace {
@@ -41,6 +42,7 @@ slip_splicer::slip slip_splicer::find(symbol_reader& reader,
         return {};
 
     // The waveform goes round at both ends.
+    work::count(work::spliced, size);
     scratch<gr_complex> waveform(size + 2 * reach);
     const gr_complex* pilots = d_ifft.run();
     std::copy_n(pilots,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/track/tracker.h"
+#include "receiver/signal/work.h"
 
 #include "support/scratch.h"
 
@@ -134,6 +135,7 @@ void tracker::equalize(const antenna_bins& each,
                        gr_complex* y,
                        gr_complex* h)
 {
+    work::count(work::equalized, d_map.span * each.size());
     if (d_sum.advance())
         pick_data(d_sum.gains(), d_data_gains.data());
     d_drift.advance();
@@ -296,6 +298,7 @@ float tracker::error_ratio() const
 
 void tracker::learn(const gr_complex* x)
 {
+    work::count(work::learned, d_map.span * d_bins->size());
     // The pilots have moved the phase already, so they join only after the fit.
     for (const int c : d_map.pilots)
         d_sent[c] = 0;

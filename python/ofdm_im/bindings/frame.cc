@@ -202,6 +202,8 @@ void bind_deframer(py::module& m)
                                               with_fields(receiver_settings(), settings));
         }))
         .def("retries_skipped", &deframer::retries_skipped)
+        .def("work", &deframer::work)
+        .def("adopted", &deframer::adopted)
         .def("push",
              [](deframer& d, const samples& in) {
                  require(antennas_of(in) == d.rx_antennas(),

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/pass.h"
+
+namespace gr::ofdm_im {
+
+//! The recent stream. The raw samples are there only while they differ from the cleaned.
+struct stream_views {
+    antenna_views cleaned;
+    std::optional<antenna_views> raw;
+
+    const antenna_views& of(bool is_raw) const { return is_raw ? *raw : cleaned; }
+};
+
+//! A frame on its way through the demodulator.
+struct pending_frame {
+    //! One of the stream's views, and what the sync words showed in it.
+    struct reading {
+        bool raw;
+        preamble start;
+    };
+    reading better;
+    std::optional<reading> worse; //!< unless it is far worse
+
+    header_fields header{};
+    double header_snr_db = 0; //!< which a payload of another scheme does not spoil
+    bool coded = false;
+    std::int64_t end = 0; //!< of the last FFT window, or at first of the header's
+
+    bool tried = false;
+    std::int64_t first_work = 0; //!< of the first try, which is not charged yet
+    double first_decoder_steps = 0;
+    bool unsteady = false; //!< it failed, and by more than noise
+    //! The first try read it, and would have seen another frame take its place.
+    bool whole = false;
+    double noise_rise_db = 0; //!< in the first try
+
+    // From the last pass.
+    bool intact = false;
+    packet contents;
+    std::vector<gr_complex> carriers; //!< equalised, if they are wanted
+    std::int64_t end_wanted = 0;      //!< past end if the clock's drift ran into it
+
+    std::int64_t position() const { return better.start.position; }
+    std::int64_t samples() const { return end - position(); }
+
+    //! For a pass through one of its readings, which may take the stream up to the end.
+    located_frame locate(const stream_views& stream, reading view) const;
+    void take_result(const located_frame& source, pass_result& pass, int rx_antennas);
+};
+
+} // namespace gr::ofdm_im

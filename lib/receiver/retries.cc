@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/retries.h"
+
+#include "receiver/measurements.h"
+
+#include <algorithm>
+
+namespace gr::ofdm_im {
+namespace {
+
+//! Each round finds what the wrong decisions of the last one hid.
+constexpr int repair_rounds = 4;
+
+//! The first try learns from every so many symbols, unless the code is LDPC, which works
+//! where decisions are too often wrong to help.
+constexpr int first_learning_period = 4;
+//! For each bit on the air, of a packet that the decoder can read.
+constexpr double usual_decoder_steps = 14;
+
+//! How much of a score each result replaces. More finds the remedy for a new fault
+//! sooner, and less is misled less by frames that nothing can save.
+constexpr float score_step = 0.15f;
+//! At first, each retry scores this share of the one before it in the table.
+constexpr float first_score = 0.3f, later_share = 0.98f;
+//! A retry that has stopped working leaves this share of the savings to the best one.
+constexpr double most_reserved = 0.5;
+
+//! A smaller rise of the noise needs no explaining, and fading must explain this much to
+//! be believed.
+constexpr double least_explained_db = 2;
+
+constexpr pass_settings by_pilots{ channel_model::steady, pass_settings::pilots_only },
+    with_jumps{ channel_model::jumping, pass_settings::pilots_only },
+    in_fading{ channel_model::fading }, in_hindsight{ channel_model::hindsight };
+
+} // namespace
+
+// The payload of several transmit antennas is beyond the remedies that decide carriers.
+const retries::remedy retries::remedies[] = {
+    { [](auto&, auto&, int view) { return view != better; }, &retries::as_first_try },
+    { [](auto& frame, auto& kind, int) {
+         return kind.coded && !kind.mimo &&
+                (frame.unsteady || !frame.better.start.weights.empty());
+     },
+      &retries::weigh_interference },
+    { [](auto& frame, auto&, int) { return frame.unsteady; }, &retries::follow_jumps },
+    { [](auto& frame, auto& kind, int) { return frame.unsteady && !kind.mimo; },
+      &retries::follow_fading },
+    { [](auto&, auto& kind, int) { return !kind.mimo; }, &retries::track_and_repair },
+};
+
+retries::retries(frame_reader& reader,
+                 pass_result& pass,
+                 work_budget& budget,
+                 int antennas)
+    : d_reader(reader), d_pass(pass), d_budget(budget), d_antennas(antennas)
+{
+    float score = first_score;
+    for (auto& row : d_scores)
+        for (float& each : row)
+            each = score *= later_share;
+}
+
+void retries::run(const stream_views& stream, pending_frame& frame)
+{
+    d_frame = &frame;
+    std::vector<std::pair<int, int>> order; // views and rows of the table
+    for (int view = 0; view < views; ++view)
+        for (int row = 0; row < remedy_count; ++row)
+            if (has_view(frame, view) &&
+                remedies[row].suits(frame, kind_of(frame.header), view))
+                order.emplace_back(view, row);
+    const auto score = [&](std::pair<int, int> retry) -> float& {
+        return d_scores[retry.first][retry.second];
+    };
+    std::stable_sort(
+        order.begin(), order.end(), [&](auto a, auto b) { return score(a) > score(b); });
+
+    const bool limited = std::isfinite(d_budget.most_saved());
+    const float best = order.empty() ? 0 : score(order[0]);
+    std::optional<located_frame> sources[views];
+    for (const auto& retry : order) {
+        d_view = retry.first;
+        d_reserve =
+            limited ? most_reserved * d_budget.most_saved() * (1 - score(retry) / best)
+                    : 0;
+        if (!d_budget.allows(d_reserve +
+                             first_price(frame) / frame.better.start.antennas.size()))
+            continue;
+        if (!sources[d_view])
+            sources[d_view] = locate(stream, d_view);
+        const std::uint64_t skipped = d_budget.retries_skipped();
+        const unsigned passes = d_passes;
+        (this->*remedies[retry.second].apply)(*sources[d_view]);
+        // One that the budget stopped before its first pass has shown nothing. The floor
+        // keeps the scores from reaching 0.
+        if (limited && (d_passes != passes || d_budget.retries_skipped() == skipped))
+            score(retry) +=
+                score_step * (std::max<float>(frame.intact, 1e-3f) - score(retry));
+        if (frame.intact)
+            return;
+    }
+}
+
+bool retries::has_view(const pending_frame& frame, int view) const
+{
+    if (view < first_antenna)
+        return view == better || frame.worse;
+    // An antenna with a fault of its own, such as a loose cable, spoils the sum.
+    const preamble& start = frame.better.start;
+    return start.antennas.size() > 1 && (frame.unsteady || start.mix.cancels) &&
+           !kind_of(frame.header).mimo && start.find(view - first_antenna);
+}
+
+located_frame retries::locate(const stream_views& stream, int view)
+{
+    const pending_frame& frame = *d_frame;
+    if (view < first_antenna)
+        return frame.locate(stream, view == better ? frame.better : *frame.worse);
+    const bool raw = frame.better.raw;
+    return frame.locate(stream,
+                        { raw,
+                          d_reader.measure_alone(stream.of(raw),
+                                                 frame.better.start,
+                                                 view - first_antenna) });
+}
+
+pass_settings retries::first_settings(header_fields header) const
+{
+    const frame_layout& kind = kind_of(header);
+    const bool learns = kind.code.code != coding::family::ldpc && !kind.mimo;
+    return { channel_model::steady,
+             learns ? first_learning_period : pass_settings::pilots_only };
+}
+
+void retries::as_first_try(const located_frame& source)
+{
+    pass(source, first_settings(source.header));
+}
+
+void retries::weigh_interference(const located_frame& source)
+{
+    if (located_frame mapped = source; find_interference(mapped))
+        pass(mapped, by_pilots);
+}
+
+void retries::follow_jumps(const located_frame& source)
+{
+    pass_settings settings = with_jumps;
+    // Where no code is needed, decisions are good.
+    if (const frame_layout& kind = kind_of(source.header); !kind.coded && !kind.mimo)
+        settings.learning_period = pass_settings::every_symbol;
+    pass(source, settings);
+}
+
+void retries::follow_fading(const located_frame& source) { pass(source, in_fading); }
+
+void retries::track_and_repair(const located_frame& source)
+{
+    pass_settings thorough;
+    thorough.gives_up = false;
+    located_frame repaired = source;
+    for (int round = 0;; ++round) {
+        if (!pass(repaired, thorough) || d_frame->intact)
+            return;
+        // It looks for faults only if there is enough left to use what it finds.
+        if (round == repair_rounds || !allows(repaired.start, thorough) ||
+            !d_reader.repair(repaired,
+                             d_pass,
+                             d_budget.credit() - d_reserve -
+                                 price(*d_frame, repaired.start, thorough)))
+            break;
+    }
+    if (d_pass.decoded)
+        pass(repaired, in_hindsight);
+}
+
+// A slow rate gets through the first try with errors that a retry would have taken away.
+// Those are no noise: a faster rate would get that retry.
+void retries::measure_again(const located_frame& source, pending_frame& frame)
+{
+    d_frame = &frame;
+    d_reserve = 0;
+    double noise_db = frame.noise_rise_db;
+    const auto consider = [&](const located_frame& from, pass_settings settings) {
+        settings.decodes = false;
+        const double needed =
+            settings.model == channel_model::fading ? least_explained_db : 0;
+        if (noise_db >= least_explained_db && pass(from, settings) &&
+            d_pass.noise_rise_db() < noise_db - needed) {
+            noise_db = d_pass.noise_rise_db();
+            note_measurements(
+                *d_pass.kind, d_antennas, from.start, d_pass, frame.contents);
+        }
+    };
+    if (located_frame mapped = source; frame.coded && find_interference(mapped))
+        consider(mapped, by_pilots);
+    consider(source, with_jumps);
+    consider(source, in_fading);
+}
+
+bool retries::find_interference(located_frame& source)
+{
+    return allows(source.start, by_pilots) && d_reader.find_interference(source, d_pass);
+}
+
+//! Makes a pass if the budget allows, and returns whether it did.
+bool retries::pass(const located_frame& source, pass_settings settings)
+{
+    if (!allows(source.start, settings))
+        return false;
+    pending_frame& frame = *d_frame;
+    double& a_sample = price_a_sample(frame.header, source.start, settings);
+    settings.most_decoder_steps =
+        (d_budget.credit() - d_reserve - a_sample * frame.samples()) /
+        work::decoder_step.price;
+    const double all = work::of([&] { d_reader.read_payload(source, settings, d_pass); });
+    ++d_passes;
+    if (!settings.decodes)
+        return true;
+    a_sample = (all - d_pass.decoder_steps * work::decoder_step.price) / frame.samples();
+    // A frame that fails is reported as it looks on all antennas.
+    if (d_pass.intact || d_view == better)
+        frame.take_result(source, d_pass, d_antennas);
+    if (d_pass.intact)
+        frame.better.start = source.start;
+    return true;
+}
+
+bool retries::allows(const preamble& start, const pass_settings& settings)
+{
+    return d_budget.allows(d_reserve + price(*d_frame, start, settings));
+}
+
+double retries::price(const pending_frame& frame,
+                      const preamble& start,
+                      const pass_settings& settings)
+{
+    const frame_layout& kind = kind_of(frame.header);
+    const double air_bits = double(kind.code.symbols(frame.header.body_bytes)) *
+                            kind.payload.bits_per_symbol();
+    return price_a_sample(frame.header, start, settings) * frame.samples() +
+           (kind.coded && settings.decodes) * air_bits * usual_decoder_steps *
+               work::decoder_step.price;
+}
+
+double& retries::price_a_sample(header_fields header,
+                                const preamble& start,
+                                const pass_settings& settings)
+{
+    const std::tuple sort(header.kind,
+                          settings.model,
+                          settings.learning_period,
+                          start.antennas.size(),
+                          start.best().fine.faults.any());
+    return d_prices.try_emplace(sort, work::good_sample).first->second;
+}
+
+double retries::first_price(const pending_frame& frame)
+{
+    return price(frame, frame.better.start, first_settings(frame.header));
+}
+
+void retries::note_first_try(const pending_frame& frame)
+{
+    price_a_sample(frame.header, frame.better.start, first_settings(frame.header)) =
+        (frame.first_work - frame.first_decoder_steps * work::decoder_step.price) /
+        frame.samples();
+}
+
+} // namespace gr::ofdm_im
