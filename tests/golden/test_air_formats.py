@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Air format 2 as released. Add to v2/air_format_2/; never change what is there."""
+"""Air formats 2 and 3, as released."""
 
 import hashlib
 import json
@@ -7,23 +7,26 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from frozen import made
 from gnuradio import ofdm_im
 
 FOLDER = Path(__file__).parent / "v2/air_format_2"
 FROZEN = json.loads((FOLDER / "frozen.json").read_text())
+RECORDINGS = {
+    folder / name: entry
+    for folder in sorted(Path(__file__).parent.glob("v*/air_format_*"))
+    for listed in [json.loads((folder / "frozen.json").read_text())]
+    for name, entry in listed.get("recordings", listed).items()
+}
 
 
 def payload(size):
     return hashlib.shake_128(b"format 2").digest(size)
 
 
-def made(expression):
-    return eval(expression, vars(ofdm_im).copy())
-
-
 def sent(f, frames):
     """Each frame is its size, and its rate if the format names one."""
-    return np.concatenate(
+    return np.hstack(
         [f.modulate(payload(size), *rate, number=size) for size, *rate in frames]
     )
 
@@ -39,17 +42,19 @@ def digest(f):
     return result.hexdigest()[:16]
 
 
-@pytest.mark.parametrize("name", FROZEN["recordings"])
-def test_recordings_decode_and_are_still_what_we_send(name):
-    """They are I and Q in 16 bits, little-endian, where 1 is 32,767."""
-    entry = FROZEN["recordings"][name]
-    f = made(entry["format"])
-    stored = (np.fromfile(FOLDER / name, "<i2") / 32767).view(complex)
+@pytest.mark.parametrize("path", RECORDINGS, ids=lambda path: path.name)
+def test_recordings_decode_and_are_still_what_we_send(path):
+    """I and Q in 16 bits, little-endian, of each antenna in turn. 1 is 32,767."""
+    entry = RECORDINGS[path]
+    f, frames = (
+        made(entry["format"]),
+        entry.get("frames") or [[size] for size in entry["sizes"]],
+    )
+    stored = (np.fromfile(path, "<i2") / 32767).view(complex).reshape(f.tx_antennas, -1)
     assert [(p.payload, p.number, p.rate) for p in f.demodulate(stored)] == [
-        (payload(size), size, rate[0] if rate else None)
-        for size, *rate in entry["frames"]
+        (payload(size), size, rate[0] if rate else None) for size, *rate in frames
     ]
-    np.testing.assert_allclose(sent(f, entry["frames"]), stored, atol=5e-5)
+    np.testing.assert_allclose(np.atleast_2d(sent(f, frames)), stored, atol=5e-5)
 
 
 @pytest.mark.parametrize(("expression", "expected"), FROZEN["digests"].items())
