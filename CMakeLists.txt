@@ -10,7 +10,7 @@ elseif(NOT CMAKE_SIZEOF_VOID_P EQUAL 8 OR CMAKE_CXX_BYTE_ORDER STREQUAL BIG_ENDI
 endif()
 
 option(OFDM_IM_BENCHMARKS "Build the C++ benchmarks" OFF)
-option(OFDM_IM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+set(OFDM_IM_SANITIZE "" CACHE STRING "What to give -fsanitize=, such as address or thread")
 option(OFDM_IM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -49,7 +49,7 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
     need "Highway 1.0.3 or later, with its headers" pkg-config --exists 'libhwy >= 1.0.3'
     need "GMP, with its C++ headers" pkg-config --exists gmpxx
     case $1 in
-        test | sanitize)
+        test | sanitize | races)
             need "git" has git
             need "SoapySDR, with its headers" pkg-config --exists SoapySDR
             need "iproute2" has ip

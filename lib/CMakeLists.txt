@@ -31,7 +31,7 @@ endif()
 
 # The library alone, so that the compiler cache has the bindings from the ordinary build.
 if(OFDM_IM_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+    set(sanitizers -fsanitize=${OFDM_IM_SANITIZE})
     target_compile_options(gnuradio-ofdm_im PRIVATE
         ${sanitizers} -fno-sanitize-recover=all -O1 -g1)
     target_link_options(gnuradio-ofdm_im PUBLIC ${sanitizers})

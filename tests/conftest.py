@@ -20,8 +20,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
     signal.signal(signal.SIGHUP, lambda *_: None)
 
-if "libasan" in os.getenv("LD_PRELOAD", ""):
-    assert "build/sanitize" in _native.__file__, "the sanitizer would check nothing"
+if "san.so" in os.getenv("LD_PRELOAD", ""):
+    assert "/prefix/" in _native.__file__, "the sanitizer would check nothing"
 
 
 @pytest.fixture
