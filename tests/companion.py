@@ -18,7 +18,7 @@ from gnuradio import gr
 STOCK_EXAMPLES = Path(gr.prefix()) / "share/gnuradio/examples/digital/ofdm"
 
 # Companion runs each block's imports, and does without those that fail. Radios' libraries
-# search the network, so only test_radios.py loads them, where there is none.
+# search the network, so only the stand-in radio loads them, where there is none.
 for _radio in "iio", "soapy", "uhd":
     sys.modules[f"gnuradio.{_radio}"] = None
 

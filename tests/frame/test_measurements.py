@@ -63,18 +63,22 @@ def test_a_sound_cards_clock(rng):
 def test_the_advised_rate_delivers_and_is_near_the_best(
     fault, level, fft_len, snr_db, rng
 ):
+    """Past the top of the ladder, a step is the top rate with 1.7 dB less SNR."""
     f, sent = ladder(fft_len), payloads(rng, 20, 1500)
 
-    def on_air(rate):
-        bursts = [f.modulate(p, rate) for p in sent]
-        return fault(faults.Air.of(bursts, fft_len, snr_db, seed=3), level)
+    def on_air(step):
+        bursts = [f.modulate(p, min(step, 12)) for p in sent]
+        less_db = 1.7 * max(0, step - 12)
+        return fault(faults.Air.of(bursts, fft_len, snr_db - less_db, seed=3), level)
 
-    def delivers(rate):
-        return len(set(received(f, on_air(rate))) & set(sent)) >= 18
+    def delivers(step):
+        return len(set(received(f, on_air(step))) & set(sent)) >= 18
 
     advice = advice_of(f, f.demodulate(on_air(2)))
     assert delivers(advice)
     assert not any(map(delivers, range(advice + 3, 13)))
+    if 10 <= advice < 12:
+        assert not delivers(advice + 4)
 
 
 @pytest.mark.parametrize(

@@ -20,13 +20,15 @@ def everything(f, samples, piece, **settings):
     pieces = np.split(samples, range(piece, len(samples), piece))
     found = [p for each in pieces for p in receiver.push(each)] + receiver.flush()
     counts = receiver.frames_seen(), receiver.crc_failures(), receiver.retries_skipped()
-    return [(*p[:5], p[5].tobytes(), *p[6:]) for p in found], counts
+    return [(*p[:5], p[5].tobytes(), *p[6:]) for p in found], counts, receiver.adopted()
 
 
-def assert_same(f, samples, effort=1):
+def assert_same(f, samples, effort=1, least_adopted=1):
     for piece, threads in (len(samples), 2), (50_000, 3):
-        alone = everything(f, samples, piece, effort=effort)
-        assert everything(f, samples, piece, effort=effort, threads=threads) == alone
+        *alone, none = everything(f, samples, piece, effort=effort)
+        *helped, adopted = everything(f, samples, piece, effort=effort, threads=threads)
+        assert helped == alone
+        assert none == 0 and adopted >= least_adopted
     return [p[0] for p in alone[0]]
 
 
@@ -42,7 +44,8 @@ def mixed(rng, fft_len, count):
 @pytest.mark.parametrize("fft_len", [64, 1024])
 def test_frames_of_every_rate_and_size(fft_len, rng):
     sent, x = mixed(rng, fft_len, 100)
-    assert assert_same(ladder(fft_len), channel(rng, x, 28, 0.3, fft_len=fft_len)) == sent
+    y = channel(rng, x, 28, 0.3, fft_len=fft_len)
+    assert assert_same(ladder(fft_len), y, least_adopted=15) == sent
 
 
 @pytest.mark.parametrize("effort", [0, 1, math.inf])
@@ -63,13 +66,15 @@ def test_frames_at_their_threshold(effort, rng):
     ],
 )
 def test_faults(fault, level):
-    assert len(assert_same(ladder(64), on_air(fault, level, 8, 64, 40)[1])) >= 30
+    """While the front end cleans the samples, the other threads rest."""
+    y = on_air(fault, level, 8, 64, 40)[1]
+    assert len(assert_same(ladder(64), y, least_adopted=0)) >= 30
 
 
 def test_frames_that_overlap_and_wild_samples():
     samples = Input(4, 0, kept=3000, gap=-0.1).samples()[:300_000]
     samples[::9973] = np.nan
-    assert assert_same(ladder(64), samples)
+    assert assert_same(ladder(64), samples, least_adopted=0)
 
 
 def test_the_block(rng):

@@ -12,15 +12,10 @@ import companion
 import numpy as np
 import pytest
 import shell
-import test_radios
 import yaml
 from gnuradio.ofdm_im import adaptive_format
 
 EXAMPLES = sorted((shell.ROOT / "examples").glob("*.grc"))
-
-# The stand-in radio's fixtures
-attach, data = test_radios.attach, test_radios.data
-only_standin = test_radios.only_standin
 
 
 @pytest.fixture(autouse=True)
@@ -200,10 +195,12 @@ def test_the_tunnel_takes_a_frames_time_even_after_a_pause(compiled):
 def test_the_tunnel_ends_in_order_under_traffic(compiled):
     then = """
 $ping -W 20
-ip netns exec end1 ping -q -i 0.002 192.0.2.2 &
-sleep 0.5; kill $tunnel; wait $tunnel; echo status $?
+ip netns exec end1 ping -i 0.002 192.0.2.2 >flood &
+for _ in $(seq 300); do (($(grep -c 'bytes from' flood) >= 50)) && break; sleep 0.1; done
+kill $tunnel; wait $tunnel; echo status $?
 """
     assert "status 0" in through_the_tunnel(compiled, [], then)
+    assert Path("flood").read_text().count("bytes from") >= 50
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""tx and rx on two channels of the stand-in device, in test_radios.py's isolation."""
+"""tx and rx on two channels of the stand-in device."""
 
 import numpy as np
 import pytest
 from gnuradio.ofdm_im._cli import main
-from test_radios import attach, data, only_standin, radio  # noqa: F401
 
-# ruff: noqa: F811
 GAINS = np.array([[1, 0.6j], [0.5, -0.9j]])
 
 

@@ -1,9 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The radio paths: real gr-soapy, gr-uhd and libuhd, on a stand-in device.
-
-No real driver is loaded. libuhd's finders broadcast, so every process here runs in a new
-network namespace, where no interface is up.
-"""
+"""The radio paths: real gr-soapy, gr-uhd and libuhd, on the stand-in device."""
 
 import functools
 import signal
@@ -19,100 +15,10 @@ import pytest
 import shell
 from gnuradio.ofdm_im._cli import main
 from shell import NO_NETWORK
+from standin.radio import COMMAND, KINDS
 from terminal import Terminal
 
-COMMAND = Path(sys.executable).with_name("ofdm-im")
 LIME, HACKRF = "queue=4194304", f"buffer=131072,queue={19 * 131072}"
-KINDS = ["usrp", "soapy"]
-
-
-@pytest.fixture(scope="session")
-def only_standin(tmp_path_factory):
-    """SoapySDR finds the system's drivers under its root, so that is an empty folder."""
-    plugins = tmp_path_factory.mktemp("plugins")
-    source = Path(__file__).parent / "standin/soapy_driver.cc"
-    flags = "-std=c++17 -shared -fPIC -pthread -Wall -Wextra -Werror".split()  # noqa: SIM905
-    shell.run("g++", *flags, source, "-lSoapySDR", "-o", plugins / "standin.so")
-    bridges = list(Path("/usr/lib").glob("*/uhd/modules/libsoapySupport.so"))
-    assert bridges, "install uhd-soapysdr"
-    assert shell.run(*NO_NETWORK, "cat", "/proc/net/route").stdout.count("\n") <= 1
-    return {
-        "SOAPY_SDR_PLUGIN_PATH": plugins,
-        "SOAPY_SDR_ROOT": tmp_path_factory.mktemp("root"),
-        "UHD_MODULE_PATH": bridges[0],
-    }
-
-
-class Radio:
-    """A stand-in with these ``settings``, and a folder in which its commands run."""
-
-    def __init__(self, kind, settings, folder, env):
-        self.kind, self.folder, self.air = kind, folder, folder / "air"
-        self.env = {**env, "STANDIN_AIR": self.air, "STANDIN": settings}
-        self.env |= {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": folder}
-        self.air.touch()
-        device = "--uhd=type=soapy," if kind == "usrp" else "--soapy="
-        self.flags = [f"{device}driver=standin", "--freq-hz=915M", "--gain-db=10"]
-
-    def start(self, *command):
-        return shell.start(*NO_NETWORK, *command, env=self.env, cwd=self.folder)
-
-    def python(self, script):
-        env = {**self.env, "PYTHONPATH": shell.ROOT / "tests"}
-        return shell.run(*NO_NETWORK, sys.executable, "-c", script, env=env)
-
-    def command(self, line, status=0):
-        name, *rest = line.split()
-        command = *NO_NETWORK, COMMAND, name, *self.flags, *rest
-        return shell.run(*command, env=self.env, cwd=self.folder, status=status)
-
-    def example(self, script, *flags):
-        device = "--args=type=soapy," if self.kind == "usrp" else "--"
-        return self.start(sys.executable, script, f"{device}driver=standin", *flags)
-
-    def example_until(self, script, file):
-        """Runs it until it ends or ``file`` is there, and returns what it said."""
-        with self.example(script) as process:
-            try:
-                flow.wait_for(lambda: process.poll() is not None or file.exists())
-            finally:
-                process.terminate()
-            return process.communicate(timeout=60)
-
-    def told(self, what):
-        lines = map(str.split, Path(f"{self.air}.log").read_text().splitlines())
-        return [float(value) for name, value in lines if name == what]
-
-    def samples(self):
-        return np.fromfile(self.air, np.complex64)
-
-    def packets(self):
-        return air.DEFAULT.demodulate(self.samples())
-
-
-@pytest.fixture
-def data(rng):
-    return rng.bytes(100_000)
-
-
-@pytest.fixture
-def attach(tmp_path_factory, only_standin, data):
-    """Makes a radio, whose folder has ``data`` in the file "sent"."""
-    made = []
-
-    def make(kind, settings=""):
-        made.append(Radio(kind, settings, tmp_path_factory.mktemp(kind), only_standin))
-        (made[-1].folder / "sent").write_bytes(data)
-        return made[-1]
-
-    yield make
-    for radio in made:
-        radio.air.unlink(missing_ok=True)
-
-
-@pytest.fixture(params=KINDS)
-def radio(request, attach):
-    return attach(request.param)
 
 
 def put_file_on_air(radio):
