@@ -20,6 +20,8 @@ from rate_faults import THRESHOLDS_DB
 LADDER = ofdm_im.adaptive_format()
 #: Its headers name the ladder's rates, and its payloads are others.
 STRANGER = ofdm_im.adaptive_format(rates=LADDER.rates[::-1])
+#: Its receiver is the fastest on good frames, so it has the least time to spend.
+UNCODED = ofdm_im.frame_format(ofdm_im.scheme(48, 24))
 SAMPLES = 1 << 20
 #: What the receiver block reads in one call, at most.
 CALL = 1 << 15
@@ -43,6 +45,8 @@ class Input:
     drift: float = 0
     stranger: bool = False
     antennas: int = 1
+    #: Both ends have UNCODED in place of the ladder, and the rate sets only the noise.
+    uncoded: bool = False
     #: Over the frames, of wideband noise that all antennas share.
     jammer_db: float = -99
 
@@ -76,13 +80,18 @@ class Input:
             x += np.exp(1j * np.cumsum(steps))
         return x if self.antennas > 1 else x[0]
 
+    def receiver(self, effort: float = 1) -> _native.deframer:
+        f = UNCODED if self.uncoded else LADDER
+        return _native.deframer(f, effort=effort, rx_antennas=self.antennas)
+
     def _frame(self, random: np.random.Generator) -> Samples:
         size, rate = self.size, self.rate
         if size <= 0:
             size = int(random.integers(1, 100 if size else 4092))
             rate = max(0, rate - int(random.integers(3)))
-        f = STRANGER if self.stranger else LADDER
-        frame: Samples = f.modulate(random.bytes(size), rate)[: self.kept]
+        f, payload = STRANGER if self.stranger else LADDER, random.bytes(size)
+        whole = UNCODED.modulate(payload) if self.uncoded else f.modulate(payload, rate)
+        frame: Samples = whole[: self.kept]
         if self.drift:
             frame *= np.exp(1j * np.pi * self.drift / 5120 * np.arange(len(frame)) ** 2)
         return frame
@@ -90,9 +99,9 @@ class Input:
 
 CHOICES: dict[str, list[Any]] = {
     "rate": [0, 2, 4, 8, 10, 12, 13],
-    "size": [1, 30, 200, 1500, 4091, 0, -1],
+    "size": [1, 30, 120, 200, 1500, 4091, 0, -1],
     "margin_db": [-6, -3, -2, -1, -0.5, 0, 2, 14],
-    "kept": [160, 240, 400, 480, 1000, SAMPLES],
+    "kept": [160, 240, 310, 400, 480, 1000, SAMPLES],
     "gap": [-0.5, 0, 100],
     "tones": [0, 1, 8],
     "tone_db": [-25, -12, 0, 20],
@@ -107,18 +116,16 @@ STARTS = [
     Input(12, margin_db=-4, tones=1),
     Input(0, 100, kept=480),
     Input(0, 1, -2, gap=0),
+    Input(13, 120, kept=310, gap=60, tones=1, uncoded=True),
+    Input(13, 30, -3, uncoded=True),
 ]
 
 
-def call_times(samples: Samples, effort: float = 1) -> list[float]:
-    samples = np.atleast_2d(samples)
-    deframer, times = (
-        _native.deframer(LADDER, effort=effort, rx_antennas=len(samples)),
-        [],
-    )
-    for piece in map(np.copy, np.split(samples, SAMPLES // CALL, axis=1)):
+def call_times(receiver: _native.deframer, samples: Samples) -> list[float]:
+    times = []
+    for piece in map(np.copy, np.split(np.atleast_2d(samples), SAMPLES // CALL, axis=1)):
         start = time.thread_time()
-        deframer.push(piece)
+        receiver.push(piece)
         times.append(time.thread_time() - start)
     return times
 
@@ -126,15 +133,17 @@ def call_times(samples: Samples, effort: float = 1) -> list[float]:
 class Scale:
     """Times an input in turns with good frames, as the machine's speed wanders."""
 
-    def __init__(self, antennas: int) -> None:
-        self._good = Input(antennas=antennas).samples()
+    def __init__(self, like: Input) -> None:
+        self._like = like
+        self._good = Input(antennas=like.antennas, uncoded=like.uncoded).samples()
 
     def good_s(self) -> float:
-        return sum(call_times(self._good))
+        return sum(call_times(self._like.receiver(), self._good))
 
     def slowness(self, samples: Samples, turns: int = 1, effort: float = 1) -> float:
         return statistics.median(
-            sum(call_times(samples, effort)) / self.good_s() for _ in range(turns)
+            sum(call_times(self._like.receiver(effort), samples)) / self.good_s()
+            for _ in range(turns)
         )
 
 
@@ -155,26 +164,27 @@ def climb(scale: Scale, start: Input) -> Input:
     return best
 
 
-def search(antennas: int, starts: list[Input]) -> None:
-    scale = Scale(antennas)
+def search(start: Input) -> None:
+    scale = Scale(start)
     good = SAMPLES / statistics.median(scale.good_s() for _ in range(9)) / 1e6
-    print(f"Good uncoded frames on {antennas}: {good:.0f} MS/s. Slowest from each start:")
-    print("   MS/s  slower  with no budget  longest call  (targets: 8x, 20 ms)")
-    for start in starts:
-        slowest = climb(scale, dataclasses.replace(start, antennas=antennas))
-        samples = slowest.samples()
-        slowness = scale.slowness(samples, 9)
-        unlimited = scale.slowness(samples, effort=math.inf)
-        call_ms = 1e3 * np.min([call_times(samples) for _ in range(5)], axis=0).max()
-        print(
-            f"{good / slowness:7.1f} {slowness:6.1f}x {unlimited:14.0f}x",
-            f"{call_ms:10.1f} ms",
-            verdict(slowness <= 8 and call_ms <= 20),
-            slowest,
-            flush=True,
-        )
+    slowest = climb(scale, start)
+    samples = slowest.samples()
+    slowness = scale.slowness(samples, 9)
+    unlimited = scale.slowness(samples, effort=math.inf)
+    receivers = [start.receiver() for _ in range(5)]
+    call_ms = 1e3 * np.min([call_times(r, samples) for r in receivers], axis=0).max()
+    print(
+        f"{good:9.0f} {good / slowness:8.1f} {slowness:6.1f}x",
+        f"{receivers[0].work() / SAMPLES:7.1f}x {unlimited:14.0f}x {call_ms:10.1f} ms",
+        verdict(slowness <= 8 and call_ms <= 20),
+        slowest,
+        flush=True,
+    )
 
 
 def main() -> None:
-    search(1, STARTS)
-    search(2, STARTS)
+    print("The slowest input from each start, beside good uncoded frames (8x, 20 ms)")
+    print("good MS/s  slowest  slower  counted  with no budget  longest call")
+    for antennas in 1, 2:
+        for start in STARTS:
+            search(dataclasses.replace(start, antennas=antennas))

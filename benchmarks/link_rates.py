@@ -76,7 +76,7 @@ def both_formats() -> None:
     frames = on_air(np.array([f.modulate(payload) for payload in payloads(1000)]))
 
     def rate(samples: Samples, also: Any) -> float:
-        deframer, start = _native.deframer(f, also), time.perf_counter()
+        deframer, start = _native.deframer(f, also=also), time.perf_counter()
         deframer.push(samples)
         return len(samples) / (time.perf_counter() - start) / 1e6
 

@@ -25,11 +25,8 @@ public:
     //! For what all kinds share. It is coded if any is, and none has a longer header.
     const std::shared_ptr<const frame_layout>& common() const { return d_common; }
 
-    //! The kind with the shortest header.
-    const frame_layout& briefest() const { return *d_kinds.back().layout; }
-
     //! A sender has one frame_format, or one antenna.
-    int tx_antennas() const { return briefest().senders.antennas; }
+    int tx_antennas() const { return d_kinds.back().layout->senders.antennas; }
     //! Throws unless so many can read every kind.
     void require_rx_antennas(int count) const;
 

@@ -18,25 +18,29 @@ int checked_antennas(const frame_catalog& kinds, int rx_antennas)
 deframer::deframer(frame_catalog kinds, const receiver_settings& settings)
     : d_layout(kinds.common()), d_antennas(checked_antennas(kinds, settings.rx_antennas)),
       d_front(d_layout->carriers, d_antennas),
-      d_budget(settings, d_layout->fft_len, d_front.memory()),
-      d_queue(std::move(kinds), settings, d_front, d_budget, d_plan, d_log, d_order),
+      d_budget(settings, *d_layout, d_front.memory()), d_log(d_antennas),
+      d_queue(std::move(kinds), settings, d_front, d_budget, d_plan, d_log),
       d_search(*d_layout, d_antennas, d_front, d_queue, d_plan),
-      d_second(*d_layout, d_front, d_search, d_queue, d_budget, d_plan, d_log, d_order)
+      d_second(*d_layout, d_front, d_search, d_queue, d_budget, d_plan, d_log)
 {
     restart(0);
 }
 
 void deframer::restart(std::int64_t position)
 {
-    d_log.withdraw_from(INT64_MAX);
-    d_log.settle_before(INT64_MAX);
-    d_order.restart();
+    d_log.restart();
     // Silence before the stream lets a frame start at its first sample.
     const int early = d_layout->fft_len / 2;
     d_front.restart(position, early + d_search.history());
     d_search.restart(position - early);
     d_second.restart(position);
     d_budget.restart(position);
+}
+
+void deframer::keep_reports(bool reports, bool carriers)
+{
+    d_log.keep_reports(reports || carriers);
+    d_queue.reader().report(reports || carriers, carriers);
 }
 
 void deframer::push(const gr_complex* samples, size_t count)
@@ -49,8 +53,7 @@ void deframer::push(const gr_complex* samples, size_t count)
 
 void deframer::push(const per_antenna<const gr_complex*>& samples, size_t count)
 {
-    const work_budget::scope charged(d_budget);
-    d_queue.reader().keep_carriers(d_queue.equalized || d_log.keeps_reports());
+    d_budget.start_counting();
     for (size_t first = 0; first < count; first += scouts::longest_round) {
         const size_t size = std::min(count - first, scouts::longest_round);
         antenna_views views;
@@ -64,6 +67,7 @@ void deframer::push(const per_antenna<const gr_complex*>& samples, size_t count)
                                   d_queue.reader().get_habits());
         take(views, size);
     }
+    d_budget.credit();
 }
 
 void deframer::take(const antenna_views& samples, size_t count)
@@ -77,29 +81,56 @@ void deframer::take(const antenna_views& samples, size_t count)
         d_front.push(samples, size);
         count -= size;
         d_search.run();
-        d_order.release_before(first_undecided());
+        d_log.release_before(first_undecided());
         if (d_front.raw_end() == d_second.period_end()) {
             d_second.end_period(false);
-            d_order.release_before(first_undecided());
+            d_log.release_before(first_undecided());
         }
     }
 }
 
-void deframer::flush()
+//! As if silence followed. Returns the position of that.
+std::int64_t deframer::search_to_the_end()
 {
-    const work_budget::scope charged(d_budget);
-    const std::int64_t true_end = d_front.raw_end();
+    const std::int64_t end = d_front.raw_end();
     d_front.finish(d_search.lookahead() + d_layout->symbol_len);
     d_search.run();
-    d_second.end_period(true);
-    d_queue.give_up_before(INT64_MAX);
-    restart(true_end);
+    return end;
 }
 
-void deframer::release_packets()
+void deframer::flush()
 {
-    d_order.release_before(INT64_MAX);
-    d_queue.give_up_before(d_order.last_released());
+    d_budget.start_counting();
+    const std::int64_t end = search_to_the_end();
+    d_second.end_period(true);
+    d_queue.give_up_before(INT64_MAX);
+    d_budget.credit();
+    restart(end);
+}
+
+// A stream that pauses leaves time to spare, so this costs no credit and no planned
+// survey.
+void deframer::pause()
+{
+    const work_budget budget = d_budget;
+    const survey_plan plan = d_plan;
+    const std::int64_t earliest = oldest() + d_search.history(),
+                       searched = d_search.position();
+    d_budget.start_counting();
+    const std::int64_t end = search_to_the_end();
+    const bool surveyed = d_plan.trouble() && d_second.survey();
+
+    // What the silence has spoilt is searched again when the stream goes on.
+    const std::int64_t cut = d_log.first_cut_by(end, d_search.lookahead()).value_or(end);
+    d_queue.give_up_before(cut);
+    d_log.settle_before(cut);
+    d_front.resume();
+    d_second.rewind(std::max(
+        earliest, std::min(searched, cut - d_layout->symbol_len - d_search.history())));
+    d_plan = plan;
+    if (surveyed)
+        d_plan.forget_trouble();
+    d_budget = budget;
 }
 
 std::int64_t deframer::oldest() const

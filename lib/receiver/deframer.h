@@ -38,17 +38,16 @@ public:
     //! Ends the stream. Another may follow, and its positions carry on.
     void flush();
 
-    //! Whether a packet waits for an earlier one.
-    bool holds_packets() const { return d_order.holds_any(); }
-
-    //! For a stream that has paused: lets those packets go, and gives up the earlier
-    //! ones.
-    void release_packets();
+    //! For a stream that has paused: gives all that flush() would, but waits for the rest
+    //! of a frame that has not ended, unless a later packet has come.
+    void pause();
+    //! Whether the samples so far end inside a frame.
+    bool is_in_frame() const { return d_queue.waits_past(d_front.raw_end()); }
 
     //! Releases all packets, drops all samples, and gives the next one this position.
     void restart(std::int64_t position);
 
-    std::vector<packet> take_packets() { return d_order.take(); }
+    std::vector<packet> take_packets() { return d_log.take_packets(); }
     //! A failure counts until a second search mends it.
     counters counts() const { return d_log.counts(); }
     std::uint64_t retries_skipped() const { return d_budget.retries_skipped(); }
@@ -61,12 +60,13 @@ public:
     //! No packet still to come starts before this position.
     std::int64_t oldest() const;
 
-    //! From now on, appends each frame's equalised data carriers to \p out, if not null.
-    void set_equalized(std::vector<gr_complex>* out) { d_queue.equalized = out; }
+    //! Whether log() keeps a report of every frame, and with it the frame's \p carriers.
+    void keep_reports(bool reports, bool carriers);
 
 private:
     deframer(frame_catalog kinds, const receiver_settings& settings);
     std::int64_t first_undecided() const;
+    std::int64_t search_to_the_end();
     void take(const antenna_views& samples, size_t count);
 
     const std::shared_ptr<const frame_layout> d_layout;
@@ -75,7 +75,6 @@ private:
     work_budget d_budget;
     survey_plan d_plan;
     frame_log d_log;
-    packet_order d_order;
     frame_queue d_queue;
     frame_search d_search;
     second_search d_second;

@@ -37,11 +37,13 @@ constexpr double chance_rise_db = 3;
 //! With so many pilots so far above the noise, a symbol of another frame looks damaged.
 constexpr size_t telling_pilots = 4;
 constexpr double telling_snr_db = 10;
+//! The search finds no frame that is this far below another.
+constexpr double drowning_db = 6;
 
-// The noise of the sync words in one view over that in the other. Cleaning must lower it
-// by more than a notch lowers white noise, and a view that is far worse is not worth a
+// The noise of the sync words in one view over that in the other. A notch must lower it
+// by more than it lowers white noise, and a view that is far worse is not worth a
 // try.
-constexpr float least_cleaning_gain = 1.5f, far_worse = 4;
+constexpr float least_notch_gain = 1.5f, far_worse = 4;
 
 } // namespace
 
@@ -56,14 +58,17 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
 {
     for (tuning& each : found.coarse)
         each.faults.image = d_images[each.input];
+    frame.position = found.position;
     frame.better = { false, measure(stream.cleaned, found, true) };
     if (stream.raw && can_retry_header())
-        compare_raw(*stream.raw, found, frame);
+        compare_raw(stream, found, frame);
 
-    const int lookahead = found.mix.lookahead();
-    frame.end =
-        d_reader.window_end(frame.better.start, d_layout.header_symbols) + lookahead;
+    const auto end_after = [&](int symbols) {
+        return d_reader.window_end(frame.better.start, symbols) +
+               frame.better.start.mix.lookahead();
+    };
     const auto try_header = [&] {
+        frame.end = end_after(d_layout.header_symbols);
         located_frame source = frame.locate(stream, std::move(frame.better));
         const auto header = read_header(source);
         if (header && d_frames++ % image_check_period == 0)
@@ -72,12 +77,16 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
         return header;
     };
     auto header = try_header();
-    if (!header && frame.worse && can_retry_header()) {
-        std::swap(frame.better, *frame.worse);
-        header = try_header();
-    }
+    for (int a = 0;
+         !header && found.coarse.size() > 1 && a < d_antennas && can_retry_header(2);
+         ++a)
+        if (auto start = d_reader.measure_alone(stream.cleaned, a, found.trigger)) {
+            frame.better = { false, std::move(*start) };
+            frame.worse.reset();
+            header = try_header();
+        }
     frame.header_snr_db = plain_snr_db(d_layout, d_pass);
-    if (d_pass.keeps_carriers) // else a later pass will, or nobody asks
+    if (d_reports_failures) // else a later pass will, or nobody asks
         note_measurements(
             d_layout, d_antennas, frame.better.start, d_pass, frame.contents);
     if (!header)
@@ -86,9 +95,7 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
     const frame_layout& kind = kind_of(*header);
     frame.header = *header;
     frame.coded = kind.coded;
-    frame.end =
-        d_reader.window_end(frame.better.start, kind.symbols(header->body_bytes)) +
-        lookahead;
+    frame.end = end_after(kind.symbols(header->body_bytes));
     frame.contents.number = header->number;
     frame.contents.rate = kind.rate;
     return true;
@@ -116,10 +123,11 @@ demodulator::measure(const antenna_views& samples, const sighting& found, bool w
 }
 
 // What looked like another signal may have gone, or be the frames' own, as pilots are.
-void demodulator::compare_raw(const antenna_views& raw,
+void demodulator::compare_raw(const stream_views& stream,
                               sighting found,
                               pending_frame& frame)
 {
+    const antenna_views& raw = *stream.raw;
     const int length = d_layout.symbol_len + d_layout.fft_len;
     for (tuning& each : found.coarse)
         each.power = total_energy(raw[each.input].at(each.origin), length) / length *
@@ -137,7 +145,7 @@ void demodulator::compare_raw(const antenna_views& raw,
     frame.worse = { true,
                     weighed || cleaned.mix.cancels ? std::move(start)
                                                    : measure(raw, found, true) };
-    if (excess < least_cleaning_gain)
+    if (excess < (stream.notched ? least_notch_gain : 1))
         std::swap(frame.better, *frame.worse);
     if (excess * far_worse < 1)
         frame.worse.reset();
@@ -145,24 +153,10 @@ void demodulator::compare_raw(const antenna_views& raw,
 
 std::optional<header_fields> demodulator::read_header(located_frame& frame)
 {
-    const frame_layout& briefest = d_reader.kinds().briefest();
-    if (briefest.header_symbols == d_layout.header_symbols)
-        return read_header(frame, d_layout);
-    // The payload behind a short header misleads the repairs of a long one.
-    const preamble unrepaired = frame.start;
-    if (const auto header = read_header(frame, d_layout))
-        return header;
-    frame.start = unrepaired;
-    return can_retry_header() ? read_header(frame, briefest) : std::nullopt;
-}
-
-std::optional<header_fields> demodulator::read_header(located_frame& frame,
-                                                      const frame_layout& kind)
-{
     for (int round = 0;; ++round) {
         std::optional<header_fields> header;
         d_header_work =
-            work::of([&] { header = d_reader.read_header(frame, kind, d_pass); });
+            work::of([&] { header = d_reader.read_header(frame, d_layout, d_pass); });
         if (header || round == repair_rounds || !can_retry_header(2) ||
             !d_reader.repair(frame, d_pass, d_budget.credit() - d_header_work))
             return header;
@@ -194,9 +188,13 @@ void demodulator::first_try(const stream_views& stream,
         (channel.error_ratio() > unsteady_ratio || channel.has_jumped() ||
          (frame.coded && d_pass.within_capacity(frame.header.body_bytes, easy_db)));
     frame.noise_rise_db = d_pass.noise_rise_db();
-    frame.whole = frame.intact && !channel.has_damage() &&
-                  frame.contents.snr_db > telling_snr_db &&
-                  d_layout.carriers.pilots.size() >= telling_pilots;
+    // A code can correct a frame that another one has cut off.
+    const std::vector<double>& snrs_db = frame.contents.antenna_snr_db;
+    const double least_db = *std::min_element(snrs_db.begin(), snrs_db.end());
+    const bool undamaged = !channel.has_damage() && least_db > telling_snr_db &&
+                           d_layout.carriers.pilots.size() >= telling_pilots;
+    frame.hides_none = frame.intact && !frame.better.start.mix.cancels &&
+                       (frame.coded ? undamaged : least_db > drowning_db);
 }
 
 void demodulator::finish(const stream_views& stream, pending_frame& frame)

@@ -19,25 +19,33 @@ public:
 
     //! What a first try depends on, besides the samples.
     struct habits {
-        bool keeps_carriers;
+        bool keeps_carriers, reports_failures;
         alignas(8) std::array<gr_complex, max_rx_antennas> images;
     };
-    habits get_habits() const { return { d_pass.keeps_carriers, d_images }; }
+    habits get_habits() const
+    {
+        return { d_pass.keeps_carriers, d_reports_failures, d_images };
+    }
     void set_habits(habits new_habits)
     {
-        keep_carriers(new_habits.keeps_carriers);
+        report(new_habits.reports_failures, new_habits.keeps_carriers);
         d_images = new_habits.images;
     }
-    void keep_carriers(bool keep) { d_pass.keeps_carriers = keep; }
+    //! Whether frames that fail get their measurements too, and all their carriers.
+    void report(bool failures, bool carriers)
+    {
+        d_reports_failures = failures;
+        d_pass.keeps_carriers = carriers;
+    }
     const frame_catalog& kinds() const { return d_reader.kinds(); }
 
     //! Measures the sync words, and returns whether the header holds.
     bool open(const stream_views& stream, sighting found, pending_frame& frame);
 
-    //! Whether the budget has what the frame's first try is likely to take.
-    bool can_pay_for(const pending_frame& frame)
+    //! What the frame's first try is likely to take.
+    double first_price(const pending_frame& frame)
     {
-        return d_budget.allows(d_retries.first_price(frame));
+        return d_retries.first_price(frame);
     }
 
     //! Its work counts only in finish(). Unless it is \p on_credit it does not ask the
@@ -51,10 +59,8 @@ public:
 private:
     preamble measure(const antenna_views& samples, const sighting& found, bool weighs);
     void check_image(located_frame& frame, const frame_layout& kind);
-    void compare_raw(const antenna_views& raw, sighting found, pending_frame& frame);
+    void compare_raw(const stream_views& stream, sighting found, pending_frame& frame);
     std::optional<header_fields> read_header(located_frame& frame);
-    std::optional<header_fields> read_header(located_frame& frame,
-                                             const frame_layout& kind);
 
     const frame_layout& kind_of(header_fields header) const
     {
@@ -75,6 +81,7 @@ private:
     std::pair<int, int> d_last_size; //!< the last frame's kind and bytes
     double d_header_work = 0;        //!< of the last pass through one
     std::array<gr_complex, max_rx_antennas> d_images{};
+    bool d_reports_failures = false;
     unsigned d_frames = 0; //!< with a good header
 };
 

@@ -2,12 +2,18 @@
 #include "receiver/frame_log.h"
 
 #include <algorithm>
+#include <string_view>
 #include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
 using verdict = frame_report::verdict;
+
+//! An antenna this far below the best one had another signal, or next to none.
+constexpr double unheard_db = 6;
+//! A radio that has lost a buffer of one channel leaves it late by up to so many samples.
+constexpr int longest_lag = 1 << 16;
 
 void count(const frame_report& frame, frame_log::counters& counts)
 {
@@ -26,6 +32,20 @@ void count(const frame_report& frame, frame_log::counters& counts)
 }
 
 } // namespace
+
+unsigned heard_on(const packet& frame)
+{
+    const std::vector<double>& each = frame.antenna_snr_db;
+    const double best = *std::max_element(each.begin(), each.end());
+    unsigned antennas = 0;
+    for (size_t a = 0; a < each.size(); ++a)
+        antennas |= !(each[a] < best - unheard_db) << a;
+    return antennas;
+}
+
+frame_log::frame_log(int rx_antennas) : d_longest_lag(rx_antennas > 1 ? longest_lag : 0)
+{
+}
 
 frame_report& frame_log::add(std::int64_t position, int distance)
 {
@@ -48,14 +68,67 @@ frame_report& frame_log::open_at(std::int64_t position)
         });
 }
 
-bool frame_log::has_intact_near(std::int64_t position, int distance) const
+// An echo, or an antenna that is out of step, brings a frame twice. A sender's own repeat
+// comes after the first has ended, and on the same antennas.
+void frame_log::deliver(std::int64_t position)
 {
+    frame_report& frame = open_at(position);
+    const packet& contents = frame.contents;
+    const std::string_view bytes(reinterpret_cast<const char*>(contents.payload.data()),
+                                 contents.payload.size());
+    const delivery fresh{ position,
+                          position + frame.samples,
+                          contents.number,
+                          std::hash<std::string_view>()(bytes),
+                          heard_on(contents) };
+    while (!d_delivered.empty() && d_delivered[0].end + d_longest_lag < position)
+        d_delivered.pop_front();
+    const auto is_same = [&](const delivery& old) {
+        return old.number == fresh.number && old.hash == fresh.hash &&
+               (2 * std::abs(old.position - position) < frame.samples ||
+                !(old.antennas & fresh.antennas));
+    };
+    if (std::any_of(d_delivered.begin(), d_delivered.end(), is_same)) {
+        d_recent.erase(
+            std::find_if(d_recent.begin(), d_recent.end(), [&](const frame_report& each) {
+                return &each == &frame;
+            }));
+        return;
+    }
+    d_delivered.push_back(fresh);
+    frame.result = verdict::intact;
+    if (d_at_once)
+        give(frame);
+}
+
+void frame_log::give(frame_report& frame)
+{
+    d_packets.push_back(d_keeps || d_at_once ? frame.contents
+                                             : std::move(frame.contents));
+}
+
+bool frame_log::is_past(std::int64_t position, int distance) const
+{
+    if (position - distance <= d_last_final)
+        return true;
     for (auto frame = d_recent.rbegin();
          frame != d_recent.rend() && frame->position >= position - distance;
          ++frame)
         if (frame->result == verdict::intact && frame->position <= position + distance)
             return true;
     return false;
+}
+
+std::optional<std::int64_t> frame_log::first_cut_by(std::int64_t end, int least) const
+{
+    std::optional<std::int64_t> first;
+    for (auto frame = d_recent.rbegin();
+         frame != d_recent.rend() && frame->result != verdict::intact;
+         ++frame)
+        if (frame->result == verdict::open ||
+            frame->position + (frame->samples ? frame->samples : least) > end)
+            first = frame->position;
+    return first;
 }
 
 void frame_log::withdraw_from(std::int64_t position)
@@ -73,11 +146,35 @@ void frame_log::settle_before(std::int64_t position)
     for (; !d_recent.empty() && d_recent.front().position < position &&
            d_recent.front().result != verdict::open;
          d_recent.pop_front()) {
-        count(d_recent.front(), d_settled);
+        frame_report& frame = d_recent.front();
+        d_last_final = frame.position;
+        count(frame, d_settled);
+        if (frame.result == verdict::intact && !d_at_once)
+            give(frame);
         if (d_keeps)
-            d_final.push_back(std::move(d_recent.front()));
+            d_final.push_back(std::move(frame));
     }
 }
+
+void frame_log::release_before(std::int64_t position)
+{
+    const auto last =
+        std::find_if(d_recent.rbegin(), d_recent.rend(), [&](const frame_report& frame) {
+            return frame.position < position && frame.result == verdict::intact;
+        });
+    if (last != d_recent.rend())
+        settle_before(last->position + 1);
+}
+
+void frame_log::restart()
+{
+    withdraw_from(INT64_MAX);
+    settle_before(INT64_MAX);
+    d_last_final = INT64_MIN;
+    d_delivered.clear();
+}
+
+std::vector<packet> frame_log::take_packets() { return std::exchange(d_packets, {}); }
 
 frame_log::counters frame_log::counts() const
 {

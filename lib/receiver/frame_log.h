@@ -3,6 +3,7 @@
 
 #include <gnuradio/ofdm_im/frame_format.h>
 
+#include <array>
 #include <cmath>
 #include <deque>
 
@@ -15,14 +16,31 @@ struct frame_report {
     std::int64_t position;
     verdict result = verdict::open;
     double header_snr_db = 0;
-    int kind = 0; //!< in the frame_catalog, if the header held
-    // The rest is filled in only for a log that keeps its reports.
-    std::int64_t samples = 0;         //!< 0 without a header
-    packet contents;                  //!< with the payload as it was read, if it was
-    std::vector<gr_complex> carriers; //!< equalised, of the payload
+    int kind = 0;             //!< in the frame_catalog, if the header held
+    std::int64_t samples = 0; //!< 0 without a header
+    int bytes = 0;            //!< of the payload, by the header
+    //! With the payload as it was read, if it was. A frame that failed has it only in a
+    //! log that keeps its reports.
+    packet contents;
+    std::vector<gr_complex> carriers; //!< equalised, of the payload, if they are wanted
+
+    const char* result_name() const
+    {
+        return std::array{
+            "open", "bad header", "cut off", "bad CRC", "intact"
+        }[int(result)];
+    }
 };
 
-//! The recent frames, which a second search may judge anew, and counts of all.
+//! A bit for each antenna that had the frame about as well as the best one.
+unsigned heard_on(const packet& frame);
+
+/*!
+ * Takes frames as they are read, and gives each once, in the order of the air.
+ *
+ * A frame is *final* once its packet or a later one has left, or its samples are gone.
+ * Until then, a second search may judge it anew.
+ */
 class OFDM_IM_API frame_log
 {
 public:
@@ -44,32 +62,63 @@ public:
         double last_snr_db = NAN; //!< of the last frame's header
     };
 
+    explicit frame_log(int rx_antennas);
+
     //! It takes the place of one within \p distance whose header failed.
     frame_report& add(std::int64_t position, int distance);
     //! The one that add() gave for this position, while its result is open.
     frame_report& open_at(std::int64_t position);
 
-    bool has_intact_near(std::int64_t position, int distance) const;
+    //! Closes that one as intact, or forgets it if its packet has come already.
+    void deliver(std::int64_t position);
+
+    //! Whether a frame here would be one that is intact or final, or come too late.
+    bool is_past(std::int64_t position, int distance) const;
+    //! The first frame after the last intact one that reaches past \p end. One without
+    //! a header counts as \p least samples long.
+    std::optional<std::int64_t> first_cut_by(std::int64_t end, int least) const;
 
     //! Forgets the frames from \p position on that are not intact, and all open ones.
     void withdraw_from(std::int64_t position);
     //! Makes the frames before \p position final, up to the first open one.
     void settle_before(std::int64_t position);
+    //! The same, but only as far as lets the packets before \p position leave.
+    void release_before(std::int64_t position);
+    //! Makes all final. The positions of the next stream may be any.
+    void restart();
+
+    //! From now on, a packet leaves as soon as it is intact, out of order if need be.
+    void give_at_once() { d_at_once = true; }
+    std::vector<packet> take_packets();
 
     counters counts() const;
     //! Of the frames that are final.
     const counters& settled_counts() const { return d_settled; }
 
     bool keeps_reports() const { return d_keeps; }
-    void keep_reports() { d_keeps = true; }
+    void keep_reports(bool keep) { d_keeps = keep; }
     //! The final ones, by position.
     std::vector<frame_report> take_reports();
 
 private:
+    //! Enough of a packet to know it again.
+    struct delivery {
+        std::int64_t position, end;
+        int number;
+        size_t hash;
+        unsigned antennas; //!< as heard_on() gives them
+    };
+
+    void give(frame_report& frame);
+
+    const int d_longest_lag; //!< between antennas, for which a second copy is known
     std::deque<frame_report> d_recent; //!< by position
+    std::int64_t d_last_final = INT64_MIN;
+    std::deque<delivery> d_delivered;
+    std::vector<packet> d_packets;
     std::vector<frame_report> d_final;
     counters d_settled;
-    bool d_keeps = false;
+    bool d_keeps = false, d_at_once = false;
 };
 
 } // namespace gr::ofdm_im

@@ -4,7 +4,6 @@
 #include "receiver/clean/front_ends.h"
 #include "receiver/clean/survey_plan.h"
 #include "receiver/frame_log.h"
-#include "receiver/packet_order.h"
 #include "receiver/scouts.h"
 
 namespace gr::ofdm_im {
@@ -23,65 +22,69 @@ public:
                 const front_ends& front,
                 work_budget& budget,
                 survey_plan& plan,
-                frame_log& log,
-                packet_order& order);
+                frame_log& log);
 
     demodulator& reader() { return d_demodulator; }
     const frame_catalog& kinds() const { return d_demodulator.kinds(); }
     scouts& helpers() { return d_scouts; }
-    std::vector<gr_complex>* equalized = nullptr;
 
     //! Forgets the waiting frames, for a search that starts again at \p position.
     void restart(std::int64_t position);
 
-    //! Reads the header of a frame that the search has found, when the stream was at \p
-    //! now. Returns false if the frame was known already.
-    bool open(const sighting& found, std::int64_t now);
-    //! Reads the frames that have ended by \p now.
-    void advance(std::int64_t now);
+    struct opening {
+        bool has_header = false; //!< and is not a frame that was known already
+        bool is_unpaid =
+            false; //!< as those of a flood are, that the budget does not cover
+    };
+    //! Reads the header of a frame that the search has found, with the stream at \p now.
+    opening open(const sighting& found, std::int64_t now);
+    //! The end of the waiting frame that ends first, or INT64_MAX.
+    std::int64_t next_end() const;
+    //! Reads that frame.
+    void read_next();
     //! Those that began before \p position count as cut off.
     void give_up_before(std::int64_t position);
 
     //! Takes work that the search has deferred. Inside a frame that turns out to hide no
     //! other it never counts, as that search would not have run had the frame come whole.
     void add_search_work(std::int64_t work) { d_search_work += work; }
-    //! Has the samples up to \p now earn, unless they belong to a waiting frame.
-    void earn_until(std::int64_t now);
+    //! Pays for that with the samples up to \p now, unless a frame waits.
+    void pay_for_search(std::int64_t now);
     //! What the search may spend.
     double credit() { return d_budget.credit() - d_search_work; }
 
     bool empty() const { return d_waiting.empty(); }
     //! Where the earliest waiting frame began, or INT64_MAX.
     std::int64_t first() const;
+    //! Whether the newest waiting frame began under noise that its antennas share.
+    bool cancels() const { return d_waiting.back().better.start.mix.cancels; }
+    bool waits_past(std::int64_t position) const;
     //! The end of the last frame that had a header.
     std::int64_t busy_until() const { return d_busy_until; }
     //! The last symbol of the last intact frame.
     std::int64_t read_until() const { return d_read_until; }
-    //! The same, of the frames that cannot hide another. The search may skip to there.
+    //! The same, of a frame that cannot hide another. The search skips to there.
     std::int64_t skip_until() const { return d_skip_until; }
-    //! Whether the last header cost more than the budget had.
-    bool in_debt() const { return d_in_debt; }
 
 private:
     struct waiting_frame : pending_frame {
         bool alone = true;       //!< no other frame was waiting when it began
         bool overlapped = false; //!< it was not alone, and another has begun inside it
-        bool extended = false;   //!< it has been given a later end
     };
 
     stream_views views() const;
+    void earn_until(std::int64_t now);
     void read_ahead();
     void first_try(waiting_frame& frame);
     bool read(waiting_frame& frame);
     void finish(waiting_frame frame);
-    void close(std::int64_t position, frame_report::verdict result);
+    void fail(std::int64_t position, frame_report::verdict result);
 
     const std::shared_ptr<const frame_layout> d_layout;
     const front_ends& d_front;
     work_budget& d_budget;
     survey_plan& d_plan;
     frame_log& d_log;
-    packet_order& d_order;
     scouts d_scouts;
     demodulator d_demodulator;
 
@@ -89,7 +92,6 @@ private:
     std::optional<std::int64_t> d_last_opened;
     std::int64_t d_busy_until = 0, d_read_until = 0, d_skip_until = 0;
     std::int64_t d_search_work = 0;
-    bool d_in_debt = false;
 };
 
 } // namespace gr::ofdm_im

@@ -47,19 +47,16 @@ frame_reader::frame_reader(frame_catalog kinds, int antennas)
 {
     for (int a = 0; a < antennas; ++a)
         d_readers.emplace_back(d_layout.carriers);
+    if (antennas > 1)
+        d_finder.emplace(d_layout, antennas);
 }
 
-preamble frame_reader::measure_alone(const antenna_views& samples,
-                                     const preamble& joint,
-                                     int input)
+std::optional<preamble> frame_reader::measure_alone(const antenna_views& samples,
+                                                    int input,
+                                                    std::int64_t position)
 {
-    tuning own = joint.find(input)->fine;
-    own.origin += joint.mix.delays[input];
-    own.set_level(samples[input].at(own.origin),
-                  d_layout.symbol_len + d_layout.fft_len,
-                  d_layout.fft_len);
-    own.faults.taper = 0;
-    return measure(samples, { joint.position, { own } }, true);
+    const std::optional<sighting> found = d_finder->find_alone(samples, input, position);
+    return found ? std::optional(measure(samples, *found, true)) : std::nullopt;
 }
 
 std::int64_t frame_reader::window_end(const preamble& start, int symbols) const

@@ -4,6 +4,7 @@
 #include "frame/catalog.h"
 #include "receiver/start_meter.h"
 #include "receiver/symbol_walk.h"
+#include "receiver/sync/frame_finder.h"
 
 namespace gr::ofdm_im {
 
@@ -21,9 +22,9 @@ public:
         return d_meter.measure(d_readers, samples, frame, weighs);
     }
 
-    //! Measures one \p input of \p joint anew, as if there were no other.
-    preamble
-    measure_alone(const antenna_views& samples, const preamble& joint, int input);
+    //! The same, for what frame_finder::find_alone() finds.
+    std::optional<preamble>
+    measure_alone(const antenna_views& samples, int input, std::int64_t position);
 
     //! Where the FFT window ends after the sync words and \p symbols more symbols.
     std::int64_t window_end(const preamble& start, int symbols) const;
@@ -61,6 +62,7 @@ private:
     const frame_layout& d_layout; //!< for what all kinds share
     symbol_readers d_readers;
     start_meter d_meter;
+    std::optional<frame_finder> d_finder; //!< with several antennas
 };
 
 } // namespace gr::ofdm_im

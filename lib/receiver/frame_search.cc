@@ -20,15 +20,15 @@ frame_search::frame_search(const frame_layout& layout,
                            const front_ends& front,
                            frame_queue& queue,
                            survey_plan& plan)
-    : d_layout(layout), d_antennas(antennas), d_front(front), d_queue(queue),
-      d_plan(plan), d_finder(layout, antennas), d_history(d_finder.history()),
+    : d_layout(layout), d_front(front), d_queue(queue), d_plan(plan),
+      d_finder(layout, antennas), d_history(d_finder.history()),
       d_lookahead(d_finder.lookahead())
 {
 }
 
 void frame_search::restart(std::int64_t position)
 {
-    d_position = d_searched_beside = d_deaf_until = position;
+    d_position = d_last_event = d_searched_beside = d_deaf_until = position;
     d_unpaid_at = INT64_MIN;
     d_queue.restart(position);
 }
@@ -42,51 +42,71 @@ void frame_search::rewind(std::int64_t position)
 void frame_search::run()
 {
     const int step = d_finder.step();
-    for (std::int64_t spare;
-         (spare = d_front.cleaned_end() - d_lookahead - d_position) >= 0;) {
-        // Frames tend to follow one another, so the scans start short after each.
-        const std::int64_t length =
-            std::clamp<std::int64_t>(2 * (d_position - d_queue.busy_until()),
-                                     6 * d_layout.fft_len,
-                                     longest_scan + 6 * d_layout.fft_len);
-        const int places =
-            std::min(spare, d_queue.empty() ? length : longest_scan) / step + 1;
-        const std::int64_t first = std::exchange(d_position, d_position + places * step);
-        std::vector<trigger> triggers;
-        // Every sample is scanned, and the budget leaves room for that.
-        work::deferred([&] {
-            triggers =
-                d_finder.scan(d_front.cleaned(), first, places, d_queue.read_until());
-        });
-        for (const trigger& candidate : triggers) {
-            d_queue.advance(candidate.position + d_lookahead);
-            if (candidate.position <
-                    (candidate.strong ? d_queue.skip_until() : d_queue.read_until()) ||
-                candidate.position < d_deaf_until)
-                continue;
-            follow(candidate);
+    for (;;) {
+        if (d_queue.skip_until() >= d_position + step) {
+            d_position += (d_queue.skip_until() - d_position) / step * step;
+            d_last_event = d_position;
         }
-        d_position +=
-            std::max<std::int64_t>(0, d_queue.skip_until() - d_position) / step * step;
+        // A scan stops short of the next frame's end, so the queue stays as it is
+        // meanwhile.
+        const std::int64_t last =
+            std::min(d_front.cleaned_end(), d_queue.next_end() - 1) - d_lookahead;
+        if (last >= d_position)
+            scan(last);
+        else if (d_queue.next_end() > d_front.cleaned_end())
+            return;
+        else
+            d_queue.read_next();
     }
-    d_queue.advance(d_front.cleaned_end());
 }
 
-void frame_search::follow(const trigger& candidate)
+//! Goes on to \p last, or to the next frame, but no further than the cache holds.
+void frame_search::scan(std::int64_t last)
 {
-    const bool in_the_open = candidate.position >= d_queue.read_until();
+    // Frames tend to follow one another, so the scans start short after each.
+    const int step = d_finder.step(), shortest = 6 * d_layout.fft_len;
+    const std::int64_t length = std::clamp<std::int64_t>(
+        2 * (d_position - d_last_event), shortest, longest_scan + shortest);
+    const int places = std::min(last - d_position, length) / step + 1;
+    // What the antennas have in common inside a frame is that frame, unless it says
+    // otherwise.
+    const bool nulls = d_queue.empty() || d_queue.cancels();
+    std::vector<trigger> triggers;
+    // Every sample is scanned, and the budget leaves room for that.
+    work::deferred(
+        [&] { triggers = d_finder.scan(d_front.cleaned(), d_position, places, nulls); });
+    d_position += places * step;
+    for (const trigger& candidate : triggers)
+        if (candidate.position >= std::max(d_queue.skip_until(), d_deaf_until) &&
+            follow(candidate)) {
+            d_position = d_last_event = candidate.position + step;
+            return;
+        }
+}
+
+//! Returns whether that gave a new frame with a header.
+bool frame_search::follow(const trigger& candidate)
+{
+    const bool in_the_open =
+        d_queue.empty() && candidate.position >= d_queue.read_until();
     std::optional<sighting> found;
     d_queue.add_search_work(work::deferred([&] {
-        const auto outcome = d_finder.test(d_front.cleaned(), candidate, d_queue.empty());
-        if (outcome.narrow_signal && in_the_open && d_queue.empty())
+        const auto outcome = d_finder.test(d_front.cleaned(), candidate, in_the_open);
+        if (outcome.narrow_signal && in_the_open)
             found = search_beside(*outcome.narrow_signal, candidate.position);
         if (!found)
             found = outcome.frame;
     }));
-    if (found && d_queue.open(*found, candidate.position + d_lookahead))
+    if (!found) {
+        if (candidate.strong && candidate.position > d_queue.busy_until())
+            d_plan.note_trouble(candidate.position);
+        return false;
+    }
+    const frame_queue::opening result =
+        d_queue.open(*found, candidate.position + d_lookahead);
+    if (result.is_unpaid)
         skip_flood(candidate.position);
-    else if (!found && candidate.strong && candidate.position > d_queue.busy_until())
-        d_plan.note_trouble(candidate.position);
+    return result.has_header;
 }
 
 // A narrow signal triggers every symbol or so, and skews or hides a frame's own trigger.
@@ -107,11 +127,9 @@ std::optional<sighting> frame_search::search_beside(double narrow_signal,
     return d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places);
 }
 
-// Each antenna pays for a flood of sync words, which would cost more than any frames.
+// A flood of sync words costs more than any frames do.
 void frame_search::skip_flood(std::int64_t position)
 {
-    if (d_antennas == 1 || !d_queue.in_debt())
-        return;
     if (position < d_unpaid_at + 2 * d_lookahead)
         d_deaf_until = position + 2 * d_lookahead;
     d_unpaid_at = std::max(position, d_deaf_until);

@@ -9,6 +9,7 @@ namespace gr::ofdm_im {
 struct stream_views {
     antenna_views cleaned;
     std::optional<antenna_views> raw;
+    bool notched = false;
 
     const antenna_views& of(bool is_raw) const { return is_raw ? *raw : cleaned; }
 };
@@ -23,6 +24,7 @@ struct pending_frame {
     reading better;
     std::optional<reading> worse; //!< unless it is far worse
 
+    std::int64_t position = 0; //!< as it was first sighted
     header_fields header{};
     double header_snr_db = 0; //!< which a payload of another scheme does not spoil
     bool coded = false;
@@ -32,18 +34,18 @@ struct pending_frame {
     std::int64_t first_work = 0; //!< of the first try, which is not charged yet
     double first_decoder_steps = 0;
     bool unsteady = false; //!< it failed, and by more than noise
-    //! The first try read it, and would have seen another frame take its place.
-    bool whole = false;
+    //! The first try read it, and would have noticed another frame inside it.
+    bool hides_none = false;
     double noise_rise_db = 0; //!< in the first try
 
     // From the last pass.
     bool intact = false;
     packet contents;
     std::vector<gr_complex> carriers; //!< equalised, if they are wanted
-    std::int64_t end_wanted = 0;      //!< past end if the clock's drift ran into it
+    std::int64_t end_wanted = 0;      //!< past end for a slow clock or a late antenna
+    bool extended = false;            //!< it has been given that end, once
 
-    std::int64_t position() const { return better.start.position; }
-    std::int64_t samples() const { return end - position(); }
+    std::int64_t samples() const { return end - position; }
 
     //! For a pass through one of its readings, which may take the stream up to the end.
     located_frame locate(const stream_views& stream, reading view) const;

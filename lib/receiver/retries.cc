@@ -4,6 +4,7 @@
 #include "receiver/measurements.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
@@ -21,9 +22,7 @@ constexpr double usual_decoder_steps = 14;
 //! sooner, and less is misled less by frames that nothing can save.
 constexpr float score_step = 0.15f;
 //! At first, each retry scores this share of the one before it in the table.
-constexpr float first_score = 0.3f, later_share = 0.98f;
-//! A retry that has stopped working leaves this share of the savings to the best one.
-constexpr double most_reserved = 0.5;
+constexpr float first_score = 0.3f, later_share = 0.995f;
 
 //! A smaller rise of the noise needs no explaining, and fading must explain this much to
 //! be believed.
@@ -56,9 +55,9 @@ retries::retries(frame_reader& reader,
     : d_reader(reader), d_pass(pass), d_budget(budget), d_antennas(antennas)
 {
     float score = first_score;
-    for (auto& row : d_scores)
-        for (float& each : row)
-            each = score *= later_share;
+    for (int row = 0; row < remedy_count; ++row)
+        for (int view = 0; view < views; ++view)
+            d_scores[view][row] = score *= later_share;
 }
 
 void retries::run(const stream_views& stream, pending_frame& frame)
@@ -76,22 +75,21 @@ void retries::run(const stream_views& stream, pending_frame& frame)
     std::stable_sort(
         order.begin(), order.end(), [&](auto a, auto b) { return score(a) > score(b); });
 
-    const bool limited = std::isfinite(d_budget.most_saved());
-    const float best = order.empty() ? 0 : score(order[0]);
+    const bool limited = std::isfinite(d_budget.effort());
     std::optional<located_frame> sources[views];
+    bool located[views] = {};
     for (const auto& retry : order) {
         d_view = retry.first;
-        d_reserve =
-            limited ? most_reserved * d_budget.most_saved() * (1 - score(retry) / best)
-                    : 0;
-        if (!d_budget.allows(d_reserve +
-                             first_price(frame) / frame.better.start.antennas.size()))
+        if (!d_budget.allows(first_price(frame) / frame.better.start.antennas.size()))
             continue;
-        if (!sources[d_view])
+        if (!std::exchange(located[d_view], true))
             sources[d_view] = locate(stream, d_view);
+        if (sources[d_view] && must_wait_for(*sources[d_view]))
+            return;
         const std::uint64_t skipped = d_budget.retries_skipped();
         const unsigned passes = d_passes;
-        (this->*remedies[retry.second].apply)(*sources[d_view]);
+        if (sources[d_view])
+            (this->*remedies[retry.second].apply)(*sources[d_view]);
         // One that the budget stopped before its first pass has shown nothing. The floor
         // keeps the scores from reaching 0.
         if (limited && (d_passes != passes || d_budget.retries_skipped() == skipped))
@@ -106,23 +104,31 @@ bool retries::has_view(const pending_frame& frame, int view) const
 {
     if (view < first_antenna)
         return view == better || frame.worse;
-    // An antenna with a fault of its own, such as a loose cable, spoils the sum.
-    const preamble& start = frame.better.start;
-    return start.antennas.size() > 1 && (frame.unsteady || start.mix.cancels) &&
-           !kind_of(frame.header).mimo && start.find(view - first_antenna);
+    return d_antennas > 1 && view - first_antenna < d_antennas &&
+           !kind_of(frame.header).mimo;
 }
 
-located_frame retries::locate(const stream_views& stream, int view)
+std::optional<located_frame> retries::locate(const stream_views& stream, int view)
 {
     const pending_frame& frame = *d_frame;
     if (view < first_antenna)
         return frame.locate(stream, view == better ? frame.better : *frame.worse);
-    const bool raw = frame.better.raw;
-    return frame.locate(stream,
-                        { raw,
-                          d_reader.measure_alone(stream.of(raw),
-                                                 frame.better.start,
-                                                 view - first_antenna) });
+    const auto start =
+        d_reader.measure_alone(stream.cleaned, view - first_antenna, frame.position);
+    return start ? std::optional(frame.locate(stream, { false, *start })) : std::nullopt;
+}
+
+// An antenna that is late has the end of the frame only after the others.
+bool retries::must_wait_for(const located_frame& source)
+{
+    pending_frame& frame = *d_frame;
+    const frame_layout& kind = kind_of(frame.header);
+    const std::int64_t end =
+        d_reader.window_end(source.start, kind.symbols(frame.header.body_bytes));
+    if (frame.extended || end <= frame.end + source.start.best().fine.spare_prefix / 2)
+        return false;
+    frame.end_wanted = end;
+    return true;
 }
 
 pass_settings retries::first_settings(header_fields header) const
@@ -167,7 +173,7 @@ void retries::track_and_repair(const located_frame& source)
         if (round == repair_rounds || !allows(repaired.start, thorough) ||
             !d_reader.repair(repaired,
                              d_pass,
-                             d_budget.credit() - d_reserve -
+                             d_budget.credit() -
                                  price(*d_frame, repaired.start, thorough)))
             break;
     }
@@ -180,7 +186,6 @@ void retries::track_and_repair(const located_frame& source)
 void retries::measure_again(const located_frame& source, pending_frame& frame)
 {
     d_frame = &frame;
-    d_reserve = 0;
     double noise_db = frame.noise_rise_db;
     const auto consider = [&](const located_frame& from, pass_settings settings) {
         settings.decodes = false;
@@ -212,8 +217,7 @@ bool retries::pass(const located_frame& source, pass_settings settings)
     pending_frame& frame = *d_frame;
     double& a_sample = price_a_sample(frame.header, source.start, settings);
     settings.most_decoder_steps =
-        (d_budget.credit() - d_reserve - a_sample * frame.samples()) /
-        work::decoder_step.price;
+        (d_budget.credit() - a_sample * frame.samples()) / work::decoder_step.price;
     const double all = work::of([&] { d_reader.read_payload(source, settings, d_pass); });
     ++d_passes;
     if (!settings.decodes)
@@ -229,7 +233,7 @@ bool retries::pass(const located_frame& source, pass_settings settings)
 
 bool retries::allows(const preamble& start, const pass_settings& settings)
 {
-    return d_budget.allows(d_reserve + price(*d_frame, start, settings));
+    return d_budget.allows(price(*d_frame, start, settings));
 }
 
 double retries::price(const pending_frame& frame,
@@ -253,7 +257,7 @@ double& retries::price_a_sample(header_fields header,
                           settings.learning_period,
                           start.antennas.size(),
                           start.best().fine.faults.any());
-    return d_prices.try_emplace(sort, work::good_sample).first->second;
+    return d_prices.try_emplace(sort, d_budget.unit()).first->second;
 }
 
 double retries::first_price(const pending_frame& frame)

@@ -16,7 +16,7 @@ namespace gr::ofdm_im {
  * A *retry* is a remedy from the table in retries.cc, on one reading of the frame: the
  * cleaned samples, the raw ones, or one antenna alone. A fault that lasts may leave the
  * budget room for one retry a frame. So each has a score for its recent success. The best
- * goes first, and the others run only on savings that the best does not need.
+ * goes first.
  */
 class retries
 {
@@ -44,7 +44,8 @@ private:
     static const remedy remedies[remedy_count];
 
     bool has_view(const pending_frame& frame, int view) const;
-    located_frame locate(const stream_views& stream, int view);
+    std::optional<located_frame> locate(const stream_views& stream, int view);
+    bool must_wait_for(const located_frame& source);
 
     void as_first_try(const located_frame& source);
     void weigh_interference(const located_frame& source);
@@ -80,7 +81,6 @@ private:
     // Of the retry that is running.
     pending_frame* d_frame = nullptr;
     int d_view = better;
-    double d_reserve = 0; //!< credit that it must leave
 };
 
 } // namespace gr::ofdm_im

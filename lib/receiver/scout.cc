@@ -14,7 +14,7 @@ constexpr int scan_length = 12;
 
 scout::scout(const frame_catalog& kinds, const receiver_settings& settings)
     : d_layout(kinds.common()), d_finder(*d_layout, settings.rx_antennas),
-      d_budget(settings, d_layout->fft_len, front_end::memory_for(d_layout->fft_len)),
+      d_budget(settings, *d_layout, front_end::memory_for(d_layout->fft_len)),
       d_demodulator(kinds, settings.rx_antennas, d_budget),
       d_samples(settings.rx_antennas)
 {
@@ -45,7 +45,7 @@ void scout::run(const task& stretch, const reporter& report)
         return position + ((stretch.grid - position) % step + step) % step;
     };
 
-    const work_budget::scope charged(d_budget);
+    d_budget.start_counting();
     d_budget.restart(from);
     d_demodulator.set_habits(stretch.habits);
     std::int64_t next = on_grid(from + d_finder.history());
@@ -55,8 +55,7 @@ void scout::run(const task& stretch, const reporter& report)
             std::min<std::int64_t>(last - first, scan_length * d_layout->fft_len), step);
         next += places * step;
         need(next + (4 + d_layout->header_symbols) * symbol_len);
-        for (const trigger& candidate :
-             d_finder.scan(samples, first, places, INT64_MIN)) {
+        for (const trigger& candidate : d_finder.scan(samples, first, places)) {
             pending_frame frame;
             const auto found = d_finder.test(samples, candidate, true).frame;
             if (!found || !d_demodulator.open({ samples, {} }, *found, frame) ||
@@ -65,7 +64,7 @@ void scout::run(const task& stretch, const reporter& report)
             need(frame.end + symbol_len);
             d_demodulator.first_try({ samples, {} }, frame);
             next = std::max(next, on_grid(frame.end - symbol_len));
-            report(frame.position() + 1, &frame);
+            report(frame.position + 1, &frame);
             break;
         }
     }

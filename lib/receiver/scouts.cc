@@ -96,9 +96,9 @@ public:
         waits += !is_settled();
         d_changed.wait(lock, is_settled);
         std::optional<pending_frame> found;
-        for (; !d_frames.empty() && d_frames[0].position() <= position;
+        for (; !d_frames.empty() && d_frames[0].position <= position;
              d_frames.pop_front())
-            if (d_frames[0].position() == position)
+            if (d_frames[0].position == position)
                 found = std::move(d_frames[0]);
         return found;
     }
@@ -183,9 +183,9 @@ void scouts::start(const antenna_views& samples,
 bool scouts::adopt(pending_frame& frame)
 {
     for (const auto& each : d_workers)
-        if (d_working && each->has(frame.position())) {
+        if (d_working && each->has(frame.position)) {
             ++d_takes;
-            auto tried = each->take(frame.position(), d_waits);
+            auto tried = each->take(frame.position, d_waits);
             if (!tried || frame.worse || tried->end != frame.end ||
                 !is_alike(tried->better.start, frame.better.start))
                 return false;

@@ -20,7 +20,7 @@ std::int64_t second_search::first_needed() const
 
 void second_search::end_period(bool last)
 {
-    d_queue.earn_until(std::min(d_period_end, d_front.raw_end()));
+    d_queue.pay_for_search(std::min(d_period_end, d_front.raw_end()));
     if (d_plan.due(d_front.active(), last)) {
         const double savings = d_budget.credit(), before = d_budget.spent();
         const bool searched = survey();
@@ -37,11 +37,16 @@ bool second_search::survey()
     const std::int64_t from = std::max(first_needed(), d_front.first());
     if (!d_front.survey(from))
         return false;
-    d_search.rewind(from + d_search.history());
-    d_budget.rewind(d_search.position());
-    d_log.withdraw_from(std::max(d_search.position(), d_order.last_released()));
+    rewind(from + d_search.history());
     d_search.run();
     return true;
+}
+
+void second_search::rewind(std::int64_t position)
+{
+    d_search.rewind(position);
+    d_budget.rewind(d_search.position());
+    d_log.withdraw_from(d_search.position());
 }
 
 } // namespace gr::ofdm_im

@@ -21,10 +21,9 @@ public:
                   frame_queue& queue,
                   work_budget& budget,
                   survey_plan& plan,
-                  frame_log& log,
-                  const packet_order& order)
+                  frame_log& log)
         : d_symbol_len(layout.symbol_len), d_front(front), d_search(search),
-          d_queue(queue), d_budget(budget), d_plan(plan), d_log(log), d_order(order)
+          d_queue(queue), d_budget(budget), d_plan(plan), d_log(log)
     {
     }
 
@@ -38,6 +37,8 @@ public:
     void end_period(bool last);
     //! Surveys now, whatever the plan. Returns whether it has searched again.
     bool survey();
+    //! Sets the search back, and forgets what has failed from there on.
+    void rewind(std::int64_t position);
 
 private:
     const int d_symbol_len;
@@ -47,7 +48,6 @@ private:
     work_budget& d_budget;
     survey_plan& d_plan;
     frame_log& d_log;
-    const packet_order& d_order;
     std::int64_t d_period_end = 0;
 };
 

@@ -13,24 +13,34 @@ namespace {
 
 //! In units. No input may take over 8. The rest is for the scan, for the surveys that
 //! survey_plan rations by itself, and for the errors of the prices.
-constexpr double earned_by_a_sample = 6;
+constexpr double earned_by_a_sample = 5;
 //! For each sample of memory: about 5 ms up to FFT size 1024. More would stall a radio,
 //! and less would not retry the longest frames.
 constexpr double most_saved_for_a_sample = 18;
+//! All that a sample of a good uncoded frame takes on one antenna, in the prices of
+//! work.h. A receiver that reads coded frames too takes longer, as it tests weaker
+//! triggers.
+constexpr double good_sample = 9, good_coded_sample = 17;
 //! What each further antenna adds to the time of a good frame.
 constexpr double further_antenna = 0.35;
 
 //! The prices are for short symbols. Past FFT size 1024 they are too high beside good
 //! frames, which no longer fit the cache.
-double overcount(int fft_len) { return std::cbrt(std::max(1.0, fft_len / 1024.0)); }
+double unit_of(const frame_layout& layout)
+{
+    return (layout.coded ? good_coded_sample : good_sample) *
+           std::cbrt(std::max(1.0, layout.fft_len / 1024.0));
+}
 
 } // namespace
 
-work_budget::work_budget(const receiver_settings& settings, int fft_len, int memory)
+work_budget::work_budget(const receiver_settings& settings,
+                         const frame_layout& layout,
+                         int memory)
     : d_effort(settings.effort),
-      d_unit(work::good_sample * overcount(fft_len) *
-             (1 + further_antenna * (settings.rx_antennas - 1))),
-      d_most_saved(std::floor(most_saved_for_a_sample * memory * d_unit * d_effort))
+      d_unit(unit_of(layout) * (1 + further_antenna * (settings.rx_antennas - 1))),
+      d_most_saved(
+          std::floor(most_saved_for_a_sample * memory * unit_of(layout) * d_effort))
 {
     require(d_effort >= 0,
             "effort = ",
@@ -38,33 +48,37 @@ work_budget::work_budget(const receiver_settings& settings, int fft_len, int mem
             ": must be 0 or more, or infinite for no limit");
 }
 
-work_budget::scope::scope(work_budget& budget) : d_budget(budget)
-{
-    budget.d_charged = work::done;
-}
+void work_budget::start_counting() { d_charged = work::done; }
 
 void work_budget::restart(std::int64_t position)
 {
     d_credit = d_most_saved;
-    d_held_back = 0;
+    d_overdraft = 0;
     d_earned_until = position;
 }
 
 // Credit stays a whole number, so it does not matter how the charges are grouped.
-void work_budget::earn_until(std::int64_t position, double upkeep, bool shared)
+void work_budget::earn_until(std::int64_t position, double upkeep)
 {
     const std::int64_t samples = position - d_earned_until;
     if (samples <= 0)
         return;
-    const double earned = std::floor(
-        samples * (earned_by_a_sample * d_unit * d_effort - upkeep) / (shared ? 2 : 1));
-    d_credit = std::min(credit() + earned + (shared ? 0 : d_held_back), d_most_saved);
-    d_held_back = shared ? d_held_back + earned : 0;
+    const double earned =
+        std::floor(samples * (earned_by_a_sample * d_unit * d_effort - upkeep));
+    d_credit = std::min(credit() + earned, d_most_saved);
     d_spent += samples * upkeep;
     d_earned_until = position;
 }
 
-void work_budget::forgive_debt() { d_credit = std::max(credit(), 0.0); }
+bool work_budget::forgive_debt()
+{
+    const bool forgives = credit() < d_overdraft && !d_has_allowed;
+    if (forgives)
+        d_credit = d_overdraft;
+    d_overdraft = std::min(d_credit, 0.0);
+    d_has_allowed = false;
+    return forgives;
+}
 
 double work_budget::credit()
 {
@@ -77,6 +91,7 @@ bool work_budget::allows(double work)
 {
     const bool enough = work <= credit();
     d_skipped += !enough;
+    d_has_allowed |= enough;
     return enough;
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame/frame_layout.h"
+
 #include <gnuradio/ofdm_im/settings.h>
 
 namespace gr::ofdm_im {
@@ -17,31 +19,24 @@ class work_budget
 public:
     //! The effort scales what is earned and saved. It saves in proportion to the front
     //! end's \p memory, which grows with the frames.
-    work_budget(const receiver_settings& settings, int fft_len, int memory);
+    work_budget(const receiver_settings& settings,
+                const frame_layout& layout,
+                int memory);
 
-    //! While one lasts, what its thread does is this budget's work.
-    class scope
-    {
-    public:
-        explicit scope(work_budget& budget);
-        ~scope() { d_budget.credit(); }
-
-    private:
-        work_budget& d_budget;
-    };
+    //! What this thread does from now on is this budget's work, up to the last credit().
+    void start_counting();
 
     //! A stream starts with full savings.
     void restart(std::int64_t position);
     //! Has the samples from \p position on earn once more, for a second search.
     void rewind(std::int64_t position) { d_earned_until = position; }
 
-    //! For the samples up to \p position, each of which has cost \p upkeep already. If
-    //! they are \p shared with a frame that ends later, half waits for the next call that
-    //! is not.
-    void earn_until(std::int64_t position, double upkeep, bool shared = false);
+    //! For the samples up to \p position, each of which has cost \p upkeep already.
+    void earn_until(std::int64_t position, double upkeep);
     //! Called after each frame, so that the next has what its own samples earn, whatever
-    //! came before it.
-    void forgive_debt();
+    //! came before it. Only what a retry has overdrawn must be paid back. Returns whether
+    //! there was any other debt.
+    bool forgive_debt();
 
     //! Charges the work that has been counted, and returns what is left.
     double credit();
@@ -49,7 +44,6 @@ public:
     bool allows(double work);
 
     double effort() const { return d_effort; }
-    double most_saved() const { return d_most_saved; }
     //! What a sample of a good uncoded frame takes, on all antennas.
     double unit() const { return d_unit; }
     //! All that has been charged, in those units.
@@ -57,8 +51,9 @@ public:
     std::uint64_t retries_skipped() const { return d_skipped; }
 
 private:
-    const double d_effort, d_unit, d_most_saved;
-    double d_credit = 0, d_held_back = 0;
+    double d_effort, d_unit, d_most_saved;
+    double d_credit = 0, d_overdraft = 0;
+    bool d_has_allowed = false; //!< a retry, since the last forgive_debt()
     std::int64_t d_earned_until = 0;
     std::int64_t d_charged = 0; //!< work::done at the last charge
     std::int64_t d_spent = 0;

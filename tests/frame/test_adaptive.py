@@ -223,3 +223,10 @@ def test_formats_are_immutable_values():
 def test_bad_values_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_code_aided_estimation_saves_short_weak_frames(rng):
+    """Their few symbols leave the channel noisy. Without it, about 90 come."""
+    sent = air.payloads(rng, 600, 40)
+    x = np.concatenate([np.pad(LADDER.modulate(p), (600, 0)) for p in sent])
+    air.assert_delivered(air.received(LADDER, air.channel(rng, x, -3.2, 0.3)), sent, 112)

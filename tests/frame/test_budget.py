@@ -9,6 +9,7 @@ import pytest
 from air import DEFAULT, assert_delivered, channel, payloads, received, stream
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
+from link_budget import SAMPLES, Input
 from rate_faults import THRESHOLDS_DB, ladder, on_air
 from thresholds import WHOLE_BAND_DB
 
@@ -79,6 +80,49 @@ def test_a_flood_does_not_starve_the_frames_between(flood, step, rng):
 def test_a_fault_that_lasts_is_mended_after_the_savings_are_spent():
     sent, y = on_air(faults.hopping, 0, 8, 64, 300)
     assert_delivered(received(LADDER, y), sent, 0.75 * 300)
+
+
+@pytest.mark.parametrize(
+    "hostile",
+    [
+        Input(13, 120, kept=310, gap=60, tones=1, uncoded=True),
+        Input(10, 120, -4, kept=240),
+        Input(12, 200, -2, kept=240, tones=8, antennas=2),
+        Input(0, 1, -2, gap=0),
+        Input(kept=160, gap=-0.5, clicks=20, uncoded=True),
+    ],
+    ids=str,
+)
+def test_no_input_is_counted_over_7_times_good_frames(hostile):
+    """The eighth is for the scan, and for the errors of the prices."""
+    receiver = hostile.receiver()
+    receiver.push(np.atleast_2d(hostile.samples()))
+    assert 2 < receiver.work() / SAMPLES < 7.3
+
+
+def test_frames_inside_others_are_read_only_on_credit():
+    """Each sample is in four of them. With every first try, it counts 6.9."""
+    hostile = Input(12, 1500, -2, kept=1200, gap=0)
+    receiver = hostile.receiver()
+    receiver.push(hostile.samples())
+    assert receiver.work() / SAMPLES < 6.3
+
+
+def test_a_frame_far_below_its_threshold_is_not_decoded():
+    """With the decoder, it counts 3.7."""
+    receiver = _native.deframer(LADDER, effort=0)
+    receiver.push(Input(12, 200, -8).samples())
+    assert receiver.crc_failures() > 1000
+    assert receiver.work() / SAMPLES < 3.1
+
+
+def test_the_retry_that_works_gets_the_budget():
+    """In the order of the table, under half of these come."""
+    sent, y = on_air(faults.fading, 0.01, 4, 64, 300)
+    unlimited = len(read(y.astype(np.complex64), math.inf)[0])
+    got, skipped = read(y.astype(np.complex64), 0.6)
+    assert skipped
+    assert_delivered(got, sent, 0.8 * unlimited)
 
 
 @pytest.mark.parametrize("f", [DEFAULT, LADDER])

@@ -181,3 +181,25 @@ def test_a_flood_of_sync_words_hides_no_later_frame(rng):
     y = air.antennas(rng, np.concatenate([flood, x]), TWO, 20)
     assert [fields[0] for fields in deframer.push(y) + deframer.flush()] == sent
     assert 100 < deframer.header_failures() < 3000
+
+
+@pytest.mark.parametrize("gains", [[1, 0.5j], [1, 1j, -0.7, 0.3]])
+@pytest.mark.parametrize("snr_db", [None, 46])
+def test_one_clean_signal_on_every_input_loses_nothing(rng, gains, snr_db):
+    sent = air.payloads(rng, 1500, 40)
+    frames = [air.after(rng.integers(8), air.DEFAULT.modulate(p)) for p in sent]
+    x = air.channel(rng, np.concatenate(frames), snr_db)
+    assert air.received(air.DEFAULT, np.array(gains, np.complex64)[:, None] * x) == sent
+
+
+@pytest.mark.parametrize("lag", [25, 128, -700, 20_000])
+def test_an_antenna_that_is_out_of_step_brings_no_packet_twice(rng, lag):
+    sent, x = frames(rng, 4)
+    y = air.antennas(rng, np.pad(x, 20_000), TWO, 12)
+    y[1] = np.roll(y[1], lag)
+    assert air.received(LADDER, y) == sent
+
+
+def test_a_senders_own_repeats_all_come(rng):
+    y = air.antennas(rng, np.tile(LADDER.modulate(b"again", 4), 50), TWO, 12)
+    assert air.received(LADDER, y) == [b"again"] * 50

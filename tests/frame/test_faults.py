@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Crowded air and cheap radios: 9 of 10 packets arrive where clean air loses none."""
 
+import math
 from dataclasses import replace
 
 import faults
@@ -142,7 +143,7 @@ def test_a_second_search_counts_each_frame_once_however_the_stream_is_cut(rng):
         packets += receiver.flush()
         assert [p[0] for p in packets] == sent
         assert (receiver.frames_seen(), receiver.crc_failures()) == (40, 0)
-        assert [r[2][2] for r in receiver.take_reports()] == list(air.starts)
+        assert [r[3][2] for r in receiver.take_reports()] == list(air.starts)
         results.append([p[3] for p in packets])
     assert results[0] == results[1]
 
@@ -166,10 +167,39 @@ def test_reports_name_what_became_of_each_frame(rng):
     size = len(frames[0])
     assert [
         (result, samples, fields[2], len(carriers))
-        for result, samples, fields, carriers in receiver.take_reports()
+        for result, samples, _, fields, carriers in receiver.take_reports()
     ] == [
         ("intact", size, 0, 7 * 48),
         ("bad header", 0, size, 0),
         ("bad CRC", size, 2 * size, 7 * 48),
         ("cut off", size, 3 * size, 0),
     ]
+
+
+def test_a_weak_spur_under_frames_without_gaps(rng):
+    """The front end cannot see it, so it must be found in each frame's errors."""
+    f, sent, air = on_air(rng, "16qam", 256, 40, gap=0)
+    y = air.received() + 10 ** (-30 / 20) * air.turning(0.1003)
+    assert_nine_of_ten([p.payload for p in f.demodulate(y, math.inf)], sent)
+
+
+def test_a_canceller_that_works_is_kept():
+    """A longer survey of these regular frames would no longer find the spurs."""
+    f, sent, air = on_air(np.random.default_rng(1), "64qam", 256, 50)
+    assert received(f, faults.spurs(air, -20)) == sent
+
+
+def test_spurs_that_come_and_go(rng):
+    """Frames in which the canceller is out of date are read from the raw samples."""
+    f, sent, air = on_air(rng, "im", count=200)
+    clean = np.arange(len(air.samples)) // 25_000 % 2
+    y = np.where(clean, air.received(), faults.narrow_outside(air, 0))
+    assert_delivered(received(f, y), sent, 190)
+
+
+def test_an_image_that_begins_after_the_first_frame(rng):
+    """Only one header in 32 is checked for it, so the payloads must show it."""
+    f, sent, air = on_air(rng, "64qam")
+    y = faults.image(air, -15)
+    y[: air.starts[1]] = air.received()[: air.starts[1]]
+    assert_nine_of_ten(received(f, y), sent)

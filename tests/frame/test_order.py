@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets leave in the order of the air, and wait only while an earlier one may come."""
 
+import faults
 import numpy as np
 import pytest
 from air import DEFAULT, assert_delivered, channel, payloads, stream
@@ -63,3 +64,85 @@ def test_the_longest_wait_is_behind_the_longest_frame(rng):
     got, (time,) = as_released(LADDER, y, 100)
     assert got == [b"good"]
     assert len(longest) - 100 < time < len(longest) + 2 * PERIOD
+
+
+@pytest.mark.parametrize("before", ["a cut-off frame", "a failed frame"])
+def test_at_once_a_packet_waits_for_nothing(rng, before):
+    first = (
+        LADDER.modulate(rng.bytes(4091), 0)[:1000]
+        if before == "a cut-off frame"
+        else LADDER.modulate(rng.bytes(500), 12)
+    )
+    x = np.concatenate([first, LADDER.modulate(b"good", 4)])
+    y = channel(rng, np.pad(x, (0, 200_000)), 12)
+    for at_once in False, True:
+        receiver = _native.deframer(LADDER)
+        if at_once:
+            receiver.give_at_once()
+        early, late = receiver.push(y[: len(x)]), receiver.push(y[len(x) :])
+        assert [p[0] for p in early + late] == [b"good"]
+        assert len(early) == at_once
+
+
+OTHER_SIGNALS = {
+    "none": lambda air: air.received(),
+    "a tone": lambda air: faults.tone_outside(air, 15),
+    "a narrow signal": lambda air: faults.narrow_outside(air, 20),
+}
+
+
+@pytest.mark.parametrize("other", OTHER_SIGNALS)
+def test_a_pause_after_any_frame_lets_its_packet_go(rng, other):
+    sent = payloads(rng, 25, 200)
+    air = faults.Air.of([DEFAULT.modulate(p) for p in sent], 64, 16)
+    pieces = np.split(
+        OTHER_SIGNALS[other](air).astype("c8"), air.starts + air.frame_samples
+    )
+    receiver = _native.deframer(DEFAULT)
+    got = [[p[0] for p in receiver.push(piece) + receiver.pause()] for piece in pieces]
+    assert got == [[payload] for payload in sent] + [[]]
+
+
+@pytest.mark.parametrize("other", OTHER_SIGNALS)
+@pytest.mark.parametrize("f", [DEFAULT, LADDER], ids=["uncoded", "coded"])
+def test_pauses_at_any_sample_cost_no_frame(rng, f, other):
+    sent = payloads(rng, 40, 60)
+    air = faults.Air.of([f.modulate(p) for p in sent], 64, 16)
+    y, receiver = OTHER_SIGNALS[other](air).astype("c8"), _native.deframer(f)
+    receiver.keep_reports()
+    got = receiver.push(y[:20_000])
+    for piece in np.split(y[20_000:], np.sort(rng.integers(len(y) - 20_000, size=200))):
+        got += receiver.push(piece) + receiver.pause()
+    assert [p[0] for p in got + receiver.flush()] == sent
+    assert [report[0] for report in receiver.take_reports()] == ["intact"] * 40
+
+
+def test_a_pause_lets_go_a_frame_that_is_shorter_than_the_searchs_reach():
+    receiver = _native.deframer(DEFAULT, also=LADDER)
+    assert not receiver.push(DEFAULT.modulate(b"x"))
+    assert [p[0] for p in receiver.pause()] == [b"x"]
+    assert not receiver.flush()
+
+
+def test_a_pause_reports_a_failure_and_gives_up_a_frame_for_a_later_packet(rng):
+    weak, cut = (
+        LADDER.modulate(rng.bytes(500), 12),
+        LADDER.modulate(rng.bytes(4091), 0)[:1000],
+    )
+    receiver = _native.deframer(LADDER)
+    receiver.keep_reports()
+    for x, results in [
+        (weak, ["bad CRC"]),
+        (cut, []),
+        (LADDER.modulate(b"good", 4), ["cut off", "intact"]),
+    ]:
+        assert not receiver.push(channel(rng, x, 12))
+        assert len(receiver.pause()) == results.count("intact")
+        assert [report[0] for report in receiver.take_reports()] == results
+
+
+def test_a_long_echo_brings_no_packet_twice(rng):
+    sent = payloads(rng, 30, 100)
+    x = np.concatenate([np.pad(LADDER.modulate(p, 0), 300) for p in sent])
+    y = channel(rng, x + np.roll(x, 130), 25)
+    assert_delivered([p.payload for p in LADDER.demodulate(y)], sent, 25)

@@ -16,7 +16,9 @@ namespace gr::ofdm_im {
  *
  * With several antennas, the metadata has "antenna_snr_db" too. Tags count on input 0.
  *
- * The optional output has the equalised data carriers of every frame with a good header.
+ * The port "frames" gets a dictionary for each frame that was found, intact or not, with
+ * the keys that docs/reference.md lists. The optional output has the equalised data
+ * carriers of every frame that was read, with that dictionary as the tag "frame".
  */
 class OFDM_IM_API receiver : virtual public gr::block
 {
@@ -46,6 +48,8 @@ public:
     virtual std::uint64_t crc_failures() const = 0;
     //! Those that the budget did not allow.
     virtual std::uint64_t retries_skipped() const = 0;
+    //! Of the last frame's header, whether the frame passed or not. NaN before the first.
+    virtual double snr_db() const = 0;
 };
 
 } // namespace gr::ofdm_im

@@ -36,12 +36,12 @@ private:
         tag_list tags;
     };
 
-    bool has_output() const final { return !d_payloads.empty(); }
+    bool has_bytes() const final { return !d_payloads.empty(); }
 
-    int give(void* out, int room) final
+    int give_bytes(void* out, int room) final
     {
         int written = 0;
-        while (written < room && has_output()) {
+        while (written < room && has_bytes()) {
             const payload& next = d_payloads.front();
             if (d_given == 0)
                 for (const auto& [key, value] : next.tags)

@@ -2,31 +2,27 @@
 #include "blocks/receive/private_receivers.h"
 #include "blocks/receive/receiver_block.h"
 
-#include <atomic>
 #include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
-class packet_sink_impl : public packet_sink, public receiver_block
+class packet_sink_impl : public receiver_block
 {
 public:
     packet_sink_impl(const any_format& format,
                      const receiver_settings& settings,
                      take_packets take,
                      note_counts stopped)
-        : gr::block("ofdm_im_file_rx", inputs_for(settings), io_signature::make(0, 0, 0)),
+        : gr::block("ofdm_im_file_rx", inputs_for(settings), outputs_for(false)),
           receiver_block(format, settings), d_take(std::move(take)),
           d_stopped(std::move(stopped))
     {
     }
 
-    double snr_db() const override { return d_snr_db; }
-
 private:
     void deliver(std::vector<packet> packets) override
     {
-        d_snr_db = d_deframer.counts().last_snr_db;
         if (!packets.empty())
             d_take(std::move(packets));
     }
@@ -35,15 +31,14 @@ private:
 
     const take_packets d_take;
     const note_counts d_stopped;
-    std::atomic<double> d_snr_db = NAN;
 };
 
 } // namespace
 
-std::shared_ptr<packet_sink> packet_sink::make(const any_format& format,
-                                               const receiver_settings& settings,
-                                               take_packets take,
-                                               note_counts stopped)
+receiver::sptr make_packet_sink(const any_format& format,
+                                const receiver_settings& settings,
+                                take_packets take,
+                                note_counts stopped)
 {
     return gnuradio::make_block_sptr<packet_sink_impl>(
         format, settings, std::move(take), std::move(stopped));

@@ -1,84 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/common/item_queue.h"
 #include "blocks/receive/receiver_block.h"
-#include "blocks/receive/sample_clock.h"
-#include "support/require.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/ofdm_im/receiver.h>
-
-#include <atomic>
-#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
 
-class receiver_impl : public receiver, public receiver_block
+class receiver_impl : public receiver_block
 {
 public:
     receiver_impl(const any_format& format,
                   const receiver_settings& settings,
                   double samp_rate)
-        : gr::block("ofdm_im_receiver",
-                    inputs_for(settings),
-                    io_signature::make(0, 1, sizeof(gr_complex))),
-          receiver_block(format, settings), d_samp_rate(samp_rate), d_clock(samp_rate)
+        : gr::block("ofdm_im_receiver", inputs_for(settings), outputs_for(false)),
+          receiver_block(format, settings, samp_rate)
     {
-        require(samp_rate >= 0 && std::isfinite(samp_rate),
-                "samp_rate = ",
-                samp_rate,
-                ": must be positive, or 0 if not known");
         message_port_register_out(d_port);
     }
 
-    std::uint64_t packets() const override { return d_packets; }
-    std::uint64_t frames_seen() const override { return d_frames_seen; }
-    std::uint64_t header_failures() const override { return d_header_failures; }
-    std::uint64_t crc_failures() const override { return d_crc_failures; }
-    std::uint64_t retries_skipped() const override { return d_retries_skipped; }
-
-    bool start() override
-    {
-        d_clock = sample_clock(d_samp_rate);
-        d_equalized.clear();
-        d_deframer.set_equalized(detail()->noutputs() > 0 ? &d_equalized.items()
-                                                          : nullptr);
-        return receiver_block::start();
-    }
-
 private:
-    bool has_output() const override { return !d_equalized.empty(); }
-
-    int give(void* out, int room) override
-    {
-        return d_equalized.pop(static_cast<gr_complex*>(out), room);
-    }
-
-    void note_input(int first, int end) override
-    {
-        get_tags_in_window(d_tags, 0, first, end);
-        std::stable_sort(
-            d_tags.begin(), d_tags.end(), [](const tag_t& a, const tag_t& b) {
-                return a.offset < b.offset;
-            });
-        for (const tag_t& tag : d_tags)
-            d_clock.note(tag);
-        d_clock.forget_before(d_deframer.oldest());
-    }
-
     void deliver(std::vector<packet> packets) override
     {
-        const deframer::counters counts = d_deframer.counts();
-        d_frames_seen = counts.frames_seen;
-        d_header_failures = counts.header_failures;
-        d_crc_failures = counts.crc_failures;
-        d_retries_skipped = d_deframer.retries_skipped();
-        for (const packet& p : packets) {
-            ++d_packets;
+        for (const packet& p : packets)
             message_port_pub(
                 d_port,
                 pmt::cons(metadata(p), pmt::init_u8vector(p.payload.size(), p.payload)));
-        }
     }
 
     pmt::pmt_t metadata(const packet& p) const
@@ -91,12 +35,10 @@ private:
         if (p.antenna_snr_db.size() > 1)
             add(d_keys.antenna_snr_db,
                 pmt::init_f64vector(p.antenna_snr_db.size(), p.antenna_snr_db));
-        const sample_clock::mark clock = d_clock.at(p.position);
-        if (clock.time)
-            add(d_keys.rx_time, clock.time->to_pmt());
-        if (clock.rate > 0)
-            add(d_keys.cfo_hz,
-                pmt::from_double(p.cfo_carriers * clock.rate / d_deframer.fft_len()));
+        if (const auto time = d_reporter.time_of(p))
+            add(d_keys.rx_time, time->to_pmt());
+        if (const auto cfo_hz = d_reporter.cfo_hz(p))
+            add(d_keys.cfo_hz, pmt::from_double(*cfo_hz));
         add(d_keys.cfo_carriers, pmt::from_double(p.cfo_carriers));
         add(d_keys.fade_db, pmt::from_double(p.fade_db));
         add(d_keys.dip_db, pmt::from_double(p.dip_db));
@@ -122,12 +64,6 @@ private:
         pmt::pmt_t number = pmt::intern("number");
     } d_keys;
     const pmt::pmt_t d_port = pmt::intern("pdus");
-    const double d_samp_rate;
-    sample_clock d_clock;
-    item_queue<gr_complex> d_equalized;
-    std::vector<tag_t> d_tags;
-    std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
-                               d_crc_failures = 0, d_retries_skipped = 0;
 };
 
 } // namespace

@@ -15,8 +15,10 @@ namespace {
 constexpr int batch = 1 << 15, threaded_batch = scouts::longest_round;
 
 //! A simulated link has no samples between bursts, so a packet must not wait for more.
-//! This is just under the 250 ms after which the scheduler wakes an idle block.
-constexpr std::chrono::milliseconds pause(200);
+//! This is just under the 250 ms after which the scheduler wakes an idle block. Inside a
+//! frame it waits for the second time, since the scheduler also stalls a source for 250
+//! ms.
+constexpr std::chrono::milliseconds pause(200), pause_in_frame(450);
 
 //! So many failed frames in a row get advice. Fewer do if the flowgraph stops and no
 //! frame has ever passed.
@@ -25,8 +27,11 @@ constexpr std::uint64_t many_failures = 8, few_failures = 2;
 } // namespace
 
 receiver_block::receiver_block(const any_format& format,
-                               const receiver_settings& settings)
-    : d_deframer(format, settings), d_batch(settings.threads > 1 ? threaded_batch : batch)
+                               const receiver_settings& settings,
+                               double samp_rate)
+    : d_deframer(format, settings),
+      d_reporter(*this, d_deframer.fft_len(), settings.rx_antennas, samp_rate),
+      d_batch(settings.threads > 1 ? threaded_batch : batch)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_large_input_buffer();
@@ -39,6 +44,12 @@ io_signature::sptr receiver_block::inputs_for(const receiver_settings& settings)
     return io_signature::make(rx_antennas, rx_antennas, sizeof(gr_complex));
 }
 
+io_signature::sptr receiver_block::outputs_for(bool bytes)
+{
+    return bytes ? io_signature::makev(1, 2, { 1, sizeof(gr_complex) })
+                 : io_signature::make(0, 1, sizeof(gr_complex));
+}
+
 // A radio needs room to write while a long frame is decoded, and fewer wake-ups are
 // faster. The scheduler sizes the buffer by this rate, before start() takes it back.
 void receiver_block::ask_for_large_input_buffer() { set_relative_rate(1, 2 * d_batch); }
@@ -48,16 +59,22 @@ bool receiver_block::start()
     set_relative_rate(1, 1);
     // Every start counts samples from 0 with empty buffers, also after unlock().
     d_unconsumed = 0;
+    d_last_input.reset();
     d_deframer.restart(0);
+    d_reporter.restart();
     return true;
 }
 
 bool receiver_block::stop()
 {
     ask_for_large_input_buffer();
-    d_deframer.release_packets();
     return work_or_stop(d_logger, [&] {
-               deliver(d_deframer.take_packets());
+               // An error, as from a user's selector, has left a frame half read.
+               if (std::exchange(d_is_reading, false))
+                   d_deframer.restart(0);
+               else
+                   d_deframer.flush();
+               hand_on();
                const frame_log::counters counts = d_deframer.counts();
                advise(counts, counts.intact == 0 ? few_failures : many_failures);
                note_stop();
@@ -67,7 +84,8 @@ bool receiver_block::stop()
 
 bool receiver_block::has_paused() const
 {
-    return d_deframer.holds_packets() && clock::now() - d_last_input > pause;
+    return d_last_input && clock::now() - *d_last_input >
+                               (d_deframer.is_in_frame() ? pause_in_frame : pause);
 }
 
 // The scheduler ends a sink without a last call once its input is used up. So the last
@@ -88,32 +106,58 @@ int receiver_block::general_work(int noutput_items,
             receive(inputs,
                     std::min(*std::min_element(ninput_items.begin(), ninput_items.end()),
                              d_batch));
-        return outputs.empty() ? 0 : give(outputs[0], noutput_items);
+        const size_t own = output_signature()->min_streams();
+        if (own > 0)
+            produce(0, give_bytes(outputs[0], noutput_items));
+        if (outputs.size() > own)
+            produce(own, d_reporter.give_carriers(own, outputs[own], noutput_items));
+        return outputs.empty() ? 0 : int(WORK_CALLED_PRODUCE);
     });
 }
 
 void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
 {
     const bool ends = input_ends_within(*this, count);
+    d_is_reading = true;
     if (count > d_unconsumed) {
-        note_input(d_unconsumed, count);
+        d_reporter.note_tags(d_unconsumed, count, d_deframer.oldest());
+        d_deframer.keep_reports(d_reporter.has_listeners(),
+                                detail()->noutputs() > output_signature()->min_streams());
         per_antenna<const gr_complex*> samples;
         for (const void* input : inputs)
             samples.push_back(static_cast<const gr_complex*>(input) + d_unconsumed);
         d_deframer.push(samples, count - d_unconsumed);
         d_last_input = clock::now();
     } else if (!ends && has_paused()) {
-        d_deframer.release_packets();
+        d_deframer.pause();
+        d_last_input.reset();
     }
     if (ends)
         d_deframer.flush();
+    d_is_reading = false;
     d_unconsumed = !ends;
     consume_each(count - d_unconsumed);
-    deliver(d_deframer.take_packets());
+    hand_on();
     // A second search may still mend the frames that are not final.
     advise(d_deframer.log().settled_counts(), many_failures);
     if (ends)
         note_end();
+}
+
+// The counters go first, so that whoever gets a packet finds it counted.
+void receiver_block::hand_on()
+{
+    const frame_log::counters counts = d_deframer.counts();
+    d_frames_seen = counts.frames_seen;
+    d_header_failures = counts.header_failures;
+    d_crc_failures = counts.crc_failures;
+    d_retries_skipped = d_deframer.retries_skipped();
+    d_snr_db = counts.last_snr_db;
+    for (const frame_report& frame : d_deframer.log().take_reports())
+        d_reporter.report(frame);
+    std::vector<packet> packets = d_deframer.take_packets();
+    d_packets += packets.size();
+    deliver(std::move(packets));
 }
 
 void receiver_block::advise(const frame_log::counters& counts,

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/receive/frame_reporter.h"
 #include "receiver/deframer.h"
 
-#include <gnuradio/block.h>
+#include <gnuradio/ofdm_im/receiver.h>
 
+#include <atomic>
 #include <chrono>
 
 namespace gr::ofdm_im {
@@ -12,12 +14,22 @@ namespace gr::ofdm_im {
 /*!
  * What every block that receives frames shares: it feeds the deframer, and hands on its
  * packets in the order of the air. Those that wait for an earlier one are let go when the
- * stream ends or pauses, and when the flowgraph stops. When frames keep failing, it logs
- * the likely cause, once.
+ * stream ends or pauses, and when the flowgraph stops. It counts and reports every frame,
+ * and when they keep failing, it logs the likely cause, once.
  */
-class receiver_block : virtual public gr::block
+class OFDM_IM_API receiver_block : virtual public receiver
 {
 public:
+    std::uint64_t packets() const override { return d_packets; }
+    std::uint64_t frames_seen() const final { return d_frames_seen; }
+    std::uint64_t header_failures() const final { return d_header_failures; }
+    std::uint64_t crc_failures() const final { return d_crc_failures; }
+    std::uint64_t retries_skipped() const final { return d_retries_skipped; }
+    double snr_db() const final { return d_snr_db; }
+
+    //! As frame_log::give_at_once(). Call it before the flowgraph starts.
+    void give_at_once() { d_deframer.log().give_at_once(); }
+
     bool start() override;
     bool stop() override;
     void forecast(int, gr_vector_int& required) final;
@@ -27,12 +39,14 @@ public:
                      gr_vector_void_star& outputs) final;
 
 protected:
-    //! The block has an input for each antenna.
-    receiver_block(const any_format& format, const receiver_settings& settings);
+    //! The block has an input for each antenna. \p samp_rate is 0 if it is not known.
+    receiver_block(const any_format& format,
+                   const receiver_settings& settings,
+                   double samp_rate = 0);
     static io_signature::sptr inputs_for(const receiver_settings& settings);
+    //! The block's own output of \p bytes, if it has one, and then the optional carriers.
+    static io_signature::sptr outputs_for(bool bytes);
 
-    //! Called before the input's items from \p first up to \p end are read.
-    virtual void note_input(int /*first*/, int /*end*/) {}
     //! Called after each read, also with no packets.
     virtual void deliver(std::vector<packet> packets) = 0;
     //! Called after the last deliver() of a stream that has ended.
@@ -40,24 +54,31 @@ protected:
     //! Called after the last deliver() when the flowgraph ends, stops or locks.
     virtual void note_stop() {}
 
-    virtual bool has_output() const { return false; }
+    //! These two are for the output of bytes.
+    virtual bool has_bytes() const { return false; }
     //! Returns how many items it wrote.
-    virtual int give(void* /*out*/, int /*room*/) { return 0; }
+    virtual int give_bytes(void* /*out*/, int /*room*/) { return 0; }
 
     deframer d_deframer;
+    frame_reporter d_reporter;
 
 private:
     using clock = std::chrono::steady_clock;
 
     void ask_for_large_input_buffer();
     bool has_paused() const;
+    bool has_output() const { return has_bytes() || d_reporter.has_carriers(); }
+    void hand_on();
     void receive(const gr_vector_const_void_star& inputs, int count);
     void advise(const frame_log::counters& counts, std::uint64_t least_failures);
 
     const int d_batch;    //!< the most samples that one call reads
     int d_unconsumed = 0; //!< samples that were read but left in the buffer: 0 or 1
-    clock::time_point d_last_input;
-    bool d_has_advised = false;
+    std::optional<clock::time_point> d_last_input; //!< since the last pause
+    bool d_has_advised = false, d_is_reading = false;
+    std::atomic<std::uint64_t> d_packets = 0, d_frames_seen = 0, d_header_failures = 0,
+                               d_crc_failures = 0, d_retries_skipped = 0;
+    std::atomic<double> d_snr_db = NAN;
 };
 
 } // namespace gr::ofdm_im

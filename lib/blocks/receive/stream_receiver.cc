@@ -33,8 +33,7 @@ class stream_receiver_impl : public stream_receiver, public byte_receiver
 {
 public:
     stream_receiver_impl(const any_format& format, const receiver_settings& settings)
-        : gr::block(
-              "ofdm_im_stream_rx", inputs_for(settings), io_signature::make(1, 1, 1)),
+        : gr::block("ofdm_im_stream_rx", inputs_for(settings), outputs_for(true)),
           byte_receiver(format, settings)
     {
     }

@@ -14,7 +14,7 @@ public:
                     const receiver_settings& settings,
                     const std::string& length_tag_key,
                     const std::string& number_tag_key)
-        : gr::block("ofdm_im_ofdm_rx", inputs_for(settings), io_signature::make(1, 1, 1)),
+        : gr::block("ofdm_im_ofdm_rx", inputs_for(settings), outputs_for(true)),
           byte_receiver(format, settings), d_length_key(pmt::intern(length_tag_key)),
           d_number_key(pmt::intern(number_tag_key))
     {
@@ -38,10 +38,10 @@ private:
 
 } // namespace
 
-block_sptr make_tagged_receiver(const frame_format& format,
-                                const receiver_settings& settings,
-                                const std::string& length_tag_key,
-                                const std::string& number_tag_key)
+receiver::sptr make_tagged_receiver(const frame_format& format,
+                                    const receiver_settings& settings,
+                                    const std::string& length_tag_key,
+                                    const std::string& number_tag_key)
 {
     return gnuradio::make_block_sptr<tagged_receiver>(
         format, settings, length_tag_key, number_tag_key);

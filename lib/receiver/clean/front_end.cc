@@ -4,6 +4,7 @@
 #include "receiver/signal/kernels.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
@@ -51,6 +52,13 @@ void front_end::finish(int silence)
     d_stop = raw_end();
     d_raw.resize(d_raw.size() + silence, 0);
     clean();
+}
+
+void front_end::resume()
+{
+    d_raw.resize(*std::exchange(d_stop, std::nullopt) - d_first);
+    if (active())
+        d_cleaned.resize(d_cleaned_until - d_first);
 }
 
 void front_end::forget_before(std::int64_t position)
@@ -118,25 +126,32 @@ void front_end::clean()
     const size_t piece = d_notch ? notch_filter::hop : block,
                  wanted = piece + (d_notch ? notch_filter::reach : 0),
                  end = d_stop.value_or(raw_end()) - d_first;
-    for (size_t at = d_cleaned.size(); d_stop ? at < end : at + wanted <= end;
-         at += piece) {
-        const size_t count = std::min(piece, end - at);
-        d_cleaned.resize(at + piece);
-        if (d_notch)
-            d_notch->run(d_raw.data(), d_raw.size(), at, &d_cleaned[at]);
-        else
-            std::copy_n(&d_raw[at], count, &d_cleaned[at]);
-        for (size_t first = at; first < at + count; first += block) {
-            const size_t size = std::min(block, at + count - first);
-            d_tones.cancel(&d_cleaned[first], size);
-            // A signal that has just stopped, or a loud click, must not ring on.
-            if (!(total_energy(&d_cleaned[first], size) <=
-                  2 * total_energy(&d_raw[first], size)))
-                std::copy_n(&d_raw[first], size, &d_cleaned[first]);
-        }
+    size_t at = d_cleaned.size();
+    for (; at + wanted <= end; at += piece)
+        clean_piece(at, piece, d_tones);
+    d_cleaned_until = d_first + at;
+    if (!d_stop)
+        return;
+    for (tone_canceller tones = d_tones; at < end; at += piece)
+        clean_piece(at, std::min(piece, end - at), tones);
+    d_cleaned.resize(d_raw.size(), 0);
+}
+
+void front_end::clean_piece(size_t at, size_t count, tone_canceller& tones)
+{
+    d_cleaned.resize(at + (d_notch ? notch_filter::hop : count));
+    if (d_notch)
+        d_notch->run(d_raw.data(), d_raw.size(), at, &d_cleaned[at]);
+    else
+        std::copy_n(&d_raw[at], count, &d_cleaned[at]);
+    for (size_t first = at; first < at + count; first += tone_canceller::block) {
+        const size_t size = std::min(tone_canceller::block, at + count - first);
+        tones.cancel(&d_cleaned[first], size);
+        // A signal that has just stopped, or a loud click, must not ring on.
+        if (!(total_energy(&d_cleaned[first], size) <=
+              2 * total_energy(&d_raw[first], size)))
+            std::copy_n(&d_raw[first], size, &d_cleaned[first]);
     }
-    if (d_stop)
-        d_cleaned.resize(d_raw.size(), 0);
 }
 
 } // namespace gr::ofdm_im

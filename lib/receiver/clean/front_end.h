@@ -33,6 +33,8 @@ public:
     void push(const gr_complex* samples, size_t count);
     //! Ends the stream, with \p silence zeros after it.
     void finish(int silence);
+    //! Takes that end back, for a stream that had only paused.
+    void resume();
     void forget_before(std::int64_t position);
 
     //! Looks for other signals in the samples from \p position on, and cleans those
@@ -40,6 +42,7 @@ public:
     bool survey(std::int64_t position);
 
     bool active() const { return d_notch || d_tones.count() > 0; }
+    bool has_notch() const { return d_notch.has_value(); }
     //! Cleaning runs ahead of the search, so the budget takes its work from the earnings.
     double work_a_sample() const
     {
@@ -72,6 +75,7 @@ private:
     const buffer& cleaned_samples() const { return active() ? d_cleaned : d_raw; }
     void find_signals(size_t first, size_t count);
     void clean();
+    void clean_piece(size_t at, size_t count, tone_canceller& tones);
 
     const carrier_map& d_carriers;
     int d_memory;
@@ -82,6 +86,8 @@ private:
     buffer d_raw, d_cleaned;
     std::int64_t d_first = 0; //!< the position of both vectors' first sample
     std::int64_t d_start = 0;
+    std::int64_t d_cleaned_until =
+        0; //!< in whole pieces, which later samples do not change
     std::optional<std::int64_t> d_stop;
 };
 

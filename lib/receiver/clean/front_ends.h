@@ -40,6 +40,12 @@ public:
             each.finish(silence);
     }
 
+    void resume()
+    {
+        for (front_end& each : d_all)
+            each.resume();
+    }
+
     void forget_before(std::int64_t position)
     {
         for (front_end& each : d_all)
@@ -58,6 +64,12 @@ public:
     bool active() const
     {
         return std::any_of(d_all.begin(), d_all.end(), std::mem_fn(&front_end::active));
+    }
+
+    bool has_notch() const
+    {
+        return std::any_of(
+            d_all.begin(), d_all.end(), std::mem_fn(&front_end::has_notch));
     }
 
     double work_a_sample() const

@@ -11,23 +11,24 @@ namespace gr::ofdm_im {
 /*!
  * Decides at the end of each period of the stream whether the front end should survey it.
  *
- * A stream whose frames all arrive gets no survey, unless they met a narrow signal. That
- * and trouble get a few at once. After those, and in silence, one period in 32 gets one,
- * unless the surveys bring packets.
+ * A stream whose frames all arrive gets no survey. Trouble gets a few at once. After
+ * those, and in silence, one period in 32 gets one, unless the surveys bring packets.
  */
 class survey_plan
 {
 public:
     void note_packet() { d_packets = true; }
 
-    //! A frame came in spite of a narrow signal, which a faster one would not.
-    void note_narrow_signal() { d_narrow_signal = true; }
+    //! A frame came from the cleaned samples, so the front end is still needed.
+    void note_use_of_cleaning() { d_cleaning_used = true; }
 
     //! A frame failed, or something like a preamble was none, at this position.
     void note_trouble(std::int64_t position)
     {
         d_trouble = std::min(position, d_trouble.value_or(position));
     }
+
+    void forget_trouble() { d_trouble.reset(); }
 
     //! The first of this period.
     std::optional<std::int64_t> trouble() const { return d_trouble; }
@@ -43,10 +44,11 @@ public:
     {
         d_credit = std::min(d_credit + 1, most);
         const bool packets = std::exchange(d_packets, false),
-                   narrow = std::exchange(d_narrow_signal, false),
-                   trouble = std::exchange(d_trouble, std::nullopt) || narrow;
-        const bool wanted = trouble ? d_credit >= cost || last
-                                    : d_credit == most && (!packets || (active && !last));
+                   used = std::exchange(d_cleaning_used, false),
+                   trouble = std::exchange(d_trouble, std::nullopt).has_value();
+        const bool wanted =
+            trouble ? d_credit >= cost || last
+                    : d_credit == most && (!packets || (active && !used && !last));
         d_credit -= wanted ? cost : 0;
         return wanted;
     }
@@ -62,7 +64,6 @@ public:
             cost - (paid && d_packets ? 0 : int(cost * std::max(1.0, work / usual_work)));
         d_packets = false;
         d_trouble.reset();
-        d_narrow_signal = false;
     }
 
 private:
@@ -70,7 +71,7 @@ private:
     //! So surveys add under half a unit of work to each sample of the stream.
     static constexpr double usual_work = 7;
     int d_credit = most;
-    bool d_packets = false, d_narrow_signal = false;
+    bool d_packets = false, d_cleaning_used = false;
     std::optional<std::int64_t> d_trouble;
 };
 

@@ -38,7 +38,8 @@ std::vector<float> map_interference(const frame_layout& layout,
     scratch<gr_complex> bins(span);
     for (int s = 0; s < symbols; ++s) {
         const std::int64_t window =
-            reader.settings().origin + (2 + s) * std::int64_t(layout.symbol_len);
+            std::min(reader.settings().origin + (2 + s) * std::int64_t(layout.symbol_len),
+                     reader.faults().taper_limit - layout.fft_len);
         carriers.gather(reader.read(samples, window), 0, bins);
         float* row = &cells[s * span];
         for (int c = 0; c < span; ++c)

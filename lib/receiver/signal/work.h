@@ -14,25 +14,25 @@ struct step {
 };
 
 // For each sample of an FFT window.
-constexpr step fft{ 1.1 };
-constexpr step repaired{ 2.5 }; // with a taper, or a step or an image undone
-constexpr step tone{ 1.2 };     // for each weak tone that is taken out
-constexpr step clicked{ 9 };    // in a window with a click
-constexpr step mixed{ 1.8 };    // for each antenna that is cancelled in it
-constexpr step retuned{ 7.8 };  // by its prefix
+constexpr step fft{ 1 };
+constexpr step repaired{ 3.2 }; // with a taper, or a step or an image undone
+constexpr step tone{ 1.7 };     // for each weak tone that is taken out
+constexpr step clicked{ 8.5 };  // in a window with a click
+constexpr step mixed{ 2.7 };    // for each antenna that is cancelled in it
+constexpr step retuned{ 9.2 };  // by its prefix
 constexpr step spliced{ 10 };   // in the search for a slip
 constexpr step replayed{ 5 };   // in the search for a fault
 
 // For each carrier of one antenna.
-constexpr step trigger_tested{ 18 };
-constexpr step delay_matched{ 6.4 }; // for each offset that a trigger's test tries
-constexpr step sync_measured{ 37 };
-constexpr step sync_weighed{ 44 }; // beside a narrow signal
-constexpr step equalized{ 5.8 };
-constexpr step learned{ 6.9 }; // from a decision
-constexpr step smoothed{ 13 };
-constexpr step smoother_chosen{ 38 };
-constexpr step interference_mapped{ 4 };
+constexpr step trigger_tested{ 22 };
+constexpr step delay_matched{ 5.2 }; // for each offset that a trigger's test tries
+constexpr step sync_measured{ 55 };
+constexpr step sync_weighed{ 30 }; // beside a narrow signal
+constexpr step equalized{ 6.1 };
+constexpr step learned{ 8 }; // from a decision
+constexpr step smoothed{ 9.5 };
+constexpr step smoother_chosen{ 35 };
+constexpr step interference_mapped{ 2 };
 
 // For each bit on the air.
 constexpr step hard_bit{ 1.2 };
@@ -41,19 +41,15 @@ constexpr step decoder_step{ 0.26 }; // as decoding_effort counts them
 constexpr step mimo_step{ 0.012 };   // as mimo_scheme::work() counts them
 
 // Others.
-constexpr step pass{ 2800 }; // for each start of a pass through a payload
-constexpr step header{ 450 };
-constexpr step coded_header{ 2200 };  // in addition
-constexpr step planned_byte{ 7.5 };   // when LDPC meets another size
-constexpr step tone_fitted{ 20 };     // for each symbol, at each trial frequency
-constexpr step scanned_beside{ 4.5 }; // for each sample beside a narrow signal
+constexpr step pass{ 2400 }; // for each start of a pass through a payload
+constexpr step header{ 500 };
+constexpr step coded_header{ 1600 };  // in addition
+constexpr step planned_byte{ 6.1 };   // when LDPC meets another size
+constexpr step tone_fitted{ 21 };     // for each symbol, at each trial frequency
+constexpr step scanned_beside{ 5.7 }; // for each sample beside a narrow signal
 constexpr step surveyed{ 2 };         // for each sweep through a sample
-constexpr step cancelled{ 2.5 };      // for each tone and each sample of the stream
-constexpr step notched{ 4.9 };        // for each sample of the stream
-
-//! The unit of the budget: all that a sample of a good uncoded frame takes on one
-//! antenna.
-constexpr double good_sample = 18;
+constexpr step cancelled{ 2.4 };      // for each tone and each sample of the stream
+constexpr step notched{ 4.7 };        // for each sample of the stream
 
 //! What this thread has done so far.
 inline thread_local std::int64_t done = 0;

@@ -12,6 +12,7 @@ struct sighting {
     std::int64_t position;      //!< its first sample, by the strongest path
     per_antenna<tuning> coarse; //!< the origin is sync word 1's FFT window
     antenna_mix mix = {};
+    std::int64_t trigger = 0; //!< the place from which it was found
 };
 
 /*!

@@ -11,6 +11,9 @@ namespace {
 //! Squared. Noise of each antenna's own never gives it, even in the quick test.
 constexpr double least_coherence = 0.5;
 constexpr int quick_samples = 64;
+//! It leaves this share of what it cancels, 60 dB down. Else one signal on two inputs
+//! would leave only rounding errors, whose patterns look like sync words.
+constexpr double leak = 1e-3;
 
 //! A stretch of one antenna, without its mean.
 struct stretch {
@@ -78,6 +81,7 @@ antenna_mix mix_after(const antenna_views& samples, std::int64_t end)
         all.emplace_back(samples[a].at(end - block + mix.delays[a]), block);
         for (size_t b = 0; b <= a; ++b)
             covariance[b][a] = std::conj(covariance[a][b] = all[a].covariance(all[b]));
+        covariance[a][a] *= 1 + leak;
     }
     mix.append(antenna_mix::decorrelating(covariance, samples.size()));
     return mix;

@@ -8,38 +8,48 @@ namespace gr::ofdm_im {
 frame_finder::frame_finder(const frame_layout& layout, int antennas)
     : d_layout(layout), d_reach(antennas > 1 ? antenna_mix::reach : 0),
       d_blankers(antennas, click_blanker(layout)), d_search(layout, antennas),
-      d_acquisition(layout, antennas)
+      d_acquisition(layout, antennas),
+      d_alone(antennas > 1 ? std::make_unique<frame_finder>(layout, 1) : nullptr)
 {
 }
 
 int frame_finder::history() const
 {
     return std::max(d_search.history(), d_acquisition.history()) +
-           (d_reach ? direction_nuller::history : click_blanker::margin);
+           (d_reach ? direction_nuller::history + d_layout.fft_len
+                    : click_blanker::margin);
 }
 
 int frame_finder::lookahead() const
 {
     return (2 + d_layout.header_symbols) * d_layout.symbol_len + d_layout.fft_len / 2 +
-           d_reach;
+           (d_reach ? d_reach + d_layout.fft_len / 2 : 0);
 }
 
 std::vector<trigger> frame_finder::scan(const antenna_views& samples,
                                         std::int64_t first,
                                         int count,
-                                        std::int64_t weak_from)
+                                        bool nulls)
 {
-    const std::int64_t from = first - d_search.history(),
-                       end = first + (count - 1) * step() + 2 * d_layout.symbol_len;
+    // In whole vectors on one grid, or the nuller's rounding would depend on the cuts.
+    constexpr std::int64_t grid = 16;
+    const std::int64_t from = (first - d_search.history()) & -grid,
+                       end = (first + (count - 1) * step() + 2 * d_layout.symbol_len +
+                              grid - 1) &
+                             -grid;
     d_blanked.clear();
     for (size_t a = 0; a < samples.size(); ++a)
         d_blanked.push_back(
             d_blankers[a].blanked(samples[a], from - d_reach, end + d_reach));
-    return d_search.scan(d_reach ? d_nuller.nulled(samples, d_blanked, from, end)
-                                 : d_blanked,
-                         first,
-                         count,
-                         weak_from);
+    d_nulls = nulls && d_reach;
+    if (!d_nulls)
+        return d_search.scan(d_blanked, first, count);
+    const antenna_views nulled = d_nuller.nulled(samples, d_blanked, from, end);
+    // What was cancelled may have been a frame, so each antenna is heard as it is too.
+    antenna_views others;
+    if (nulled[1].data != d_blanked[1].data)
+        others.assign(d_blanked.begin() + 1, d_blanked.end());
+    return d_search.scan(nulled, first, count, others);
 }
 
 acquisition::outcome
@@ -47,9 +57,42 @@ frame_finder::test(const antenna_views& samples, const trigger& candidate, bool 
 {
     if (candidate.faint && !thorough)
         return {};
-    if (d_reach && d_nuller.mix_at(candidate.position).cancels)
-        return test_nulled(candidate);
-    acquisition::outcome result = d_acquisition.test(d_blanked, candidate, thorough);
+    acquisition::outcome result = d_nulls && d_nuller.mix_at(candidate.position).cancels
+                                      ? test_nulled(candidate)
+                                      : test_plain(samples, candidate, thorough);
+    const bool is_likely = candidate.strong || (thorough && !candidate.faint);
+    for (size_t a = 0; d_alone && is_likely && !result.frame && a < samples.size(); ++a)
+        result.frame = find_alone(samples, a, candidate.position);
+    if (result.frame)
+        result.frame->trigger = candidate.position;
+    return result;
+}
+
+std::optional<sighting>
+frame_finder::find_alone(const antenna_views& samples, int input, std::int64_t position)
+{
+    const antenna_views own{ samples[input] };
+    const int reach = d_layout.fft_len / 2;
+    for (const trigger& candidate :
+         d_alone->scan(own, position - reach, 2 * reach / step() + 1))
+        if (std::optional<sighting> found = d_alone->test(own, candidate, true).frame) {
+            found->coarse[0].input = input;
+            return found;
+        }
+    return std::nullopt;
+}
+
+acquisition::outcome frame_finder::test_plain(const antenna_views& samples,
+                                              const trigger& candidate,
+                                              bool thorough)
+{
+    // Inside a frame, weak triggers are many, and one antenna tells whether it is the
+    // payload's.
+    trigger tested = candidate;
+    const float best = *std::max_element(tested.shares.begin(), tested.shares.end());
+    for (float& share : tested.shares)
+        share *= thorough || candidate.strong || share == best;
+    acquisition::outcome result = d_acquisition.test(d_blanked, tested, thorough);
     if (!result.better)
         return result;
     result.frame = d_acquisition.test(samples, *result.better, true).frame;
@@ -83,8 +126,10 @@ std::optional<sighting> frame_finder::find_beside(double radians,
                                                   int count)
 {
     for (const trigger& hidden : d_search.scan_beside(radians, samples, first, count))
-        if (const auto found = d_acquisition.test(samples, hidden, false).frame)
+        if (auto found = d_acquisition.test(samples, hidden, false).frame) {
+            found->trigger = hidden.position;
             return found;
+        }
     return std::nullopt;
 }
 

@@ -20,11 +20,9 @@ public:
     //! So many samples after a trigger hold all that it reads, and the frame's header.
     int lookahead() const;
 
-    //! As preamble_search::scan().
-    std::vector<trigger> scan(const antenna_views& samples,
-                              std::int64_t first,
-                              int count,
-                              std::int64_t weak_from);
+    //! As preamble_search::scan(). If it \p nulls, it cancels what the antennas share.
+    std::vector<trigger>
+    scan(const antenna_views& samples, std::int64_t first, int count, bool nulls = true);
 
     //! For a trigger of the last scan(), whose \p samples these are.
     acquisition::outcome
@@ -36,7 +34,14 @@ public:
                                         std::int64_t first,
                                         int count);
 
+    //! The frame within half an FFT of \p position, as a receiver with only that \p input
+    //! would find it. An antenna that is out of step or off frequency spoils the sum.
+    std::optional<sighting>
+    find_alone(const antenna_views& samples, int input, std::int64_t position);
+
 private:
+    acquisition::outcome
+    test_plain(const antenna_views& samples, const trigger& candidate, bool thorough);
     acquisition::outcome test_nulled(const trigger& candidate);
 
     const frame_layout& d_layout;
@@ -45,8 +50,10 @@ private:
     direction_nuller d_nuller;
     preamble_search d_search;
     acquisition d_acquisition;
+    bool d_nulls = false; //!< in the last scan
     antenna_views d_blanked;
     std::vector<gr_complex> d_mixed;
+    std::unique_ptr<frame_finder> d_alone; //!< for one antenna of several
 };
 
 } // namespace gr::ofdm_im

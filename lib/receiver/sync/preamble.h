@@ -44,14 +44,6 @@ struct preamble {
 
     //! For the noise, and for the timing and the offset, which all share.
     const antenna_start& best() const { return antennas[0]; }
-    //! Null if that input does not have the frame.
-    const antenna_start* find(int input) const
-    {
-        for (const antenna_start& each : antennas)
-            if (each.fine.input == input)
-                return &each;
-        return nullptr;
-    }
 };
 
 } // namespace gr::ofdm_im

@@ -29,6 +29,11 @@ HWY_INLINE floats pair_sums(floats first, floats second)
     return hn::Add(even, odd);
 }
 
+HWY_INLINE complexes either(hn::Mask<decltype(df)> mask, complexes yes, complexes no)
+{
+    return { hn::IfThenElse(mask, yes.re, no.re), hn::IfThenElse(mask, yes.im, no.im) };
+}
+
 void sum_sample_pairs(
     const gr_complex* samples, size_t lag, size_t pairs, float* sums, size_t stride)
 {
@@ -124,8 +129,10 @@ void correlate(const gr_complex* samples,
 }
 
 //! Adds the antennas' coefficients, each times its own size, for the same results as
-//! above. They lie \p stride apart.
+//! above. They lie \p stride apart. Where they disagree, the best one counts alone, which
+//! may be any of \p all.
 void join_antennas(int antennas,
+                   int all,
                    size_t places,
                    size_t stride,
                    const gr_complex* coefficients,
@@ -133,16 +140,20 @@ void join_antennas(int antennas,
                    float* metric)
 {
     for (size_t b = 0; b < places; b += lanes) {
-        complexes sum = broadcast(0);
+        complexes sum = broadcast(0), best = sum;
         floats squares = hn::Set(df, 1e-30f);
-        for (int a = 0; a < antennas; ++a) {
+        for (int a = 0; a < all; ++a) {
             const complexes own = load(coefficients + a * stride + b);
+            best = either(hn::Gt(norm(own), norm(best)), own, best);
+            if (a >= antennas)
+                continue;
             const floats size = hn::Sqrt(norm(own));
             sum = { hn::MulAdd(own.re, size, sum.re), hn::MulAdd(own.im, size, sum.im) };
             squares = hn::Add(squares, norm(own));
         }
-        store(sum, joined + b);
-        hn::StoreU(hn::Div(norm(sum), squares), df, metric + b);
+        const floats together = hn::Div(norm(sum), squares);
+        store(either(hn::Gt(norm(best), together), best, sum), joined + b);
+        hn::StoreU(hn::Max(norm(best), together), df, metric + b);
     }
 }
 
@@ -170,15 +181,16 @@ preamble_search::preamble_search(const frame_layout& layout, int antennas)
 std::vector<trigger> preamble_search::scan(const antenna_views& samples,
                                            std::int64_t first,
                                            int count,
-                                           std::int64_t weak_from) const
+                                           const antenna_views& others) const
 {
     const int places = count + 2 * radius, antennas = samples.size();
     const size_t stride = whole_vectors(places);
-    scratch<gr_complex> own((antennas + 1) * stride);
+    const int all = antennas + others.size();
+    scratch<gr_complex> own((all + 1) * stride);
     scratch<float> metric(places);
-    for (int a = 0; a < antennas; ++a) {
+    for (int a = 0; a < all; ++a) {
         HWY_DYNAMIC_DISPATCH(correlate)
-        (samples[a].at(first - history()),
+        ((a < antennas ? samples[a] : others[a - antennas]).at(first - history()),
          d_step,
          lag,
          d_window,
@@ -186,10 +198,10 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
          own + a * stride,
          metric);
     }
-    gr_complex* const coefficients = antennas > 1 ? own + antennas * stride : own;
+    gr_complex* const coefficients = antennas > 1 ? own + all * stride : own;
     if (antennas > 1)
         HWY_DYNAMIC_DISPATCH(join_antennas)
-    (antennas, places, stride, own, coefficients, metric);
+    (antennas, all, places, stride, own, coefficients, metric);
     const auto shares_at = [&](int b) {
         std::array<float, max_rx_antennas> shares{ 1 };
         for (int a = 0; antennas > 1 && a < antennas; ++a)
@@ -207,14 +219,9 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
     std::vector<trigger> triggers;
     const float* values = metric;
     for (int b = radius; b < radius + count; ++b) {
-        const auto threshold_at = [&](int place) {
-            return first + (place - radius) * d_step < weak_from
-                       ? std::max(d_strong, d_threshold)
-                       : d_threshold;
-        };
         // Nearly all of the stream is below the threshold, and goes by 16 at a time.
         if (b % 16 == 0 && b + 16 <= places) {
-            const float threshold = std::min(threshold_at(b), threshold_at(b + 15));
+            const float threshold = d_threshold;
             int above = 0;
 #pragma omp simd reduction(| : above)
             for (int j = 0; j < 16; ++j)
@@ -224,7 +231,7 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
                 continue;
             }
         }
-        if (!(metric[b] > threshold_at(b) && metric[b] >= metric[b + 1] &&
+        if (!(metric[b] > d_threshold && metric[b] >= metric[b + 1] &&
               metric[b] > metric[b - 1]))
             continue;
         // Noise moves a weak peak, or puts a higher one beside it.
@@ -261,7 +268,12 @@ std::vector<trigger> preamble_search::scan_beside(double radians,
         views.push_back({ rest, start });
         rest = std::fill_n(rest + length, spare, 0);
     }
-    return scan(views, first, count, INT64_MAX);
+    std::vector<trigger> found = scan(views, first, count);
+    found.erase(std::remove_if(found.begin(),
+                               found.end(),
+                               [](const trigger& each) { return !each.strong; }),
+                found.end());
+    return found;
 }
 
 } // namespace gr::ofdm_im

@@ -46,11 +46,11 @@ public:
     int history() const { return radius * d_step; }
 
     //! The triggers from \p first, a multiple of step(), at \p count such places.
-    //! Before \p weak_from, it gives only strong ones.
+    //! The \p others do not join the sum, and count only where one alone beats it.
     std::vector<trigger> scan(const antenna_views& samples,
                               std::int64_t first,
                               int count,
-                              std::int64_t weak_from) const;
+                              const antenna_views& others = {}) const;
 
     //! The strong triggers that a narrow signal at \p radians a sample hides from scan().
     //! It reads one sample earlier.

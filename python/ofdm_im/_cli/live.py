@@ -34,7 +34,7 @@ class _Line:
         for samples in pieces:
             meter.add(samples)
             yield samples
-            for result, _, fields, _ in self._reception.deframer.take_reports():
+            for result, _, _, fields, _ in self._reception.deframer.take_reports():
                 if result != "intact":
                     self._failed = packet(*fields)
             if meter.count and (now := time.monotonic()) >= due:

@@ -25,6 +25,8 @@ class Frame:
     #: In the recording's samples. The length is 0 if there is no header.
     position: int
     length: int
+    #: The payload's bytes, by the header.
+    size: int
     #: From the recording's centre.
     offset_hz: float
     #: With a bad CRC, the payload is as it was read.
@@ -43,7 +45,7 @@ class Frame:
             "position": self.position,
             "samples": self.length or None,
             "number": p.number if self.length else None,
-            "bytes": len(p.payload) or None,
+            "bytes": self.size or None,
             "rate": p.rate,
             "snr_db": _rounded(p.snr_db, 2),
             **({"antenna_snr_db": each or None} if self.rx_antennas > 1 else {}),
@@ -67,11 +69,14 @@ def frames_of(
     reception.deframer.keep_reports()
     with contextlib.closing(reception.batches(pieces, advance)) as batches:
         for _ in batches:
-            for result, length, fields, carriers in reception.deframer.take_reports():
+            for report in reception.deframer.take_reports():
+                result, length, size, fields, carriers = report
                 p = packet(*fields)
                 span = round(p.position * band.ratio), round(length * band.ratio)
                 offset_hz = band.offset_hz + p.cfo_carriers * spacing_hz
-                yield Frame(index, result, *span, offset_hz, p, carriers, band.channels)
+                yield Frame(
+                    index, result, *span, size, offset_hz, p, carriers, band.channels
+                )
                 index += 1
 
 

@@ -56,11 +56,11 @@ py::list to_tuples(const std::vector<packet>& packets)
 
 py::list to_tuples(const std::vector<frame_report>& reports)
 {
-    const char* results[] = { "open", "bad header", "cut off", "bad CRC", "intact" };
     py::list tuples;
     for (const frame_report& r : reports)
-        tuples.append(py::make_tuple(results[int(r.result)],
+        tuples.append(py::make_tuple(r.result_name(),
                                      r.samples,
+                                     r.bytes,
                                      to_tuples(std::vector{ r.contents })[0],
                                      to_array(r.carriers)));
     return tuples;
@@ -219,7 +219,13 @@ void bind_deframer(py::module& m)
                  d.flush();
                  return to_tuples(d.take_packets());
              })
-        .def("keep_reports", [](deframer& d) { d.log().keep_reports(); })
+        .def("pause",
+             [](deframer& d) {
+                 d.pause();
+                 return to_tuples(d.take_packets());
+             })
+        .def("keep_reports", [](deframer& d) { d.keep_reports(true, true); })
+        .def("give_at_once", [](deframer& d) { d.log().give_at_once(); })
         .def("take_reports",
              [](deframer& d) { return to_tuples(d.log().take_reports()); })
         .def("frames_seen", [](const deframer& d) { return d.counts().frames_seen; })

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/receive/private_receivers.h"
+#include "blocks/receive/receiver_block.h"
 #include "first_argument.h"
 #include "python_caller.h"
 
@@ -21,14 +22,14 @@ receiver::sptr make_receiver(const py::object& format,
     return receiver::make(format_of(format), with_fields(named, more), samp_rate);
 }
 
-std::shared_ptr<packet_sink>
+receiver::sptr
 make_file_sink(const py::object& format,
                const receiver_settings& settings,
                std::function<void(py::list)> take,
                std::function<void(std::uint64_t, std::uint64_t, std::uint64_t)> stopped)
 {
     const auto python = std::make_shared<python_caller>();
-    return packet_sink::make(
+    return make_packet_sink(
         format_of(format),
         settings,
         [python, take = shared(std::move(take))](std::vector<packet> packets) {
@@ -65,19 +66,20 @@ void bind_receivers(py::module& m)
         .def("frames_seen", &receiver::frames_seen)
         .def("header_failures", &receiver::header_failures)
         .def("crc_failures", &receiver::crc_failures)
-        .def("retries_skipped", &receiver::retries_skipped);
+        .def("retries_skipped", &receiver::retries_skipped)
+        .def("snr_db", &receiver::snr_db)
+        .def("_give_at_once", [](receiver& block) {
+            dynamic_cast<receiver_block&>(block).give_at_once();
+        });
 
-    block_class<packet_sink>(m, "packet_sink")
-        .def(py::init(&make_file_sink))
-        .def("snr_db", &packet_sink::snr_db);
+    m.def("packet_sink", &make_file_sink);
     m.def("close_python_calls",
           &python_caller::close_all,
           py::call_guard<py::gil_scoped_release>());
-    block_class<stream_receiver>(m, "stream_receiver")
+    block_class<stream_receiver, receiver>(m, "stream_receiver")
         .def(py::init([](const py::object& format, const receiver_settings& settings) {
             return stream_receiver::make(format_of(format), settings);
         }))
-        .def("packets", &stream_receiver::packets)
         .def("lost", &stream_receiver::lost);
     m.def("tagged_receiver", &make_tagged_receiver);
 }
