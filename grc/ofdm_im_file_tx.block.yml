@@ -93,6 +93,11 @@ parameters:
   default: 0
   hide: ${ 'all' if sends_to != 'other' else 'none' if pad_end else 'part' }
 
+inputs:
+- id: command
+  domain: message
+  optional: true
+
 outputs:
 - dtype: complex
   multiplicity: ${ ofdm_im._companion.tx_antennas(format) }
@@ -121,6 +126,7 @@ templates:
 documentation: |-
   Sends a file to an OFDM-IM File Receiver or to ofdm-im rx, and then ends.
 
+  Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
   Output: bursts, made only as fast as the radio takes them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.

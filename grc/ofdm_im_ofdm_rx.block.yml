@@ -85,12 +85,39 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', Yes (not supported)]
   hide: part
+- id: also
+  label: Also Read
+  dtype: raw
+  default: None
+  hide: ${ 'part' if also is None else 'none' }
+- id: effort
+  label: Effort
+  dtype: real
+  default: 1
+  hide: ${ 'part' if effort == 1 else 'none' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: 1
+  hide: ${ 'part' if threads == 1 else 'none' }
+- id: rx_antennas
+  label: RX Antennas
+  dtype: int
+  default: 1
+  hide: ${ 'part' if rx_antennas == 1 else 'none' }
 
 inputs:
 - dtype: complex
+  multiplicity: ${ min(rx_antennas, 4) }
 
 outputs:
 - dtype: byte
+- label: carriers
+  dtype: complex
+  optional: true
+- id: frames
+  domain: message
+  optional: true
 
 asserts:
 - ${ ofdm_im._companion.check('Scheme takes the ID of a Scheme block', ofdm_im._companion.is_a(scheme, ofdm_im.scheme)) }
@@ -98,6 +125,10 @@ asserts:
 - ${ ofdm_im._companion.check('The Scheme has another constellation. Choose it there, and set Payload Modulation to As in the scheme', ofdm_im._companion.has_modulation(scheme, payload_mod.bps)) }
 - ${ 64 <= fft_len <= 4096 and fft_len % 32 == 0 }
 - ${ 0 <= cp_len <= fft_len // 2 }
+- ${ effort >= 0 }
+- ${ 1 <= threads <= 16 }
+- ${ ofdm_im._companion.check('Also Read takes the ID of an Adaptive Format block', also is None or ofdm_im._companion.is_a(also, ofdm_im.adaptive_format)) }
+- ${ 1 <= rx_antennas <= 4 }
 
 templates:
   imports: from gnuradio import ofdm_im
@@ -114,19 +145,22 @@ templates:
     % endfor
         bps_payload=${payload_mod.bps},
         debug_log=${log},
-        scramble_bits=${scramble_bits})
+        scramble_bits=${scramble_bits},
+        also=${also}, effort=${effort}, threads=${threads}, rx_antennas=${rx_antennas})
 
 documentation: |-
-  Takes the place of GNU Radio's OFDM Receiver block, with the same ports and settings.
+  Takes the place of GNU Radio's OFDM Receiver block, with its ports and settings, and some more.
 
   Input: samples at any level. Frames may come back to back.
   Output: each intact packet, with its length tag and its packet_num.
+  Carriers, Frames (optional): as on the OFDM-IM Receiver. Frames reports every frame, intact or not, with its SNR.
 
   Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.
   Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words.
   Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
+  Also Read, Effort, Threads, RX Antennas: as in the OFDM-IM Receiver.
 
-  For channel coding, PDUs or measurements, use the OFDM-IM Receiver.
+  A Function Probe can read the OFDM-IM Receiver's counters and snr_db. For channel coding or PDUs, use that block.
 
   Its settings are fixed once the flowgraph runs.
 

@@ -97,6 +97,9 @@ parameters:
 
 inputs:
 - dtype: byte
+- id: command
+  domain: message
+  optional: true
 
 outputs:
 - dtype: complex
@@ -133,6 +136,7 @@ documentation: |-
   Takes the place of GNU Radio's OFDM Transmitter block, with the same ports and settings.
 
   Input: packets of 1 to 4091 bytes, each with its length tag.
+  Command (optional): as on the OFDM-IM Transmitter. The stock frames have only rate 0.
   Output: bursts at the stock block's level, where a carrier has the amplitude 1. Scale them before a radio.
 
   Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.

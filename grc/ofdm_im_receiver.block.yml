@@ -57,6 +57,9 @@ outputs:
 - id: pdus
   domain: message
   optional: true
+- id: frames
+  domain: message
+  optional: true
 
 asserts:
 - ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(frame_format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
@@ -85,8 +88,9 @@ documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
 
   Input: samples at any level, with any carrier offset that leaves the signal inside the band.
-  Carriers (optional): the equalised data carriers of all streams, for a constellation plot.
+  Carriers (optional): the equalised data carriers of all streams, for a constellation plot. The first of each frame has the tag frame, on which a plot can trigger.
   PDUs: with number, position, snr_db, dip_db, fade_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
+  Frames (optional): a dictionary for each frame that was found, with its result (intact, bad CRC, bad header or cut off), position, number, bytes, rate, snr_db and cfo_carriers.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
@@ -95,7 +99,7 @@ documentation: |-
   Threads: more read faster, and give the same packets in the same order.
   RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
 
-  A Function Probe can read packets, frames_seen, header_failures, crc_failures and retries_skipped.
+  A Function Probe can read packets, frames_seen, header_failures, crc_failures, retries_skipped and snr_db.
 
   Its settings are fixed once the flowgraph runs.
 

@@ -87,6 +87,9 @@ parameters:
 
 inputs:
 - dtype: byte
+- id: command
+  domain: message
+  optional: true
 
 outputs:
 - dtype: complex
@@ -114,6 +117,7 @@ documentation: |-
   Sends plain bytes to an OFDM-IM Stream Receiver: video, a socket or a pipe.
 
   Input: bytes, with no tags. They are taken only as fast as the radio sends them.
+  Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
   Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.

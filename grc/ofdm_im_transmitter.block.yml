@@ -84,6 +84,9 @@ parameters:
 inputs:
 - id: pdus
   domain: message
+- id: command
+  domain: message
+  optional: true
 
 outputs:
 - dtype: complex
@@ -125,6 +128,7 @@ documentation: |-
   Turns each PDU into one burst that a radio can send.
 
   Input: PDUs of 1 to 4091 bytes. Others are logged and dropped. A tx_time in the metadata becomes a tx_time tag.
+  Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
   Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
 
   Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.

@@ -32,13 +32,20 @@ def bursts(sink, gap):
 
 @pytest.mark.parametrize(
     ("ours", "stock", "added"),
-    [(ofdm_tx, digital.ofdm_tx, ["peak"]), (ofdm_rx, digital.ofdm_rx, [])],
+    [
+        (ofdm_tx, digital.ofdm_tx, {"peak": None}),
+        (
+            ofdm_rx,
+            digital.ofdm_rx,
+            {"also": None, "effort": 1, "threads": 1, "rx_antennas": 1},
+        ),
+    ],
 )
 def test_the_arguments_and_defaults_are_the_stock_ones(ours, stock, added):
     listed, wanted = (inspect.signature(block).parameters for block in (ours, stock))
-    assert list(listed) == ["scheme", *wanted, *added]
+    assert [name for name in listed if name != "settings"] == ["scheme", *wanted, *added]
     assert all(np.array_equal(listed[n].default, p.default) for n, p in wanted.items())
-    assert all(listed[name].default is None for name in added)
+    assert {name: listed[name].default for name in added} == added
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,8 @@ namespace gr::ofdm_im {
  *
  * With an adaptive_format, a PDU goes out at the "rate" in its metadata, or else at the
  * rate() in force when its burst starts. A frame_format has only rate 0, and ignores that
- * key.
+ * key. The port "command" sets rate(): it takes the pair ("rate" . n), or a dictionary
+ * with that key.
  *
  * PDUs wait in memory until their samples are taken. Past \p max_queue_bytes, where each
  * counts 128 bytes more than it holds, new ones are counted and dropped.

@@ -20,6 +20,9 @@ burst_output::burst_output(gr::block& owner,
       d_gain(gain), d_rate(settings.rate)
 {
     owner.set_tag_propagation_policy(gr::block::TPP_DONT);
+    owner.message_port_register_in(d_command_port);
+    owner.set_msg_handler(d_command_port,
+                          [this](const pmt::pmt_t& command) { obey(command); });
     // Room for several bursts spares the scheduler a round for each.
     for (int port = 0; port < kinds().tx_antennas(); ++port)
         owner.set_min_output_buffer(port, 1 << 16);
@@ -39,6 +42,27 @@ int burst_output::checked_rate(const pmt::pmt_t& rate) const
             "its rate is not the number of a rate");
     return d_maker.checked_rate(pmt::is_uint64(rate) ? double(pmt::to_uint64(rate))
                                                      : pmt::to_double(rate));
+}
+
+// One that was sent before a packet may not have been handled yet.
+void burst_output::obey_commands()
+{
+    while (const pmt::pmt_t command = d_owner.delete_head_nowait(d_command_port))
+        obey(command);
+}
+
+void burst_output::obey(const pmt::pmt_t& command)
+{
+    const pmt::pmt_t key = pmt::intern("rate");
+    try {
+        const bool is_named = pmt::is_pair(command) && pmt::eqv(pmt::car(command), key);
+        require(is_named || (pmt::is_dict(command) && pmt::dict_has_key(command, key)),
+                "it is neither the pair (rate . n) nor a dictionary with the key rate");
+        d_rate = checked_rate(is_named ? pmt::cdr(command)
+                                       : pmt::dict_ref(command, key, pmt::PMT_NIL));
+    } catch (const std::exception& error) {
+        d_logger->warn("ignored a command: {:s}", error.what());
+    }
 }
 
 // Every start has empty buffers, also after unlock(), and nothing tells how much of a

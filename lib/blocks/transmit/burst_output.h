@@ -11,7 +11,8 @@ namespace gr::ofdm_im {
 
 /*!
  * What every block that sends frames shares: it numbers packets, makes a burst of each,
- * and writes them with their tags to the block's outputs. The rate and the counts are for
+ * and writes them with their tags to the block's outputs. It gives the block the port
+ * "command". The rate and the counts are for
  * any thread, and the rest is for the block's own.
  */
 class burst_output
@@ -53,6 +54,7 @@ public:
     template <class Refill>
     int write(const gr_vector_void_star& outputs, size_t room, Refill refill)
     {
+        obey_commands();
         size_t written = 0;
         while (written < room) {
             if (empty())
@@ -78,6 +80,8 @@ public:
     void skip_number() { d_number = (d_number + 1) % packet_numbers; }
 
 private:
+    void obey_commands();
+    void obey(const pmt::pmt_t& command);
     bool owes_idle_zeros() const
     {
         return d_maker.settings().pad_idle > 0 && d_frame_end > 0;
@@ -90,6 +94,7 @@ private:
     burst_maker d_maker;
     const pmt::pmt_t d_length_key;
     const float d_gain;
+    const pmt::pmt_t d_command_port = pmt::intern("command");
 
     std::vector<gr_complex> d_burst;  //!< of each antenna in turn
     size_t d_length = 0, d_given = 0; //!< on each

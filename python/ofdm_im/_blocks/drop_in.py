@@ -10,8 +10,10 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .. import _native, _scheme
+from .._adaptive import adaptive_format
 from .._frame import frame_format
 from .._support.values import flag, integer, shown
+from .wrappers import Receiver, forward_commands
 
 # The stock blocks keep these carriers and pilots at every FFT length.
 _STOCK = frame_format(_scheme.scheme(48, 48))
@@ -69,13 +71,16 @@ class ofdm_tx(gr.hier_block2):
         )
         transmitter = _native.tagged_transmitter(self.frame_format, bursts)
         self.connect(self, transmitter, self)
+        forward_commands(self, transmitter)
 
 
-class ofdm_rx(gr.hier_block2):
+class ofdm_rx(Receiver):
     """``digital.ofdm_rx`` with an OFDM-IM payload: samples in, tagged packets out.
 
     The arguments are as in `ofdm_tx`. ``frame_length_tag_key`` names a tag inside the
-    stock block, which this one does not need.
+    stock block, which this one does not need. The arguments from ``also`` on, the
+    counters, the port "frames" and the second output, of carriers, are those of
+    `receiver`.
     """
 
     def __init__(
@@ -95,13 +100,16 @@ class ofdm_rx(gr.hier_block2):
         sync_word2: ArrayLike | None = None,
         debug_log: bool = False,
         scramble_bits: bool = False,
+        also: adaptive_format | None = None,
+        effort: float = 1,
+        threads: int = 1,
+        rx_antennas: int = 1,
+        **settings: Any,
     ) -> None:
-        super().__init__(
-            "ofdm_im_ofdm_rx",
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
-            gr.io_signature(1, 1, gr.sizeof_char),
+        receiving = _native.receiver_settings(
+            also=also, effort=effort, threads=threads, rx_antennas=rx_antennas, **settings
         )
-        self.frame_format = _stock_format(
+        frame = _stock_format(
             scheme,
             (fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols),
             (sync_word1, sync_word2),
@@ -111,12 +119,13 @@ class ofdm_rx(gr.hier_block2):
             scramble_bits,
         )
         receiver = _native.tagged_receiver(
-            self.frame_format,
-            _native.receiver_settings(),
+            frame,
+            receiving,
             _key("packet_length_tag_key", packet_length_tag_key),
             _key("packet_num_tag_key", packet_num_tag_key),
         )
-        self.connect(self, receiver, self)
+        super().__init__("ofdm_im_ofdm_rx", receiver)
+        self.frame_format = frame
 
 
 def _stock_format(
@@ -147,7 +156,7 @@ def _stock_format(
     if flag("debug_log", debug_log):
         warnings.warn(
             "debug_log writes no files here. To look inside, use a File Sink on the "
-            "samples, or the 'carriers' port and the counters of ofdm_im.receiver",
+            "samples, or the receiver's ports 'frames' and 'carriers'",
             stacklevel=3,
         )
     scramble = flag("scramble_bits", scramble_bits)

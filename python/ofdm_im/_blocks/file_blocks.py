@@ -12,11 +12,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from .._adaptive import adaptive_format
 from .._files.chunks import sending
 from .._files.logged import LoggedReceipt, LoggedSender
-from .._support.streams import connect_ports
 from .._support.values import integer, shown
-from .paced import Format, PacedTransmitter, antenna_inputs
+from .wrappers import Format, PacedTransmitter, Receiver
 
 
 class file_tx(PacedTransmitter):
@@ -73,32 +73,33 @@ class file_tx(PacedTransmitter):
         return self.packets() / self._total
 
 
-class file_rx(gr.hier_block2):
+class file_rx(Receiver):
     """Receives a file from `file_tx` or ``ofdm-im tx``.
 
     It writes ``path`` as soon as the whole file matches its hash, and not otherwise. It
-    logs its progress, and when the flowgraph stops, what is missing. It has an input for
-    each of up to 4 ``rx_antennas``.
+    logs its progress, and when the flowgraph stops, what is missing. The other arguments,
+    the counters, the port "frames" and the output of carriers are those of `receiver`.
     """
 
     def __init__(
-        self, format: Format, path: str | os.PathLike[str], rx_antennas: int = 1
+        self,
+        format: Format,
+        path: str | os.PathLike[str],
+        rx_antennas: int = 1,
+        also: adaptive_format | None = None,
+        effort: float = 1,
+        threads: int = 1,
+        **settings: Any,
     ) -> None:
-        super().__init__(
-            "ofdm_im_file_rx",
-            antenna_inputs(rx_antennas),
-            gr.io_signature(0, 0, 0),
+        receiving = _native.receiver_settings(
+            also=also, effort=effort, threads=threads, rx_antennas=rx_antennas, **settings
         )
-        self._receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
-        report = self._receipt.report  # the block's last call
-        self._block = _native.packet_sink(
-            format,
-            _native.receiver_settings(rx_antennas=rx_antennas),
-            self._receipt.take,
-            report,
-        )
-        _close_after(report, self._receipt.close)
-        connect_ports(self, self, self._block, int(rx_antennas))
+        receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
+        report = receipt.report  # the block's last call
+        _close_after(report, receipt.close)
+        block = _native.packet_sink(format, receiving, receipt.take, report)
+        super().__init__("ofdm_im_file_rx", block)
+        self._receipt = receipt
 
     def intact(self) -> bool:
         """Whether the file has been written."""
@@ -107,10 +108,6 @@ class file_rx(gr.hier_block2):
     def progress(self) -> float:
         """The share of the file that has come, from 0 to 1. It is 1 only once intact."""
         return self._receipt.progress
-
-    def snr_db(self) -> float:
-        """The band SNR of the last frame, passed or failed. NaN before the first."""
-        return self._block.snr_db()
 
 
 def _close_after(held: object, close: Callable[[], None]) -> None:

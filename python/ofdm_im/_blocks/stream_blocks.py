@@ -3,12 +3,10 @@
 
 from typing import Any
 
-from gnuradio import gr
-
 from .. import _native
-from .._support.streams import connect_ports
+from .._adaptive import adaptive_format
 from .._support.values import integer
-from .paced import Format, PacedTransmitter, antenna_inputs
+from .wrappers import Format, PacedTransmitter, Receiver
 
 
 class stream_tx(PacedTransmitter):
@@ -55,29 +53,30 @@ class stream_tx(PacedTransmitter):
         super().__init__("ofdm_im_stream_tx", block, inputs=1, outputs=format.tx_antennas)
 
 
-class stream_rx(gr.hier_block2):
+class stream_rx(Receiver):
     """Samples in, and the bytes of a `stream_tx` out, in order.
 
     A hole is counted in `lost` and logged. The byte after it has the tag "packets_lost",
-    with their count. It has an input for each of up to 4 ``rx_antennas``.
+    with their count. The other arguments, the counters, the port "frames" and the second
+    output, of carriers, are those of `receiver`.
     """
 
-    def __init__(self, format: Format, rx_antennas: int = 1) -> None:
-        super().__init__(
-            "ofdm_im_stream_rx",
-            antenna_inputs(rx_antennas),
-            gr.io_signature(1, 1, gr.sizeof_char),
+    def __init__(
+        self,
+        format: Format,
+        rx_antennas: int = 1,
+        also: adaptive_format | None = None,
+        effort: float = 1,
+        threads: int = 1,
+        **settings: Any,
+    ) -> None:
+        receiving = _native.receiver_settings(
+            also=also, effort=effort, threads=threads, rx_antennas=rx_antennas, **settings
         )
-        self._block = _native.stream_receiver(
-            format, _native.receiver_settings(rx_antennas=rx_antennas)
-        )
-        connect_ports(self, self, self._block, int(rx_antennas))
-        self.connect(self._block, self)
-
-    def packets(self) -> int:
-        """How many have come."""
-        return self._block.packets()
+        block = _native.stream_receiver(format, receiving)
+        super().__init__("ofdm_im_stream_rx", block)
+        self._stream = block
 
     def lost(self) -> int:
         """How many packets are missing, by their numbers."""
-        return self._block.lost()
+        return self._stream.lost()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "first_argument.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/ofdm_im/demapper_cb.h>
 #include <gnuradio/ofdm_im/equalizer.h>
 #include <gnuradio/ofdm_im/mapper_bc.h>
@@ -21,10 +22,30 @@ void bind_byte_block(py::module& m, const char* name, const char* doc)
              "endianness"_a = GR_LSB_FIRST);
 }
 
+// A hierarchical block keeps both ends of its connections alive. With a pointer that
+// owns it, it would keep itself and its inner block for ever.
+void forward_port(const basic_block_sptr& outer,
+                  const basic_block_sptr& inner,
+                  const std::string& name,
+                  bool is_input)
+{
+    auto& hier = dynamic_cast<hier_block2&>(*outer);
+    const basic_block_sptr unowned(basic_block_sptr(), outer.get());
+    if (is_input) {
+        hier.message_port_register_hier_in(pmt::intern(name));
+        hier.msg_connect(unowned, name, inner, name);
+    } else {
+        hier.message_port_register_hier_out(pmt::intern(name));
+        hier.msg_connect(inner, name, unowned, name);
+    }
+}
+
 } // namespace
 
 void bind_blocks(py::module& m)
 {
+    m.def("forward_port", &forward_port, "outer"_a, "inner"_a, "name"_a, "is_input"_a);
+
     bind_byte_block<mapper_bc>(
         m,
         "mapper_bc",
