@@ -91,6 +91,12 @@ def test_a_narrow_signal_anywhere_in_a_wide_band(rng, carriers):
     assert received(f, channel(rng, stream(f, sent), 8, carriers, fft_len=512)) == sent
 
 
+def test_the_samples_under_a_click_are_restored(rng):
+    """Zeros in their place would cost uncoded 16-QAM a fifth of its packets."""
+    f, sent, air = on_air(rng, "16qam", count=50)
+    assert_nine_of_ten(received(f, faults.clicks(air, 30)), sent)
+
+
 def test_an_echo_that_turns(rng):
     """At a Doppler of 0.02 carriers, where gains that forget slowly lose every frame."""
     f, sent, air = on_air(rng, "16qam")
@@ -106,14 +112,17 @@ def test_rician_fading_costs_no_more_than_with_the_stock_receiver():
     assert ours >= stock > 0.5
 
 
-def test_noisy_carriers_count_for_less(rng):
+@pytest.mark.parametrize(("excess", "snr_db"), [(6, 6), (3, 4)])
+def test_noisy_carriers_count_for_less(rng, excess, snr_db):
     """Noise on three carriers, in step with the symbols so that no filter sees it."""
     f, sent = frame_format(scheme(48, 48, "qpsk"), fec="conv"), payloads(rng, 30)
     frames = np.array([f.modulate(p) for p in sent]).reshape(30, -1, 80)
     bins = np.zeros((*frames.shape[:2], 64), complex)
-    bins[:, 2:, [-15, 3, 18]] = gaussian(rng, (30, frames.shape[1] - 2, 3), 6 * 0.04 / 52)
+    bins[:, 2:, [-15, 3, 18]] = gaussian(
+        rng, (30, frames.shape[1] - 2, 3), excess * 0.04 / 52
+    )
     frames += np.fft.ifft(bins, norm="forward")[..., np.arange(-16, 64)]
-    assert_nine_of_ten(received(f, channel(rng, frames.ravel(), 6)), sent)
+    assert_nine_of_ten(received(f, channel(rng, frames.ravel(), snr_db)), sent)
 
 
 def test_a_tone_that_comes_and_goes_and_drifts(rng):
@@ -185,7 +194,7 @@ def test_a_weak_spur_under_frames_without_gaps(rng):
 
 def test_a_canceller_that_works_is_kept():
     """A longer survey of these regular frames would no longer find the spurs."""
-    f, sent, air = on_air(np.random.default_rng(1), "64qam", 256, 50)
+    f, sent, air = on_air(np.random.default_rng(1), "64qam", 256, 400)
     assert received(f, faults.spurs(air, -20)) == sent
 
 

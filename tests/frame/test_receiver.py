@@ -222,3 +222,11 @@ def test_results_do_not_depend_on_how_the_stream_is_cut(rng):
         packets += receiver.push(piece)
     assert [(p[0], p[2], p[3]) for p in packets + receiver.flush()] == whole
     assert 20 < len(whole) < 60
+
+
+def test_dc_is_followed_through_the_frame(rng):
+    """By the sync words alone, a third of these come."""
+    f, sent = frame_format(scheme(48, 48, "16qam")), payloads(rng, 100, 1000)
+    assert_delivered(
+        received(f, channel(rng, stream(f, sent, 100), 18.5, 3.2) + 2), sent, 85
+    )

@@ -100,3 +100,8 @@ def test_the_offset_of_a_carrier_that_moves_is_its_mean():
     middle = 0.3 + 0.005 * ladder(64).frame_samples(len(sent[0]), 8) / 160
     offsets = [p.cfo_carriers for p in ladder(64).demodulate(y)]
     assert offsets == pytest.approx([middle] * 5, abs=0.01)
+
+
+def test_a_slip_inside_a_long_symbol_is_spliced():
+    """The payload has only two symbols, so the code cannot do without one."""
+    assert_holds(faults.slip, 4, 4, 4096)
