@@ -86,9 +86,12 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
             header = try_header();
         }
     frame.header_snr_db = plain_snr_db(d_layout, d_pass);
-    if (d_reports_failures) // else a later pass will, or nobody asks
+    if (d_reports_failures) { // else a later pass will, or nobody asks
         note_measurements(
             d_layout, d_antennas, frame.better.start, d_pass, frame.contents);
+        // The phases of a header that may be no header would only spoil it.
+        frame.contents.cfo_carriers = frame.better.start.best().fine.cfo_carriers;
+    }
     if (!header)
         return false;
 

@@ -223,11 +223,14 @@ bool retries::pass(const located_frame& source, pass_settings settings)
     if (!settings.decodes)
         return true;
     a_sample = (all - d_pass.decoder_steps * work::decoder_step.price) / frame.samples();
-    // A frame that fails is reported as it looks on all antennas.
-    if (d_pass.intact || d_view == better)
+    // A frame that fails keeps the measurements of its first try, which assumed least.
+    if (d_pass.intact) {
         frame.take_result(source, d_pass, d_antennas);
-    if (d_pass.intact)
         frame.better.start = source.start;
+    } else if (d_view == better && !settings.gives_up) {
+        frame.contents.payload = std::move(d_pass.payload);
+        frame.end_wanted = d_pass.end_wanted + source.start.mix.lookahead();
+    }
     return true;
 }
 

@@ -82,7 +82,9 @@ def test_the_port_frames_says_what_inspect_does(kind, damaged, carriers, capsys)
     bench = Bench(kind, damaged, [flow.tag(0, "rx_rate", 2e6)], carriers)
     for report, frame in zip(bench.run(), listed, strict=True):
         # inspect reads the ladder too, and so finds a frame a little differently.
-        assert report == pytest.approx(frame, abs=0.5, rel=0.02)
+        for key, error in ("snr_db", 0.5), ("cfo_carriers", 0.002), ("offset_hz", 60):
+            assert report.pop(key) == pytest.approx(frame.pop(key), abs=error)
+        assert report == frame
     block = bench.block
     counts = (
         block.packets(),
