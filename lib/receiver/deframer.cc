@@ -133,6 +133,11 @@ void deframer::pause()
     d_budget = budget;
 }
 
+bool deframer::is_unsettled() const
+{
+    return d_queue.waits_past(d_front.raw_end()) || d_plan.trouble();
+}
+
 std::int64_t deframer::oldest() const
 {
     return std::max(d_second.first_needed() - d_search.history(), d_front.first());

@@ -41,8 +41,9 @@ public:
     //! For a stream that has paused: gives all that flush() would, but waits for the rest
     //! of a frame that has not ended, unless a later packet has come.
     void pause();
-    //! Whether the samples so far end inside a frame.
-    bool is_in_frame() const { return d_queue.waits_past(d_front.raw_end()); }
+    //! Whether a pause could change what the rest of the stream gives: the samples end
+    //! inside a frame, or one has failed and not yet had its second search.
+    bool is_unsettled() const;
 
     //! Releases all packets, drops all samples, and gives the next one this position.
     void restart(std::int64_t position);

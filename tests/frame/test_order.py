@@ -117,6 +117,25 @@ def test_pauses_at_any_sample_cost_no_frame(rng, f, other):
     assert [report[0] for report in receiver.take_reports()] == ["intact"] * 40
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_schedulers_stalls_change_no_packet_of_overlapping_frames(seed):
+    """A block takes a stall for a pause only while nothing is unsettled."""
+    rng, y, at = np.random.default_rng(seed), np.zeros(150_000, "c8"), 500
+    while at < 130_000:
+        x = LADDER.modulate(rng.bytes(int(rng.integers(1, 100))), 0)
+        y[at : at + len(x)] += x
+        at += len(x) // 2
+    y += rng.normal(0, 0.036, (len(y), 2)) @ [1, 1j]
+    receiver, got, pauses = _native.deframer(LADDER), [], 0
+    for piece in np.split(y, range(256, len(y), 256)):
+        got += receiver.push(piece)
+        if not receiver.is_unsettled():
+            got += receiver.pause()
+            pauses += 1
+    assert pauses > 10
+    assert [p[0] for p in got + receiver.flush()] == as_released(LADDER, y, len(y))[0]
+
+
 def test_a_pause_lets_go_a_frame_that_is_shorter_than_the_searchs_reach():
     receiver = _native.deframer(DEFAULT, also=LADDER)
     assert not receiver.push(DEFAULT.modulate(b"x"))

@@ -15,10 +15,9 @@ namespace {
 constexpr int batch = 1 << 15, threaded_batch = scouts::longest_round;
 
 //! A simulated link has no samples between bursts, so a packet must not wait for more.
-//! This is just under the 250 ms after which the scheduler wakes an idle block. Inside a
-//! frame it waits for the second time, since the scheduler also stalls a source for 250
-//! ms.
-constexpr std::chrono::milliseconds pause(200), pause_in_frame(450);
+//! This is just under the 250 ms after which the scheduler wakes an idle block. It also
+//! stalls a source for that long, which must change no result: hence the second wake.
+constexpr std::chrono::milliseconds pause(200), unsettled_pause(450);
 
 //! So many failed frames in a row get advice. Fewer do if the flowgraph stops and no
 //! frame has ever passed.
@@ -85,7 +84,7 @@ bool receiver_block::stop()
 bool receiver_block::has_paused() const
 {
     return d_last_input && clock::now() - *d_last_input >
-                               (d_deframer.is_in_frame() ? pause_in_frame : pause);
+                               (d_deframer.is_unsettled() ? unsettled_pause : pause);
 }
 
 // The scheduler ends a sink without a last call once its input is used up. So the last
