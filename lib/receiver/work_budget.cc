@@ -20,7 +20,7 @@ constexpr double most_saved_for_a_sample = 18;
 //! All that a sample of a good uncoded frame takes on one antenna, in the prices of
 //! work.h. A receiver that reads coded frames too takes longer, as it tests weaker
 //! triggers.
-constexpr double good_sample = 9, good_coded_sample = 17;
+constexpr double good_sample = 9, good_coded_sample = 17.5;
 //! What each further antenna adds to the time of a good frame.
 constexpr double further_antenna = 0.35;
 

@@ -117,8 +117,8 @@ def test_pauses_at_any_sample_cost_no_frame(rng, f, other):
     assert [report[0] for report in receiver.take_reports()] == ["intact"] * 40
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_schedulers_stalls_change_no_packet_of_overlapping_frames(seed):
+@pytest.mark.parametrize(("seed", "least"), [*enumerate([38, 31, 34, 31, 41, 32])])
+def test_the_schedulers_stalls_change_no_packet_of_overlapping_frames(seed, least):
     """A block takes a stall for a pause only while nothing is unsettled."""
     rng, y, at = np.random.default_rng(seed), np.zeros(150_000, "c8"), 500
     while at < 130_000:
@@ -133,7 +133,9 @@ def test_the_schedulers_stalls_change_no_packet_of_overlapping_frames(seed):
             got += receiver.pause()
             pauses += 1
     assert pauses > 10
-    assert [p[0] for p in got + receiver.flush()] == as_released(LADDER, y, len(y))[0]
+    whole, _ = as_released(LADDER, y, len(y))
+    assert [p[0] for p in got + receiver.flush()] == whole
+    assert len(whole) >= least
 
 
 def test_a_pause_lets_go_a_frame_that_is_shorter_than_the_searchs_reach():
