@@ -4,6 +4,7 @@
 import air
 import numpy as np
 import pytest
+from antenna_loss import flat, link_loss, through
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
 from model import gaussian
@@ -29,12 +30,18 @@ def test_antennas_add_their_snrs(rng, rate, taps, gain_db):
     assert len(LADDER.demodulate(y[0])) < 5
 
 
+def test_a_near_miss_of_the_search_gets_a_second_look():
+    """At rate 0, where finding the frame sets the limit. One look loses 194."""
+    lost = link_loss(LADDER, through(LADDER, flat(1000, 2), 20, rate=0))
+    assert lost(-4, np.arange(1000)).sum() < 185
+
+
 def test_one_row_is_one_antenna(rng):
     sent, x = frames(rng, 4, 5)
     y = air.channel(rng, x, 8, 0.3)
     assert air.received(LADDER, y) == sent
-    for flat, row in zip(LADDER.demodulate(y), LADDER.demodulate(y[None]), strict=True):
-        assert (flat.payload, flat.snr_db) == (row.payload, row.snr_db)
+    for plain, row in zip(LADDER.demodulate(y), LADDER.demodulate(y[None]), strict=True):
+        assert (plain.payload, plain.snr_db) == (row.payload, row.snr_db)
         assert row.channel.shape == (64,) and row.antenna_snr_db == (row.snr_db,)
 
 

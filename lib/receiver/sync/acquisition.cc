@@ -14,6 +14,9 @@ namespace {
 constexpr double least_score = 22;
 //! The same for the quick test that comes first.
 constexpr float least_agreement = 2, least_deep_agreement = 1.2f;
+//! In the noise that a deep search is for, a trigger may be so far off that its frame
+//! scores only this.
+constexpr double near_miss_score = 11;
 //! Antennas may share their noise, so the scores of all but the best count only by this
 //! share, and from what noise mostly gives.
 constexpr double share_of_others = 0.5, usual_score = 5;
@@ -140,7 +143,7 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
         return {};
 
     const bool deep = d_deep && thorough && !narrow_signal;
-    double best = least_score;
+    double best = deep ? near_miss_score : least_score;
     fits best_fits, each;
     std::optional<guess> best_offset;
     for (const guess& offset : likely_shifts(deep))
@@ -157,6 +160,12 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
     const std::int64_t position = origin + strongest - d_layout.cp_len;
     const double cfo_carriers =
         candidate.cfo_carriers + (best_offset->shift + best_offset->rest_carriers);
+    if (!(best > least_score)) {
+        trigger better = candidate;
+        better.position = position;
+        better.cfo_carriers = std::remainder(cfo_carriers, 2);
+        return { std::nullopt, narrow_signal, better };
+    }
     for (tuning& coarse : levels) {
         coarse.origin = origin + window;
         coarse.spare_prefix = spare_prefix;

@@ -32,6 +32,9 @@ public:
         std::optional<sighting> frame;
         std::optional<double>
             narrow_signal; //!< in radians a sample, if one is loud there
+        //! Of a near miss that is worth a second look: a trigger at its own time and
+        //! offset.
+        std::optional<trigger> better = std::nullopt;
     };
 
     //! Reads from history() before the trigger to two symbols after it. Unless it is
@@ -41,6 +44,13 @@ public:
     //! The origin of a sighting is no earlier than this before its trigger, and no later
     //! than (fft_len + cp_len) / 2 after it.
     int history() const { return d_layout.fft_len / 2 + d_layout.cp_len; }
+
+    //! Whether that holds for a sighting that came from another trigger.
+    bool is_in_reach(const sighting& found, const trigger& candidate) const
+    {
+        const std::int64_t distance = found.coarse[0].origin - candidate.position;
+        return -history() <= distance && distance <= d_layout.symbol_len / 2;
+    }
 
 private:
     struct antenna {

@@ -59,7 +59,7 @@ frame_finder::test(const antenna_views& samples, const trigger& candidate, bool 
         return {};
     acquisition::outcome result = d_nulls && d_nuller.mix_at(candidate.position).cancels
                                       ? test_nulled(candidate)
-                                      : test_plain(candidate, thorough);
+                                      : test_plain(samples, candidate, thorough);
     const bool is_likely = candidate.strong || (thorough && !candidate.faint);
     for (size_t a = 0; d_alone && is_likely && !result.frame && a < samples.size(); ++a)
         result.frame = find_alone(samples, a, candidate.position);
@@ -82,7 +82,9 @@ frame_finder::find_alone(const antenna_views& samples, int input, std::int64_t p
     return std::nullopt;
 }
 
-acquisition::outcome frame_finder::test_plain(const trigger& candidate, bool thorough)
+acquisition::outcome frame_finder::test_plain(const antenna_views& samples,
+                                              const trigger& candidate,
+                                              bool thorough)
 {
     // Inside a frame, weak triggers are many, and one antenna tells whether it is the
     // payload's.
@@ -90,7 +92,13 @@ acquisition::outcome frame_finder::test_plain(const trigger& candidate, bool tho
     const float best = *std::max_element(tested.shares.begin(), tested.shares.end());
     for (float& share : tested.shares)
         share *= thorough || candidate.strong || share == best;
-    return d_acquisition.test(d_blanked, tested, thorough);
+    acquisition::outcome result = d_acquisition.test(d_blanked, tested, thorough);
+    if (!result.better)
+        return result;
+    result.frame = d_acquisition.test(samples, *result.better, true).frame;
+    if (result.frame && !d_acquisition.is_in_reach(*result.frame, candidate))
+        result.frame.reset();
+    return result;
 }
 
 // The sync words must have one mix throughout. The frame keeps only its delays: it shows

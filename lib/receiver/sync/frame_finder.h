@@ -40,7 +40,8 @@ public:
     find_alone(const antenna_views& samples, int input, std::int64_t position);
 
 private:
-    acquisition::outcome test_plain(const trigger& candidate, bool thorough);
+    acquisition::outcome
+    test_plain(const antenna_views& samples, const trigger& candidate, bool thorough);
     acquisition::outcome test_nulled(const trigger& candidate);
 
     const frame_layout& d_layout;
