@@ -89,7 +89,9 @@ def test_one_antenna_is_the_default(cli, sent, flags):
     cli(f"tx sent b.sigmf-meta {flags} --tx-antennas 1")
     a, b = (json.loads(Path(f"{n}.sigmf-meta").read_text())["global"] for n in "ab")
     assert {**a, "core:sha512": ""} == {**b, "core:sha512": ""}
-    assert Path("a.sigmf-data").read_bytes() == Path("b.sigmf-data").read_bytes()
+    a, b = (sigmf.fromfile(f"{n}.sigmf-meta").read_samples() for n in "ab")
+    # Sound goes through GNU Radio's rotator, whose rounding varies with the scheduler.
+    np.testing.assert_allclose(a, b, rtol=0, atol=5e-3 if flags == "--audio" else 0)
     assert "antennas" not in str(a)
     assert "antenna_snr_db" not in frames(cli, "a.sigmf-meta")[0]
 
