@@ -18,11 +18,13 @@ def lacking(*lists):
     return sorted({name for name in " ".join(lists).split() if not find_spec(name)})
 
 
-if sys.argv[1:]:
-    if lacking(EVERY_FOLDER, FURTHER.get(sys.argv[1], "")):
-        sys.exit(SKIPPED)
-    import pytest
+# Dask's workers import this file again.
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        if lacking(EVERY_FOLDER, FURTHER.get(sys.argv[1], "")):
+            sys.exit(SKIPPED)
+        import pytest
 
-    sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", f"tests/{sys.argv[1]}"]))
-if names := lacking(EVERY_FOLDER, *FURTHER.values()):
-    print(f"Tests are skipped, as {sys.executable} cannot import {', '.join(names)}.")
+        sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", f"tests/{sys.argv[1]}"]))
+    if names := lacking(EVERY_FOLDER, *FURTHER.values()):
+        print(f"Tests are skipped, as {sys.executable} cannot import {', '.join(names)}.")
