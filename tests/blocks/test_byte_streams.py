@@ -159,6 +159,18 @@ def test_numbers_out_of_turn_are_named_and_invent_no_loss(
     assert "".join(capfd.readouterr()).count(line) == 1
 
 
+def test_a_hole_where_the_last_run_ended_is_no_second_sender():
+    again = [DEFAULT.modulate(b"bb", n) for n in range(11)]
+    again[9] *= 0
+    assert hear([*numbered(*range(10)), *again])[2] == 1
+
+
+def test_a_run_that_is_sent_again_is_no_repeat():
+    run = numbered(*range(17))
+    data, _, lost = hear([*run, run[0], *run[2:]])
+    assert (len(data) // 2, lost) == (33, 1)
+
+
 def test_an_outage_over_the_wrap_is_a_hole_if_it_took_that_long():
     *before, after = numbered(2000, 2001, 2002, 3)
     silence = np.zeros(2096 * len(after), np.complex64)

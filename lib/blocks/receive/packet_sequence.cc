@@ -41,7 +41,7 @@ packet_sequence::verdict packet_sequence::judge(const packet& p) const
     const int skipped = skipped_between(d_next, p.number);
     if (d_other) {
         const int of_other = skipped_between(d_other->next, p.number);
-        if (of_other < std::min(skipped, few))
+        if (of_other < std::min(skipped, few) && !air_time_fits(p, skipped))
             return { event::other_sender, of_other, d_other->lost };
     }
     if (p.number >= d_next || air_time_fits(p, skipped))
@@ -67,6 +67,8 @@ packet_sequence::verdict packet_sequence::add(const packet& p)
     }
     d_position = p.position;
     d_next = (p.number + 1) % packet_numbers;
+    if (result.what == event::restart) // the same bytes may well come again
+        d_recent.clear();
     if (d_recent.size() == few)
         d_recent.pop_front();
     d_recent.emplace_back(p.number, p.payload);

@@ -33,8 +33,6 @@ public:
     bool expects(int number) const { return number == d_next; }
 
     verdict add(const packet& p);
-    //! After a restart, the same bytes are no repeats.
-    void forget_payloads() { d_recent.clear(); }
 
 private:
     verdict judge(const packet& p) const;

@@ -68,7 +68,6 @@ private:
         packet held = *std::exchange(d_held, std::nullopt);
         if (was_repeat)
             return log_repeat(held.number);
-        d_sequence.forget_payloads();
         give_out(std::move(held));
     }
 
@@ -120,6 +119,8 @@ private:
 
     void note_stop() override
     {
+        if (d_held)
+            settle_held(true);
         if (d_unlogged.holes > 0)
             log_holes();
     }
