@@ -133,7 +133,7 @@ templates:
         peak=${peak} or None)
 
 documentation: |-
-  Takes the place of GNU Radio's OFDM Transmitter block, with the same ports and settings.
+  Takes the place of GNU Radio's OFDM Transmitter block, with its ports and settings, and some more.
 
   Input: packets of 1 to 4091 bytes, each with its length tag.
   Command (optional): as on the OFDM-IM Transmitter. The stock frames have only rate 0.

@@ -41,7 +41,8 @@ def add_connected(graph, kind, name=None, **settings):
 def test_a_field_that_takes_a_blocks_id_has_no_options(kind):
     """The Qt Companion would drop what is typed into it."""
     for field in BLOCKS[kind]["parameters"]:
-        assert field["id"] not in ("format", "scheme", "also") or "options" not in field
+        takes_an_id = field["id"] in ("format", "frame_format", "scheme", "also")
+        assert not (takes_an_id and "options" in field)
 
 
 def test_every_block_works_with_its_defaults_and_text_stays_text():

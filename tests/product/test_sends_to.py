@@ -108,6 +108,7 @@ def test_a_radio_that_it_does_not_name_gets_a_warning(kind, radio):
     [
         ("pluto", {"len_tag_key": "packet_len"}, "Packet Length Tag to nothing"),
         ("pluto", {"cyclic": "True"}, "Cyclic off"),
+        ("pluto", {"buffer_size": "65536"}, "buffer size to 32768"),
         ("usrp", {"len_tag_name": "length"}, "TSB tag name to packet_len"),
     ],
 )

@@ -12,8 +12,8 @@ namespace gr::ofdm_im {
 /*!
  * What every block that sends frames shares: it numbers packets, makes a burst of each,
  * and writes them with their tags to the block's outputs. It gives the block the port
- * "command". The rate and the counts are for
- * any thread, and the rest is for the block's own.
+ * "command". The rate and the counts are for any thread, and the rest is for the block's
+ * own.
  */
 class burst_output
 {
@@ -99,8 +99,8 @@ private:
     std::vector<gr_complex> d_burst;  //!< of each antenna in turn
     size_t d_length = 0, d_given = 0; //!< on each
     std::vector<tag_t> d_first_tags, d_last_tags;
-    size_t d_unreadable_until =
-        0;                  //!< so many of the burst's samples cannot give its packet
+    //! So many of the burst's samples cannot give its packet.
+    size_t d_unreadable_until = 0;
     size_t d_frame_end = 0; //!< 0 in a burst of zeros
     int d_number = 0;
     std::atomic<int> d_rate = 0;

@@ -86,8 +86,8 @@ private:
     buffer d_raw, d_cleaned;
     std::int64_t d_first = 0; //!< the position of both vectors' first sample
     std::int64_t d_start = 0;
-    std::int64_t d_cleaned_until =
-        0; //!< in whole pieces, which later samples do not change
+    //! In whole pieces, which later samples do not change.
+    std::int64_t d_cleaned_until = 0;
     std::optional<std::int64_t> d_stop;
 };
 

@@ -85,6 +85,8 @@ def _conflicts(kind: str, sink: Any) -> Iterator[str]:
         wanted = _SETTINGS[kind]["length_tag_key"]
         if values.get(key) and values[key] != wanted:
             yield f"set {sink.params[key].name} to {wanted or 'nothing'}"
+    if kind == "pluto" and (values.get("buffer_size") or 0) > _PLUTO_BUFFER:
+        yield f"lower the buffer size to {_PLUTO_BUFFER}, or a lone packet stays in it"
     if kind == "pluto" and values.get("cyclic"):
         yield "turn Cyclic off, or it repeats its first buffer for ever"
 

@@ -70,8 +70,9 @@ def open_sound(path: Path, start: bytes, stack: contextlib.ExitStack) -> Recordi
         while (count := library.sf_readf_float(handle, *room)) > 0:
             yield datatype.decode(values[:count].tobytes())
             if library.sf_error(handle):
-                warnings.warn(f"{path} is damaged or cut: ignored the rest", stacklevel=1)
-                return
+                break
+        if library.sf_error(handle):
+            warnings.warn(f"{path} is damaged or cut: ignored the rest", stacklevel=1)
 
     return Recording(path, Metadata(datatype, samp_rate=info.rate), None, pieces)
 

@@ -108,11 +108,13 @@ private:
     const std::shared_ptr<queue> d_queue = std::make_shared<queue>();
 };
 
-python_caller::python_caller() : d_calls(std::make_unique<worker>()) {}
+python_caller::python_caller() = default;
 python_caller::~python_caller() = default;
 
 bool python_caller::call(std::function<void()> job)
 {
+    if (!d_calls) // not sooner, as a thread does not survive a fork
+        d_calls = std::make_unique<worker>();
     std::future<void> end = d_calls->post(std::move(job));
     if (!end.valid())
         return false;

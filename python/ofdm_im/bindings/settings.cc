@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Python sets the fields of the two settings by their names. Every block and command
-// comes through here, so this is the only list of them outside settings.h.
+// comes through here.
 
 #include "bindings.h"
 #include "support/require.h"

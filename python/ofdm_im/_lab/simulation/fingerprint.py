@@ -24,6 +24,8 @@ def _essence(value: object, depth: int) -> object:
         return value
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).digest()
+    if inspect.ismodule(value):
+        return value.__name__
     parts = _parts(value) if depth else None
     return id(value) if parts is None else [_essence(part, depth - 1) for part in parts]
 
