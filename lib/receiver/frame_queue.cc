@@ -58,12 +58,19 @@ void frame_queue::earn_until(std::int64_t now)
     work::done += std::exchange(d_search_work, 0);
 }
 
+void frame_queue::settle(std::int64_t now)
+{
+    d_budget.forgive_debt();
+    if (const std::int64_t owed = d_budget.samples_owed(d_front.work_a_sample()))
+        d_skip_until = std::max(d_skip_until, now + owed);
+}
+
 void frame_queue::pay_for_search(std::int64_t now)
 {
     if (!d_waiting.empty())
         return;
     earn_until(now);
-    d_budget.forgive_debt();
+    settle(now);
 }
 
 void frame_queue::give_up_before(std::int64_t position)
@@ -81,12 +88,12 @@ stream_views frame_queue::views() const
              d_front.has_notch() };
 }
 
-frame_queue::opening frame_queue::open(const sighting& found, std::int64_t now)
+bool frame_queue::open(const sighting& found, std::int64_t now)
 {
     const int near = d_layout->fft_len / 2;
     if ((d_last_opened && std::abs(found.position - *d_last_opened) <= near) ||
         d_log.is_past(found.position, near))
-        return {}; // the same frame again, by another path or in a second search
+        return false; // the same frame again, by another path or in a second search
 
     earn_until(now);
     waiting_frame frame;
@@ -97,10 +104,11 @@ frame_queue::opening frame_queue::open(const sighting& found, std::int64_t now)
     if (d_log.keeps_reports())
         report.contents = frame.contents;
     // A good frame on its own earns its keep later, and the others never may.
-    const bool is_unpaid = (!has_header || !d_waiting.empty()) && d_budget.forgive_debt();
+    if (!has_header || !d_waiting.empty())
+        settle(now);
     if (!has_header) {
         fail(found.position, verdict::bad_header);
-        return { false, is_unpaid };
+        return false;
     }
 
     report.samples =
@@ -120,7 +128,7 @@ frame_queue::opening frame_queue::open(const sighting& found, std::int64_t now)
     frame.alone = d_waiting.empty();
     d_waiting.push_back(std::move(frame));
     read_ahead();
-    return { true, is_unpaid };
+    return true;
 }
 
 // A lone frame that is here whole is read at once. If it can hide no other, its inside
@@ -173,7 +181,9 @@ bool frame_queue::read(waiting_frame& frame)
         first_try(frame);
     }
     d_demodulator.finish(views(), frame);
-    d_budget.forgive_debt();
+    if (frame.intact)
+        d_budget.forgive_flood();
+    settle(frame.end);
     if (frame.intact || frame.end_wanted <= frame.end ||
         std::exchange(frame.extended, true))
         return true;
@@ -210,7 +220,7 @@ void frame_queue::finish(waiting_frame frame)
     if (d_waiting.empty()) {
         d_read_until = frame.end - d_layout->symbol_len;
         if (frame.hides_none)
-            d_skip_until = d_read_until;
+            d_skip_until = std::max(d_skip_until, d_read_until);
     }
 }
 

@@ -31,13 +31,9 @@ public:
     //! Forgets the waiting frames, for a search that starts again at \p position.
     void restart(std::int64_t position);
 
-    struct opening {
-        bool has_header = false; //!< and is not a frame that was known already
-        bool is_unpaid =
-            false; //!< as those of a flood are, that the budget does not cover
-    };
     //! Reads the header of a frame that the search has found, with the stream at \p now.
-    opening open(const sighting& found, std::int64_t now);
+    //! Returns whether it has one, and is not a frame that was known already.
+    bool open(const sighting& found, std::int64_t now);
     //! The end of the waiting frame that ends first, or INT64_MAX.
     std::int64_t next_end() const;
     //! Reads that frame.
@@ -63,7 +59,8 @@ public:
     std::int64_t busy_until() const { return d_busy_until; }
     //! The last symbol of the last intact frame.
     std::int64_t read_until() const { return d_read_until; }
-    //! The same, of a frame that cannot hide another. The search skips to there.
+    //! The search skips to here: over an intact frame that cannot hide another, or over
+    //! samples that pay for a flood.
     std::int64_t skip_until() const { return d_skip_until; }
 
 private:
@@ -74,6 +71,7 @@ private:
 
     stream_views views() const;
     void earn_until(std::int64_t now);
+    void settle(std::int64_t now);
     void read_ahead();
     void first_try(waiting_frame& frame);
     bool read(waiting_frame& frame);

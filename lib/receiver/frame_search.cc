@@ -28,8 +28,7 @@ frame_search::frame_search(const frame_layout& layout,
 
 void frame_search::restart(std::int64_t position)
 {
-    d_position = d_last_event = d_searched_beside = d_deaf_until = position;
-    d_unpaid_at = INT64_MIN;
+    d_position = d_last_event = d_searched_beside = position;
     d_queue.restart(position);
 }
 
@@ -77,8 +76,7 @@ void frame_search::scan(std::int64_t last)
         [&] { triggers = d_finder.scan(d_front.cleaned(), d_position, places, nulls); });
     d_position += places * step;
     for (const trigger& candidate : triggers)
-        if (candidate.position >= std::max(d_queue.skip_until(), d_deaf_until) &&
-            follow(candidate)) {
+        if (candidate.position >= d_queue.skip_until() && follow(candidate)) {
             d_position = d_last_event = candidate.position + step;
             return;
         }
@@ -102,11 +100,7 @@ bool frame_search::follow(const trigger& candidate)
             d_plan.note_trouble(candidate.position);
         return false;
     }
-    const frame_queue::opening result =
-        d_queue.open(*found, candidate.position + d_lookahead);
-    if (result.is_unpaid)
-        skip_flood(candidate.position);
-    return result.has_header;
+    return d_queue.open(*found, candidate.position + d_lookahead);
 }
 
 // A narrow signal triggers every symbol or so, and skews or hides a frame's own trigger.
@@ -125,14 +119,6 @@ std::optional<sighting> frame_search::search_beside(double narrow_signal,
         return std::nullopt;
     d_searched_beside = first + (places - 1) * step;
     return d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places);
-}
-
-// A flood of sync words costs more than any frames do.
-void frame_search::skip_flood(std::int64_t position)
-{
-    if (position < d_unpaid_at + 2 * d_lookahead)
-        d_deaf_until = position + 2 * d_lookahead;
-    d_unpaid_at = std::max(position, d_deaf_until);
 }
 
 } // namespace gr::ofdm_im

@@ -40,7 +40,6 @@ private:
     void scan(std::int64_t last);
     bool follow(const trigger& candidate);
     std::optional<sighting> search_beside(double narrow_signal, std::int64_t position);
-    void skip_flood(std::int64_t position);
 
     const frame_layout& d_layout;
     const front_ends& d_front;
@@ -52,8 +51,6 @@ private:
     std::int64_t d_position = 0;
     std::int64_t d_last_event = 0;      //!< where it last found a frame, or skipped one
     std::int64_t d_searched_beside = 0; //!< the last place, beside a narrow signal
-    std::int64_t d_unpaid_at = 0;       //!< the last header that the budget did not cover
-    std::int64_t d_deaf_until = 0;      //!< after two of those in a row
 };
 
 } // namespace gr::ofdm_im

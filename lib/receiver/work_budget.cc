@@ -11,12 +11,15 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! In units. No input may take over 8. The rest is for the scan, for the surveys that
-//! survey_plan rations by itself, and for the errors of the prices.
-constexpr double earned_by_a_sample = 5;
+//! In units, for retries and in all. No input may take over 8. The rest is for the scan,
+//! for the savings, and for the errors of the prices.
+constexpr double earned_by_a_sample = 5, most_for_a_sample = 5.4;
 //! For each sample of memory: about 5 ms up to FFT size 1024. More would stall a radio,
 //! and less would not retry the longest frames.
 constexpr double most_saved_for_a_sample = 18;
+//! The same for the headroom, which also covers a survey and its second search. Retries
+//! leave its last part to the search, so they never make that skip a frame.
+constexpr double headroom_for_a_sample = 38, kept_for_search = 7;
 //! All that a sample of a good uncoded frame takes on one antenna, in the prices of
 //! work.h. A receiver that reads coded frames too takes longer, as it tests weaker
 //! triggers.
@@ -40,7 +43,10 @@ work_budget::work_budget(const receiver_settings& settings,
     : d_effort(settings.effort),
       d_unit(unit_of(layout) * (1 + further_antenna * (settings.rx_antennas - 1))),
       d_most_saved(
-          std::floor(most_saved_for_a_sample * memory * unit_of(layout) * d_effort))
+          std::floor(most_saved_for_a_sample * memory * unit_of(layout) * d_effort)),
+      d_most_headroom(
+          std::floor(headroom_for_a_sample * memory * d_unit * std::max(1.0, d_effort))),
+      d_kept_for_search(kept_for_search * memory * d_unit)
 {
     require(d_effort >= 0,
             "effort = ",
@@ -54,7 +60,13 @@ void work_budget::restart(std::int64_t position)
 {
     d_credit = d_most_saved;
     d_overdraft = 0;
-    d_earned_until = position;
+    d_headroom = d_most_headroom;
+    d_earned_until = d_farthest = position;
+}
+
+double work_budget::headroom_a_sample() const
+{
+    return std::floor(most_for_a_sample * d_unit * std::max(1.0, d_effort));
 }
 
 // Credit stays a whole number, so it does not matter how the charges are grouped.
@@ -65,26 +77,44 @@ void work_budget::earn_until(std::int64_t position, double upkeep)
         return;
     const double earned =
         std::floor(samples * (earned_by_a_sample * d_unit * d_effort - upkeep));
-    d_credit = std::min(credit() + earned, d_most_saved);
+    credit();
+    d_credit = std::min(d_credit + earned, d_most_saved);
     d_spent += samples * upkeep;
+    d_headroom -= std::floor(samples * upkeep);
+    if (const std::int64_t fresh = position - d_farthest; fresh > 0)
+        d_headroom = std::min(d_headroom + fresh * headroom_a_sample(), d_most_headroom);
+    d_farthest = std::max(d_farthest, position);
     d_earned_until = position;
 }
 
-bool work_budget::forgive_debt()
+void work_budget::forgive_debt()
 {
-    const bool forgives = credit() < d_overdraft && !d_has_allowed;
-    if (forgives)
+    credit();
+    if (d_credit < d_overdraft && !d_has_allowed)
         d_credit = d_overdraft;
     d_overdraft = std::min(d_credit, 0.0);
     d_has_allowed = false;
-    return forgives;
+}
+
+void work_budget::forgive_flood()
+{
+    credit();
+    d_headroom = std::max(d_headroom, 0.0);
+}
+
+std::int64_t work_budget::samples_owed(double upkeep)
+{
+    credit();
+    return std::max(0.0, -d_headroom) / std::max(headroom_a_sample() - upkeep, d_unit);
 }
 
 double work_budget::credit()
 {
     const std::int64_t fresh = work::done - std::exchange(d_charged, work::done);
     d_spent += fresh;
-    return d_credit -= fresh;
+    d_headroom -= fresh;
+    d_credit -= fresh;
+    return std::min(d_credit, d_headroom - d_kept_for_search);
 }
 
 bool work_budget::allows(double work)

@@ -13,6 +13,10 @@ namespace gr::ofdm_im {
  * Every sample earns the same credit, and all that work.h counts is charged to it. What
  * quiet air and good frames leave over is saved, up to a limit. The search and first
  * tries run even on debt, and retries only on credit.
+ *
+ * Such debts are forgiven, so they would allow any amount of work. A second account, the
+ * *headroom*, earns a little more and forgives nothing. A flood of sync words overdraws
+ * it, and the search then skips samples until they have paid that back.
  */
 class work_budget
 {
@@ -34,9 +38,12 @@ public:
     //! For the samples up to \p position, each of which has cost \p upkeep already.
     void earn_until(std::int64_t position, double upkeep);
     //! Called after each frame, so that the next has what its own samples earn, whatever
-    //! came before it. Only what a retry has overdrawn must be paid back. Returns whether
-    //! there was any other debt.
-    bool forgive_debt();
+    //! came before it. Only what a retry has overdrawn must be paid back.
+    void forgive_debt();
+    //! Called after a frame that was intact. Those are never skipped, whatever they cost.
+    void forgive_flood();
+    //! How many samples that cost \p upkeep each the search must skip now. Mostly 0.
+    std::int64_t samples_owed(double upkeep);
 
     //! Charges the work that has been counted, and returns what is left.
     double credit();
@@ -51,11 +58,14 @@ public:
     std::uint64_t retries_skipped() const { return d_skipped; }
 
 private:
-    double d_effort, d_unit, d_most_saved;
-    double d_credit = 0, d_overdraft = 0;
+    double headroom_a_sample() const;
+
+    double d_effort, d_unit, d_most_saved, d_most_headroom, d_kept_for_search;
+    double d_credit = 0, d_overdraft = 0, d_headroom = 0;
     bool d_has_allowed = false; //!< a retry, since the last forgive_debt()
     std::int64_t d_earned_until = 0;
-    std::int64_t d_charged = 0; //!< work::done at the last charge
+    std::int64_t d_farthest = 0; //!< that d_earned_until has been
+    std::int64_t d_charged = 0;  //!< work::done at the last charge
     std::int64_t d_spent = 0;
     std::uint64_t d_skipped = 0;
 };

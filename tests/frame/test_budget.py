@@ -9,7 +9,7 @@ import pytest
 from air import DEFAULT, assert_delivered, channel, payloads, received, stream
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im import _native
-from link_budget import SAMPLES, Input
+from link_budget import SAMPLES, UNCODED, Input
 from rate_faults import THRESHOLDS_DB, ladder, on_air
 from thresholds import WHOLE_BAND_DB
 
@@ -90,6 +90,10 @@ def test_a_fault_that_lasts_is_mended_after_the_savings_are_spent():
         Input(12, 200, -2, kept=240, tones=8, antennas=2),
         Input(0, 1, -2, gap=0),
         Input(kept=160, gap=-0.5, clicks=20, uncoded=True),
+        Input(4, -1, kept=310, gap=0, tones=1, tone_db=20),
+        Input(12, 100, kept=480, gap=-0.5, tones=8, tone_db=20, clicks=20, antennas=2),
+        Input(4, 1, 2, 310, tones=8, clicks=20, antennas=2, uncoded=True),
+        Input(13, 30, 14, 240, 60, 8, 20, narrow=True, antennas=2, uncoded=True),
     ],
     ids=str,
 )
@@ -98,6 +102,16 @@ def test_no_input_is_counted_over_7_times_good_frames(hostile):
     receiver = hostile.receiver()
     receiver.push(np.atleast_2d(hostile.samples()))
     assert 2 < receiver.work() / SAMPLES < 7.3
+
+
+def test_a_flood_is_skipped_in_part_and_hides_no_later_frame(rng):
+    flood = Input(13, 1, kept=160, gap=0, clicks=20, antennas=2, uncoded=True)
+    sent = payloads(rng, 5)
+    good = channel(rng, stream(UNCODED, sent, 1200), 25)
+    receiver = flood.receiver()
+    got = receiver.push(np.hstack([flood.samples(), [good, good]])) + receiver.flush()
+    assert [fields[0] for fields in got] == sent
+    assert 100 < receiver.frames_seen() < 0.8 * SAMPLES / 160
 
 
 def test_frames_inside_others_are_read_only_on_credit():

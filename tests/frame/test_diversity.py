@@ -180,16 +180,6 @@ def test_other_shapes_are_refused(shape):
         LADDER.demodulate(np.zeros(shape))
 
 
-def test_a_flood_of_sync_words_hides_no_later_frame(rng):
-    """Once it has spent the budget, most of the flood is skipped."""
-    flood = np.tile(LADDER.modulate(b"x")[:160], 5000)
-    sent, x = frames(rng, 8, 5, gap=1200)
-    deframer = _native.deframer(LADDER, effort=0.5, rx_antennas=2)
-    y = air.antennas(rng, np.concatenate([flood, x]), TWO, 20)
-    assert [fields[0] for fields in deframer.push(y) + deframer.flush()] == sent
-    assert 100 < deframer.header_failures() < 3000
-
-
 @pytest.mark.parametrize("gains", [[1, 0.5j], [1, 1j, -0.7, 0.3]])
 @pytest.mark.parametrize("snr_db", [None, 46])
 def test_one_clean_signal_on_every_input_loses_nothing(rng, gains, snr_db):
