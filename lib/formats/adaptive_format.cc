@@ -8,7 +8,7 @@
 namespace gr::ofdm_im {
 namespace {
 
-std::vector<frame_format> standard_rates(int fft_len, int cp_len)
+std::vector<frame_format> standard_rates(int fft_len, int cp_len, bool moving_pilots)
 {
     check_fft_len(fft_len);
     std::vector<frame_format> rates;
@@ -20,6 +20,7 @@ std::vector<frame_format> standard_rates(int fft_len, int cp_len)
         frame_format::config settings;
         settings.fft_len = fft_len;
         settings.cp_len = cp_len;
+        settings.moving_pilots = moving_pilots;
         settings.fec = step.fec;
         settings.shaped_bits = step.shaped_bits;
         rates.emplace_back(scheme(payload), settings);
@@ -30,7 +31,12 @@ std::vector<frame_format> standard_rates(int fft_len, int cp_len)
 } // namespace
 
 adaptive_format::adaptive_format(int fft_len, int cp_len)
-    : adaptive_format(standard_rates(fft_len, cp_len))
+    : adaptive_format(fft_len, cp_len, false)
+{
+}
+
+adaptive_format::adaptive_format(int fft_len, int cp_len, bool moving_pilots)
+    : adaptive_format(standard_rates(fft_len, cp_len, moving_pilots))
 {
 }
 

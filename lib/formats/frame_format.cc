@@ -6,28 +6,57 @@
 namespace gr::ofdm_im {
 namespace {
 
+//! With signed numbers. Without a first set, they are the \p defaults.
+carrier_lists given_or(const char* name,
+                       const std::optional<std::vector<int>>& first,
+                       const carrier_lists& more,
+                       carrier_lists defaults,
+                       const frame_format::config& c)
+{
+    require(first || more.empty(), "more_", name, " needs ", name, ", the first set");
+    if (!first)
+        return defaults;
+    carrier_lists sets = all_sets(first, more);
+    for (std::vector<int>& set : sets)
+        set = signed_carriers(name, set, c.fft_len);
+    require(!c.moving_pilots || sets == defaults,
+            "moving_pilots sets the carriers: leave out ",
+            name,
+            ", or leave out moving_pilots and give a set for each symbol");
+    return sets;
+}
+
 frame_format::config with_defaults(frame_format::config c)
 {
     check_fft_len(c.fft_len);
     require_range("cp_len", c.cp_len, 0, c.fft_len / 2);
 
-    const auto pilots =
-        signed_carriers("pilot_carriers",
-                        c.pilot_carriers.value_or(default_pilot_carriers(c.fft_len)),
-                        c.fft_len);
-    auto used = signed_carriers(
-        "occupied_carriers",
-        c.occupied_carriers.value_or(default_occupied_carriers(c.fft_len, pilots)),
-        c.fft_len);
-    require(used.size() >= header_bits,
+    const carrier_lists pilots =
+        given_or("pilot_carriers",
+                 c.pilot_carriers,
+                 c.more_pilot_carriers,
+                 c.moving_pilots ? moving_pilot_carriers(c.fft_len)
+                                 : carrier_lists{ default_pilot_carriers(c.fft_len) },
+                 c);
+    carrier_lists rest;
+    for (const std::vector<int>& set : pilots)
+        rest.push_back(default_occupied_carriers(c.fft_len, set));
+    const carrier_lists data = given_or(
+        "occupied_carriers", c.occupied_carriers, c.more_occupied_carriers, rest, c);
+    require(data[0].size() >= header_bits,
             "occupied_carriers has ",
-            used.size(),
+            data[0].size(),
             " carriers: the header needs ",
             header_bits);
-    c.pilot_carriers = pilots;
-    c.occupied_carriers = used;
-    used.insert(used.end(), pilots.begin(), pilots.end());
-    c.pilot_symbols = c.pilot_symbols.value_or(default_pilot_symbols(pilots.size()));
+    c.pilot_carriers = pilots[0];
+    c.more_pilot_carriers.assign(pilots.begin() + 1, pilots.end());
+    c.occupied_carriers = data[0];
+    c.more_occupied_carriers.assign(data.begin() + 1, data.end());
+    std::vector<int> used;
+    for (const carrier_lists* sets : { &data, &pilots })
+        for (const std::vector<int>& set : *sets)
+            used.insert(used.end(), set.begin(), set.end());
+    c.pilot_symbols = c.pilot_symbols.value_or(default_pilot_symbols(pilots[0].size()));
     c.sync_word1 = c.sync_word1.value_or(default_sync_word(1, c.fft_len, used));
     c.sync_word2 = c.sync_word2.value_or(default_sync_word(2, c.fft_len, used));
     return c;

@@ -46,7 +46,7 @@ point_list data_gains(const carrier_map& carriers, const packet& measured, doubl
     require(energy > 0 && std::isfinite(energy),
             "the packet's channel must be finite, and not all 0");
     point_list gains;
-    for (const int place : carriers.data)
+    for (const int place : carriers.sets[0].data)
         gains.emplace_back(
             std::sqrt(powers[carriers.fft_len / 2 + carriers.lowest + place] *
                       from_db(snr_db) * carriers.fft_len / energy));

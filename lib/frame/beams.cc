@@ -28,7 +28,7 @@ beams::beams(const carrier_map& carriers, int antennas, int cp_len) : antennas(a
                                         -2 * M_PI * (carriers.lowest + place) * antenna *
                                             delay / carriers.fft_len));
     }
-    for (size_t j = 0; j < training_symbols() * carriers.data.size(); ++j)
+    for (size_t j = 0; j < training_symbols() * carriers.data_count; ++j)
         training.push_back(2 * scrambler::long_period().bit(j) - 1);
 }
 

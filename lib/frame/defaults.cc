@@ -36,6 +36,18 @@ std::vector<int> default_pilot_carriers(int fft_len)
     return pilots;
 }
 
+// A step of 5 puts the pattern's aliases far apart in both delay and Doppler.
+std::vector<std::vector<int>> moving_pilot_carriers(int fft_len)
+{
+    constexpr int spacing = 13, step = 5;
+    const std::vector<int> used = default_occupied_carriers(fft_len, {});
+    std::vector<std::vector<int>> sets(spacing);
+    for (int s = 0; s < spacing; ++s)
+        for (size_t j = step * s % spacing; j < used.size(); j += spacing)
+            sets[s].push_back(used[j]);
+    return sets;
+}
+
 std::vector<int> default_occupied_carriers(int fft_len, const std::vector<int>& pilots)
 {
     std::vector<int> carriers;

@@ -9,6 +9,9 @@ namespace gr::ofdm_im {
 
 std::vector<int> default_pilot_carriers(int fft_len);
 
+//! The cycle of frame_format::config::moving_pilots.
+std::vector<std::vector<int>> moving_pilot_carriers(int fft_len);
+
 //! The used band without DC and without \p pilots.
 std::vector<int> default_occupied_carriers(int fft_len, const std::vector<int>& pilots);
 

@@ -61,6 +61,9 @@ frame_layout::frame_layout(const mimo_scheme& payload,
     : frame_layout(payload.mapper(), payload, complete, std::nullopt)
 {
     require(!complete.shaped_bits, "shaped_bits is for one transmit antenna");
+    require(!carriers.moves(),
+            "moving_pilots and several sets of carriers are for one transmit antenna: "
+            "with several, the channel must hold still through a frame");
 }
 
 frame_layout::frame_layout(const scheme& payload,
@@ -71,8 +74,8 @@ frame_layout::frame_layout(const scheme& payload,
       header(plain_bpsk(complete.occupied_carriers->size())),
       carriers(mimo && mimo->streams() == 1 ? header : payload,
                complete.fft_len,
-               *complete.occupied_carriers,
-               *complete.pilot_carriers,
+               all_sets(complete.occupied_carriers, complete.more_occupied_carriers),
+               all_sets(complete.pilot_carriers, complete.more_pilot_carriers),
                *complete.pilot_symbols),
       senders(carriers, complete.tx_antennas, complete.cp_len), fft_len(complete.fft_len),
       cp_len(complete.cp_len), symbol_len(fft_len + cp_len),
@@ -121,6 +124,12 @@ size_t frame_layout::frame_samples(size_t payload_bytes) const
     return size_t(2 + symbols(payload_bytes + crc_bytes)) * symbol_len;
 }
 
+carrier_lists all_sets(const std::optional<std::vector<int>>& first, carrier_lists more)
+{
+    more.insert(more.begin(), *first);
+    return more;
+}
+
 void check_fft_len(int fft_len)
 {
     require(fft_len >= 64 && fft_len <= 4096 && fft_len % 32 == 0,
@@ -136,8 +145,15 @@ void require_same_carriers(const frame_format::config& a,
     const std::pair<const char*, bool> shared[] = {
         { "fft_len", a.fft_len == b.fft_len },
         { "cp_len", a.cp_len == b.cp_len },
-        { "occupied_carriers", a.occupied_carriers == b.occupied_carriers },
-        { "pilot_carriers", a.pilot_carriers == b.pilot_carriers },
+        { "moving_pilots",
+          a.moving_pilots == b.moving_pilots ||
+              a.more_pilot_carriers == b.more_pilot_carriers },
+        { "occupied_carriers",
+          a.occupied_carriers == b.occupied_carriers &&
+              a.more_occupied_carriers == b.more_occupied_carriers },
+        { "pilot_carriers",
+          a.pilot_carriers == b.pilot_carriers &&
+              a.more_pilot_carriers == b.more_pilot_carriers },
         { "pilot_symbols", a.pilot_symbols == b.pilot_symbols },
         { "sync_word1", a.sync_word1 == b.sync_word1 },
         { "sync_word2", a.sync_word2 == b.sync_word2 },

@@ -63,6 +63,10 @@ private:
                  std::optional<int> rate);
 };
 
+//! A config's first set of carriers, and its further ones.
+OFDM_IM_API carrier_lists all_sets(const std::optional<std::vector<int>>& first,
+                                   carrier_lists more);
+
 void check_fft_len(int fft_len);
 
 //! Throws, naming the \p pair, unless the two differ only in how they send the payload.

@@ -44,11 +44,8 @@ void keep_within_one(gr_complex* samples, size_t count)
 modulator::modulator(frame_catalog kinds, const envelope_settings& settings)
     : d_kinds(std::move(kinds)), d_layout(d_kinds.common()), d_ifft(d_layout->fft_len)
 {
-    const carrier_map& carriers = d_layout->carriers;
-    d_data_bins = carriers.bins(carriers.data);
-    d_pilot_bins = carriers.bins(carriers.pilots);
     // Unused bins stay 0 from here on.
-    std::fill_n(d_ifft.input(), carriers.fft_len, 0);
+    std::fill_n(d_ifft.input(), d_layout->fft_len, 0);
     set(settings);
 }
 
@@ -125,8 +122,8 @@ void modulator::modulate(
     const frame_layout& layout = d_kinds.layout(kind);
     const auto& [level, preambles] = prepared(kind);
     const int body_bytes = size + crc_bytes;
-    const size_t antennas = layout.senders.antennas, carriers = d_data_bins.size(),
-                 preamble = 2 * layout.symbol_len;
+    const size_t antennas = layout.senders.antennas,
+                 carriers = layout.carriers.data_count, preamble = 2 * layout.symbol_len;
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         std::copy_n(
             &preambles[antenna * preamble], preamble, out.first + antenna * out.stride);
@@ -201,24 +198,29 @@ void modulator::write_symbols(const symbol_run& symbols,
     const beams& senders = d_layout->senders;
     gr_complex* bins = d_ifft.input();
     const float scale = d_scale;
-    const size_t width = d_data_bins.size(), rows = symbols.beam ? 1 : senders.antennas;
+    const size_t width = carriers.data_count, rows = symbols.beam ? 1 : senders.antennas;
     for (int antenna = 0; antenna < senders.antennas; ++antenna) {
         gr_complex* next =
             out.first + antenna * out.stride + (2 + symbols.first) * d_layout->symbol_len;
         for (size_t s = 0; s < symbols.count; ++s) {
             const gr_complex* data = symbols.data + (s * rows + antenna % rows) * width;
-            for (const int bin : d_data_bins)
+            const carrier_set& set = carriers.at(symbols.first + s);
+            if (set.data.size() + set.pilots.size() < size_t(carriers.used_count))
+                std::fill_n(bins, carriers.fft_len, 0);
+            for (const int bin : set.data_bins)
                 bins[bin] = *data++ * scale;
             const point_list& row = carriers.pilot_row(symbols.first + s);
             for (size_t j = 0; j < row.size(); ++j)
-                bins[d_pilot_bins[j]] = row[j] * scale;
+                bins[set.pilot_bins[j]] = row[j] * scale;
             // The first antenna has the weight 1 in every beam.
             for (size_t j = 0; antenna > 0 && symbols.beam && j < width; ++j)
-                bins[d_data_bins[j]] *=
-                    senders.weight(*symbols.beam, antenna, carriers.data[j]);
+                bins[set.data_bins[j]] *=
+                    senders.weight(*symbols.beam, antenna, set.data[j]);
             for (size_t j = 0; antenna > 0 && j < row.size(); ++j)
-                bins[d_pilot_bins[j]] *= senders.weight(0, antenna, carriers.pilots[j]);
-            next = write_bins(level, symbols.stands, next);
+                bins[set.pilot_bins[j]] *= senders.weight(0, antenna, set.pilots[j]);
+            tolerance stands = symbols.stands;
+            stands.data_bins = set.data_bins.data();
+            next = write_bins(level, stands, next);
         }
     }
 }

@@ -74,7 +74,6 @@ private:
     frame_catalog d_kinds;
     std::shared_ptr<const frame_layout> d_layout; //!< for what all kinds share
     transform<false> d_ifft;
-    std::vector<int> d_data_bins, d_pilot_bins;
 
     envelope_settings d_settings{ 0 };
     float d_scale = 0;

@@ -47,7 +47,8 @@ constexpr float check_margin = 1.3f, next_allowance = 0.4f;
 constexpr int most_tries = 6;
 
 //! Without a code, decisions are good enough to track by. So a pilot takes this many
-//! times a data carrier's share of each pulse, which gains up to 0.4 dB.
+//! times a data carrier's share of each pulse, which gains up to 0.4 dB. One
+//! pulse serves all symbols, so the pilots must stay in their places.
 constexpr float uncoded_pilot_share = 3;
 constexpr size_t least_pilots = 4;
 
@@ -77,7 +78,6 @@ peak_limiter::peak_limiter(std::shared_ptr<const frame_layout> layout, int rollo
       d_fft(d_layout->fft_len), d_between(d_smooth_seams ? short_reach : long_reach)
 {
     std::fill_n(d_ifft.input(), d_layout->fft_len, 0);
-    d_data_bins = d_layout->carriers.bins(d_layout->carriers.data);
 }
 
 clipping peak_limiter::best_for(const frame_layout& kind)
@@ -88,8 +88,8 @@ clipping peak_limiter::best_for(const frame_layout& kind)
     const bool delicate = needed_snr_db(kind) > shannon_db + widest_usual_gap_db;
     const double snr_db = needed_snr_db(kind) + (delicate ? delicate_margin_db : 0) +
                           (kind.mimo ? mimo_margin_db : 0);
-    const bool spends_pilots =
-        !kind.coded && !delicate && carriers.pilots.size() >= least_pilots;
+    const bool spends_pilots = !kind.coded && !delicate && !carriers.moves() &&
+                               carriers.fewest_pilots >= least_pilots;
     clipping best;
     best.limit = std::sqrt(from_db(best_limit_db(snr_db, kind.coded)));
     best.noise = carriers.used_count * from_db(-snr_db);
@@ -105,9 +105,9 @@ clipping peak_limiter::best_for(const frame_layout& kind)
         return d_envelope.input()[(carriers.lowest + place + size) % size];
     };
     std::fill_n(d_envelope.input(), size, 0);
-    for (const int place : carriers.data)
-        share(place) = 1;
-    for (const int place : carriers.pilots)
+    for (int place = 0; place < carriers.span; ++place)
+        share(place) = carriers.used[place];
+    for (const int place : carriers.sets[0].pilots)
         share(place) = spends_pilots ? uncoded_pilot_share : 1;
     const gr_complex* pulse = d_envelope.run();
     for (int j = 0; j < 2 * cancelling_pulse::centre; ++j) {
@@ -138,7 +138,7 @@ peak_limiter::limit(const gr_complex* bins, const clipping& level, tolerance sta
                             change * used > harmless_errors * level.noise / used;
         if (checks || !d_exact)
             find_used_bins();
-        if (!checks || is_readable(bins, level.gain, *stands.detector)) {
+        if (!checks || is_readable(bins, level.gain, stands)) {
             d_highest = std::max(d_highest, d_exact ? highest : 0);
             return d_exact ? d_fft.input() : d_ifft.run();
         }
@@ -160,17 +160,20 @@ void peak_limiter::find_used_bins()
             kept[bin] = clipped[bin] * (carriers.used[place] * scale);
 }
 
-bool peak_limiter::is_readable(const gr_complex* bins, float gain, const scheme& detector)
+bool peak_limiter::is_readable(const gr_complex* bins,
+                               float gain,
+                               const tolerance& stands)
 {
-    const size_t count = d_data_bins.size();
+    const size_t count = d_layout->carriers.data_count;
     const float unit = std::sqrt(float(d_layout->carriers.used_count));
     scratch<gr_complex> sent(count), seen(count), decided(count);
     for (size_t j = 0; j < count; ++j) {
-        sent[j] = bins[d_data_bins[j]] * unit;
-        const gr_complex error = d_ifft.input()[d_data_bins[j]] * (unit / gain) - sent[j];
+        const int bin = stands.data_bins[j];
+        sent[j] = bins[bin] * unit;
+        const gr_complex error = d_ifft.input()[bin] * (unit / gain) - sent[j];
         seen[j] = sent[j] + check_margin * error;
     }
-    detector.decide(seen, nullptr, 1, decided);
+    stands.detector->decide(seen, nullptr, 1, decided);
     return std::equal(
         sent.data(), sent + count, decided.data(), [](gr_complex a, gr_complex b) {
             return std::norm(a - b) < 1e-6f;

@@ -12,6 +12,7 @@ struct tolerance {
     float allowance = 0; //!< as cancel_peaks() takes it
     //! If it has no code, what must still read its data carriers.
     const scheme* detector = nullptr;
+    const int* data_bins = nullptr; //!< where those are
 };
 
 //! How hard the symbols of one kind of frame are clipped. Their RMS was 1.
@@ -58,7 +59,7 @@ public:
 
 private:
     void find_used_bins();
-    bool is_readable(const gr_complex* bins, float gain, const scheme& detector);
+    bool is_readable(const gr_complex* bins, float gain, const tolerance& stands);
     float highest_in(const gr_complex* burst,
                      std::ptrdiff_t count,
                      std::ptrdiff_t first,
@@ -70,7 +71,6 @@ private:
     const bool d_smooth_seams;
     transform<false> d_envelope, d_ifft;
     transform<true> d_fft;
-    std::vector<int> d_data_bins;
     const interpolator d_between;
     float d_highest = 0;
 };

@@ -195,7 +195,7 @@ void demodulator::first_try(const stream_views& stream,
     const std::vector<double>& snrs_db = frame.contents.antenna_snr_db;
     const double least_db = *std::min_element(snrs_db.begin(), snrs_db.end());
     const bool undamaged = !channel.has_damage() && least_db > telling_snr_db &&
-                           d_layout.carriers.pilots.size() >= telling_pilots;
+                           d_layout.carriers.fewest_pilots >= telling_pilots;
     frame.hides_none = frame.intact && !frame.better.start.mix.cancels &&
                        (frame.coded ? undamaged : least_db > drowning_db);
 }

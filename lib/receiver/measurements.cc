@@ -30,7 +30,7 @@ int senders_of(const pass_result& pass)
 double energy_share(const carrier_map& carriers, const pass_result& pass)
 {
     return pass.has_matrix
-               ? double(carriers.used_count) / (senders_of(pass) * carriers.data.size())
+               ? double(carriers.used_count) / (senders_of(pass) * carriers.data_count)
                : 1;
 }
 

@@ -53,7 +53,7 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     if (settings.model == channel_model::jumping) {
         result.channel.expect_jumps();
         d_frequency.emplace(layout, start.best().fine.cfo_carriers);
-        if (layout.carriers.pilots.size() >= slip_splicer::least_pilots)
+        if (layout.carriers.fewest_pilots >= slip_splicer::least_pilots)
             d_splicer.emplace(layout.carriers);
     }
 }
@@ -62,7 +62,7 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
 {
     tracker& channel = d_result.channel;
     const carrier_map& carriers = d_layout.carriers;
-    const point_list& pilot_row = carriers.pilot_row(channel.drift().symbols());
+    const size_t symbol = channel.drift().symbols();
     if (d_slipped)
         channel.slip(d_slipped);
     move_window();
@@ -76,9 +76,9 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
         carriers.gather(each.reader->read(each.samples, d_window), 0, each.bins);
     }
     if (d_splicer)
-        splice(pilot_row);
+        splice(symbol);
     weigh_carriers();
-    channel.equalize(d_bins, pilot_row, y, h);
+    channel.equalize(d_bins, symbol, y, h);
     d_result.trace.push_back(
         { d_window, channel.drift().phase(), channel.drift().slope() });
 }
@@ -94,12 +94,12 @@ void symbol_walk::retune()
     d_result.retuning.add(cfo_carriers - d_frame.start.best().fine.cfo_carriers, 1);
 }
 
-void symbol_walk::splice(const point_list& pilot_row)
+void symbol_walk::splice(size_t symbol)
 {
     scratch<gr_complex> expected(d_layout.carriers.span);
-    d_result.channel.pilot_channel(expected);
+    d_result.channel.channel(d_layout.carriers.at(symbol).pilots, expected);
     const auto found =
-        d_splicer->find(*d_antennas[0].reader, expected, pilot_row, d_antennas[0].bins);
+        d_splicer->find(*d_antennas[0].reader, expected, symbol, d_antennas[0].bins);
     d_slipped = found.lost;
     for (size_t a = 0; d_slipped && a < d_antennas.size(); ++a)
         d_splicer->splice(*d_antennas[a].reader, found, d_antennas[a].bins);

@@ -27,7 +27,7 @@ public:
 private:
     void move_window();
     void retune();
-    void splice(const point_list& pilot_row);
+    void splice(size_t symbol);
     void weigh_carriers();
 
     const frame_layout& d_layout;

@@ -12,16 +12,6 @@
 namespace gr::ofdm_im {
 namespace {
 
-std::vector<int> only_set(const char* name, const std::vector<std::vector<int>>& sets)
-{
-    require(sets.size() <= 1,
-            name,
-            " has ",
-            sets.size(),
-            " sets: the equaliser takes one, used in every symbol");
-    return sets.empty() ? std::vector<int>() : sets[0];
-}
-
 class equalizer_impl : public equalizer
 {
 public:
@@ -49,8 +39,7 @@ public:
         start(&d_state[first]);
         try {
             for (int s = 0; s < symbols; ++s)
-                equalize_symbol(frame + size_t(s) * d_fft_len + first,
-                                d_map.pilot_row(d_skipped + s));
+                equalize_symbol(frame + size_t(s) * d_fft_len + first, d_skipped + s);
         } catch (const std::exception& error) {
             // A user's selector failed. Throwing into the stock block would hang the
             // chain.
@@ -84,22 +73,23 @@ private:
                         rate_var);
     }
 
-    void equalize_symbol(gr_complex* bins, const point_list& pilot_row)
+    void equalize_symbol(gr_complex* bins, size_t symbol)
     {
-        const size_t carriers = d_map.data.size();
+        const carrier_set& set = d_map.at(symbol);
+        const size_t carriers = d_map.data_count;
         scratch<gr_complex> y(carriers), h(carriers), x(carriers), span(d_map.span);
         std::fill(std::copy_n(bins, d_map.span, span.data()),
                   span + whole_vectors(d_map.span),
                   0);
         const antenna_bins antennas{ span };
-        d_tracker.equalize(antennas, pilot_row, y, h);
+        d_tracker.equalize(antennas, symbol, y, h);
         d_scheme.decide(y, h, 1, x);
         d_tracker.learn(x);
         for (size_t j = 0; j < carriers; ++j)
-            bins[d_map.data[j]] =
+            bins[set.data[j]] =
                 d_soft ? zero_forced(y[j], h[j] * d_tracker.last_turn()) : x[j];
-        for (size_t j = 0; j < pilot_row.size(); ++j)
-            bins[d_map.pilots[j]] = pilot_row[j];
+        for (size_t j = 0; j < set.pilots.size(); ++j)
+            bins[set.pilots[j]] = d_map.pilot_row(symbol)[j];
     }
 
     const scheme d_scheme;
@@ -124,12 +114,13 @@ equalizer::sptr equalizer::make(const scheme& s,
 {
     require_range("fft_len", fft_len, 2, 2 * max_carriers);
     require_range("symbols_skipped", symbols_skipped, 0, 1 << 20);
-    const std::vector<int> pilots = only_set("pilot_carriers", pilot_carriers);
+    const carrier_lists none(1);
+    const bool has_pilots = !pilot_carriers.empty() && pilot_carriers != none;
     carrier_map carriers(s,
                          fft_len,
-                         only_set("occupied_carriers", occupied_carriers),
-                         pilots,
-                         pilots.empty() ? std::vector<point_list>(1) : pilot_symbols);
+                         occupied_carriers.empty() ? none : occupied_carriers,
+                         has_pilots ? pilot_carriers : none,
+                         has_pilots ? pilot_symbols : std::vector<point_list>(1));
     return std::make_shared<equalizer_impl>(
         s, std::move(carriers), symbols_skipped, soft);
 }

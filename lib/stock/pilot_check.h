@@ -34,7 +34,7 @@ public:
             gr_complex sum = 0;
             float most = 0;
             for (std::size_t j = 0; j < row.size(); ++j) {
-                const int place = map.pilots[j];
+                const int place = map.at(first_row + s).pilots[j];
                 const gr_complex match = bins[place] * std::conj(gains[place] * row[j]);
                 sum += match;
                 most += std::abs(match);

@@ -2,14 +2,14 @@
 """Frames whose header names their rate."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._frame import antenna_samples, as_bytes, checked_peak, frame_format, packet
 from ._scheme import scheme
-from ._support.values import Immutable, Samples, integer, real, samples, shown
+from ._support.values import Immutable, Samples, flag, integer, real, samples, shown
 
 
 class adaptive_format(Immutable, _native.adaptive_format):
@@ -22,11 +22,15 @@ class adaptive_format(Immutable, _native.adaptive_format):
             ``shaped_bits``. A rate is a place in this list. None is the standard ladder.
         fft_len: Of the standard ladder. Rates of your own bring theirs.
         cp_len: Likewise.
+        moving_pilots: Likewise. It is for a channel that moves: see `frame_format`.
     """
+
+    _unprinted: ClassVar = {"moving_pilots": False}
 
     rates: tuple[frame_format, ...]
     fft_len: int
     cp_len: int
+    moving_pilots: bool
     air_format = 2
     tx_antennas = 1
     _least_rx_antennas = 1
@@ -36,19 +40,24 @@ class adaptive_format(Immutable, _native.adaptive_format):
         rates: Iterable[frame_format] | None = None,
         fft_len: int = 64,
         cp_len: int = 16,
+        moving_pilots: bool = False,
     ) -> None:
-        fft_len, cp_len = integer("fft_len", fft_len), integer("cp_len", cp_len)
+        frame: dict[str, Any] = {
+            "fft_len": integer("fft_len", fft_len),
+            "cp_len": integer("cp_len", cp_len),
+            "moving_pilots": flag("moving_pilots", moving_pilots),
+        }
         if rates is None:
-            _native.adaptive_format.__init__(self, fft_len, cp_len)
-            own, formats = None, _standard_ladder(fft_len, cp_len)
+            _native.adaptive_format.__init__(self, *frame.values())
+            own, formats = None, _standard_ladder(frame)
         else:
             own = formats = _own_rates(rates)
             _native.adaptive_format.__init__(self, formats)
-        sizes = {"fft_len": formats[0].fft_len, "cp_len": formats[0].cp_len}
-        for name, given, default in (("fft_len", fft_len, 64), ("cp_len", cp_len, 16)):
-            if given not in (default, sizes[name]):
-                raise ValueError(f"{name} = {given}, but the rates have {sizes[name]}")
-        self._freeze(_arguments={"rates": own, **sizes}, rates=formats, **sizes)
+        for (name, given), default in zip(frame.items(), (64, 16, False), strict=True):
+            frame[name] = getattr(formats[0], name)
+            if given not in (default, frame[name]):
+                raise ValueError(f"{name} = {given}, but the rates have {frame[name]}")
+        self._freeze(_arguments={"rates": own, **frame}, rates=formats, **frame)
 
     def __str__(self) -> str:
         return f"adaptive, {len(self.rates)} rate{'s' * (len(self.rates) > 1)}"
@@ -130,15 +139,14 @@ def _own_rates(rates: Any) -> tuple[frame_format, ...]:
     return formats
 
 
-def _standard_ladder(fft_len: int, cp_len: int) -> tuple[frame_format, ...]:
-    n = 3 * fft_len // 4
+def _standard_ladder(frame: dict[str, Any]) -> tuple[frame_format, ...]:
+    n = 3 * frame["fft_len"] // 4
     return tuple(
         frame_format(
             scheme(n, n // 2 if half_active else n, constellation),
-            fft_len,
-            cp_len,
             fec=fec,
             shaped_bits=shaped_bits,
+            **frame,
         )
         for constellation, half_active, fec, shaped_bits in _native.standard_ladder()
     )

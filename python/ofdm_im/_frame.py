@@ -63,7 +63,8 @@ class frame_format(Immutable, _native.frame_format):
         fft_len: A multiple of 32, from 64 to 4096.
         cp_len: The cyclic prefix, up to fft_len / 2.
         occupied_carriers: The data carriers. By default three quarters of fft_len.
-        pilot_carriers: By default a sixteenth of fft_len.
+            Several sets of one size are used in turn, from the header on.
+        pilot_carriers: By default a sixteenth of fft_len. Likewise, of any sizes.
         pilot_symbols: A row for each symbol from the header on, repeated as needed.
         sync_word1: fft_len values with DC in the middle, on every second carrier.
         sync_word2: The same, on every data and pilot carrier.
@@ -74,15 +75,17 @@ class frame_format(Immutable, _native.frame_format):
             often than large ones. It needs LDPC, and plain 16qam, 64qam or 256qam.
         tx_antennas: With 2, each sends its own stream of the scheme, and a receiver
             needs at least 2 antennas. A spatial scheme brings its own.
+        moving_pilots: Sets the carriers to a built-in cycle, in which the pilots visit
+            each one. It costs no rate, and lets a receiver follow a channel that moves.
     """
 
-    _unprinted: ClassVar = {"scramble": True, "tx_antennas": 1}
+    _unprinted: ClassVar = {"scramble": True, "tx_antennas": 1, "moving_pilots": False}
 
     scheme: _scheme.scheme | spatial_scheme
     fft_len: int
     cp_len: int
-    occupied_carriers: tuple[tuple[int, ...]]
-    pilot_carriers: tuple[tuple[int, ...]]
+    occupied_carriers: tuple[tuple[int, ...], ...]
+    pilot_carriers: tuple[tuple[int, ...], ...]
     pilot_symbols: tuple[Points, ...]
     sync_word1: Points
     sync_word2: Points
@@ -90,6 +93,7 @@ class frame_format(Immutable, _native.frame_format):
     scramble: bool
     shaped_bits: float | None
     tx_antennas: int
+    moving_pilots: bool
     _least_rx_antennas: int
     #: Data bits a data carrier, after the code, from all antennas together.
     bits_per_carrier: float
@@ -110,15 +114,19 @@ class frame_format(Immutable, _native.frame_format):
         scramble: bool = True,
         shaped_bits: float | None = None,
         tx_antennas: int = 1,
+        moving_pilots: bool = False,
     ) -> None:
         if not isinstance(scheme, spatial_scheme):
             _native.require_scheme(scheme)
+        sets = {
+            "occupied_carriers": _sets("occupied_carriers", occupied_carriers),
+            "pilot_carriers": _sets("pilot_carriers", pilot_carriers),
+        }
         arguments: dict[str, Any] = {
             "scheme": scheme,
             "fft_len": integer("fft_len", fft_len),
             "cp_len": integer("cp_len", cp_len),
-            "occupied_carriers": _carriers("occupied_carriers", occupied_carriers),
-            "pilot_carriers": _carriers("pilot_carriers", pilot_carriers),
+            **{name: s[0] if len(s) == 1 else s or None for name, s in sets.items()},
             "pilot_symbols": _pilot_rows(pilot_symbols),
             "sync_word1": None
             if sync_word1 is None
@@ -130,14 +138,15 @@ class frame_format(Immutable, _native.frame_format):
             "scramble": flag("scramble", scramble),
             "shaped_bits": checked_shaped_bits(shaped_bits),
             "tx_antennas": integer("tx_antennas", tx_antennas),
+            "moving_pilots": flag("moving_pilots", moving_pilots),
         }
-        _native.frame_format.__init__(self, *arguments.values())
+        _native.frame_format.__init__(self, *(arguments | sets).values())
         occupied, pilots, rows, first, second = self._complete_settings()
         senders, receivers = self._antennas()
         self._freeze(_arguments=arguments, **arguments)
         self._freeze(
-            occupied_carriers=(tuple(occupied),),
-            pilot_carriers=(tuple(pilots),),
+            occupied_carriers=tuple(map(tuple, occupied)),
+            pilot_carriers=tuple(map(tuple, pilots)),
             pilot_symbols=tuple(map(tuple, rows)),
             sync_word1=tuple(first),
             sync_word2=tuple(second),
@@ -236,13 +245,9 @@ def _rows(name: str, values: Any) -> list[Any]:
     return values if values and isinstance(values[0], Iterable) else [values]
 
 
-def _carriers(name: str, values: Any) -> tuple[int, ...] | None:
-    if values is None:
-        return None
-    sets = _rows(name, values)
-    if len(sets) > 1:
-        raise ValueError(f"{name} has {len(sets)} sets: give one, used in every symbol")
-    return integers(name, sets[0])
+def _sets(name: str, values: Any) -> tuple[tuple[int, ...], ...]:
+    rows = [] if values is None else _rows(name, values)
+    return tuple(integers(name, row) for row in rows)
 
 
 def _pilot_rows(values: Any) -> tuple[Points, ...] | None:

@@ -156,8 +156,8 @@ class frame_format:
         payload: scheme | spatial_scheme,
         fft_len: int,
         cp_len: int,
-        occupied_carriers: Sequence[int] | None,
-        pilot_carriers: Sequence[int] | None,
+        occupied_carriers: Sequence[Sequence[int]],
+        pilot_carriers: Sequence[Sequence[int]],
         pilot_symbols: Sequence[_Points] | None,
         sync_word1: _Points | None,
         sync_word2: _Points | None,
@@ -165,11 +165,12 @@ class frame_format:
         scramble: bool,
         shaped_bits: float | None,
         tx_antennas: int,
+        moving_pilots: bool,
         /,
     ) -> None: ...
     def _complete_settings(
         self,
-    ) -> tuple[list[int], list[int], list[_Points], _Points, _Points]: ...
+    ) -> tuple[list[list[int]], list[list[int]], list[_Points], _Points, _Points]: ...
     def _antennas(self) -> tuple[int, int]: ...
     def _air_format(self) -> int: ...
     def _bits_per_carrier(self) -> float: ...
@@ -187,7 +188,7 @@ class frame_format:
 
 class adaptive_format:
     @overload
-    def __init__(self, fft_len: int, cp_len: int, /) -> None: ...
+    def __init__(self, fft_len: int, cp_len: int, moving_pilots: bool, /) -> None: ...
     @overload
     def __init__(self, rates: Sequence[frame_format], /) -> None: ...
     def _frame_samples(self, payload_bytes: int, rate: int, /) -> int: ...

@@ -20,6 +20,8 @@ public:
 
     //! The standard ladder, on the default carriers.
     explicit adaptive_format(int fft_len = 64, int cp_len = 16);
+    //! The same, with frame_format::config::moving_pilots.
+    adaptive_format(int fft_len, int cp_len, bool moving_pilots);
     explicit adaptive_format(std::vector<frame_format> rates);
 
     const std::vector<frame_format>& rates() const { return d_rates; }

@@ -13,9 +13,9 @@ namespace gr::ofdm_im {
  * by pilots and decisions. Its output is those decisions, because the stock serializer
  * cannot pass the gains on. With \p soft it is y / h, for plots.
  *
- * The carrier lists are the stock allocator's, with one set of data carriers and one of
- * pilot carriers. DC is in the middle of each symbol. \p symbols_skipped counts the
- * header symbols, which have used rows of \p pilot_symbols. Each block needs its own
+ * The carrier lists are the stock allocator's, and all sets of data carriers have
+ * one size. DC is in the middle of each symbol. \p symbols_skipped counts the
+ * header symbols, which have used sets and rows of those lists. Each block needs its own
  * equaliser.
  */
 class OFDM_IM_API equalizer : public digital::ofdm_equalizer_base

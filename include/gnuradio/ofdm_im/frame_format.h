@@ -65,6 +65,13 @@ public:
         std::optional<double> shaped_bits = std::nullopt;
         //! With 2, each sends a stream of the scheme. A spatial scheme brings its own.
         int tx_antennas = 1;
+        //! Sets the carriers to a built-in cycle, in which the pilots visit each one. A
+        //! receiver can then follow a channel that moves.
+        bool moving_pilots = false;
+        //! Sets of your own for the symbols after the header's first. Each list starts
+        //! again from the set above when it has run out, as in GNU Radio's allocator.
+        std::vector<std::vector<int>> more_occupied_carriers = {};
+        std::vector<std::vector<int>> more_pilot_carriers = {};
     };
 
     explicit frame_format(const ofdm_im::scheme& payload);

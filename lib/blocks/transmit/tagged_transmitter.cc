@@ -17,8 +17,7 @@ constexpr float headroom = 1 << 20;
 
 burst_settings at_low_level(const frame_format& format, burst_settings settings)
 {
-    const frame_format::config& grid = format.settings();
-    const float used = grid.occupied_carriers->size() + grid.pilot_carriers->size();
+    const float used = frame_catalog(format).common()->carriers.used_count;
     settings.amplitude = std::sqrt(used) / headroom;
     if (settings.peak)
         settings.peak = 1;

@@ -20,17 +20,18 @@ float replay::errors(size_t symbol, gr_complex* out) const
         for (int place = 0; place < carriers.span; ++place)
             explain(place, layout.sync[symbol][place]);
     } else {
-        const size_t count = carriers.data.size();
+        const carrier_set& set = carriers.at(symbol - 2);
+        const size_t count = carriers.data_count;
         scratch<gr_complex> y(count), h(count), x(count);
         for (size_t j = 0; j < count; ++j) {
-            y[j] = out[carriers.bin(carriers.data[j])];
-            h[j] = channel[carriers.data[j]];
+            y[j] = out[set.data_bins[j]];
+            h[j] = channel[set.data[j]];
         }
         guess(symbol - 2, y, h, x);
         for (size_t j = 0; j < count; ++j)
-            explain(carriers.data[j], x[j]);
-        for (size_t j = 0; j < carriers.pilots.size(); ++j)
-            explain(carriers.pilots[j], carriers.pilot_row(symbol - 2)[j]);
+            explain(set.data[j], x[j]);
+        for (size_t j = 0; j < set.pilots.size(); ++j)
+            explain(set.pilots[j], carriers.pilot_row(symbol - 2)[j]);
     }
     return total_energy(out, layout.fft_len);
 }

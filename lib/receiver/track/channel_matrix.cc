@@ -17,7 +17,7 @@ void channel_matrix::start(const beams& sent, const preamble& start)
     for (size_t rx = 0; rx < d_receivers; ++rx) {
         const antenna_start& own = start.antennas[rx];
         size_t at = first_of(rx, 0);
-        for (const int place : d_map.data) {
+        for (const int place : d_map.sets[0].data) {
             d_sums[at] = own.channel[place] * own.energy[place];
             d_energies[at++] += own.energy[place];
         }
@@ -26,7 +26,7 @@ void channel_matrix::start(const beams& sent, const preamble& start)
 
 void channel_matrix::learn(const tracker& channel, int beam, const gr_complex* x)
 {
-    const size_t count = d_map.data.size();
+    const size_t count = d_map.data_count;
     scratch<gr_complex> y(count), sent(count);
     channel.data_factors(sent);
     for (size_t j = 0; j < count; ++j)
@@ -44,10 +44,10 @@ void channel_matrix::learn(const tracker& channel, int beam, const gr_complex* x
 void channel_matrix::solve(float noise_var)
 {
     const int senders = d_beams->antennas;
-    const size_t count = d_map.data.size();
+    const size_t count = d_map.data_count;
     if (!d_smoother) {
         std::vector<float> used(d_map.used.size());
-        for (const int place : d_map.data)
+        for (const int place : d_map.sets[0].data)
             used[place] = 1;
         d_smoother = std::make_unique<smoother>(used, d_map.span);
     }
@@ -62,7 +62,7 @@ void channel_matrix::solve(float noise_var)
             std::fill_n(variance.data(), d_stride, 0);
             for (int beam = 0; beam < senders; ++beam) {
                 size_t at = first_of(rx, beam);
-                for (const int place : d_map.data) {
+                for (const int place : d_map.sets[0].data) {
                     const float share = amplitude / d_energies[at];
                     raw[place] += d_sums[at++] *
                                   std::conj(d_beams->weight(beam, tx, place)) * share;
@@ -72,13 +72,14 @@ void channel_matrix::solve(float noise_var)
             gr_complex* out = &d_gains[(rx * senders + tx) * d_stride];
             d_smoother->smooth(raw, variance, smoother::undecided, out);
             for (size_t j = 0; j < count; ++j)
-                d_by_carrier[(j * d_receivers + rx) * senders + tx] = out[d_map.data[j]];
+                d_by_carrier[(j * d_receivers + rx) * senders + tx] =
+                    out[d_map.sets[0].data[j]];
         }
 }
 
 void channel_matrix::write(const tracker& channel, gr_complex* y, gr_complex* h) const
 {
-    const size_t count = d_map.data.size(), gains = d_receivers * d_beams->antennas;
+    const size_t count = d_map.data_count, gains = d_receivers * d_beams->antennas;
     scratch<gr_complex> values(count);
     for (size_t rx = 0; rx < d_receivers; ++rx) {
         channel.antenna_data(rx, values);

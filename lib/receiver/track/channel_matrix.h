@@ -38,7 +38,7 @@ public:
 private:
     size_t first_of(size_t rx, int beam) const
     {
-        return (rx * d_beams->antennas + beam) * d_map.data.size();
+        return (rx * d_beams->antennas + beam) * d_map.data_count;
     }
 
     const carrier_map& d_map;

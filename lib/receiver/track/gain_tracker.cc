@@ -162,12 +162,12 @@ void gain_tracker::refresh(bool choose)
 //! The mean error energy of a carrier that is not noisy, from the median of all.
 float gain_tracker::usual_error() const
 {
-    scratch<float> energies(d_map.data.size());
-    std::transform(d_map.data.begin(), d_map.data.end(), energies.data(), [&](int c) {
+    const std::vector<int>& data = d_map.sets[0].data;
+    scratch<float> energies(data.size());
+    std::transform(data.begin(), data.end(), energies.data(), [&](int c) {
         return d_error_energies[c];
     });
-    return median(energies, d_map.data.size()) * d_learned /
-           (d_learned - median_below_mean);
+    return median(energies, data.size()) * d_learned / (d_learned - median_below_mean);
 }
 
 std::vector<int> gain_tracker::noisy_places() const

@@ -16,11 +16,9 @@ constexpr float enough_evidence = 10;
 } // namespace
 
 slip_detector::slip_detector(const carrier_map& carriers)
-    : d_pilots(carriers.pilots.size())
 {
-    for (int samples = -2 * reach; samples <= 2 * reach; ++samples)
-        for (const int place : carriers.pilots)
-            d_turns.push_back(phasor(-two_pi * samples * place / carriers.fft_len));
+    for (int j = 0; j < carriers.fft_len; ++j)
+        d_turns.push_back(phasor(-two_pi * j / carriers.fft_len));
 }
 
 void slip_detector::start()
@@ -29,23 +27,24 @@ void slip_detector::start()
     d_lost = 0;
 }
 
-int slip_detector::check(const gr_complex* products,
+int slip_detector::check(const std::vector<int>& pilots,
+                         const gr_complex* products,
                          float bin_energy,
                          float expected_energy,
                          float noise_var)
 {
     std::array<float, 2 * reach + 1> matches;
     for (int lost = -reach; lost <= reach; ++lost) {
-        const gr_complex* turns = d_turns.data() + (lost - d_lost + 2 * reach) * d_pilots;
+        const unsigned size = d_turns.size(), samples = size + lost - d_lost;
         gr_complex sum = 0;
-        for (size_t j = 0; j < d_pilots; ++j)
-            sum += products[j] * turns[j];
+        for (size_t j = 0; j < pilots.size(); ++j)
+            sum += products[j] * d_turns[samples * pilots[j] % size];
         matches[lost + reach] = std::sqrt(std::norm(sum));
     }
     // A damaged symbol fits no slip, and so says little.
     const float best = *std::max_element(matches.begin(), matches.end());
     const float noise =
-        std::max(noise_var, (bin_energy + expected_energy - 2 * best) / d_pilots);
+        std::max(noise_var, (bin_energy + expected_energy - 2 * best) / pilots.size());
     for (size_t j = 0; j < matches.size(); ++j)
         d_evidence[j] = std::max(
             0.0f, d_evidence[j] + 2 * (matches[j] - matches[d_lost + reach]) / noise);

@@ -23,17 +23,18 @@ public:
 
     void start();
 
-    //! Takes bin * conj(expected) for each pilot, and the energy of the bins and of what
-    //! was expected. Returns how many samples have just been lost, or if negative,
-    //! repeated.
-    int check(const gr_complex* products,
+    //! Takes bin * conj(expected) for each of the \p pilots, and the energy of the bins
+    //! and of what was expected. Returns how many samples have just been lost, or if
+    //! negative, repeated.
+    int check(const std::vector<int>& pilots,
+              const gr_complex* products,
               float bin_energy,
               float expected_energy,
               float noise_var);
 
 private:
-    size_t d_pilots;
-    std::vector<gr_complex> d_turns; //!< [samples + 2 reach][pilot], which undo a slip
+    //! [j] turns a place back by j / fft_len, which undoes a slip of j / place samples.
+    std::vector<gr_complex> d_turns;
     std::array<float, 2 * reach + 1> d_evidence{}; //!< [all lost since the start + reach]
     int d_lost = 0;
 };

@@ -22,15 +22,16 @@ slip_splicer::slip_splicer(const carrier_map& carriers)
 
 slip_splicer::slip slip_splicer::find(symbol_reader& reader,
                                       const gr_complex* channel,
-                                      const point_list& pilot_row,
+                                      size_t symbol,
                                       const gr_complex* bins)
 {
     const int size = d_map.fft_len;
     std::fill_n(d_ifft.input(), size, 0);
+    const point_list& pilot_row = d_map.pilot_row(symbol);
     gr_complex match = 0;
     float bin_energy = 0, expected_energy = 0;
     for (size_t j = 0; j < pilot_row.size(); ++j) {
-        const int place = d_map.pilots[j];
+        const int place = d_map.at(symbol).pilots[j];
         const gr_complex expected = d_ifft.input()[d_map.bin(place)] =
             channel[place] * pilot_row[j];
         match += bins[place] * std::conj(expected);

@@ -24,11 +24,11 @@ public:
         int first = 0; //!< in the window
     };
 
-    //! \p bins are the span of the symbol that \p reader has just read, and \p channel
+    //! \p bins are the span of the \p symbol that \p reader has just read, and \p channel
     //! that of the symbol before.
     slip find(symbol_reader& reader,
               const gr_complex* channel,
-              const point_list& pilot_row,
+              size_t symbol,
               const gr_complex* bins);
 
     //! Puts the \p bins of that symbol right, on any antenna.

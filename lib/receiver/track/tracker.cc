@@ -30,24 +30,10 @@ tracker::tracker(const carrier_map& carriers)
     : d_map(carriers), d_drift(carriers), d_sum(carriers), d_slips(carriers),
       d_damage_ceiling(std::max(
           least_damage_ceiling,
-          noise_ceiling(std::max<size_t>(1, carriers.pilots.size()), damage_surprise))),
+          noise_ceiling(std::max<size_t>(1, carriers.fewest_pilots), damage_surprise))),
       d_data_gains(d_sum.antenna(0).gains().size()), d_ramp(d_data_gains),
-      d_aligned(d_data_gains), d_sent(d_data_gains)
+      d_aligned(d_data_gains), d_sent(d_data_gains), d_set(&carriers.sets[0])
 {
-    for (const int place : carriers.data)
-        if (!d_runs.empty() && place == d_runs.back().place + d_runs.back().length)
-            ++d_runs.back().length;
-        else
-            d_runs.push_back({ place, 1 });
-}
-
-void tracker::pick_data(const gr_complex* span, gr_complex* data) const
-{
-    for (const auto [place, length] : d_runs) {
-        for (int j = 0; j < length; j += 4)
-            std::memcpy(data + j, span + place + j, 4 * sizeof(gr_complex));
-        data += length;
-    }
 }
 
 void tracker::start(const per_antenna<combiner::estimate>& antennas,
@@ -70,7 +56,7 @@ void tracker::start(const per_antenna<combiner::estimate>& antennas,
     reset_counts();
     d_fading = d_jumping = d_jumped = false;
     d_pilot_errors = {};
-    pick_data(d_sum.gains(), d_data_gains.data());
+    d_set->pick_data(d_sum.gains(), d_data_gains.data());
 }
 
 void tracker::rewind()
@@ -79,7 +65,7 @@ void tracker::rewind()
     reset_counts();
     d_drift.rewind();
     d_sum.rewind();
-    pick_data(d_sum.gains(), d_data_gains.data());
+    d_set->pick_data(d_sum.gains(), d_data_gains.data());
 }
 
 void tracker::reset_counts()
@@ -131,48 +117,49 @@ std::vector<float> tracker::usual_weights() const
 }
 
 void tracker::equalize(const antenna_bins& each,
-                       const point_list& pilot_row,
+                       size_t symbol,
                        gr_complex* y,
                        gr_complex* h)
 {
     work::count(work::equalized, d_map.span * each.size());
-    if (d_sum.advance())
-        pick_data(d_sum.gains(), d_data_gains.data());
+    d_set = &d_map.at(symbol);
+    if (d_sum.advance() || d_map.moves())
+        d_set->pick_data(d_sum.gains(), d_data_gains.data());
     d_drift.advance();
-    d_pilot_row = &pilot_row;
+    d_pilot_row = &d_map.pilot_row(symbol);
     d_turn = 1;
     d_bins = &each;
     const gr_complex* bins = d_sum.combine(each);
     align(bins);
-    if (d_jumping && !pilot_row.empty())
+    if (d_jumping && !d_pilot_row->empty())
         follow_slips(bins);
     follow_pilots(bins);
     judge_symbol();
     note_weights();
 
-    const size_t count = d_map.data.size();
-    pick_data(d_aligned.data(), y);
+    const size_t count = d_map.data_count;
+    d_set->pick_data(d_aligned.data(), y);
     scale(d_data_gains.data(), d_pilot_turn * d_symbol_weight, count, h);
     if (d_symbol_weight != 1)
         scale(y, d_symbol_weight, count, y);
     for (size_t j = 0; !d_weights.empty() && j < count; ++j)
-        h[j] *= d_weights[d_map.data[j]];
+        h[j] *= d_weights[d_set->data[j]];
 }
 
 void tracker::antenna_data(size_t antenna, gr_complex* y) const
 {
     scratch<gr_complex> aligned(d_aligned.size());
     turn_back((*d_bins)[antenna], aligned);
-    pick_data(aligned, y);
+    d_set->pick_data(aligned, y);
     if (d_symbol_weight != 1)
-        scale(y, d_symbol_weight, d_map.data.size(), y);
+        scale(y, d_symbol_weight, d_map.data_count, y);
 }
 
 void tracker::data_factors(gr_complex* factors) const
 {
-    std::fill_n(factors, d_map.data.size(), d_pilot_turn * d_turn * d_symbol_weight);
-    for (size_t j = 0; !d_weights.empty() && j < d_map.data.size(); ++j)
-        factors[j] *= d_weights[d_map.data[j]];
+    std::fill_n(factors, d_map.data_count, d_pilot_turn * d_turn * d_symbol_weight);
+    for (size_t j = 0; !d_weights.empty() && j < d_map.data_count; ++j)
+        factors[j] *= d_weights[d_set->data[j]];
 }
 
 //! Takes the phase and the slope out of the bins, and weighs them.
@@ -195,7 +182,7 @@ void tracker::for_pilots(Take take) const
 {
     const point_list& row = *d_pilot_row;
     for (size_t j = 0; j < row.size(); ++j) {
-        const int c = d_map.pilots[j];
+        const int c = d_set->pilots[j];
         const float weight = d_weights.empty() ? 1 : d_weights[c];
         take(d_aligned[c], d_sum.gains()[c] * row[j] * weight, c);
     }
@@ -203,7 +190,7 @@ void tracker::for_pilots(Take take) const
 
 void tracker::follow_slips(const gr_complex* bins)
 {
-    scratch<gr_complex> products(d_map.pilots.size());
+    scratch<gr_complex> products(d_set->pilots.size());
     gr_complex* product = products;
     float bin_energy = 0, expected_energy = 0;
     for_pilots([&](gr_complex bin, gr_complex expected, int) {
@@ -212,8 +199,11 @@ void tracker::follow_slips(const gr_complex* bins)
         bin_energy += std::norm(bin);
         expected_energy += std::norm(expected);
     });
-    if (const int lost = d_slips.check(
-            products, bin_energy, expected_energy, d_sum.known_noise_var())) {
+    if (const int lost = d_slips.check(d_set->pilots,
+                                       products,
+                                       bin_energy,
+                                       expected_energy,
+                                       d_sum.known_noise_var())) {
         d_drift.slip(lost);
         align(bins);
     }
@@ -228,7 +218,7 @@ void tracker::follow_pilots(const gr_complex* bins)
         energy += std::norm(bin);
     });
     // What no phase explains, or with jumps no level either, makes the fit less sure.
-    const float size = std::sqrt(std::norm(fit.sum)), pilots = d_map.pilots.size();
+    const float size = std::sqrt(std::norm(fit.sum)), pilots = d_set->pilots.size();
     const float unexplained =
         d_jumping ? energy - size * (size / fit.weight) : energy + fit.weight - 2 * size;
     // A gain that moves takes the noise with it.
@@ -257,7 +247,7 @@ void tracker::follow_pilots(const gr_complex* bins)
 
 void tracker::judge_symbol()
 {
-    const size_t pilots = d_map.pilots.size();
+    const size_t pilots = d_set->pilots.size();
     float error = 0;
     for_pilots([&](gr_complex bin, gr_complex expected, int) {
         error += std::norm(bin - expected * d_pilot_turn);
@@ -300,12 +290,8 @@ void tracker::learn(const gr_complex* x)
 {
     work::count(work::learned, d_map.span * d_bins->size());
     // The pilots have moved the phase already, so they join only after the fit.
-    for (const int c : d_map.pilots)
-        d_sent[c] = 0;
-    for (const auto [place, length] : d_runs) {
-        std::copy_n(x, length, &d_sent[place]);
-        x += length;
-    }
+    std::fill_n(d_sent.data(), d_map.span, 0);
+    d_set->place_data(x, d_sent.data());
     for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)
         d_sent[c] *= d_weights[c];
     phase_fit fit = fit_phase(
@@ -315,8 +301,8 @@ void tracker::learn(const gr_complex* x)
     for (float* weight : { &fit.weight, &fit.weight_moment, &fit.weight_inertia })
         *weight *= square(d_sum.level());
     d_turn = d_drift.correct(fit, d_sum.noise_var());
-    for (size_t j = 0; j < d_map.pilots.size(); ++j) {
-        const int c = d_map.pilots[j];
+    for (size_t j = 0; j < d_set->pilots.size(); ++j) {
+        const int c = d_set->pilots[j];
         d_sent[c] = (*d_pilot_row)[j] * (d_weights.empty() ? 1 : d_weights[c]);
     }
     if (d_bins->size() == 1)
@@ -337,9 +323,9 @@ void tracker::channel(gr_complex* out) const
         out[c] = d_sum.antenna(0).gains()[c] * d_drift.turn_at(c);
 }
 
-void tracker::pilot_channel(gr_complex* out) const
+void tracker::channel(const std::vector<int>& places, gr_complex* out) const
 {
-    for (const int c : d_map.pilots)
+    for (const int c : places)
         out[c] = d_sum.antenna(0).gains()[c] * d_drift.turn_at(c);
 }
 

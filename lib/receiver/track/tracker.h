@@ -49,15 +49,12 @@ public:
     void reset_weights() { d_weights = d_hindsight_weights; }
 
     /*!
-     * Takes the span of the next symbol, in whole vectors. Writes its data carriers to \p
-     * y, with phase and slope removed, and their gains to \p h, both with the slack of a
-     * scratch array. Follow it with learn(), unless the data cannot be trusted. The \p
+     * Takes the span of the next \p symbol, in whole vectors. Writes its data carriers to
+     * \p y, with phase and slope removed, and their gains to \p h, both with the slack of
+     * a scratch array. Follow it with learn(), unless the data cannot be trusted. The \p
      * bins must last until then.
      */
-    void equalize(const antenna_bins& bins,
-                  const point_list& pilot_row,
-                  gr_complex* y,
-                  gr_complex* h);
+    void equalize(const antenna_bins& bins, size_t symbol, gr_complex* y, gr_complex* h);
 
     //! That symbol's data carriers on one antenna, as \p y has their sum's.
     void antenna_data(size_t antenna, gr_complex* y) const;
@@ -81,8 +78,8 @@ public:
 
     //! The first antenna's whole channel at that symbol, over the span.
     void channel(gr_complex* out) const;
-    //! The same, but it writes only the pilots' places.
-    void pilot_channel(gr_complex* out) const;
+    //! The same, but it writes only these \p places.
+    void channel(const std::vector<int>& places, gr_complex* out) const;
 
     //! Tells it that the FFT window moved \p samples later.
     void move_window(int samples) { d_drift.move_window(samples); }
@@ -105,13 +102,6 @@ public:
     const combiner& sum() const { return d_sum; }
 
 private:
-    //! Data carriers that are neighbours in the span too.
-    struct run {
-        int place, length;
-    };
-
-    //! Copies the data carriers out of a span, and may write 3 values more.
-    void pick_data(const gr_complex* span, gr_complex* data) const;
     void align(const gr_complex* bins);
     void turn_back(const gr_complex* bins, gr_complex* out) const;
     template <class Take>
@@ -123,7 +113,6 @@ private:
     void reset_counts();
 
     const carrier_map& d_map;
-    std::vector<run> d_runs;
     phase_tracker d_drift;
     combiner d_sum;
     slip_detector d_slips;
@@ -140,6 +129,7 @@ private:
     int d_weighed = 0;
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
     const antenna_bins* d_bins = nullptr; //!< of this symbol
+    const carrier_set* d_set;
     const point_list* d_pilot_row = nullptr;
 };
 

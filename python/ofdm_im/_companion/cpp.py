@@ -113,6 +113,8 @@ def _statements(made: Any, named: Mapping[str, str | None]) -> tuple[str, list[s
 
     if isinstance(made, adaptive_format):
         arguments = f"{field('fft_len')}, {field('cp_len')}"
+        if given["moving_pilots"]:
+            arguments += f", {field('moving_pilots')}"
         if given["rates"]:
             arguments = f"std::vector<ofdm_im::frame_format>{field('rates')}"
         return kind, [f"return {kind}({arguments});"]
@@ -133,7 +135,13 @@ def _special(made: Any, field: _Field) -> dict[str, str]:
     """The settings that C++ takes in another form. An empty one is not in its config."""
     given = made._arguments
     if isinstance(made, frame_format):
-        return {"scheme": ""}
+        special = {"scheme": ""}
+        for key in "occupied_carriers", "pilot_carriers":
+            if given[key] and isinstance(given[key][0], tuple):
+                first, *more = given[key]
+                special[key] = _LISTS[key] + literal(first)
+                special[f"more_{key}"] = f"std::vector<{_LISTS[key]}>{literal(more)}"
+        return special
     if isinstance(made, multi_mode_scheme):
         modes = "ofdm_im::multi_mode_scheme::default_modes({}, {}, {})".format(
             *map(field, ("n", "order", "partition"))

@@ -80,28 +80,38 @@ template <class Scheme>
 frame_format make_format(const Scheme& s,
                          int fft_len,
                          int cp_len,
-                         decltype(config::occupied_carriers) occupied,
-                         decltype(config::pilot_carriers) pilots,
+                         const carrier_lists& occupied,
+                         const carrier_lists& pilots,
                          decltype(config::pilot_symbols) pilot_symbols,
                          decltype(config::sync_word1) sync1,
                          decltype(config::sync_word2) sync2,
                          const std::string& fec,
                          bool scramble,
                          std::optional<double> shaped_bits,
-                         int tx_antennas)
+                         int tx_antennas,
+                         bool moving_pilots)
 {
+    const auto first = [](const carrier_lists& sets) {
+        return sets.empty() ? std::nullopt : std::optional(sets[0]);
+    };
+    const auto more = [](const carrier_lists& sets) {
+        return carrier_lists(sets.begin() + !sets.empty(), sets.end());
+    };
     return frame_format(s,
                         { fft_len,
                           cp_len,
-                          occupied,
-                          pilots,
+                          first(occupied),
+                          first(pilots),
                           pilot_symbols,
                           sync1,
                           sync2,
                           fec,
                           scramble,
                           shaped_bits,
-                          tx_antennas });
+                          tx_antennas,
+                          moving_pilots,
+                          more(occupied),
+                          more(pilots) });
 }
 
 void bind_format(py::module& m)
@@ -116,11 +126,12 @@ void bind_format(py::module& m)
         .def("_complete_settings",
              [](const frame_format& f) {
                  const config& c = f.settings();
-                 return py::make_tuple(c.occupied_carriers,
-                                       c.pilot_carriers,
-                                       c.pilot_symbols,
-                                       c.sync_word1,
-                                       c.sync_word2);
+                 return py::make_tuple(
+                     all_sets(c.occupied_carriers, c.more_occupied_carriers),
+                     all_sets(c.pilot_carriers, c.more_pilot_carriers),
+                     c.pilot_symbols,
+                     c.sync_word1,
+                     c.sync_word2);
              })
         .def("_air_format", &frame_format::air_format)
         .def("_bits_per_carrier", &frame_format::bits_per_carrier)
@@ -149,7 +160,7 @@ void bind_format(py::module& m)
 void bind_adaptive_format(py::module& m)
 {
     py::class_<adaptive_format>(m, "adaptive_format")
-        .def(py::init<int, int>())
+        .def(py::init<int, int, bool>())
         .def(py::init<std::vector<frame_format>>())
         .def("_frame_samples", &adaptive_format::frame_samples)
         .def("_modulate",
