@@ -24,6 +24,13 @@ parameters:
   label: Prefix Length
   dtype: int
   default: 16
+- id: moving_pilots
+  label: Moving Pilots
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if moving_pilots else 'part' }
 - id: value  # Companion's C++ generator asks every variable for one
   dtype: int
   default: 0
@@ -33,7 +40,7 @@ value: ${ ofdm_im._companion.value(ofdm_im.adaptive_format, locals(), globals())
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.adaptive_format(${rates}, ${fft_len}, ${cp_len})
+  var_make: self.${id} = ${id} = ofdm_im.adaptive_format(${rates}, ${fft_len}, ${cp_len}, ${moving_pilots})
 
 cpp_templates:
   includes: ['#include <gnuradio/ofdm_im/adaptive_format.h>']
@@ -45,6 +52,7 @@ documentation: |-
   Frames that name their rate in the header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.
 
   Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers and have one antenna, such as [slow, fast]. Both ends need the same list.
+  Moving Pilots: for a channel that moves, as in the Frame Format. Both ends need the same. Rates of your own bring their setting.
 
   ID.rates[n] is the frame format of rate n.
 

@@ -44,6 +44,13 @@ parameters:
   dtype: int
   default: 1
   hide: ${ 'part' if tx_antennas == 1 else 'none' }
+- id: moving_pilots
+  label: Moving Pilots
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if moving_pilots else 'part' }
 - id: occupied_carriers
   label: Occupied Carriers
   dtype: raw
@@ -85,7 +92,7 @@ value: ${ ofdm_im._companion.value(ofdm_im.frame_format, locals(), globals()) }
 
 templates:
   imports: from gnuradio import ofdm_im
-  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits}, ${tx_antennas})
+  var_make: self.${id} = ${id} = ofdm_im.frame_format(${scheme}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols}, ${sync_word1}, ${sync_word2}, ${fec}, ${scramble}, ${shaped_bits}, ${tx_antennas}, ${moving_pilots})
 
 cpp_templates:
   includes: ['#include <gnuradio/ofdm_im/frame_format.h>']
@@ -100,7 +107,8 @@ documentation: |-
   Coding: the K = 7 convolutional code, or the stronger LDPC codes of IEEE 802.11n. Both decode soft values.
   Shaped Bits: None, or the data bits a carrier, such as 4, for shaped amplitudes. It needs LDPC, and a scheme with k = n and 16-, 64- or 256-QAM.
   TX Antennas: with 2, each sends its own stream of the scheme, at the same total power, and the Receiver needs 2 or more. For a Spatial Scheme, leave it at 1. Several antennas need Scramble, and take no Shaped Bits.
-  Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter.
+  Moving Pilots: the pilots visit every carrier in turn, so that the Receiver can follow a channel that moves. It costs no rate. It needs one TX antenna, and None for the carriers.
+  Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter. Several sets of carriers are used in turn, as in the OFDM Carrier Allocator.
   Scramble: No reads and writes the frames of the stock OFDM blocks at their defaults.
 
   The stock OFDM blocks can take their settings from it: ID.occupied_carriers, ID.pilot_carriers, ID.pilot_symbols, ID.sync_word1 and ID.sync_word2.

@@ -30,6 +30,8 @@ LINKS = {
         dict(frame_format="mine", rate=1),
         dict(frame_format="mine", effort="1e999"),
     ),
+    "moving": (dict(frame_format="walk"), dict(frame_format="walk", also="walks")),
+    "sets": (dict(frame_format="sets_"), dict(frame_format="sets_")),
     "two": (dict(frame_format="spatial"), dict(frame_format="spatial", rx_antennas=2)),
 }
 
@@ -69,6 +71,15 @@ def flowgraph():
     add("ofdm_im_frame_format", "slow", scheme="table", fec='"ldpc-1/2"')
     add("ofdm_im_adaptive_format", "standard")
     add("ofdm_im_adaptive_format", "mine", rates="[slow, standard.rates[10]]")
+    add("ofdm_im_frame_format", "walk", scheme="table", moving_pilots=True)
+    add("ofdm_im_adaptive_format", "walks", moving_pilots=True)
+    add(
+        "ofdm_im_frame_format",
+        "sets_",
+        occupied_carriers="[range(-24, 24), range(23, -25, -1)]",
+        pilot_carriers="[[25], [], [-25]]",
+        pilot_symbols="[[1], [], [1j]]",
+    )
     add("ofdm_im_spatial_scheme", "sm", antennas=2)
     add("ofdm_im_frame_format", "spatial", scheme="sm")
     for name, (sending, receiving) in LINKS.items():

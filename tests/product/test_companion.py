@@ -149,6 +149,15 @@ def test_a_table_as_the_tutorial_types_it(kind, typed):
     assert companion.Flowgraph("saved.grc").build().im.selector == rows
 
 
+@pytest.mark.parametrize("kind", ["frame_format", "adaptive_format"])
+def test_the_pilots_move_only_when_asked(kind):
+    graph = companion.Flowgraph()
+    graph.add(f"ofdm_im_{kind}", "still")
+    graph.add(f"ofdm_im_{kind}", "moving", moving_pilots=True)
+    top = graph.build()
+    assert (top.still.moving_pilots, top.moving.moving_pilots) == (False, True)
+
+
 def test_a_ladder_of_ones_own_carries_a_packet():
     graph = companion.Flowgraph()
     graph.add("ofdm_im_scheme", "qam", k="48", constellation='"64qam"')

@@ -112,9 +112,7 @@ def _statements(made: Any, named: Mapping[str, str | None]) -> tuple[str, list[s
         return named.get(key) or _LISTS.get(key, "") + literal(given[key])
 
     if isinstance(made, adaptive_format):
-        arguments = f"{field('fft_len')}, {field('cp_len')}"
-        if given["moving_pilots"]:
-            arguments += f", {field('moving_pilots')}"
+        arguments = ", ".join(map(field, ("fft_len", "cp_len", "moving_pilots")))
         if given["rates"]:
             arguments = f"std::vector<ofdm_im::frame_format>{field('rates')}"
         return kind, [f"return {kind}({arguments});"]
