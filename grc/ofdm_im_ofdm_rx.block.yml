@@ -156,7 +156,7 @@ documentation: |-
   Carriers, Frames (optional): as on the OFDM-IM Receiver. Frames reports every frame, intact or not, with its SNR.
 
   Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.
-  Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words.
+  Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words. Several sets of carriers are used in turn, and those of data must have one size.
   Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
   Also Read, Effort, Threads, RX Antennas: as in the OFDM-IM Receiver.
 

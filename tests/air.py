@@ -9,6 +9,25 @@ DEFAULT = ofdm_im.frame_format(ofdm_im.scheme(48, 24))
 MULTIPATH = [1, 0, 0.4j, 0, 0, -0.2]
 
 
+def _carrier_sets():
+    (data,), (pilots,) = DEFAULT.occupied_carriers, DEFAULT.pilot_carriers
+    used, row = sorted(data + pilots), [1, 1, 1, -1]
+    walk = [used[5 * s % 13 :: 13] for s in range(13)]
+    orders = [data, data[::-1], data[7:] + data[:7]]
+    kinds = {
+        "walking": ([[c for c in used if c not in p] for p in walk], walk, [row] * 13),
+        "3 and 2": (orders, [pilots, pilots[::-1]], [row, [1, -1, 1j, 1]]),
+        "uneven": (orders[:2], [pilots, [], [7, -21]], [row, [], [-1, 1]]),
+        "late pilots": ([data], [[], pilots], [[], row]),
+    }
+    names = "occupied_carriers", "pilot_carriers", "pilot_symbols"
+    return {kind: dict(zip(names, sets, strict=True)) for kind, sets in kinds.items()}
+
+
+#: Arguments of the stock blocks, with carriers that change from symbol to symbol.
+CARRIER_SETS = _carrier_sets()
+
+
 def payloads(rng, count, size=200):
     return [rng.bytes(size) for _ in range(count)]
 

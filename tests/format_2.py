@@ -254,7 +254,7 @@ def body_of(payload):
     return body ^ sequence(len(body))
 
 
-def bins_of(rows, fft_len):
+def bins_of(rows, fft_len, moving_pilots=False):
     """The sync words, and then these data carriers with their pilots."""
     used, pilots, data = default_carriers(fft_len)
     register = [1] * 7
@@ -266,10 +266,12 @@ def bins_of(rows, fft_len):
     odd = [c for c in used if c % 2]
     bins[0, odd] = np.where(mt19937(42, len(odd)) & 1, -1, 1) * 2**0.5
     bins[1, used] = np.where(mt19937(42, len(used)) & 1, -1, 1)
-    bins[2:, data] = rows
-    bins[2:, pilots] = np.outer(
-        np.resize(w, len(rows)), np.resize(np.roll(w, -1), len(pilots))
-    )
+    for s, row in enumerate(rows):
+        if moving_pilots:
+            pilots = [sorted(used)[13 * j + 5 * s % 13] for j in range(fft_len // 16)]
+            data = sorted(set(used) - set(pilots))
+        bins[2 + s, data] = row
+        bins[2 + s, pilots] = w[s % 127] * np.resize(np.roll(w, -1), len(pilots))
     return bins
 
 
@@ -279,16 +281,20 @@ def samples_of(bins, cp_len):
     return np.hstack([symbols[:, fft_len - cp_len :], symbols]).ravel()
 
 
-def frame(payload, number, rate, subblock, fec, shaped_bits=None, fft_len=64, cp_len=16):
+def frame(
+    payload, number, rate, subblock, fec, shaped_bits=None, fft_len=64, cp_len=16, **cycle
+):
     """On the default carriers, at an amplitude of 1."""
     carriers = 3 * fft_len // 4
     header = header_carriers(len(payload) + 4, number, rate, carriers)
     rest = payload_carriers(body_of(payload), subblock, carriers, fec, shaped_bits)
-    return samples_of(bins_of(np.concatenate([header, rest]), fft_len), cp_len)
+    return samples_of(bins_of(np.concatenate([header, rest]), fft_len, **cycle), cp_len)
 
 
-def ladder_frame(payload, number, rate, fft_len=64, cp_len=16):
+def ladder_frame(payload, number, rate, fft_len=64, cp_len=16, **cycle):
     name, fec, shaped_bits, half = LADDER[rate]
     n = 3 * fft_len // 4
     subblock = model.classic(n, n // 2, name) if half else name
-    return frame(payload, number, rate, subblock, fec, shaped_bits, fft_len, cp_len)
+    return frame(
+        payload, number, rate, subblock, fec, shaped_bits, fft_len, cp_len, **cycle
+    )

@@ -56,6 +56,10 @@ frame_format::config with_defaults(frame_format::config c)
     for (const carrier_lists* sets : { &data, &pilots })
         for (const std::vector<int>& set : *sets)
             used.insert(used.end(), set.begin(), set.end());
+    for (const std::vector<int>& set : pilots)
+        require(c.pilot_symbols || set.size() == pilots[0].size(),
+                "pilot_carriers has sets of several sizes: give pilot_symbols, with a "
+                "row for each set");
     c.pilot_symbols = c.pilot_symbols.value_or(default_pilot_symbols(pilots[0].size()));
     c.sync_word1 = c.sync_word1.value_or(default_sync_word(1, c.fft_len, used));
     c.sync_word2 = c.sync_word2.value_or(default_sync_word(2, c.fft_len, used));

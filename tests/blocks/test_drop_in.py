@@ -82,6 +82,22 @@ def test_each_side_decodes_the_other_with_the_same_tags(rng, bits):
     assert tags[0] == tags[1]
 
 
+@pytest.mark.parametrize("kind", air.CARRIER_SETS)
+def test_sets_of_carriers_go_each_way(rng, kind):
+    settings = air.CARRIER_SETS[kind]
+    ours = ofdm_tx(PLAIN[1], **settings), ofdm_rx(PLAIN[1], **settings)
+    if kind == "late pilots":  # the stock sync words cover only the first sets
+        f = ours[0].frame_format
+        settings = {**settings, "sync_word1": f.sync_word1, "sync_word2": f.sync_word2}
+    stock = digital.ofdm_tx(**settings), digital.ofdm_rx(**settings)
+    sent = [rng.bytes(size) for size in (2, 50, 98, 200, 8)]  # whole symbols
+    sinks = send(ours[0], sent), send(stock[0], sent)
+    np.testing.assert_allclose(sinks[0].data(), sinks[1].data(), atol=1e-4)
+    for sink, receiver in zip(sinks, (stock[1], ours[1]), strict=True):
+        y = air.channel(rng, bursts(sink, 500) * 0.2 / 52**0.5, 30, 2.3, air.MULTIPATH)
+        assert flow.packets_of(flow.run(flow.source(y), receiver), KEY) == sent
+
+
 @pytest.mark.parametrize("most", [None, 100])
 def test_every_packet_comes_back_and_the_flowgraph_ends(rng, most):
     sent = [rng.bytes(size) for size in [4091, *range(1, 60), 4091]]
@@ -164,7 +180,7 @@ def test_it_is_in_step_again_after_unlock():
         ({"bps_header": 2}, "Use 1 at both ends"),
         ({"bps_payload": 2}, r'scheme\(48, 24, "qpsk"\)'),
         ({"sync_word2": ()}, "Use None at both ends"),
-        ({"occupied_carriers": ([1, 2], [3, 4])}, "2 sets.*mapper_bc"),
+        ({"occupied_carriers": (range(-24, 24), [3, 4])}, "one size.*mapper_bc"),
         ({"fft_len": 48}, "fft_len = 48.*mapper_bc"),
         ({"scheme": scheme(4), "occupied_carriers": ([1, 2, 3, 4],)}, "32"),
         ({"packet_length_tag_key": ""}, "name of a tag"),

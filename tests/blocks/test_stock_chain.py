@@ -59,6 +59,20 @@ def test_a_long_frame_is_tracked_in_the_stock_chain(rng):
     assert stock_receive(f, y) == sent
 
 
+@pytest.mark.parametrize(
+    "sets",
+    [{"moving_pilots": True}, *air.CARRIER_SETS.values()],
+    ids=["moving_pilots", *air.CARRIER_SETS],
+)
+def test_the_stock_chain_takes_sets_of_carriers(rng, capfd, sets):
+    f = frame_format(scheme(4, 2, "16qam", 12), **sets)
+    sent = [rng.bytes(size) for size in (1, 100, 1500, 30) * 3]
+    ours = np.hstack([np.pad(f.modulate(p, n), (0, 480)) for n, p in enumerate(sent)])
+    np.testing.assert_allclose(stock_send(f, sent), ours, atol=1e-5)
+    assert stock_receive(f, air.channel(rng, ours, 30, 2.3, air.MULTIPATH)) == sent
+    assert "pilot_symbols" not in "".join(capfd.readouterr())
+
+
 def equalize(f, x, h, noise, made=None, **options):
     """Runs data carriers through the stock frame equaliser, with a drifting phase."""
     data, pilots = (
@@ -195,7 +209,7 @@ def test_the_sync_words_are_gnu_radios(fft_len):
         (lambda: ofdm_im.packet_header(scheme(16)), "needs 32"),
         (lambda: ofdm_im.packet_header(scheme(48), number_tag_key=""), "empty"),
         (lambda: ofdm_im.equalizer(scheme(4), 64, [[1, 2, 3]], [], []), "must be 3"),
-        (lambda: ofdm_im.equalizer(scheme(2), 64, [[1, 2], [3, 4]], [], []), "2 sets"),
+        (lambda: ofdm_im.equalizer(scheme(2), 64, [[1, 2], [3]], [], []), "one size"),
         (lambda: ofdm_im.equalizer(scheme(2), 64, [[1, 64]], [], []), "carrier 64"),
         (
             lambda: ofdm_im.equalizer(scheme(2), 64, [[1, 2]], [[3]], [[1, 1]]),

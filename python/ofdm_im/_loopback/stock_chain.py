@@ -67,7 +67,7 @@ class StockTransmitter(gr.hier_block2):
         )
         ifft = fft.fft_vcc(f.fft_len, False, (), True)
         prefixer = digital.ofdm_cyclic_prefixer(f.fft_len, symbol_len, 0, LENGTH_TAG)
-        used = len(f.occupied_carriers[0]) + len(f.pilot_carriers[0])
+        used = len(set().union(*f.occupied_carriers, *f.pilot_carriers))
         level = blocks.multiply_const_cc(_native.default_amplitude / math.sqrt(used))
         _hold(symbols * len(f.occupied_carriers[0]), mux)
         _hold(symbols, allocator, ifft)
