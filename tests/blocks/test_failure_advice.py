@@ -59,6 +59,8 @@ def test_each_block_names_the_pilots_while_it_runs(
         (ofdm_im.frame_format(ofdm_im.scheme(48, 48)), DEFAULT, 25, "The scheme"),
         (ofdm_im.frame_format(IM, fec="conv"), DEFAULT, 25, "The code"),
         (ofdm_im.frame_format(IM, scramble=False), DEFAULT, 25, "scrambler"),
+        (ofdm_im.frame_format(IM, moving_pilots=True), DEFAULT, 25, "moving_pilots"),
+        (LADDER, ofdm_im.adaptive_format(moving_pilots=True), 25, "moving_pilots"),
         (LADDER, DEFAULT, 25, "adaptive"),
         (DEFAULT, LADDER, 25, "adaptive"),
     ],

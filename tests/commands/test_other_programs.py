@@ -323,7 +323,7 @@ def write_sigmf(name, x, fields, captures=()):
         ("scrambled", "1.0.0", True, 0),
         ("ofdm_im", "1.7.0", False, 0),
         ("ofdm_im", "2.0.0", False, 0),
-        ("ofdm_im", "3.0.0", False, 2),
+        ("ofdm_im", "4.0.0", False, 2),
     ],
 )
 def test_an_extension_that_is_not_optional(cli, x, name, version, optional, status):

@@ -23,7 +23,7 @@ const char* likely_cause(bool in_header, double snr_db, const frame_layout& kind
     if (in_header)
         return snr_db < safe_header_db
                    ? "The signal is likely too weak: raise a gain"
-                   : "The code (fec), the carriers or the scrambler "
+                   : "The code (fec), the carriers, moving_pilots or the scrambler "
                      "likely differ from the transmitter's, or only one end has an "
                      "adaptive format";
     if (snr_db < safe_payload_db(kind))

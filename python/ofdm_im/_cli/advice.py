@@ -91,6 +91,7 @@ def _described(reception: Reception) -> str:
     code = "no code" if f.fec == "none" else f"the code {f.fec}"
     scrambling = "" if f.scramble else ", not scrambled"
     pilots = ", pilots of its own" * ("pilot_symbols" in reception.setup.settings)
+    pilots += ", moving pilots" * f.moving_pilots
     place = (
         "a link that fills the band"
         if band.is_link
@@ -138,8 +139,8 @@ def _flags(old: Setup, new: Setup) -> Iterator[str]:
     for key, value in new.settings.items():
         if value == old.settings.get(key):
             continue
-        if key == "scramble":
-            yield "--scramble" if value else "--no-scramble"
+        if isinstance(value, bool):
+            yield f"--{'no-' * (not value)}{key.replace('_', '-')}"
         elif key == "pilot_symbols":  # the search tries one real row
             yield f"--pilot-symbols {','.join(map(str, value[0]))}"
         else:

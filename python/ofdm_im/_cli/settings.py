@@ -140,6 +140,12 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         "rows of them in brackets, used in turn (default: 802.11's)",
     )
     add(
+        "--moving-pilots",
+        action=argparse.BooleanOptionalAction,
+        help="the pilots visit every carrier, for a channel that moves. Both ends need "
+        "it (default: they stay in place)",
+    )
+    add(
         "--tx-antennas",
         type=options.whole,
         choices=(1, 2),

@@ -29,6 +29,7 @@ _DEFAULTS = {
     "scramble": True,
     "constellation": "bpsk",
     "tx_antennas": 1,
+    "moving_pilots": False,
 }
 #: Those of GNU Radio's tx_ofdm.grc, which never change their sign.
 _EXAMPLE_PILOTS = ((1, 1, 1, -1),)
@@ -51,7 +52,8 @@ def likely_cause(reception: Reception) -> str:
         return cause
     if counts.header_failures() > counts.crc_failures():
         return (
-            "headers fail: the signal is too weak, or it has another code or scrambling"
+            "headers fail: the signal is too weak, or it has another code or scrambling, "
+            "or only one end has --moving-pilots"
         )
     if counts.frames_seen() == 1:
         return "the samples end inside the only frame, or it has another scheme"
@@ -123,10 +125,14 @@ def _with_better_pilots(setup: Setup, samples: Samples) -> Setup | None:
     return far_better(setup, _other_pilots(setup), samples)
 
 
-def _other_pilots(setup: Setup) -> list[Setup]:
-    if setup.settings.get("fft_len", 64) != 64 or "pilot_symbols" in setup.settings:
-        return []
-    return [_changed(setup, pilot_symbols=_EXAMPLE_PILOTS)]
+def _other_pilots(setup: Setup) -> Iterator[Setup]:
+    if setup.settings.get("fft_len", 64) == 64 and "pilot_symbols" not in setup.settings:
+        yield _changed(setup, pilot_symbols=_EXAMPLE_PILOTS)
+    yield _other_pilot_places(setup)
+
+
+def _other_pilot_places(setup: Setup) -> Setup:
+    return _changed(setup, moving_pilots=not setup.settings.get("moving_pilots"))
 
 
 def _best(
@@ -168,8 +174,9 @@ def _for_sync(setup: Setup, samples: Samples) -> Iterator[Setup]:
 
 
 def _for_header(setup: Setup, samples: Samples) -> Iterator[Setup]:
-    for fec, scramble in itertools.product(_HEADER_FECS, (True, False)):
-        yield _changed(setup, fec=fec, scramble=scramble)
+    places = setup, _other_pilot_places(setup)
+    for placed, fec, scramble in itertools.product(places, _HEADER_FECS, (True, False)):
+        yield _changed(placed, fec=fec, scramble=scramble)
     for cp_len in _prefixes(setup.settings.get("fft_len", 64)):
         yield _changed(setup, cp_len=cp_len)
     for other, fec in itertools.product(_other_antennas(setup), _HEADER_FECS):

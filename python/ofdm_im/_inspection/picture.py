@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording's spectrogram with its frames, and one frame from close up."""
 
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from .spectrogram import Spectrogram
 _COLOURS = dict(zip(RESULTS, ("#009e73", "#d55e00", "#cc79a7", "#777777"), strict=True))
 _MOST_MARKS = 8192
 _MOST_POINTS = 20_000
+#: By docs/air-format.md. The sets of carriers count from the header's first symbol.
+_CODED_HEADER_CARRIERS = 144
 
 
 class Picture:
@@ -104,11 +107,10 @@ class Picture:
         activity.set(title="Carriers that are on", xlabel=along, ylabel="Carrier")
         constellation.set(title="Constellation", xlabel="I", ylabel="Q", aspect="equal")
         channel.set(title="Channel", xlabel="Carrier", ylabel="Gain (dB from the mean)")
-        half, data = f.fft_len // 2, np.array(f.occupied_carriers[0])
+        half = f.fft_len // 2
         x = np.nan_to_num(frame.carriers, posinf=0, neginf=0)
         if len(x):
-            grid = np.full((f.fft_len, len(x) // len(data)), np.nan)
-            grid[data + half] = abs(x).reshape(-1, len(data)).T
+            grid = _on_carriers(f, p.rate, abs(x))
             reach = np.percentile(abs(x), 99.5) + 1e-6
             extent = -0.5, grid.shape[1] - 0.5, -half - 0.5, half - 0.5
             image = activity.imshow(
@@ -147,6 +149,19 @@ class Picture:
                 min(-5, np.nanmin(gains_db) - 1), max(5, np.nanmax(gains_db) + 1)
             )
         channel.grid(color=GRID_COLOUR)
+
+
+def _on_carriers(f: frame_format, rate: int | None, payload: Any) -> Any:
+    """A payload's values as (fft_len, symbols), with NaN where there is no data."""
+    sets = np.array(f.occupied_carriers) + f.fft_len // 2
+    width = sets.shape[1]
+    is_coded = rate is not None or f.fec != "none"
+    header_symbols = math.ceil(_CODED_HEADER_CARRIERS / width) if is_coded else 1
+    symbols = np.arange(len(payload) // width)
+    places = sets[(header_symbols + symbols) % len(sets)]
+    grid = np.full((f.fft_len, len(symbols)), np.nan)
+    grid[places, symbols[:, None]] = payload.reshape(-1, width)
+    return grid
 
 
 def _merit(frame: Frame) -> tuple[bool, bool]:

@@ -24,14 +24,20 @@ FAMILIES: dict[str, tuple[type[scheme], tuple[str, ...]]] = {
     "multi": (multi_mode_scheme, (*_SHARED, "order", "partition")),
 }
 SCHEME_KEYS = ("family", *FAMILIES["single"][1], "order", "partition")
-FRAME_KEYS = ("fft_len", "cp_len", "fec", "scramble", "shaped_bits", "pilot_symbols")
+_LADDER_KEYS = ("fft_len", "cp_len", "pilot_symbols", "moving_pilots")
+FRAME_KEYS = (*_LADDER_KEYS, "fec", "scramble", "shaped_bits")
 #: A link with one transmit antenna has none of these.
 ANTENNA_KEYS = ("tx_antennas", "antennas", "active")
 _SPATIAL_KEYS = ("antennas", "active", "constellation", "selector")
-_LADDER_KEYS = ("fft_len", "cp_len", "pilot_symbols")
-_SWITCHES = ("interleave", "boost", "iq", "scramble")
+_SWITCHES = ("interleave", "boost", "iq", "scramble", "moving_pilots")
 #: What release 1 assumes for the settings that it does not know.
-_RELEASE_1 = {"iq": False, "spread": None, "scramble": True, "pilot_symbols": None}
+_RELEASE_1 = {
+    "iq": False,
+    "spread": None,
+    "scramble": True,
+    "pilot_symbols": None,
+    "moving_pilots": False,
+}
 #: In sound, a longer symbol bears more of a room's echo, and a shorter one more motion.
 _AUDIO_FFT_LEN = 1024
 #: QPSK at half rate, which bears an echo that is louder than the direct sound.
@@ -121,9 +127,12 @@ def check_antennas(f: frame_format, rx_antennas: int) -> None:
 
 @functools.lru_cache(maxsize=1)
 def ladder_for(
-    fft_len: int = 64, cp_len: int = 16, pilot_symbols: tuple[Points, ...] | None = None
+    fft_len: int = 64,
+    cp_len: int = 16,
+    pilot_symbols: tuple[Points, ...] | None = None,
+    moving_pilots: bool = False,
 ) -> adaptive_format:
-    standard = adaptive_format(fft_len=fft_len, cp_len=cp_len)
+    standard = adaptive_format(None, fft_len, cp_len, moving_pilots)
     if pilot_symbols is None:
         return standard
     return adaptive_format(
@@ -176,8 +185,9 @@ class Waveform:
         f = self.frames
         keys = _LADDER_KEYS if self.ladder else FRAME_KEYS
         frame = {key: f._arguments[key] for key in keys}
-        if frame["pilot_symbols"] is None:  # the air format has them
-            del frame["pilot_symbols"]
+        for key in "pilot_symbols", "moving_pilots":
+            if not frame[key]:  # the air format's own pilots, which any reader knows
+                del frame[key]
         if self.ladder:
             return {"rate": self.rate, **frame}
         if isinstance(f.scheme, spatial_scheme):

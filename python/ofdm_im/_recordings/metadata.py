@@ -23,7 +23,9 @@ _EXTENSION = {"name": "ofdm_im", "version": "1.1.0", "optional": True}
 _EXTENSION_WITH_PILOTS = {"name": "ofdm_im", "version": "2.0.0", "optional": False}
 #: Earlier readers refuse these by their air format.
 _EXTENSION_WITH_ANTENNAS = {"name": "ofdm_im", "version": "2.1.0", "optional": True}
-_MAJOR_VERSIONS = "1", "2"
+#: Earlier readers would ignore moving_pilots, but they refuse this.
+_EXTENSION_WITH_MOVING_PILOTS = {"name": "ofdm_im", "version": "3.0.0", "optional": False}
+_MAJOR_VERSIONS = "1", "2", "3"
 _LATEST_AIR_FORMAT = 3
 _MOST_CHANNELS = 1024
 
@@ -59,6 +61,8 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
         extension = _EXTENSION_WITH_PILOTS
     if metadata.air_format == 3:
         extension = _EXTENSION_WITH_ANTENNAS
+    if settings.get("moving_pilots"):
+        extension = _EXTENSION_WITH_MOVING_PILOTS
     info = {
         "core:datatype": metadata.datatype.name,
         "core:num_channels": metadata.channels,
