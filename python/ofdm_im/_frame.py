@@ -118,7 +118,7 @@ class frame_format(Immutable, _native.frame_format):
     ) -> None:
         if not isinstance(scheme, spatial_scheme):
             _native.require_scheme(scheme)
-        sets = {
+        sets: dict[str, Any] = {
             "occupied_carriers": _sets("occupied_carriers", occupied_carriers),
             "pilot_carriers": _sets("pilot_carriers", pilot_carriers),
         }
