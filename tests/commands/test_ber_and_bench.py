@@ -13,6 +13,7 @@ import pytest
 import shell
 from gnuradio import ofdm_im
 from gnuradio.ofdm_im._cli.series import series
+from gnuradio.ofdm_im._lab.figures.captions import phrases
 from gnuradio.ofdm_im._lab.simulation import analysis
 
 QUICK = "--errors 20 --max-bits 1e5"
@@ -262,3 +263,11 @@ def test_the_growth_exponent_ignores_small_sizes():
 )
 def test_bad_flags_are_refused_at_once(cli, line, cause):
     assert cause in cli(line, status=2).err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("flags", "spacing"), [("", 37.5), ("--spacing-hz 50", 50)])
+def test_an_hf_channel_is_stored_and_captioned(cli, flags, spacing):
+    cli(f"ber --channel HF-mid-moderate --snr-db 5 --errors 5 --output a.json {flags}")
+    settings = json.loads(Path("a.json").read_text())
+    assert (settings["spacing_hz"], settings["doppler_carriers"]) == (spacing, 0)
+    assert phrases(settings)[0] == f"F.1487 mid-latitude moderate, {spacing} Hz carriers"

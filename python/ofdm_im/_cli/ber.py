@@ -98,7 +98,7 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--spacing-hz",
         type=options.hertz(1e-3),
-        help="3GPP's channels: between carriers (default 15k)",
+        help="between carriers (default 15k in 3GPP's channels, and 37.5 in HF's)",
     )
     add(
         "--delay-spread-s",

@@ -78,7 +78,9 @@ def ber(
         snr_db: A carrier's mean power, empty ones too, over its noise variance.
         channel: "awgn"; "rayleigh" or "rician", new for each carrier of each symbol;
             "multipath", or 3GPP's "epa", "eva", "etu" and "tdl-a" to "tdl-c", new for
-            each packet; an array of gains, from whose rows each packet draws one; or a
+            each packet; the Watterson channels of ITU-R F.1487, which also move:
+            "hf-low-quiet" to "hf-high-disturbed", with "mid" and "moderate" between, and
+            "hf-mid-nvis"; an array of gains, from whose rows each packet draws one; or a
             function ``f(generator, shape)`` that gives gains of the shape (packets,
             symbols, rx_antennas, carriers). A spatial scheme has antennas for carriers.
         taps: Of "multipath", a sample apart: a count of equal ones, or their powers.
@@ -100,7 +102,8 @@ def ber(
         theory: Fill in ``theory_ber``, where there is a formula.
         information: Fill in the mutual information, ``mi`` and ``bit_mi``.
         stop_early: Leave out the points above one that had no errors.
-        spacing_hz: Between carriers, in 3GPP's channels.
+        spacing_hz: Between carriers, in 3GPP's channels and HF's. For HF it is 37.5
+            unless it is given.
         delay_spread_s: The RMS delay spread of "tdl-a" to "tdl-c". None is 100 ns.
         tx_antennas: Each sends a stream of the scheme, and they share the power. The
             detector is then "ml" or "mmse", and gains have their axis after rx_antennas.

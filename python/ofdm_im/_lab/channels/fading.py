@@ -14,17 +14,19 @@ from ... import _native
 from ..._support.values import Samples, bounded, choice
 from .motion import Motion
 from .own_gains import OwnGains, Shape
-from .profiles import LTE, NOMINAL_SPREAD_S, TDL, Profile, checked_taps
+from .profiles import HF, NAMED, NOMINAL_SPREAD_S, TDL, Profile, checked_taps
 
 
 class _Default(int):
     """Told apart from the same number, given by the user, by ``is``."""
 
 
-CHANNELS = ("awgn", "rayleigh", "rician", "multipath", *LTE, *TDL)
+CHANNELS = ("awgn", "rayleigh", "rician", "multipath", *NAMED)
 DEFAULT_TAPS = _Default(8)
 DEFAULT_K_FACTOR_DB = _Default(10)
 DEFAULT_SPACING_HZ = 15e3
+#: In its place for HF: 64 carriers at 2,400 samples a second, which fit an SSB channel.
+_HF_SPACING_HZ = 37.5
 
 Gains = str | ArrayLike | Callable[[np.random.Generator, Shape], ArrayLike]
 
@@ -50,6 +52,8 @@ class Fading:
         self.taps = checked_taps(taps)
         self.k_factor_db = bounded("k_factor_db", k_factor_db, -100, 100)
         self.spacing_hz = bounded("spacing_hz", spacing_hz, 1e-3, 1e9)
+        if self.kind in HF and spacing_hz is DEFAULT_SPACING_HZ:
+            self.spacing_hz = _HF_SPACING_HZ
         spread_s = NOMINAL_SPREAD_S if delay_spread_s is None else delay_spread_s
         self.delay_spread_s = bounded("delay_spread_s", spread_s, 0, 1)
         self.cfo = bounded("cfo_carriers", cfo_carriers, -1, 1)
@@ -59,12 +63,14 @@ class Fading:
                 f"doppler_carriers moves a built-in fading channel, and {self.kind} is "
                 "not one. A single shift is cfo_carriers"
             )
+        if self.kind in HF:
+            self.doppler = self._hf_sigma()
         self._mixes = self.leaks or tx_antennas > 1
         self.profile = self._checked_profile()
         for name, is_given, kinds in (
             ("taps", taps is not DEFAULT_TAPS, ["multipath"]),
             ("k_factor_db", k_factor_db is not DEFAULT_K_FACTOR_DB, ["rician"]),
-            ("spacing_hz", spacing_hz is not DEFAULT_SPACING_HZ, [*LTE, *TDL]),
+            ("spacing_hz", spacing_hz is not DEFAULT_SPACING_HZ, NAMED),
             ("delay_spread_s", delay_spread_s is not None, [*TDL]),
         ):
             if is_given and self.kind not in kinds:
@@ -74,17 +80,34 @@ class Fading:
                     stacklevel=4,
                 )
 
+    def _hf_sigma(self) -> float:
+        """Of the Doppler spectrum, in carrier spacings."""
+        spread_hz = HF[self.kind][1]
+        if self.doppler:
+            raise ValueError(
+                f"{self.kind} has its own frequency spread, of {spread_hz:g} Hz: leave "
+                "out doppler_carriers"
+            )
+        if spread_hz > self.spacing_hz:
+            raise ValueError(
+                f"the frequency spread of {self.kind} is {spread_hz:g} Hz: spacing_hz "
+                "must be at least that"
+            )
+        return spread_hz / 2 / self.spacing_hz
+
     def _checked_profile(self) -> Profile | None:
         if self.kind == "multipath":
             taps = self.taps
             return Profile((1,) * taps if isinstance(taps, int) else tuple(taps))
-        if self.kind not in LTE | TDL:
+        if self.kind not in NAMED:
             return None
         profile = Profile.named(self.kind, self.spacing_hz, self.delay_spread_s)
         if (longest := max(profile.delays or [0])) > 1:
             raise ValueError(
                 f"the last tap of {self.kind} is {longest:.3g} symbols late, which no "
-                "cyclic prefix covers: lower spacing_hz or delay_spread_s"
+                "cyclic prefix covers: lower spacing_hz"
+                + " or delay_spread_s"
+                * (self.kind in TDL)
             )
         return profile
 
@@ -94,10 +117,10 @@ class Fading:
             "channel": self.kind,
             "taps": self.taps,
             "k_factor_db": self.k_factor_db,
-            "spacing_hz": self.spacing_hz if self.kind in LTE | TDL else None,
+            "spacing_hz": self.spacing_hz if self.kind in NAMED else None,
             "delay_spread_s": self.delay_spread_s if self.kind in TDL else None,
             "cfo_carriers": self.cfo,
-            "doppler_carriers": self.doppler,
+            "doppler_carriers": 0.0 if self.kind in HF else self.doppler,
         }
 
     @property
@@ -168,7 +191,9 @@ class Fading:
 
     def _motion(self, carriers: int, symbols: int) -> Motion:
         scattered = 1 - self.steady_power if self.doppler else 0
-        return Motion(self.cfo, self.doppler, scattered, carriers, symbols)
+        return Motion(
+            self.cfo, self.doppler, scattered, carriers, symbols, self.kind in HF
+        )
 
     def _scattered(self, random: np.random.Generator, shape: Shape) -> Samples:
         """Rayleigh gains of power 1. The last axis is the carriers."""

@@ -3,8 +3,9 @@
 
 A path is a sum of tones with Gaussian amplitudes. With its frequencies at Chebyshev's
 nodes, its autocorrelation is Jakes's J0, as their mean is Gauss's rule for that Bessel
-integral. Two singular value decompositions then leave a few shapes for a symbol, and a
-few components for a run of symbols, which lib/lab/moving_channel.h takes.
+integral. For Watterson's Gaussian spectrum, the tones are evenly spaced and have its
+powers. Two singular value decompositions then leave a few shapes for a symbol, and a few
+components for a run of symbols, which lib/lab/moving_channel.h takes.
 """
 
 import functools
@@ -20,7 +21,10 @@ from ..._support.values import Samples
 #: Of the leaking power, what the decompositions may drop.
 _DROPPED = 1e-4
 #: These follow J0 for 70 periods of the largest shift, and then stay within 0.2 of it.
+#: A Gaussian spectrum's gains repeat after 28 / sigma.
 _MOST_TONES = 256
+#: The width of a Gaussian spectrum that has all but 1e-5 of its power.
+_SIGMAS = 9
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Motion:
     carriers: int
     #: In a run. They follow each other with no cyclic prefix.
     symbols: int
+    #: Then ``doppler`` is the spectrum's sigma, and not Jakes's largest shift.
+    is_gaussian: bool = False
 
     @property
     def scattered_components(self) -> int:
@@ -53,10 +59,16 @@ class Motion:
 def _expansion(motion: Motion) -> tuple[Samples, Samples]:
     """The mixes and the waveforms."""
     n, share = motion.carriers, motion.scattered
-    count = min(8 + math.ceil(1.1 * np.pi * motion.doppler * motion.symbols), _MOST_TONES)
+    density = _SIGMAS if motion.is_gaussian else 1.1 * np.pi
+    count = min(8 + math.ceil(density * motion.doppler * motion.symbols), _MOST_TONES)
     count *= share > 0
-    shifts = motion.doppler * np.cos(np.pi * (np.arange(count) + 0.5) / max(count, 1))
-    powers = np.full(count, share / max(count, 1))
+    if motion.is_gaussian:
+        nodes = _SIGMAS * ((np.arange(count) + 0.5) / count - 0.5)
+        weights = np.exp(-(nodes**2) / 2)
+    else:
+        nodes = np.cos(np.pi * (np.arange(count) + 0.5) / max(count, 1))
+        weights = np.ones(count)
+    shifts, powers = motion.doppler * nodes, share * weights / weights.sum()
     if share < 1:
         shifts, powers = np.append(shifts, 0), np.append(powers, 1 - share)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Power delay profiles: the user's, and those of 3GPP."""
+"""Power delay profiles: the user's, and those of 3GPP and the ITU."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,6 +43,22 @@ TDL = {
                -22.8)),
 }
 # fmt: on
+#: ITU-R F.1487, annex 3: Watterson's two equal paths, by latitude and conditions. The
+#: second one's delay in ms, and each one's frequency spread in Hz, which is 2 sigma.
+HF = {
+    "hf-low-quiet": (0.5, 0.5),
+    "hf-low-moderate": (2, 1.5),
+    "hf-low-disturbed": (6, 10),
+    "hf-mid-quiet": (0.5, 0.1),
+    "hf-mid-moderate": (1, 0.5),
+    "hf-mid-disturbed": (2, 1),
+    "hf-mid-nvis": (7, 1),
+    "hf-high-quiet": (1, 0.5),
+    "hf-high-moderate": (3, 10),
+    "hf-high-disturbed": (7, 30),
+}
+#: Their delays are in seconds, so they need the carrier spacing.
+NAMED = (*LTE, *TDL, *HF)
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,8 @@ class Profile:
 
     @classmethod
     def named(cls, name: str, spacing_hz: float, delay_spread_s: float) -> "Profile":
+        if name in HF:
+            return cls((1, 1), (0, 1e-3 * HF[name][0] * spacing_hz))
         delays, powers_db = (LTE | TDL)[name]
         unit = (1e-9 if name in LTE else delay_spread_s) * spacing_hz
         return cls(

@@ -4,7 +4,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..channels.profiles import LTE, TDL
+from ..._support.units import with_prefix
+from ..channels.profiles import HF, LTE, TDL
 from ..files.results import number_in
 
 _CHANNELS = {
@@ -13,6 +14,9 @@ _CHANNELS = {
     "rician": "Independent Rician",
     "multipath": "Rayleigh multipath",
     "own": "Own gains",
+    **{name: name.upper() for name in LTE | TDL},
+    **{name: "F.1487 {1}-latitude {2}".format(*name.split("-")) for name in HF},
+    "hf-mid-nvis": "F.1487 mid-latitude NVIS",
 }
 _CODES = {"none": "uncoded", "conv": "rate-1/2 code"}
 _DETECTORS = {"ml": "ML", "llr": "LLR", "mmse": "MMSE"}
@@ -39,13 +43,13 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
     kind, taps, fec = text("channel"), text("taps"), text("fec")
     is_ours = bool(text("bit_errors") or text("snr_definition")) and bool(kind)
     channel = [
-        _CHANNELS.get(kind, kind.upper() if kind in LTE | TDL else kind),
+        _CHANNELS.get(kind, kind),
         kind == "rician" and text("k_factor_db") and f"K = {number('k_factor_db'):g} dB",
         kind == "multipath"
         and taps
         and (f"tap powers {taps}" if "[" in taps else f"{number('taps'):g} taps"),
         number("delay_spread_s") and f"{number('delay_spread_s') * 1e9:g} ns",
-        number("spacing_hz") and f"{number('spacing_hz') / 1e3:g} kHz carriers",
+        number("spacing_hz") and f"{with_prefix(number('spacing_hz'), 'Hz')} carriers",
     ]
     error, antennas = number("channel_error"), number("rx_antennas", 1)
     streams, detector = number("tx_antennas", 1), text("detector", "ml" * is_ours)
