@@ -14,6 +14,8 @@ from .._loopback.loopback import Channel, loop_back
 from . import options, printing, settings
 from .ladder import RateAction
 
+_FADING_TAPS = [1] * 6
+
 
 def _taps(text: str) -> list[complex]:
     taps = [complex(part.replace(" ", "").replace("i", "j")) for part in text.split(",")]
@@ -48,8 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--taps",
         type=_taps,
-        default=[1],
-        help="each path's gain, such as 1,0,0.4j,0,0,-0.2",
+        help="each path's gain, such as 1,0,0.4j,0,0,-0.2 (default: one path, or with "
+        "Doppler six equal ones)",
+    )
+    add(
+        "--doppler-carriers",
+        type=options.number(0, 1),
+        default=0,
+        help="each path fades, with this largest Doppler shift over the carrier spacing "
+        "(default 0: none fades)",
     )
     add(
         "--packet-bytes", type=options.whole, default=500, help="31 to 4091 (default 500)"
@@ -60,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="use GNU Radio's stock OFDM blocks around the mapper and demapper",
     )
-    add("--seed", type=options.whole, default=0, help="of the noise (default 0)")
+    add("--seed", type=options.whole, default=0, help="of noise and fading (default 0)")
     add(
         "--rate",
         type=options.hertz(0),
@@ -74,7 +83,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     waveform = settings.waveform_from(args)
-    if len(args.taps) == 1 and args.taps != [1]:
+    taps = args.taps or (_FADING_TAPS if args.doppler_carriers else [1])
+    if len(taps) == 1 and taps != [1]:
         warnings.warn(
             "here --taps lists each path's gain, so one number is a flat channel. In ber "
             "it is a count. For multipath give several, such as 1,0,0.4j",
@@ -98,7 +108,12 @@ def run(args: argparse.Namespace) -> int:
             f"dB, {f.bits_per_carrier * len(f.occupied_carriers[0]):g} bits a symbol"
         )
         channel = Channel(
-            args.snr_db, args.cfo_carriers, args.taps, args.seed, rx_antennas
+            args.snr_db,
+            args.cfo_carriers,
+            taps,
+            args.seed,
+            rx_antennas,
+            args.doppler_carriers,
         )
         receiver = loop_back(waveform, channel, packets, file, args.stock_blocks)
         counts = "" if args.stock_blocks else f" ({printing.frame_counts(receiver)})"

@@ -32,6 +32,10 @@ from .flowgraph import (
 )
 
 _SEEDS = 2**31 - 1
+#: In each fading path, as GNU Radio advises.
+_SINUSOIDS = 8
+#: The stock fading block works out every tap for every path, on each sample.
+_MOST_FADING_WORK = 4096
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Channel:
     taps: Sequence[complex]
     seed: int
     rx_antennas: int = 1
+    #: Unless it is 0, each tap is the RMS gain of a Rayleigh path.
+    doppler_carriers: float = 0
 
 
 def _gains(rx_antennas: int, tx_antennas: int) -> list[list[complex]]:
@@ -62,22 +68,47 @@ def _connect(
         paths = blocks.multiply_matrix_cc(gains, gr.TPP_DONT)
         connect_ports(top, transmitter, paths, f.tx_antennas)
     for antenna in range(channel.rx_antennas):
-        top.connect((paths, antenna), _model(channel, f, antenna), (receiver, antenna))
+        top.connect((paths, antenna), *_model(channel, f, antenna), (receiver, antenna))
 
 
-def _model(channel: Channel, f: frame_format, antenna: int = 0) -> Any:
-    """Each receive antenna has its own noise."""
+def _model(channel: Channel, f: frame_format, antenna: int = 0) -> list[Any]:
+    """Blocks in series. Each receive antenna has its own fading and noise."""
     pilots, carriers = len(f.pilot_carriers[0]), len(f.occupied_carriers[0])
     data = carriers * (f.scheme._mean_power if isinstance(f.scheme, scheme) else 1)
     power = _native.default_amplitude**2 * (data + pilots) / (carriers + pilots)
     seed = integer("seed", channel.seed, 0, _SEEDS - 1) + antenna * (_SEEDS // 5)
-    return channels.channel_model(
+    taps, fading = np.divide(channel.taps, np.linalg.norm(channel.taps)), []
+    if channel.doppler_carriers:
+        fading = [_fading(taps, channel.doppler_carriers / f.fft_len, seed)]
+    still = channels.channel_model(
         noise_voltage=math.sqrt(power / 10 ** (channel.snr_db / 10)),
         frequency_offset=channel.cfo_carriers / f.fft_len,
-        taps=list(np.divide(channel.taps, np.linalg.norm(channel.taps))),
+        taps=[1] if fading else list(taps),
         # Its generator takes a seed of 0 to mean the clock.
         noise_seed=seed % _SEEDS + 1,
         block_tags=True,
+    )
+    return [*fading, still]
+
+
+def _fading(taps: Any, doppler_a_sample: float, seed: int) -> Any:
+    delays = np.flatnonzero(taps)
+    if len(delays) * len(taps) > _MOST_FADING_WORK:
+        raise ValueError(
+            f"--taps has {len(delays)} paths over {len(taps)} samples: with Doppler, "
+            f"their product must be at most {_MOST_FADING_WORK}"
+        )
+    # Its paths count their seeds up from this one, so near seeds would share paths.
+    first_seed = int(np.random.default_rng(seed).integers(_SEEDS // 2))
+    return channels.selective_fading_model(
+        N=_SINUSOIDS,
+        fDTs=doppler_a_sample,
+        LOS=False,
+        K=0,
+        seed=first_seed,
+        delays=delays.tolist(),
+        mags=abs(taps[delays]).tolist(),
+        ntaps=len(taps),
     )
 
 
@@ -106,7 +137,7 @@ def loop_back(
         top.connect(
             entry,
             stock_chain.StockTransmitter(f, gap),
-            _model(channel, f),
+            *_model(channel, f),
             stock_chain.StockReceiver(f),
             receiver,
         )
