@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A file can wait for every retry, and a pipe cannot."""
+"""A file can wait for every retry, and a pipe for as many as its rate allows."""
 
+import math
+import sys
+import wave
 from pathlib import Path
 
 import air
@@ -8,6 +11,7 @@ import numpy as np
 import pytest
 import shell
 from gnuradio import ofdm_im
+from gnuradio.ofdm_im._cli import inspect, rx
 
 
 @pytest.fixture
@@ -23,7 +27,10 @@ def test_a_file_gets_every_retry_unless_the_flag_says_less(cli, weak):
     assert "retries skipped" in cli("rx weak.cf32 out --effort 1", status=1).out
 
 
-@pytest.mark.parametrize(("flags", "skips"), [([], True), (["--effort", "inf"], False)])
+@pytest.mark.parametrize(
+    ("flags", "skips"),
+    [([], True), (["--effort", "inf"], False), (["--samp-rate", "30k"], False)],
+)
 def test_a_pipe_is_read_in_real_time(weak, flags, skips):
     with Path("weak.cf32").open("rb") as samples:
         done = shell.run(
@@ -38,6 +45,41 @@ def test_a_pipe_is_read_in_real_time(weak, flags, skips):
             status=1,
         )
     assert ("retries skipped" in done.stdout) == skips
+
+
+@pytest.mark.parametrize(
+    ("line", "effort"),
+    [
+        ("rx - out --format cf32", 1),
+        ("rx - out --format cf32 --samp-rate 20M", 1),
+        ("rx - out --format cf32 --samp-rate 500k", 4),
+        ("rx - out --format cf32 --samp-rate 500k --effort 0", 0),
+        ("rx - out --format cf32 --samp-rate 8M --link-rate 250k", 8),
+        ("rx - out --format cf32 --link-rate 2400", 64),
+        ("rx - out --format ri16_le --audio", 64),
+        ("rx - wav_is_piped", 20),
+        ("rx a.wav out", math.inf),
+        ("inspect - --format cf32 --samp-rate 200k", 10),
+        ("rx out --soapy driver=none --freq-hz 1G", 2),
+        ("rx out --soapy driver=none --freq-hz 1G --samp-rate 250k", 8),
+    ],
+)
+def test_the_default_grows_as_the_links_rate_falls(cli, monkeypatch, line, effort):
+    """The command stops as it makes its receiver, before it would open a radio."""
+
+    def stop(setup, **fields):
+        raise ValueError(f"effort {fields['effort']:g}.")
+
+    for command in rx, inspect:
+        monkeypatch.setattr(command, "Reception", stop)
+    monkeypatch.delattr(rx, "Connection")
+    with wave.open("a.wav", "wb") as sound:
+        sound.setparams((2, 2, 100_000, 0, "NONE", ""))
+        sound.writeframes(bytes(400))
+    Path("zeros").write_bytes(bytes(400))
+    with Path("a.wav" if "wav" in line else "zeros").open() as piped:
+        monkeypatch.setattr(sys, "stdin", piped)
+        assert f"effort {effort:g}." in cli(line, status=2).err
 
 
 @pytest.mark.parametrize("command", ["rx a.cf32 out", "inspect a.cf32"])

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         setup = settings.setup_from(args, recording.metadata)
         reception = Reception(
             setup if is_stream(args.recording) else _mended(args, setup),
-            **options.receiver_fields(args),
+            **options.receiver_fields(args, setup.band, recording.metadata),
         )
         picture = Picture(reception.format, reception.setup.band, args.frame)
         folder = PayloadFolder(args.payloads) if args.payloads else None

@@ -18,6 +18,12 @@ from .._support.output import STANDARD, is_stream
 from .._support.units import from_prefixed, with_prefix
 from .ladder import LOWEST_SAMP_RATE, RateAction
 
+#: A core keeps up with this rate at effort 1, and has more time for a slower one.
+_UNIT_EFFORT_RATE = 2e6
+#: The receiver saves up 5 to 10 ms of retries for each unit of effort, and may spend them
+#: at once. At this effort that is up to 0.64 s, which a pipe's 64 KiB holds of sound.
+_MOST_DEFAULT_EFFORT = 64
+
 
 def number(
     low: float, high: float, read: Callable[[str], float] = float
@@ -35,8 +41,8 @@ def add_effort_argument(parser: argparse.ArgumentParser) -> None:
         "--effort",
         type=number(0, math.inf),
         help="scales the work that failing frames may take. At 1 the worst signals are "
-        "read at about an eighth of the best speed (default: 1 for a radio or a pipe, "
-        "and inf for a file)",
+        "read at about an eighth of the best speed (default: inf for a file. For a "
+        "radio or a pipe, 2M over the link's rate, from 1 to 64)",
     )
 
 
@@ -49,12 +55,26 @@ def fields_from(args: argparse.Namespace, settings: type) -> dict[str, Any]:
     }
 
 
-def receiver_fields(args: argparse.Namespace) -> dict[str, Any]:
-    """Only a file can wait for any effort."""
-    is_file = args.recording and not is_stream(args.recording)
-    return {"effort": math.inf if is_file else 1} | fields_from(
+def receiver_fields(
+    args: argparse.Namespace, band: Band, stated: Metadata | None = None
+) -> dict[str, Any]:
+    """``stated`` is what a recording says of itself, and None for a radio."""
+    return {"effort": _default_effort(args, band, stated)} | fields_from(
         args, _native.receiver_settings
     )
+
+
+def _default_effort(
+    args: argparse.Namespace, band: Band, stated: Metadata | None
+) -> float:
+    """Only a file can wait for any effort."""
+    if stated:
+        if not is_stream(args.recording):
+            return math.inf
+        rates = args.samp_rate, args.link_rate, stated.samp_rate, stated.link_rate
+        if not (any(rates) or band.real):  # the pipe may have any rate
+            return 1
+    return min(max(_UNIT_EFFORT_RATE / band.link_rate, 1), _MOST_DEFAULT_EFFORT)
 
 
 def hertz(low: float) -> Callable[[str], float]:

@@ -110,9 +110,9 @@ def _from_recording(
 ) -> Reception:
     with read_recording(args.recording, args.format, args.rx_antennas) as recording:
         options.check_apart(args.file, recording.path)
+        setup = setup or settings.setup_from(args, recording.metadata)
         reception = Reception(
-            setup or settings.setup_from(args, recording.metadata),
-            **options.receiver_fields(args),
+            setup, **options.receiver_fields(args, setup.band, recording.metadata)
         )
         if is_stream(args.recording):
             # Standard input may come from a radio, and never end.
@@ -131,7 +131,8 @@ def _from_recording(
 
 
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
-    reception = Reception(settings.setup_from(args), **options.receiver_fields(args))
+    setup = settings.setup_from(args)
+    reception = Reception(setup, **options.receiver_fields(args, setup.band))
     connection = Connection(radio, "listen")
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
         printing.report_tuning(args.file, radio, connection.tuned)
