@@ -24,6 +24,8 @@ requirements:
   host:
     - gmp
     - gnuradio-core 3.10.12.*
+    # So that the build of GNU Radio that the package needs is one that has a Companion.
+    - gnuradio-grc
     - libboost-devel
     - libhwy
     - numpy
