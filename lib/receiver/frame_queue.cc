@@ -13,6 +13,9 @@ using verdict = frame_report::verdict;
 //! work that a sample can cause.
 constexpr size_t max_waiting = 4;
 
+//! Symbols, for each frame that fails in a flood. So a good frame soon after it is heard.
+constexpr std::int64_t most_skipped = 72;
+
 bool ends_sooner(const pending_frame& a, const pending_frame& b) { return a.end < b.end; }
 
 } // namespace
@@ -58,11 +61,13 @@ void frame_queue::earn_until(std::int64_t now)
     work::done += std::exchange(d_search_work, 0);
 }
 
-void frame_queue::settle(std::int64_t now)
+void frame_queue::settle(std::int64_t now, bool intact)
 {
     d_budget.forgive_debt();
-    if (const std::int64_t owed = d_budget.samples_owed(d_front.work_a_sample()))
-        d_skip_until = std::max(d_skip_until, now + owed);
+    if (const std::int64_t owed = d_budget.samples_owed(d_front.work_a_sample());
+        owed && !intact)
+        d_skip_until = std::max(
+            d_skip_until, now + std::min(owed, most_skipped * d_layout->symbol_len));
 }
 
 void frame_queue::pay_for_search(std::int64_t now)
@@ -181,9 +186,7 @@ bool frame_queue::read(waiting_frame& frame)
         first_try(frame);
     }
     d_demodulator.finish(views(), frame);
-    if (frame.intact)
-        d_budget.forgive_flood();
-    settle(frame.end);
+    settle(frame.end, frame.intact);
     if (frame.intact || frame.end_wanted <= frame.end ||
         std::exchange(frame.extended, true))
         return true;

@@ -71,7 +71,7 @@ private:
 
     stream_views views() const;
     void earn_until(std::int64_t now);
-    void settle(std::int64_t now);
+    void settle(std::int64_t now, bool intact = false);
     void read_ahead();
     void first_try(waiting_frame& frame);
     bool read(waiting_frame& frame);

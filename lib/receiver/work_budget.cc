@@ -96,15 +96,11 @@ void work_budget::forgive_debt()
     d_has_allowed = false;
 }
 
-void work_budget::forgive_flood()
-{
-    credit();
-    d_headroom = std::max(d_headroom, 0.0);
-}
-
 std::int64_t work_budget::samples_owed(double upkeep)
 {
     credit();
+    // Intact frames are never skipped, so their debt must not pile up.
+    d_headroom = std::max(d_headroom, -d_kept_for_search);
     return std::max(0.0, -d_headroom) / std::max(headroom_a_sample() - upkeep, d_unit);
 }
 

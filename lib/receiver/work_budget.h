@@ -40,8 +40,6 @@ public:
     //! Called after each frame, so that the next has what its own samples earn, whatever
     //! came before it. Only what a retry has overdrawn must be paid back.
     void forgive_debt();
-    //! Called after a frame that was intact. Those are never skipped, whatever they cost.
-    void forgive_flood();
     //! How many samples that cost \p upkeep each the search must skip now. Mostly 0.
     std::int64_t samples_owed(double upkeep);
 

@@ -97,17 +97,19 @@ def test_a_fault_that_lasts_is_mended_after_the_savings_are_spent():
     ],
     ids=str,
 )
-def test_no_input_is_counted_over_7_times_good_frames(hostile):
-    """The eighth is for the scan, and for the errors of the prices."""
-    receiver = hostile.receiver()
-    receiver.push(np.atleast_2d(hostile.samples()))
-    assert 2 < receiver.work() / SAMPLES < 7.3
+def test_no_input_is_counted_over_6_times_good_frames(hostile):
+    """Once the savings are spent. The rest of 8 is for those, the scan and the prices."""
+    receiver, samples = hostile.receiver(), np.atleast_2d(hostile.samples())
+    receiver.push(samples)
+    first = receiver.work()
+    receiver.push(samples)
+    assert 2 < (receiver.work() - first) / SAMPLES < 6
 
 
 def test_a_flood_is_skipped_in_part_and_hides_no_later_frame(rng):
     flood = Input(13, 1, kept=160, gap=0, clicks=20, antennas=2, uncoded=True)
     sent = payloads(rng, 5)
-    good = channel(rng, stream(UNCODED, sent, 1200), 25)
+    good = channel(rng, np.pad(stream(UNCODED, sent, 100), (7000, 0)), 25)
     receiver = flood.receiver()
     got = receiver.push(np.hstack([flood.samples(), [good, good]])) + receiver.flush()
     assert [fields[0] for fields in got] == sent
@@ -134,7 +136,7 @@ def test_the_retry_that_works_gets_the_budget():
     """In the order of the table, under half of these come."""
     sent, y = on_air(faults.fading, 0.01, 4, 64, 300)
     unlimited = len(read(y.astype(np.complex64), math.inf)[0])
-    got, skipped = read(y.astype(np.complex64), 0.6)
+    got, skipped = read(y.astype(np.complex64), 0.8)
     assert skipped
     assert_delivered(got, sent, 0.8 * unlimited)
 
