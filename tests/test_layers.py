@@ -18,7 +18,8 @@ code/parts code/shaping code/ldpc code
 lab
 frame
 modulator
-receiver/signal receiver/clean receiver/sync receiver/track receiver/repair receiver
+receiver/signal receiver/clean receiver/sync receiver/track
+receiver/fit receiver/repair receiver
 formats
 stock
 blocks/common blocks/symbols blocks/transmit blocks/receive

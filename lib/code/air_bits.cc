@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <random>
 
 namespace gr::ofdm_im {
 
@@ -40,6 +42,48 @@ void air_bits::set_levels(const std::vector<int>& counts)
     d_axis.bits = d_coding.axis_bits;
     d_axis.step = std::sqrt(axes / (2 * energy));
     d_gain = std::sqrt(axes * (4 * half * half - 1) / (3 * energy));
+    for (axis_levels& axis : d_axes) {
+        axis.count = 0;
+        for (int i = 0; i < 2 * half; ++i)
+            if (counts[i < half ? half - 1 - i : i - half]) {
+                axis.levels[axis.count] = d_axis.step * (2 * (i - half) + 1);
+                axis.log_priors[axis.count++] = d_axis.log_priors[i];
+            }
+    }
+}
+
+const carrier_axes* air_bits::axes() const
+{
+    if (d_axes[0].count == 0)
+        count_levels();
+    return std::max(d_axes[0].count, d_axes[1].count) > axis_levels::most ? nullptr
+                                                                          : &d_axes;
+}
+
+// From the carriers of random bits, which serves every kind of scheme.
+void air_bits::count_levels() const
+{
+    const size_t symbols = divide_up(4096, d_coding.carriers),
+                 count = symbols * d_coding.carriers;
+    scratch<uint8_t> bits(symbols * d_coding.symbol_bits);
+    std::minstd_rand random;
+    std::generate_n(
+        bits.data(), symbols * d_coding.symbol_bits, [&] { return random() >> 15 & 1; });
+    scratch<gr_complex> carriers(count);
+    d_scheme.map(bits, symbols, carriers);
+    for (int part = 0; part < 2; ++part) {
+        constexpr float resolution = 1e-4f;
+        std::map<long, int> times;
+        for (size_t j = 0; j < count; ++j)
+            ++times[std::lround((part ? carriers[j].imag() : carriers[j].real()) /
+                                resolution)];
+        axis_levels& axis = d_axes[part];
+        for (const auto [level, often] : times)
+            if (const int j = axis.count++; j < axis_levels::most) {
+                axis.levels[j] = level * resolution;
+                axis.log_priors[j] = std::log(float(often));
+            }
+    }
 }
 
 void air_bits::map(size_t first_symbol, size_t count, gr_complex* out) const

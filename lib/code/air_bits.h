@@ -40,8 +40,10 @@ public:
     void take_soft(const float* soft, size_t first_symbol, size_t count);
     void take_hard(const uint8_t* bits, size_t first_symbol, size_t count);
     void decide(const gr_complex* y, const gr_complex* h, gr_complex* out) const;
+    const carrier_axes* axes() const;
 
 private:
+    void count_levels() const;
     float hard_level() const;
     void set_levels(const std::vector<int>& counts);
     void map_axes(size_t first, size_t count, float* out) const;
@@ -51,6 +53,7 @@ private:
     size_t d_plane_size = 0;
     float d_gain = 1;
     qam_axis d_axis{};
+    mutable carrier_axes d_axes; //!< unless they are QAM's, counted when first asked for
     std::vector<uint8_t> d_bits;
     std::vector<float> d_soft;
 };
@@ -106,6 +109,7 @@ public:
     {
         d_air.decide(y, h, out);
     }
+    const carrier_axes* axes() const final { return d_air.axes(); }
     void remap(size_t symbol, gr_complex* out) const final { d_air.map(symbol, 1, out); }
 
 protected:

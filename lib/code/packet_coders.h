@@ -30,6 +30,15 @@ public:
     virtual float gain() const { return 1; }
 };
 
+//! The values that the I or the Q of a data carrier takes, and how likely each is.
+struct axis_levels {
+    static constexpr int most = 17; //!< 256-QAM's, and 0
+
+    int count = 0;
+    float levels[most], log_priors[most];
+};
+using carrier_axes = axis_levels[2];
+
 //! Call expect(), then demap() every symbol in order, and then decode().
 class OFDM_IM_API packet_decoder
 {
@@ -65,6 +74,10 @@ public:
     //! The carriers most likely sent in one symbol, without the code.
     virtual void
     decide(const gr_complex* y, const gr_complex* h, gr_complex* out) const = 0;
+
+    //! For soft decisions on the packet that is expected. Null without a code, where hard
+    //! ones are as good, and for a scheme with too many values.
+    virtual const carrier_axes* axes() const { return nullptr; }
 
     //! After decode() gave \p bytes: lets remap() give the carriers that the code takes
     //! to have been sent. They stay through later calls of demap().

@@ -34,6 +34,15 @@ constexpr step smoothed{ 9.5 };
 constexpr step smoother_chosen{ 35 };
 constexpr step interference_mapped{ 2 };
 
+// For each cell, or other value, of the channel estimator.
+constexpr step observed{ 1.2 };
+constexpr step cell_loaded{ 1.2 };
+constexpr step cell_moved{ 0.25 };
+constexpr step eliminated{ 0.8 };
+constexpr step followed{ 2.5 };
+constexpr step level_weighed{ 0.25 }; // for each level of a soft decision
+constexpr step multiplied{ 0.045 };   // for each term of a product of matrices
+
 // For each bit on the air.
 constexpr step hard_bit{ 1.2 };
 constexpr step soft_bit{ 1.4 };
@@ -45,6 +54,7 @@ constexpr step pass{ 2400 }; // for each start of a pass through a payload
 constexpr step header{ 500 };
 constexpr step coded_header{ 1600 };  // in addition
 constexpr step planned_byte{ 6.1 };   // when LDPC meets another size
+constexpr step prefix_matched{ 1 };   // for each sample that is compared
 constexpr step tone_fitted{ 21 };     // for each symbol, at each trial frequency
 constexpr step scanned_beside{ 5.7 }; // for each sample beside a narrow signal
 constexpr step surveyed{ 2 };         // for each sweep through a sample
