@@ -13,6 +13,7 @@ import link_faults
 import link_loss
 import link_rates
 import link_speed
+import moving
 import peaks
 import rate_faults
 import rate_speed
@@ -29,6 +30,7 @@ IN_PYTHON = {
     "rate_speed": rate_speed.main,
     "link_budget": link_budget.main,
     "link_rates": link_rates.main,
+    "moving": moving.main,
     "antennas": antennas.main,
     "peaks": peaks.main,
     "shaping": shaping.main,

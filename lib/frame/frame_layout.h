@@ -30,6 +30,8 @@ struct frame_layout {
     }
 
     bool has_coded_header() const { return coded || version > 1; }
+    //! GNU Radio leaves the rest of a plain frame's last symbol empty.
+    bool may_be_unfilled() const { return payload.index_bits() == 0 && !coded; }
     int least_rx_antennas() const { return mimo ? mimo->least_rx_antennas() : 1; }
 
     //! Throws unless a frame can carry a payload of this size.

@@ -13,6 +13,9 @@ namespace {
 //! Each round finds what the wrong decisions of the last one hid.
 constexpr int repair_rounds = 4;
 
+//! Over a pass through the header, what the channel_estimator takes for it.
+constexpr double header_fit_cost = 8;
+
 //! One good header in so many is checked for an I/Q image, whose repair must lower the
 //! noise by more than chance does.
 constexpr int image_check_period = 32;
@@ -160,9 +163,12 @@ std::optional<header_fields> demodulator::read_header(located_frame& frame)
         std::optional<header_fields> header;
         d_header_work =
             work::of([&] { header = d_reader.read_header(frame, d_layout, d_pass); });
-        if (header || round == repair_rounds || !can_retry_header(2) ||
-            !d_reader.repair(frame, d_pass, d_budget.credit() - d_header_work))
+        if (header || !can_retry_header(2))
             return header;
+        if (round == repair_rounds ||
+            !d_reader.repair(frame, d_pass, d_budget.credit() - d_header_work))
+            return can_retry_header(header_fit_cost) ? d_reader.fit_header(frame, d_pass)
+                                                     : std::nullopt;
     }
 }
 
@@ -190,6 +196,7 @@ void demodulator::first_try(const stream_views& stream,
         !frame.intact &&
         (channel.error_ratio() > unsteady_ratio || channel.has_jumped() ||
          (frame.coded && d_pass.within_capacity(frame.header.body_bytes, easy_db)));
+    frame.level = d_pass.level;
     frame.noise_rise_db = d_pass.noise_rise_db();
     // A code can correct a frame that another one has cut off.
     const std::vector<double>& snrs_db = frame.contents.antenna_snr_db;
@@ -211,9 +218,9 @@ void demodulator::finish(const stream_views& stream, pending_frame& frame)
     if (!frame.intact) {
         d_retries.note_first_try(frame);
         d_retries.run(stream, frame);
-    } else if (frame.noise_rise_db > chance_rise_db && !kind.mimo) {
-        d_retries.measure_again(frame.locate(stream, frame.better), frame);
     }
+    if (frame.intact && frame.noise_rise_db > chance_rise_db && !kind.mimo)
+        d_retries.measure_again(frame.locate(stream, frame.better), frame);
     if (frame.intact)
         keep_images(frame.better.start);
 }

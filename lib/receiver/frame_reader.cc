@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/frame_reader.h"
 
+#include "receiver/fitted_payload.h"
 #include "receiver/mimo_payload.h"
 #include "receiver/repair/faults.h"
 #include "receiver/repair/interference.h"
@@ -10,13 +11,6 @@
 
 namespace gr::ofdm_im {
 namespace {
-
-//! Carriers that are demapped at once. They stay in the cache.
-constexpr size_t chunk_carriers = 4096;
-
-//! A frame whose SNR is this far below the capacity's is not decoded. Its estimate may be
-//! as much too low, and the ladder's rates need a further 1.5 dB.
-constexpr double hopeless_db = -0.4;
 
 // GNU Radio sends plain QPSK at twice the amplitude of its pilots.
 float payload_level(const pass_result& pass, const gr_complex* y, const gr_complex* h)
@@ -32,12 +26,6 @@ float payload_level(const pass_result& pass, const gr_complex* y, const gr_compl
     }
     constexpr float halfway_power = (1 + 4) / 2.0f;
     return seen > halfway_power * expected ? 2 : 1;
-}
-
-// GNU Radio leaves the rest of a plain frame's last symbol empty.
-bool may_be_unfilled(const frame_layout& kind, size_t payload_symbol, size_t symbols)
-{
-    return payload_symbol + 1 == symbols && kind.payload.index_bits() == 0 && !kind.coded;
 }
 
 } // namespace
@@ -93,13 +81,22 @@ std::optional<header_fields> frame_reader::read_header(const located_frame& fram
     return d_kinds.decode_header(soft);
 }
 
+std::optional<header_fields> frame_reader::fit_header(const located_frame& frame,
+                                                      pass_result& result)
+{
+    scratch<float> soft(d_layout.header_symbols * d_layout.header.carriers());
+    read_fitted_header(d_readers, frame, result, soft);
+    work::count(work::coded_header, d_layout.coded);
+    return d_kinds.decode_header(soft);
+}
+
 void frame_reader::read_payload(const located_frame& frame,
                                 const pass_settings& settings,
                                 pass_result& result)
 {
     result.kind = &d_kinds.layout(frame.header.kind);
     body_decoder& body = d_kinds.decoder(frame.header.kind);
-    if (settings.model != channel_model::hindsight)
+    if (settings.model != channel_model::refitted)
         body.expect(frame.header.body_bytes);
     else if (result.kind->coded)
         body.reencode();
@@ -113,7 +110,8 @@ void frame_reader::read_payload(const located_frame& frame,
     const double steps = settings.most_decoder_steps;
     decoding_effort effort{ steps, settings.gives_up && std::isfinite(steps) };
     result.intact = body.decode(result.payload, effort) &&
-                    (!body.is_constant() || result.kind->mimo || was_sent(frame, result));
+                    (!body.is_constant() || result.kind->mimo ||
+                     (!settings.fits() && was_sent(frame, result)));
     result.decoder_steps = effort.steps;
     work::count(work::decoder_step, effort.steps);
 }
@@ -127,11 +125,14 @@ void frame_reader::read_symbols(const located_frame& frame,
     const size_t carriers = kind.payload.carriers(),
                  symbols = kind.payload_symbols(frame.header.body_bytes),
                  chunk = std::max<size_t>(1, chunk_carriers / carriers);
-    scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
-    symbol_walk walk(d_layout, d_readers, frame, frame.limit, settings, result);
-
     const std::vector<gr_complex> header = d_kinds.encode_header(frame.header);
     result.carriers.clear();
+    if (settings.fits())
+        return read_fitted_payload(
+            d_readers, frame, settings, header.data(), decoder, result);
+
+    scratch<gr_complex> ys(chunk * carriers), hs(chunk * carriers), x(carriers);
+    symbol_walk walk(d_layout, d_readers, frame, frame.limit, settings, result);
     if (kind.mimo)
         return read_mimo_payload(walk, frame, header.data(), decoder, result);
     for (int s = 0; s < kind.header_symbols; ++s) {
@@ -147,29 +148,18 @@ void frame_reader::read_symbols(const located_frame& frame,
             if (s == 0)
                 result.level = payload_level(result, y, h);
             if (settings.learning_period == 0 || s % settings.learning_period != 0 ||
-                may_be_unfilled(kind, s, symbols))
+                (s + 1 == symbols && kind.may_be_unfilled()))
                 continue;
-            if (settings.model == channel_model::hindsight && kind.coded)
-                decoder.remap(s, x);
-            else
-                decoder.decide(y, h, x);
+            decoder.decide(y, h, x);
             if (result.level != 1)
                 scale(x, result.level, carriers, x);
             walk.learn(x);
             scale(h, result.channel.last_turn(), carriers, h);
         }
         result.decoded =
-            settings.decodes &&
-            !(first + count == symbols && std::isfinite(settings.most_decoder_steps) &&
-              result.kind->coded &&
-              !result.within_capacity(frame.header.body_bytes, hopeless_db));
-        if (result.decoded) {
-            decoder.demap(ys, hs, first, count, result.noise_var());
-            work::count(kind.coded ? work::soft_bit : work::hard_bit,
-                        count * kind.payload.bits_per_symbol());
-        }
-        for (size_t j = 0; result.keeps_carriers && j < count * carriers; ++j)
-            result.carriers.push_back(zero_forced(ys[j], hs[j] * result.level));
+            settings.decodes && (first + count < symbols ||
+                                 result.may_decode(settings, frame.header.body_bytes));
+        result.take_symbols(decoder, ys, hs, first, count, result.noise_var());
     }
 }
 
@@ -186,7 +176,8 @@ bool frame_reader::was_sent(const located_frame& frame, const pass_result& resul
             symbol -= kind.header_symbols;
             body.symbols().remap(symbol, x);
             scale(x, result.level, carriers, x);
-            for (size_t c = 0; may_be_unfilled(kind, symbol, symbols) && c < carriers;
+            for (size_t c = 0;
+                 symbol + 1 == symbols && kind.may_be_unfilled() && c < carriers;
                  ++c)
                 if (std::norm(y[c]) < std::norm(y[c] - h[c] * x[c]))
                     x[c] = 0;

@@ -34,7 +34,11 @@ public:
                                              const frame_layout& kind,
                                              pass_result& result);
 
-    //! For hindsight, \p result comes with the last pass through this frame.
+    //! The same by the channel_estimator, after that has failed.
+    std::optional<header_fields> fit_header(const located_frame& frame,
+                                            pass_result& result);
+
+    //! To be refitted, \p result comes with the last pass through this frame.
     void read_payload(const located_frame& frame,
                       const pass_settings& settings,
                       pass_result& result);

@@ -6,9 +6,6 @@ namespace {
 
 //! A narrow signal may hit the next frame where it hurts more, as on a pilot.
 constexpr double narrow_signal_db = 2;
-//! A channel that fades within one frame is this much worse in some of the next ten, what
-//! with the errors of following it.
-constexpr double fading_db = 8;
 constexpr float deepest_dip_db = 100;
 //! For an antenna that does not have the frame.
 constexpr double no_snr_db = -100;
@@ -138,7 +135,7 @@ void note_measurements(const frame_layout& layout,
     const std::vector<float> weights = pass.channel.usual_weights();
     const double energy = symbol_energy(layout.carriers, pass, weights);
     result.snr_db = 10 * std::log10(energy / (fft_len * pass.noise_var()));
-    result.fade_db = pass.fading ? fading_db : weights.empty() ? 0 : narrow_signal_db;
+    result.fade_db = weights.empty() ? pass.fade_db : narrow_signal_db;
     const float damage = pass.channel.worst_damage();
     result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 

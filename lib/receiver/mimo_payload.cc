@@ -5,7 +5,7 @@ namespace gr::ofdm_im {
 namespace {
 
 //! Carriers that are detected at once. With their gains, they stay in the cache.
-constexpr size_t chunk_carriers = 768;
+constexpr size_t mimo_chunk_carriers = 768;
 
 void train(symbol_walk& walk,
            const located_frame& frame,
@@ -54,7 +54,7 @@ void read_mimo_payload(symbol_walk& walk,
     const mimo_scheme& payload = *kind.mimo;
     const size_t carriers = payload.carriers(), rx = frame.start.antennas.size(),
                  symbols = kind.payload_symbols(frame.header.body_bytes),
-                 chunk = std::max<size_t>(1, chunk_carriers / carriers),
+                 chunk = std::max<size_t>(1, mimo_chunk_carriers / carriers),
                  samples = carriers * rx, gains = samples * payload.antennas();
     scratch<gr_complex> y(chunk * samples), h(chunk * gains), sum(carriers),
         sum_gains(carriers);

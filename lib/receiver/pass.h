@@ -4,11 +4,16 @@
 // What goes into one pass through a frame's symbols, and what comes out.
 
 #include "frame/header.h"
+#include "receiver/fit/channel_estimator.h"
 #include "receiver/repair/replay.h"
 #include "receiver/track/channel_matrix.h"
 #include "receiver/track/dc_tracker.h"
+#include "receiver/track/prefix_match.h"
 
 namespace gr::ofdm_im {
+
+//! Carriers that are demapped at once. They stay in the cache.
+constexpr size_t chunk_carriers = 4096;
 
 //! A frame that has been found, and where to read it.
 struct located_frame {
@@ -17,18 +22,30 @@ struct located_frame {
     header_fields header;                 //!< once it has been read
     std::int64_t limit;                   //!< no sample is read from here on
     std::vector<float> interference = {}; //!< as map_interference() gives it
+    timing_jump jump = {};                //!< for a pass that expects jumps
+    float level = 1;                      //!< as the first try found it
     std::shared_ptr<std::vector<gr_complex>>
         mixed = {}; //!< holds the samples, if any does
+
+    //! Of the best antenna.
+    frame_samples samples_of(const frame_layout& kind) const
+    {
+        const tuning& best = start.best().fine;
+        return {
+            kind, samples[best.input], best, 2 + kind.symbols(header.body_bytes), limit
+        };
+    }
 };
 
 //! What a pass expects of the channel.
 enum class channel_model {
     steady,  //!< gains that hardly change, and a phase that drifts
     jumping, //!< the frequency, phase, level and timing may change in any symbol
-    fading,  //!< see gain_tracker::expect_fading()
-    //! The channel that the pass before it ended with. With a code, it learns from what
-    //! that pass decoded, in place of fresh decisions: code-aided re-estimation.
-    hindsight,
+    // The rest are passes of the channel_estimator: any gain may change in any symbol.
+    fitted,   //!< from the pilots
+    tracked,  //!< from decision-directed tracking
+    refitted, //!< from the pass before it, and what that decoded: code-aided
+              //!< re-estimation
 };
 
 //! How one pass goes through a payload.
@@ -46,6 +63,8 @@ struct pass_settings {
     //! As in decoding_effort. Where this is finite, it also spares itself a decoding that
     //! must fail.
     double most_decoder_steps = INFINITY;
+
+    bool fits() const { return model >= channel_model::fitted; }
 };
 
 //! All that a pass leaves behind. One is used again and again, to keep its memory.
@@ -66,7 +85,13 @@ struct pass_result {
 
     running_mean retuning; //!< in carriers from the start's offset, if it expects jumps
 
-    bool fading = false;      //!< it has expected that
+    bool is_fitted = false;
+    bool is_blind = false;       //!< by pilots alone, which did not see all paths
+    channel_estimator estimator; //!< if it is
+    prefix_tuning change;        //!< then, of the start's tuning
+    double fade_db = 0;          //!< as in packet
+    float first_noise_var = 1;   //!< by the sync words
+
     bool by_decisions = true; //!< it has learned from some
 
     // Of a payload.
@@ -85,12 +110,13 @@ struct pass_result {
             estimates.push_back({ each.channel.data(), each.energy.data() });
         channel.start(
             estimates, start.best().noise_var, start.common_noise, start.rate_var);
+        first_noise_var = channel.sum().first_noise_var();
     }
 
     //! Over the noise of the sync words.
     double noise_rise_db() const
     {
-        return 10 * std::log10(noise_var() / channel.sum().first_noise_var());
+        return 10 * std::log10(noise_var() / first_noise_var);
     }
 
     //! Whether the best code could carry so many bytes in the frame, with a margin to
@@ -103,6 +129,33 @@ struct pass_result {
             double(kind->payload_symbols(bytes)) * kind->payload.carriers();
         return cells * std::log2(1 + snr * std::exp(-margin_db * M_LN10 / 10)) >=
                8 * bytes;
+    }
+
+    //! False if a pass that is short of time should spare itself the decoder.
+    bool may_decode(const pass_settings& settings, int bytes) const
+    {
+        // A frame's SNR may be estimated this much too low, and the ladder's rates need a
+        // further 1.5 dB.
+        constexpr double hopeless_db = -0.4;
+        return !kind->coded || !std::isfinite(settings.most_decoder_steps) ||
+               within_capacity(bytes, hopeless_db);
+    }
+
+    //! Takes the data carriers and the gains of \p count payload symbols.
+    void take_symbols(packet_decoder& decoder,
+                      const gr_complex* y,
+                      const gr_complex* h,
+                      size_t first,
+                      size_t count,
+                      float noise)
+    {
+        if (decoded) {
+            decoder.demap(y, h, first, count, noise);
+            work::count(kind->coded ? work::soft_bit : work::hard_bit,
+                        count * kind->payload.bits_per_symbol());
+        }
+        for (size_t j = 0; keeps_carriers && j < count * kind->payload.carriers(); ++j)
+            carriers.push_back(zero_forced(y[j], h[j] * level));
     }
 
     //! In a bin, and always one that soft bits take.

@@ -10,6 +10,7 @@ located_frame pending_frame::locate(const stream_views& stream, reading view) co
     located_frame source{ stream.of(view.raw), std::move(view.start), header, 0 };
     const antenna_mix& mix = source.start.mix;
     const tuning& shared = source.start.best().fine;
+    source.level = level;
     source.limit = end - mix.lookahead();
     std::vector<gr_complex> mixed;
     source.samples = mix.apply(

@@ -36,7 +36,8 @@ struct pending_frame {
     bool unsteady = false; //!< it failed, and by more than noise
     //! The first try read it, and would have noticed another frame inside it.
     bool hides_none = false;
-    double noise_rise_db = 0; //!< in the first try
+    double noise_rise_db = 0; //!< in the first try, or one that needs explaining
+    float level = 1;          //!< of the payload, by that try
 
     // From the last pass.
     bool intact = false;

@@ -12,6 +12,10 @@ namespace {
 //! Each round finds what the wrong decisions of the last one hid.
 constexpr int repair_rounds = 4;
 
+//! So often, the channel is estimated anew with what the decoder made of the last
+//! estimate.
+constexpr int refits = 2;
+
 //! The first try learns from every so many symbols, unless the code is LDPC, which works
 //! where decisions are too often wrong to help.
 constexpr int first_learning_period = 4;
@@ -29,8 +33,7 @@ constexpr float first_score = 0.3f, later_share = 0.995f;
 constexpr double least_explained_db = 2;
 
 constexpr pass_settings by_pilots{ channel_model::steady, pass_settings::pilots_only },
-    with_jumps{ channel_model::jumping, pass_settings::pilots_only },
-    in_fading{ channel_model::fading }, in_hindsight{ channel_model::hindsight };
+    with_jumps{ channel_model::jumping, pass_settings::pilots_only };
 
 } // namespace
 
@@ -43,8 +46,12 @@ const retries::remedy retries::remedies[] = {
      },
       &retries::weigh_interference },
     { [](auto& frame, auto&, int) { return frame.unsteady; }, &retries::follow_jumps },
+    { [](auto& frame, auto& kind, int) {
+         return !kind.mimo && (frame.unsteady || kind.carriers.moves());
+     },
+      &retries::fit_to_pilots },
     { [](auto& frame, auto& kind, int) { return frame.unsteady && !kind.mimo; },
-      &retries::follow_fading },
+      &retries::fit_to_decisions },
     { [](auto&, auto& kind, int) { return !kind.mimo; }, &retries::track_and_repair },
 };
 
@@ -154,12 +161,38 @@ void retries::follow_jumps(const located_frame& source)
 {
     pass_settings settings = with_jumps;
     // Where no code is needed, decisions are good.
-    if (const frame_layout& kind = kind_of(source.header); !kind.coded && !kind.mimo)
+    const frame_layout& kind = kind_of(source.header);
+    if (!kind.coded && !kind.mimo)
         settings.learning_period = pass_settings::every_symbol;
-    pass(source, settings);
+    if (!pass(source, settings) || d_frame->intact || source.mixed)
+        return;
+    // The pilots alone tell only a small slip.
+    located_frame moved = source;
+    moved.jump = find_timing_jump(source.samples_of(kind));
+    if (moved.jump.samples != 0 && pass(moved, settings))
+        d_frame->end_wanted = std::max(d_frame->end_wanted, d_pass.end_wanted);
 }
 
-void retries::follow_fading(const located_frame& source) { pass(source, in_fading); }
+void retries::fit_to_pilots(const located_frame& source)
+{
+    fit(source, { channel_model::fitted });
+}
+
+void retries::fit_to_decisions(const located_frame& source)
+{
+    fit(source, { channel_model::tracked });
+}
+
+void retries::fit(const located_frame& source, pass_settings settings)
+{
+    for (int round = 0; round <= refits; ++round) {
+        settings.gives_up = round == refits;
+        if (!pass(source, settings) || d_frame->intact || !d_pass.decoded ||
+            d_pass.is_blind)
+            return;
+        settings.model = channel_model::refitted;
+    }
+}
 
 void retries::track_and_repair(const located_frame& source)
 {
@@ -177,8 +210,12 @@ void retries::track_and_repair(const located_frame& source)
                                  price(*d_frame, repaired.start, thorough)))
             break;
     }
+    // With what those passes found out about DC and noisy carriers.
+    keep_least(d_pass.channel.sum().carrier_weights(), repaired.start.weights);
+    for (size_t a = 0; a < repaired.start.antennas.size(); ++a)
+        repaired.start.antennas[a].fine.dc = d_pass.dc[a].value();
     if (d_pass.decoded)
-        pass(repaired, in_hindsight);
+        pass(repaired, { channel_model::refitted });
 }
 
 // A slow rate gets through the first try with errors that a retry would have taken away.
@@ -187,21 +224,28 @@ void retries::measure_again(const located_frame& source, pending_frame& frame)
 {
     d_frame = &frame;
     double noise_db = frame.noise_rise_db;
-    const auto consider = [&](const located_frame& from, pass_settings settings) {
-        settings.decodes = false;
-        const double needed =
-            settings.model == channel_model::fading ? least_explained_db : 0;
-        if (noise_db >= least_explained_db && pass(from, settings) &&
-            d_pass.noise_rise_db() < noise_db - needed) {
-            noise_db = d_pass.noise_rise_db();
-            note_measurements(
-                *d_pass.kind, d_antennas, from.start, d_pass, frame.contents);
-        }
-    };
+    const auto consider =
+        [&](const located_frame& from, pass_settings settings, double below_db) {
+            settings.decodes = false;
+            if (pass(from, settings) && d_pass.noise_rise_db() < below_db) {
+                noise_db = d_pass.noise_rise_db();
+                note_measurements(
+                    *d_pass.kind, d_antennas, from.start, d_pass, frame.contents);
+            }
+        };
     if (located_frame mapped = source; frame.coded && find_interference(mapped))
-        consider(mapped, by_pilots);
-    consider(source, with_jumps);
-    consider(source, in_fading);
+        consider(mapped, by_pilots, noise_db);
+    if (noise_db < least_explained_db)
+        return;
+    const double fading_db = noise_db - least_explained_db;
+    consider(source, with_jumps, noise_db);
+    // A gain that jumps takes the noise with it. Flat fading does not.
+    if (std::abs(noise_db) < least_explained_db / 2)
+        return;
+    const bool pilots_move = kind_of(frame.header).carriers.moves();
+    consider(source,
+             { pilots_move ? channel_model::fitted : channel_model::tracked },
+             std::min(fading_db, noise_db + 1));
 }
 
 bool retries::find_interference(located_frame& source)
@@ -227,9 +271,14 @@ bool retries::pass(const located_frame& source, pass_settings settings)
     if (d_pass.intact) {
         frame.take_result(source, d_pass, d_antennas);
         frame.better.start = source.start;
+        // Only jumps, in the stream's better view, may have been fading.
+        frame.noise_rise_db = d_view == better && settings.model == channel_model::jumping
+                                  ? d_pass.noise_rise_db()
+                                  : 0;
     } else if (d_view == better && !settings.gives_up) {
         frame.contents.payload = std::move(d_pass.payload);
-        frame.end_wanted = d_pass.end_wanted + source.start.mix.lookahead();
+        frame.end_wanted =
+            std::max(frame.end_wanted, d_pass.end_wanted + source.start.mix.lookahead());
     }
     return true;
 }

@@ -40,7 +40,7 @@ private:
         bool (*suits)(const pending_frame&, const frame_layout&, int view);
         void (retries::*apply)(const located_frame&);
     };
-    static constexpr int remedy_count = 5;
+    static constexpr int remedy_count = 6;
     static const remedy remedies[remedy_count];
 
     bool has_view(const pending_frame& frame, int view) const;
@@ -50,9 +50,11 @@ private:
     void as_first_try(const located_frame& source);
     void weigh_interference(const located_frame& source);
     void follow_jumps(const located_frame& source);
-    void follow_fading(const located_frame& source);
+    void fit_to_pilots(const located_frame& source);
+    void fit_to_decisions(const located_frame& source);
     void track_and_repair(const located_frame& source);
 
+    void fit(const located_frame& source, pass_settings settings);
     bool find_interference(located_frame& source);
     bool pass(const located_frame& source, pass_settings settings);
     bool allows(const preamble& start, const pass_settings& settings);

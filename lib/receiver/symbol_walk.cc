@@ -23,11 +23,11 @@ symbol_walk::symbol_walk(const frame_layout& layout,
     const preamble& start = frame.start;
     const size_t span = layout.carriers.span, stride = whole_vectors(span);
     result.trace.assign({ { start.best().fine.origin, 0, 0 }, { d_window, 0, 0 } });
-    const bool hindsight = settings.model == channel_model::hindsight;
     result.retuning = {};
     result.level = 1;
     result.has_matrix = false;
-    result.fading = settings.model == channel_model::fading;
+    result.fade_db = 0;
+    result.is_fitted = false;
     result.by_decisions = settings.learning_period > 0;
     for (size_t a = 0; a < start.antennas.size(); ++a) {
         const tuning& fine = start.antennas[a].fine;
@@ -38,18 +38,9 @@ symbol_walk::symbol_walk(const frame_layout& layout,
         std::fill(bins + span, bins + stride, 0);
         reader.tune(fine);
         reader.faults().taper_limit = limit;
-        if (hindsight)
-            reader.set_dc(result.dc[a].value());
-        else
-            result.dc[a].start(layout.carriers, reader, start.antennas[a].dc);
-    }
-    if (hindsight) {
-        result.channel.rewind();
-        return;
+        result.dc[a].start(layout.carriers, reader, start.antennas[a].dc);
     }
     result.start_channel(start);
-    if (result.fading)
-        result.channel.expect_fading();
     if (settings.model == channel_model::jumping) {
         result.channel.expect_jumps();
         d_frequency.emplace(layout, start.best().fine.cfo_carriers);
@@ -109,12 +100,14 @@ void symbol_walk::splice(size_t symbol)
 void symbol_walk::move_window()
 {
     const double delay = d_result.channel.drift().delay();
-    const std::int64_t steady = d_window + d_layout.symbol_len;
+    const bool jumps = d_frame.jump.symbol == 2 + d_result.channel.drift().symbols();
+    const std::int64_t steady =
+        d_window + d_layout.symbol_len + jumps * d_frame.jump.samples;
     const std::int64_t wanted = steady + (delay > most_delay) - (delay < -most_delay);
     d_result.end_wanted = wanted + d_layout.fft_len;
     d_window = std::min(wanted, d_limit - d_layout.fft_len);
     if (d_window != steady)
-        d_result.channel.move_window(d_window - steady);
+        d_result.channel.slip(d_window - steady);
 }
 
 void symbol_walk::weigh_carriers()

@@ -11,7 +11,7 @@ namespace gr::ofdm_im {
 class symbol_walk
 {
 public:
-    //! It reads no sample from \p limit on. With hindsight, \p result has the last pass.
+    //! It reads no sample from \p limit on.
     symbol_walk(const frame_layout& layout,
                 symbol_readers& readers,
                 const located_frame& frame,

@@ -75,7 +75,7 @@ def test_the_cause_is_the_right_one(rng, advice, sent, read, snr_db, cause):
 
 
 def test_a_few_frames_get_advice_at_the_end_if_none_passed(rng, advice):
-    bad = frames(rng, STOCK_EXAMPLE, 3)
+    bad = frames(rng, ofdm_im.frame_format(ofdm_im.scheme(48, 48)), 3)
     flow.receive(DEFAULT, bad)
     assert len(advice()) == 1
     flow.receive(DEFAULT, [*frames(rng, DEFAULT, 1), *bad])

@@ -37,19 +37,6 @@ void combiner::start(const per_antenna<estimate>& antennas,
     d_level = 1;
 }
 
-void combiner::rewind()
-{
-    for (size_t a = 0; a < d_count; ++a)
-        d_all[a].rewind();
-    weigh_antennas();
-}
-
-void combiner::expect_fading()
-{
-    for (size_t a = 0; a < d_count; ++a)
-        d_all[a].expect_fading();
-}
-
 // The weights of a carrier have the energy 1, so the noise stays as it was.
 void combiner::weigh_antennas()
 {

@@ -33,8 +33,6 @@ public:
     start(const per_antenna<estimate>& antennas, float noise_var, float common_noise);
 
     // These are as in gain_tracker.
-    void rewind();
-    void expect_fading();
     bool advance()
     {
         bool changed = false;

@@ -12,17 +12,11 @@ namespace {
 
 //! How the gains follow the symbols. Shorter periods cost time, and keeping less lets
 //! more noise through.
-struct pace {
-    int refresh_period; //!< symbols between two smoothings
-    int choice_period;  //!< symbols between two choices of the smoother's filter
-    int forgets_from;   //!< this symbol on
-    float kept;         //!< of the past, at a refresh
-    float leaning;      //!< the energy with which the smoothed gain then stands in for it
-};
-constexpr pace still{ 8, 64, 16, 0.75f, 1 - 0.75f }, fading{ 1, 4, 1, 0.4f, 1 - 0.9f };
-
-//! The loop that gives each gain a velocity in fading, damped so that noise dies away.
-constexpr float kept_velocity = 0.95f, velocity_gain = 0.4f;
+constexpr int refresh_period = 8; //!< symbols between two smoothings
+constexpr int choice_period =
+    64;                          //!< symbols between two choices of the smoother's filter
+constexpr int forgets_from = 16; //!< this symbol on
+constexpr float kept = 0.75f;    //!< of the past, at a refresh
 
 //! Single precision's own errors lie this far below the signal.
 constexpr double least_noise = 1e-9;
@@ -58,8 +52,8 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
                 double(d_map.used_count) };
     d_energy = {};
     d_first_energy = power;
-    d_fading = false;
-    reset_counts();
+    d_symbols = d_learned = d_refreshed = d_chosen = 0;
+    std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
     if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
         // It counts with the sync words, since threads have other frames in this cache.
         work::deferred([&] { refresh(true); });
@@ -72,35 +66,16 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
     d_choice = d_first.choice;
 }
 
-void gain_tracker::rewind()
-{
-    reset_counts();
-    refresh(true);
-}
-
-void gain_tracker::reset_counts()
-{
-    d_symbols = d_learned = d_refreshed = d_chosen = 0;
-    std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
-}
-
-void gain_tracker::expect_fading()
-{
-    d_fading = true;
-    d_velocities.assign(d_map.span, 0);
-}
-
 bool gain_tracker::advance()
 {
-    const pace& now = d_fading ? fading : still;
     // The first decisions tell the most. Later, a few are not worth a refresh.
     const int fresh = d_learned - d_refreshed;
-    const bool early = d_symbols == 2 || d_symbols == still.refresh_period;
-    const bool due = fresh > 0 && (early || (d_symbols % now.refresh_period == 0 &&
-                                             fresh >= now.refresh_period / 2));
+    const bool early = d_symbols == 2 || d_symbols == refresh_period;
+    const bool due =
+        fresh > 0 &&
+        (early || (d_symbols % refresh_period == 0 && fresh >= refresh_period / 2));
     if (due)
-        refresh(d_symbols == still.refresh_period ||
-                d_symbols >= d_chosen + now.choice_period);
+        refresh(d_symbols == refresh_period || d_symbols >= d_chosen + choice_period);
     ++d_symbols;
     return due;
 }
@@ -137,25 +112,14 @@ void gain_tracker::refresh(bool choose)
         raw[c] = sums[c] * share;
         variance[c] = noise * share;
     }
-    scratch<gr_complex> expected(d_map.span);
-    if (d_fading)
-        std::copy_n(d_gains.data(), d_map.span, expected.data());
     d_choice = d_smoother->smooth(
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
-    // Moving on at a steady pace takes a gain through a fade, where decisions cannot.
-    for (int c = 0; d_fading && c < d_map.span; ++c) {
-        d_velocities[c] =
-            d_velocities[c] * kept_velocity + (d_gains[c] - expected[c]) * velocity_gain;
-        d_gains[c] += d_velocities[c];
-        d_sums[c] += d_velocities[c] * d_energies[c];
-    }
-    const pace now = d_fading ? fading : still;
-    if (d_symbols < now.forgets_from)
+    if (d_symbols < forgets_from)
         return;
     // A carrier that stays empty leans on the smoothed gain as its own past fades.
     for (int c = 0; c < d_map.span; ++c) {
-        d_sums[c] = d_sums[c] * now.kept + d_gains[c] * now.leaning;
-        d_energies[c] = d_energies[c] * now.kept + now.leaning;
+        d_sums[c] = d_sums[c] * kept + d_gains[c] * (1 - kept);
+        d_energies[c] = d_energies[c] * kept + (1 - kept);
     }
 }
 
@@ -194,8 +158,10 @@ std::vector<float> gain_tracker::carrier_weights() const
         return weights;
     const float usual = usual_error(),
                 most = usual * noise_ceiling(d_learned, further_noisy_surprise);
-    for (const float energy : d_error_energies)
+    for (int c = 0; c < d_map.span; ++c) {
+        const float energy = d_error_energies[c];
         weights.push_back(energy > most && usual > 0 ? std::sqrt(usual / energy) : 1);
+    }
     return weights;
 }
 

@@ -20,11 +20,6 @@ public:
 
     //! From a raw estimate, where \p energy is that of the known values behind each gain.
     void start(const gr_complex* raw, const float* energy, float noise_var);
-    //! Starts the same frame again, with all that this pass learned.
-    void rewind();
-    //! Makes the gains forget in 2 symbols. That follows a Doppler spread of a few
-    //! hundredths of a carrier, and costs about 1 dB.
-    void expect_fading();
 
     //! Goes on to the next symbol. Returns whether the gains changed.
     bool advance();
@@ -58,14 +53,12 @@ private:
         int choice = smoother::undecided;
     };
 
-    void reset_counts();
     void refresh(bool choose);
     float usual_error() const;
 
     const carrier_map& d_map;
     std::shared_ptr<const smoother> d_smoother;
     first_estimate d_first;
-    bool d_fading = false;
     int d_symbols = 0;
     int d_learned = 0;   //!< symbols
     int d_refreshed = 0; //!< d_learned at the last refresh
@@ -74,10 +67,9 @@ private:
     double d_first_energy = 0;
     running_mean d_noise, d_energy;
     std::vector<gr_complex> d_gains, d_errors;
-    std::vector<gr_complex> d_sums;       //!< of bin * conj(x)
-    std::vector<float> d_energies;        //!< of x
-    std::vector<float> d_error_energies;  //!< in this pass
-    std::vector<gr_complex> d_velocities; //!< of the gains, in fading
+    std::vector<gr_complex> d_sums;      //!< of bin * conj(x)
+    std::vector<float> d_energies;       //!< of x
+    std::vector<float> d_error_energies; //!< in this pass
 };
 
 } // namespace gr::ofdm_im

@@ -12,11 +12,8 @@ namespace {
 // Standard deviations, in radians and symbols. Larger ones follow a worse oscillator, and
 // let more noise through.
 constexpr double first_phase = 0.02;
-constexpr double phase_walk = 0.008, phase_walk_in_fading = 0.02,
-                 phase_walk_in_jumps = 0.15;
+constexpr double phase_walk = 0.008, phase_walk_in_jumps = 0.15;
 constexpr double phase_rate_walk = 3e-4;
-//! Of the phase at the end of a pass, from which the next one takes its rate.
-constexpr double last_phase = 0.03;
 
 //! The variance of the slope's step a symbol: clocks 40 ppm apart, with a prefix of 1/4.
 constexpr double clock_var = square(two_pi * 1.25 * 40e-6);
@@ -29,42 +26,14 @@ constexpr double first_slope = 0.25, slope_walk = 1e-3, slope_rate_walk = 1e-6;
 void phase_tracker::start(float centre, double rate_var)
 {
     d_centre = centre;
-    reset(0, 0, rate_var, 1);
-}
-
-void phase_tracker::rewind()
-{
-    const double slope = d_slope.value - two_pi * d_moved / d_map.fft_len;
-    const double phase =
-        d_phase.value - two_pi * d_moved * (d_map.lowest + d_centre) / d_map.fft_len;
-    reset(phase / d_symbols,
-          slope / d_symbols,
-          square(last_phase / d_symbols),
-          1 / square(d_symbols));
-}
-
-//! \p clock_share is how much of clock_var is still unknown.
-void phase_tracker::reset(double phase_rate,
-                          double slope_rate,
-                          double rate_var,
-                          double clock_share)
-{
-    d_phase = drift_filter(phase_rate,
-                           square(first_phase),
-                           rate_var,
-                           square(phase_walk),
-                           square(phase_rate_walk));
-    d_slope = drift_filter(slope_rate,
+    d_phase = drift_filter(
+        0, square(first_phase), rate_var, square(phase_walk), square(phase_rate_walk));
+    d_slope = drift_filter(0,
                            clock_var * first_slope,
-                           clock_var * clock_share,
+                           clock_var,
                            clock_var * slope_walk,
                            clock_var * slope_rate_walk);
-    d_symbols = d_moved = 0;
-}
-
-void phase_tracker::expect_fading()
-{
-    d_phase.set_value_walk(square(phase_walk_in_fading));
+    d_symbols = 0;
 }
 
 void phase_tracker::expect_jumps()
@@ -112,12 +81,6 @@ double phase_tracker::phase_rate() const
 }
 
 double phase_tracker::delay() const { return -d_slope.value * d_map.fft_len / two_pi; }
-
-void phase_tracker::move_window(int samples)
-{
-    slip(samples);
-    d_moved += samples;
-}
 
 void phase_tracker::slip(int samples)
 {

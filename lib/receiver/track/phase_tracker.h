@@ -22,9 +22,6 @@ public:
     //! About \p centre, errors of phase and of slope do not mix. \p rate_var is the
     //! variance of the phase step a symbol.
     void start(float centre, double rate_var);
-    //! Starts the same frame again, with the mean rates that this pass found.
-    void rewind();
-    void expect_fading();
     //! Takes the phase of each symbol nearly from that symbol alone.
     void expect_jumps();
 
@@ -45,19 +42,15 @@ public:
 
     //! By how many samples the signal has slid later since the start.
     double delay() const;
-    //! Tells it that the FFT window moved \p samples later.
-    void move_window(int samples);
-    //! Tells it that so many samples were lost, or if negative, repeated.
+    //! Tells it that so many samples were lost, or that the FFT window moved so much
+    //! later. If negative, they were repeated.
     void slip(int samples);
 
 private:
-    void reset(double phase_rate, double slope_rate, double rate_var, double clock_share);
-
     const carrier_map& d_map;
     float d_centre = 0;
     drift_filter d_phase, d_slope;
     int d_symbols = 0;
-    int d_moved = 0; //!< samples, by which the window has
 };
 
 } // namespace gr::ofdm_im

@@ -21,6 +21,9 @@ constexpr float jump_surprise = 10;
 //! A few pilots may well understate a symbol's errors, which does more harm than the
 //! reverse.
 constexpr float damage_margin = 1.5f;
+//! Over a carrier's power. A phase that trusts its fits more than this follows the gains'
+//! own errors, and with few active carriers runs away.
+constexpr float least_noise = 1e-4f;
 //! A crash touches this many FFT windows. A longer run of damage is the channel's own.
 constexpr int longest_crash = 2;
 
@@ -50,38 +53,16 @@ void tracker::start(const per_antenna<combiner::estimate>& antennas,
         }
     d_drift.start(power > 0 ? moment / power : 0, rate_var);
     d_sum.start(antennas, noise_var, common_noise);
+    d_least_noise = least_noise * power / d_map.used_count;
     d_harmless_tilt = harmless_tilt_errors * d_sum.noise_var() * d_map.used_count /
                       (power * square(d_map.span) + 1e-60);
-    d_hindsight_weights.clear();
-    reset_counts();
-    d_fading = d_jumping = d_jumped = false;
-    d_pilot_errors = {};
-    d_set->pick_data(d_sum.gains(), d_data_gains.data());
-}
-
-void tracker::rewind()
-{
-    d_hindsight_weights = d_sum.carrier_weights();
-    reset_counts();
-    d_drift.rewind();
-    d_sum.rewind();
-    d_set->pick_data(d_sum.gains(), d_data_gains.data());
-}
-
-void tracker::reset_counts()
-{
     reset_weights();
     d_weight_squares.clear();
     d_weighed = d_damaged = 0;
-    d_any_damaged = false;
     d_run_damage = d_worst_damage = 1;
-}
-
-void tracker::expect_fading()
-{
-    d_drift.expect_fading();
-    d_sum.expect_fading();
-    d_fading = true;
+    d_any_damaged = d_jumping = d_jumped = false;
+    d_pilot_errors = {};
+    d_set->pick_data(d_sum.gains(), d_data_gains.data());
 }
 
 void tracker::expect_jumps()
@@ -232,7 +213,7 @@ void tracker::follow_pilots(const gr_complex* bins)
     d_jumped |= size - fit.sum.real() > jump_surprise * noise_var / 2;
 
     const double expected_slope = d_drift.slope();
-    d_pilot_turn = d_drift.correct(fit, noise_var);
+    d_pilot_turn = d_drift.correct(fit, std::max(noise_var, d_least_noise));
     // Mostly the pilots only turn the symbol, and that is cheaper to do to its gains.
     // Their tilt then waits for the next symbol.
     if (square(d_drift.slope() - expected_slope) > d_harmless_tilt) {
@@ -275,10 +256,7 @@ void tracker::judge_symbol()
         d_sum.add_known_errors(error, pilots);
 }
 
-bool tracker::can_learn() const
-{
-    return d_damaged == 0 || d_damaged > longest_crash || d_fading;
-}
+bool tracker::can_learn() const { return d_damaged == 0 || d_damaged > longest_crash; }
 
 float tracker::error_ratio() const
 {
@@ -300,7 +278,7 @@ void tracker::learn(const gr_complex* x)
     fit.moment *= std::conj(d_pilot_turn);
     for (float* weight : { &fit.weight, &fit.weight_moment, &fit.weight_inertia })
         *weight *= square(d_sum.level());
-    d_turn = d_drift.correct(fit, d_sum.noise_var());
+    d_turn = d_drift.correct(fit, std::max(d_sum.noise_var(), d_least_noise));
     for (size_t j = 0; j < d_set->pilots.size(); ++j) {
         const int c = d_set->pilots[j];
         d_sent[c] = (*d_pilot_row)[j] * (d_weights.empty() ? 1 : d_weights[c]);

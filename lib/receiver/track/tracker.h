@@ -30,12 +30,6 @@ public:
                float common_noise,
                double rate_var);
 
-    //! Starts the same frame again, with all that the last pass learned. From here on, y
-    //! and h are scaled down on noisy carriers, so that all have the same noise.
-    void rewind();
-
-    //! For the frame just started.
-    void expect_fading();
     //! Has the pilots of each symbol say its phase and its level, and whether samples
     //! have slipped. That costs about 1 dB.
     void expect_jumps();
@@ -46,7 +40,7 @@ public:
     //! if none had.
     std::vector<float> usual_weights() const;
     //! Takes back what limit_weights() did.
-    void reset_weights() { d_weights = d_hindsight_weights; }
+    void reset_weights() { d_weights.clear(); }
 
     /*!
      * Takes the span of the next \p symbol, in whole vectors. Writes its data carriers to
@@ -81,10 +75,7 @@ public:
     //! The same, but it writes only these \p places.
     void channel(const std::vector<int>& places, gr_complex* out) const;
 
-    //! Tells it that the FFT window moved \p samples later.
-    void move_window(int samples) { d_drift.move_window(samples); }
-
-    //! Tells it that so many samples were lost after that symbol.
+    //! As phase_tracker::slip(), after that symbol.
     void slip(int samples) { d_drift.slip(samples); }
 
     //! Whether the phase has jumped, as it also seems to when samples slip.
@@ -110,22 +101,21 @@ private:
     void follow_pilots(const gr_complex* bins);
     void judge_symbol();
     void note_weights();
-    void reset_counts();
 
     const carrier_map& d_map;
     phase_tracker d_drift;
     combiner d_sum;
     slip_detector d_slips;
-    bool d_fading = false, d_jumping = false, d_jumped = false, d_any_damaged = false;
+    bool d_jumping = false, d_jumped = false, d_any_damaged = false;
     float d_damage_ceiling; //!< for the mean error of a symbol's pilots, over the noise
     int d_damaged = 0;      //!< symbols in a row, up to this one
-    float d_symbol_weight = 1;
+    float d_symbol_weight = 1, d_least_noise = 0;
     running_mean d_pilot_errors;
     double d_harmless_tilt = 0;                 //!< squared
     gr_complex d_pilot_turn = 1, d_turn = 1;    //!< from the gains to h, and from h on
     float d_run_damage = 1, d_worst_damage = 1; //!< in this run, and in earlier ones
-    std::vector<float> d_hindsight_weights, d_weights; //!< empty if all are 1
-    std::vector<float> d_weight_squares;               //!< summed over d_weighed symbols
+    std::vector<float> d_weights;               //!< empty if all are 1
+    std::vector<float> d_weight_squares;        //!< summed over d_weighed symbols
     int d_weighed = 0;
     std::vector<gr_complex> d_data_gains, d_ramp, d_aligned, d_sent;
     const antenna_bins* d_bins = nullptr; //!< of this symbol

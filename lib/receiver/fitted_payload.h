@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/pass.h"
+
+namespace gr::ofdm_im {
+
+//! In place of a symbol_walk, for the passes that use the channel_estimator. It gives
+//! \p decoder the payload's symbols, and \p result its measurements.
+void read_fitted_payload(symbol_readers& readers,
+                         const located_frame& frame,
+                         const pass_settings& settings,
+                         const gr_complex* header,
+                         packet_decoder& decoder,
+                         pass_result& result);
+
+//! The same for the header, whose \p soft bits it writes.
+void read_fitted_header(symbol_readers& readers,
+                        const located_frame& frame,
+                        pass_result& result,
+                        float* soft);
+
+} // namespace gr::ofdm_im
