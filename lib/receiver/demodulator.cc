@@ -14,7 +14,7 @@ namespace {
 constexpr int repair_rounds = 4;
 
 //! Over a pass through the header, what the channel_estimator takes for it.
-constexpr double header_fit_cost = 8;
+constexpr double header_fit_cost = 12;
 
 //! One good header in so many is checked for an I/Q image, whose repair must lower the
 //! noise by more than chance does.

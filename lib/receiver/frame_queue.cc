@@ -75,7 +75,7 @@ void frame_queue::pay_for_search(std::int64_t now)
     if (!d_waiting.empty())
         return;
     earn_until(now);
-    settle(now);
+    d_budget.forgive_debt();
 }
 
 void frame_queue::give_up_before(std::int64_t position)
@@ -128,8 +128,10 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
         fail(d_waiting[1].position, verdict::cut_off);
         d_waiting.erase(d_waiting.begin() + 1);
     }
-    for (waiting_frame& outer : d_waiting)
+    for (waiting_frame& outer : d_waiting) {
         outer.overlapped = !outer.alone;
+        outer.shares_air = frame.shares_air = true;
+    }
     frame.alone = d_waiting.empty();
     d_waiting.push_back(std::move(frame));
     read_ahead();

@@ -30,6 +30,7 @@ struct pending_frame {
     bool coded = false;
     std::int64_t end = 0; //!< of the last FFT window, or at first of the header's
 
+    bool shares_air = false; //!< with another frame that has a header
     bool tried = false;
     std::int64_t first_work = 0; //!< of the first try, which is not charged yet
     double first_decoder_steps = 0;

@@ -35,6 +35,13 @@ constexpr double least_explained_db = 2;
 constexpr pass_settings by_pilots{ channel_model::steady, pass_settings::pilots_only },
     with_jumps{ channel_model::jumping, pass_settings::pilots_only };
 
+//! Another frame on top makes one unsteady too, and no estimate of the channel helps
+//! there.
+bool may_fit(const pending_frame& frame, const frame_layout& kind)
+{
+    return !kind.mimo && !frame.shares_air;
+}
+
 } // namespace
 
 // The payload of several transmit antennas is beyond the remedies that decide carriers.
@@ -47,10 +54,10 @@ const retries::remedy retries::remedies[] = {
       &retries::weigh_interference },
     { [](auto& frame, auto&, int) { return frame.unsteady; }, &retries::follow_jumps },
     { [](auto& frame, auto& kind, int) {
-         return !kind.mimo && (frame.unsteady || kind.carriers.moves());
+         return may_fit(frame, kind) && (frame.unsteady || kind.carriers.moves());
      },
       &retries::fit_to_pilots },
-    { [](auto& frame, auto& kind, int) { return frame.unsteady && !kind.mimo; },
+    { [](auto& frame, auto& kind, int) { return may_fit(frame, kind) && frame.unsteady; },
       &retries::fit_to_decisions },
     { [](auto&, auto& kind, int) { return !kind.mimo; }, &retries::track_and_repair },
 };

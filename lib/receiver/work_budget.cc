@@ -13,7 +13,7 @@ namespace {
 
 //! In units, for retries and in all. No input may take over 8. The rest is for the scan,
 //! for the savings, and for the errors of the prices.
-constexpr double earned_by_a_sample = 5, most_for_a_sample = 5.4;
+constexpr double earned_by_a_sample = 5, most_for_a_sample = 5.25;
 //! For each sample of memory: about 5 ms up to FFT size 1024. More would stall a radio,
 //! and less would not retry the longest frames.
 constexpr double most_saved_for_a_sample = 18;

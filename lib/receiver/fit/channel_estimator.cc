@@ -16,7 +16,7 @@ constexpr int most_first_fits = 5;
 constexpr float least_noise = 1e-5f;
 constexpr float most_leverage = 0.5f;
 //! By soft decisions, for a header.
-constexpr int header_fits = 2;
+constexpr int header_fits = 1;
 
 //! Tracking decides each symbol twice: by the predicted gains, and by those that the
 //! first decisions gave. So much of the prediction's error counts as noise each time.

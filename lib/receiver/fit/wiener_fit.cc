@@ -47,6 +47,7 @@ float sum_of(const std::vector<float>& values)
 
 void wiener_fit::start(const frame_layout& layout, int symbols)
 {
+    work::count(work::fit_begun);
     d_symbols = tiling(symbols, tile_symbols, symbol_overlap);
     d_carriers = tiling(layout.carriers.span, tile_carriers, carrier_overlap);
     d_delays = tone_grid(d_carriers.length,
@@ -57,6 +58,7 @@ void wiener_fit::start(const frame_layout& layout, int symbols)
     d_dopplers = tone_grid(d_symbols.length, -most_doppler, most_doppler, fine);
     d_time.shapes = tone_grid(d_symbols.length, -most_doppler, most_doppler, 1).tones;
     d_time.adjoint = adjoint(d_time.shapes);
+    d_error = 0;
     d_gains.reset(symbols, layout.carriers.span);
     d_tiles.resize(d_symbols.count * d_carriers.count);
 }
@@ -65,6 +67,7 @@ void wiener_fit::update(const matrix& gradient,
                         const table<float>& information,
                         float noise_var)
 {
+    work::count(work::fit_updated);
     float raw_noise = 0;
     for (size_t t = 0; t < d_tiles.size(); ++t)
         raw_noise += load(d_tiles[t],

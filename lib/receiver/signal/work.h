@@ -50,7 +50,9 @@ constexpr step decoder_step{ 0.26 }; // as decoding_effort counts them
 constexpr step mimo_step{ 0.012 };   // as mimo_scheme::work() counts them
 
 // Others.
-constexpr step pass{ 2400 }; // for each start of a pass through a payload
+constexpr step pass{ 2400 };      // for each start of a pass through a payload
+constexpr step fit_begun{ 6000 }; // for each antenna of the channel estimator
+constexpr step fit_updated{ 6500 };
 constexpr step header{ 500 };
 constexpr step coded_header{ 1600 };  // in addition
 constexpr step planned_byte{ 6.1 };   // when LDPC meets another size
