@@ -135,6 +135,16 @@ until(lambda: top.received > 20)
 top.set_snr_db(3)
 until(lambda: top.bad_headers + top.bad_payloads > 5)
 """,
+    "moving": """
+top.set_snr_db(15)
+top.set_rate(4)
+top.set_speed_kmh(200)
+top.start()
+until(lambda: top.received > 30)
+assert top.bad_headers + top.bad_payloads < 0.3 * top.received
+top.set_speed_kmh(2000)
+until(lambda: top.bad_headers + top.bad_payloads > 20)
+""",
     "spatial": GAUGE_FOLLOWS,
 }
 
