@@ -189,7 +189,9 @@ bool scouts::adopt(pending_frame& frame)
             if (!tried || frame.worse || tried->end != frame.end ||
                 !is_alike(tried->better.start, frame.better.start))
                 return false;
+            const bool shares_air = frame.shares_air; // which a scout does not know
             frame = std::move(*tried);
+            frame.shares_air = shares_air;
             ++d_adopted;
             return true;
         }
