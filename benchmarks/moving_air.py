@@ -51,7 +51,7 @@ class Channel:
         )
         fast = np.exp(rates[..., None] * np.arange(128))
         whole = slow.astype(np.complex64) @ fast.astype(np.complex64)
-        return whole.reshape(len(tones), -1)[:, :samples]
+        return np.asarray(whole.reshape(len(tones), -1)[:, :samples])
 
     def responses(self, cycles: Any) -> Samples:
         """Of each path, at these frequencies."""
