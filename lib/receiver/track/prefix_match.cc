@@ -90,6 +90,8 @@ timing_jump find_timing_jump(const frame_samples& frame)
     // A prefix may start up to cp_len before the window, and a jump moves it as far
     // again.
     const int cp_len = frame.layout.cp_len, places = 3 * cp_len, count = places + cp_len;
+    if (cp_len == 0)
+        return {};
     const gr_complex turn = phasor(-two_pi * frame.start.cfo_carriers);
     // Row s has the score of each place, summed over the symbols before s.
     std::vector<float> scores((frame.symbols + 1) * places), energies(count);
@@ -112,7 +114,7 @@ timing_jump find_timing_jump(const frame_samples& frame)
     timing_jump best;
     float most = 0;
     const float* const all = &scores[frame.symbols * places];
-    for (int s = 3; s < frame.symbols && cp_len > 0; ++s) {
+    for (int s = 3; s < frame.symbols; ++s) {
         const float* const before = &scores[s * places];
         const int first =
             std::max_element(before + cp_len, before + 2 * cp_len + 1) - before;
