@@ -20,7 +20,7 @@ def payloads(cli, rng):
         packet_length_tag_key=flow.TAG, pilot_symbols=((1, 1, 1, -1),), bps_payload=2
     )
     frames = np.array(flow.run(flow.packet_source(sent), stock).data())
-    air.channel(rng, frames * 0.2 / frames.std(), 25, 0.3).tofile("a.cf32")
+    air.channel(rng, frames * 0.2 / frames.std(), 17, 0.3).tofile("a.cf32")
     return sent
 
 

@@ -65,14 +65,22 @@ def _reclocked(setup: Setup, samples: Samples) -> Iterator[Setup]:
             replace(band, link_rate=link_rate, offset_hz=offset_hz), setup.settings
         )
 
-    for ppm in _CLOCK_GUESSES_PPM if band.real else ():
+    def heard_at(factor: float) -> float | None:
+        """The factor that the pitch shows, if headers pass."""
         with contextlib.suppress(ValueError):  # the link no longer fits
-            frames = frames_in(scaled(1 + ppm / 1e6), samples)
+            frames = frames_in(scaled(factor), samples)
             if 4 * len(heard := [f.offset_hz for f in frames if f.length]) > len(frames):
-                factor = round(statistics.median(heard) / band.offset_hz, 4)
-                if abs(factor - 1) > _HARMLESS_CLOCK:
-                    yield scaled(factor)
-                return
+                return round(statistics.median(heard) / band.offset_hz, 4)
+        return None
+
+    for ppm in _CLOCK_GUESSES_PPM if band.real else ():
+        if factor := heard_at(1 + ppm / 1e6):
+            # A clock that is far off skews the pitch that is measured.
+            for _ in range(2):
+                factor = heard_at(factor) or factor
+            if abs(factor - 1) > _HARMLESS_CLOCK:
+                yield scaled(factor)
+            return
 
 
 def _lagged(setup: Setup) -> Iterator[Setup]:
