@@ -71,16 +71,19 @@ void take_tracked_gains(const located_frame& frame, pass_result& result)
 {
     const frame_layout& kind = *result.kind;
     const int span = kind.carriers.span;
-    for (size_t a = 0; a < frame.start.antennas.size(); ++a)
+    for (size_t a = 0; a < frame.start.antennas.size(); ++a) {
+        wiener_fit& fit = result.estimator.antenna(a);
+        fit.allow_any_delay();
         for (int s = 0; s < result.estimator.symbols(); ++s) {
             const auto [window, phase, slope] = result.trace[s];
-            gr_complex* const gains = result.estimator.gains(a, s);
+            gr_complex* const gains = fit.gains()[s];
             write_ramp(phase, slope, span, gains);
             multiply(gains, result.channel.sum().antenna(a).gains().data(), span, gains);
             shift_window(kind.carriers,
                          result.trace[0].window + s * kind.symbol_len - window,
                          gains);
         }
+    }
 }
 
 //! Pilots at fixed places tell apart only as many delays as their spacing allows.

@@ -15,8 +15,6 @@ constexpr float least_new_share = 1e-2f;
 //! As noise_ceiling() takes it. A shape that is left out costs its energy, and one that
 //! is taken costs as much noise, so this is low.
 constexpr double shape_surprise = 3;
-//! More delays than this in one tile are beyond what its pilots can tell.
-constexpr int most_shapes = 64;
 
 } // namespace
 
@@ -50,8 +48,8 @@ basis pursue(const tone_grid& candidates, const matrix& data, float noise_var)
     basis result;
     const float noise = noise_var * vectors,
                 least = noise * noise_ceiling(vectors, shape_surprise);
-    for (int k = 0; k < std::min<int>(length, most_shapes); ++k) {
-        int best = -1;
+    for (int k = 0; k < length; ++k) {
+        int best = k == 0 ? 0 : -1; // there is one shape, whatever the data
         float most = k == 0 ? -1 : least;
         for (int j = 0; j < count; ++j)
             if (shares[j] > least_new_share)

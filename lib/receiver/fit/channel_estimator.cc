@@ -105,7 +105,7 @@ void channel_estimator::track(const packet_decoder& decoder, double reach)
 {
     const decider decide = decider_of(decoder, 0);
     const double middle = d_kind->cp_len / 2.0;
-    reach = std::min(reach, middle);
+    reach = std::clamp(reach, 0.0, middle);
     const tone_grid likely(antenna(0).carrier_tiles().length,
                            -(middle + reach) / d_kind->fft_len,
                            (reach - middle) / d_kind->fft_len,

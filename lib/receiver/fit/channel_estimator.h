@@ -31,12 +31,9 @@ public:
     //! In its place, for symbols that end with a header that is not known. It fits too.
     void start_header(float noise_var);
 
-    //! The first fit, unless the caller has better gains() to refine.
+    //! The first fit, unless the caller gives each antenna better gains to refine.
     void fit_to_pilots();
-    gr_complex* gains(int antenna, int symbol)
-    {
-        return d_antennas[antenna].fit.gains()[symbol];
-    }
+    wiener_fit& antenna(int number) { return d_antennas[number].fit; }
     //! Replaces that fit by decision-directed tracking, for pilots that do not see all
     //! paths. They lie within \p reach samples of the middle of the prefix.
     void track(const packet_decoder& decoder, double reach);

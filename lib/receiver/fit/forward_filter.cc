@@ -102,6 +102,7 @@ void forward_filter::correct(const gr_complex* gradient,
 
 void forward_filter::write(gr_complex* gains)
 {
+    zero_wild_values(d_now[0], d_now.size()); // on junk, the filter may run away
     multiply(d_now, d_frequency.shapes, d_cells);
     for (int t = 0; t < d_tiles.count; ++t) {
         const int first = d_tiles.core_start(t);

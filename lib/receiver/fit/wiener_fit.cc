@@ -223,7 +223,13 @@ void wiener_fit::solve(tile& own, float noise_var)
         subtract_scaled(direction[0], -distance, size, weights[0]);
         subtract_scaled(pushed[0], distance, size, rest[0]);
     }
+    zero_wild_values(weights[0], size);
     to_cells(weights, own.gains);
+}
+
+void wiener_fit::allow_any_delay()
+{
+    d_delays = tone_grid(d_carriers.length, -0.5, 0.5, density);
 }
 
 float wiener_fit::paths() const

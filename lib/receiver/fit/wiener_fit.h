@@ -21,6 +21,8 @@ class wiener_fit
 public:
     //! With gains of 0, for so many symbols from sync word 1 on.
     void start(const frame_layout& layout, int symbols);
+    //! Also those outside the prefix, as of a room's echo. Pilots cannot tell them apart.
+    void allow_any_delay();
 
     /*!
      * Moves the gains to the best fit. The cells' log likelihood has the \p gradient at
