@@ -62,8 +62,8 @@ void load_symbols(symbol_readers& readers,
         if (const int missing = wanted(symbols - 1) - window(symbols - 1))
             shift_window(kind.carriers, missing, estimator.bins(a, symbols - 1));
     }
-    for (int s = 0; s < symbols && !start.weights.empty(); ++s)
-        estimator.weigh(s, start.weights.data());
+    if (!start.weights.empty())
+        estimator.weigh(start.weights);
 }
 
 //! Starts the estimator from what the last pass's tracker has learned by the frame's end.

@@ -163,9 +163,8 @@ struct pass_result {
     {
         const combiner& sum = channel.sum();
         // Where a code is needed, decisions are too often wrong to measure by.
-        const float variance =
-            kind->coded || !by_decisions ? sum.known_noise_var() : sum.noise_var();
-        return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
+        return tame_variance(kind->coded || !by_decisions ? sum.known_noise_var()
+                                                          : sum.noise_var());
     }
 };
 

@@ -6,6 +6,7 @@ import model
 import numpy as np
 import pytest
 from gnuradio.ofdm_im import _native, adaptive_format, frame_format, scheme
+from link_budget import Input
 
 FORMATS = [
     air.DEFAULT,
@@ -66,6 +67,17 @@ def test_junk_costs_no_clean_frame(f, seed):
     got = [p[0] for p in got + receiver.flush()]
     air.assert_delivered(got, sent)
     assert [p for p in sent if p.startswith(b"clean") and p not in got] == []
+
+
+@pytest.mark.parametrize(
+    "hostile", [Input(12, 100, kept=480), Input(8, 30, -1, 310)], ids=str
+)
+def test_frames_on_which_the_channel_tracker_runs_away(hostile):
+    """Its gains overflow on the frames inside these. The sanitizers check the rest."""
+    receiver, f = hostile.receiver(effort=20), adaptive_format()
+    assert not receiver.push(hostile.samples()[: 1 << 18])
+    got = receiver.push(np.pad(f.modulate(b"still here"), 8000)) + receiver.flush()
+    assert [fields[0] for fields in got] == [b"still here"]
 
 
 def test_a_flood_of_headers_that_claim_the_longest_frame(rng):

@@ -18,8 +18,11 @@ constexpr double shape_surprise = 3;
 
 } // namespace
 
-tone_grid::tone_grid(int length, double lowest, double highest, int density)
+void tone_grid::span(int length, double lowest, double highest, int density)
 {
+    const std::tuple wanted(length, lowest, highest, density);
+    if (std::exchange(d_arguments, wanted) == wanted)
+        return;
     const double step = 1.0 / (density * length);
     const int first = std::floor(lowest / step),
               count =

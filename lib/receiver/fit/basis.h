@@ -3,6 +3,8 @@
 
 #include "receiver/fit/matrix.h"
 
+#include <tuple>
+
 namespace gr::ofdm_im {
 
 /*!
@@ -22,12 +24,15 @@ struct basis {
 //! Tones of unit energy, from \p lowest to \p highest cycles a step. They lie \p density
 //! to a bin of their DFT.
 struct tone_grid {
-    tone_grid() = default;
-    tone_grid(int length, double lowest, double highest, int density);
+    //! It does nothing if the last call had the same arguments.
+    void span(int length, double lowest, double highest, int density);
 
     matrix tones; //!< one in each row
     //! [j - i + the count] is the sum of tone j times the conjugate of tone i.
     std::vector<gr_complex> overlaps;
+
+private:
+    std::tuple<int, double, double, int> d_arguments;
 };
 
 /*!

@@ -15,8 +15,6 @@ constexpr int most_first_fits = 5;
 //! Below the gains' power. Single precision and the shapes' own errors lie there.
 constexpr float least_noise = 1e-5f;
 constexpr float most_leverage = 0.5f;
-//! By soft decisions, for a header.
-constexpr int header_fits = 1;
 
 //! Tracking decides each symbol twice: by the predicted gains, and by those that the
 //! first decisions gave. So much of the prediction's error counts as noise each time.
@@ -41,20 +39,15 @@ void channel_estimator::reset(const frame_layout& kind, int antennas, int symbol
     d_weighs = false;
 }
 
-void channel_estimator::weigh(int symbol, const float* weights)
+void channel_estimator::weigh(const std::vector<float>& weights)
 {
-    if (!std::exchange(d_weighs, true)) {
-        d_weights.resize(symbols(), d_kind->carriers.span);
-        std::fill_n(d_weights[0], d_weights.size(), 1);
-    }
-    std::copy_n(weights, d_weights.columns(), d_weights[symbol]);
+    d_weighs = true;
+    d_weights.reset(1, d_kind->carriers.span);
+    std::copy_n(weights.begin(), d_weights.columns(), d_weights[0]);
     for (antenna_state& own : d_antennas)
-        add_weighted(nullptr,
-                     1,
-                     d_weights[symbol],
-                     own.bins[symbol],
-                     d_weights.columns(),
-                     own.bins[symbol]);
+        for (int s = 0; s < symbols(); ++s)
+            add_weighted(
+                nullptr, 1, d_weights[0], own.bins[s], d_weights.columns(), own.bins[s]);
 }
 
 void channel_estimator::start(const gr_complex* header,
@@ -94,11 +87,9 @@ void channel_estimator::start_header(float noise_var)
     static constexpr carrier_axes bpsk = { { 2, { -1, 1 }, {} }, { 1, {}, {} } };
     start(nullptr, noise_var, 1, d_kind->header_symbols);
     fit(nullptr);
-    for (int round = 0; round < header_fits; ++round)
-        fit([&](int, auto* y, auto* h, float noise, const beliefs& out) {
-            decide_softly(
-                bpsk, y, h, nullptr, 0, noise, d_kind->carriers.data_count, out);
-        });
+    fit([&](int, auto* y, auto* h, float noise, const beliefs& out) {
+        decide_softly(bpsk, y, h, nullptr, 0, noise, d_kind->carriers.data_count, out);
+    });
 }
 
 void channel_estimator::track(const packet_decoder& decoder, double reach)
@@ -106,10 +97,11 @@ void channel_estimator::track(const packet_decoder& decoder, double reach)
     const decider decide = decider_of(decoder, 0);
     const double middle = d_kind->cp_len / 2.0;
     reach = std::clamp(reach, 0.0, middle);
-    const tone_grid likely(antenna(0).carrier_tiles().length,
-                           -(middle + reach) / d_kind->fft_len,
-                           (reach - middle) / d_kind->fft_len,
-                           2);
+    tone_grid likely;
+    likely.span(antenna(0).carrier_tiles().length,
+                -(middle + reach) / d_kind->fft_len,
+                (reach - middle) / d_kind->fft_len,
+                2);
     std::vector<forward_filter> filters;
     for (const antenna_state& own : d_antennas)
         filters.emplace_back(own.fit, d_data_start, likely);
@@ -175,7 +167,7 @@ void channel_estimator::observe(int symbol, const decider& decide, float noise_v
         set.place_data(data.information, sent.information);
     }
     for (size_t c = 0; d_weighs && c < span; ++c) {
-        const float weight = d_weights[symbol][c];
+        const float weight = d_weights[0][c];
         sent.mean[c] *= weight;
         sent.energy[c] *= weight * weight;
         sent.information[c] *= weight * weight;
@@ -231,7 +223,7 @@ void channel_estimator::equalize(int symbol, gr_complex* y, gr_complex* h) const
         gains = sum_gains;
     }
     if (d_weighs) {
-        add_weighted(nullptr, 1, d_weights[symbol], gains, span, sum_gains);
+        add_weighted(nullptr, 1, d_weights[0], gains, span, sum_gains);
         gains = sum_gains;
     }
     const carrier_set& set = d_kind->carriers.at(symbol - 2);
@@ -251,7 +243,7 @@ void channel_estimator::measure_noise()
             const auto add = [&](const std::vector<int>& places) {
                 for (const int c : places) {
                     const gr_complex expected = own.fit.gains()[s][c] * d_known[s][c] *
-                                                (d_weighs ? d_weights[s][c] : 1);
+                                                (d_weighs ? d_weights[0][c] : 1);
                     sum += std::norm(own.bins[s][c] - expected);
                     power += std::norm(expected);
                 }
@@ -265,8 +257,7 @@ void channel_estimator::measure_noise()
         }
         errors += sum / (1 - std::min(own.fit.leverage(), most_leverage));
     }
-    const float variance = std::max(errors, least_noise * power) / count;
-    d_noise_var = std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;
+    d_noise_var = tame_variance(std::max(errors, least_noise * power) / count);
 }
 
 } // namespace gr::ofdm_im

@@ -22,8 +22,8 @@ public:
     //! For a frame of so many symbols, whose bins() are filled next.
     void reset(const frame_layout& kind, int antennas, int symbols);
     gr_complex* bins(int antenna, int symbol) { return d_antennas[antenna].bins[symbol]; }
-    //! Scales that symbol's bins down, so that its noisy carriers have the usual noise.
-    void weigh(int symbol, const float* weights);
+    //! Scales the bins down, so that noisy carriers have the usual noise.
+    void weigh(const std::vector<float>& weights);
 
     //! Takes what is known. Data is sent at \p level times its points, in \p
     //! data_symbols.

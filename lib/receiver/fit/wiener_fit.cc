@@ -50,13 +50,14 @@ void wiener_fit::start(const frame_layout& layout, int symbols)
     work::count(work::fit_begun);
     d_symbols = tiling(symbols, tile_symbols, symbol_overlap);
     d_carriers = tiling(layout.carriers.span, tile_carriers, carrier_overlap);
-    d_delays = tone_grid(d_carriers.length,
-                         -(layout.cp_len + delay_margin) / layout.fft_len,
-                         delay_margin / layout.fft_len,
-                         density);
+    d_delays.span(d_carriers.length,
+                  -(layout.cp_len + delay_margin) / layout.fft_len,
+                  delay_margin / layout.fft_len,
+                  density);
     const int fine = std::max(density, fewest_dopplers / d_symbols.length);
-    d_dopplers = tone_grid(d_symbols.length, -most_doppler, most_doppler, fine);
-    d_time.shapes = tone_grid(d_symbols.length, -most_doppler, most_doppler, 1).tones;
+    d_dopplers.span(d_symbols.length, -most_doppler, most_doppler, fine);
+    d_first_dopplers.span(d_symbols.length, -most_doppler, most_doppler, 1);
+    d_time.shapes = d_first_dopplers.tones;
     d_time.adjoint = adjoint(d_time.shapes);
     d_error = 0;
     d_gains.reset(symbols, layout.carriers.span);
@@ -229,7 +230,7 @@ void wiener_fit::solve(tile& own, float noise_var)
 
 void wiener_fit::allow_any_delay()
 {
-    d_delays = tone_grid(d_carriers.length, -0.5, 0.5, density);
+    d_delays.span(d_carriers.length, -0.5, 0.5, density);
 }
 
 float wiener_fit::paths() const

@@ -68,6 +68,7 @@ private:
 
     tiling d_symbols, d_carriers;
     tone_grid d_delays, d_dopplers; //!< the candidates
+    tone_grid d_first_dopplers;     //!< the shapes in time, until a fit has found some
     basis d_frequency, d_time;
     matrix d_gains;
     float d_error = 0, d_leverage = 0;
