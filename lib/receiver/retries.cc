@@ -28,6 +28,11 @@ constexpr float score_step = 0.15f;
 //! At first, each retry scores this share of the one before it in the table.
 constexpr float first_score = 0.3f, later_share = 0.995f;
 
+//! With moving pilots nearly every frame may need the best retry, and one that it fails
+//! is mostly lost. So a retry that scores under this share of the best must leave the
+//! reserved share of the budget's savings for later frames.
+constexpr float likely_share = 0.5f, reserved_share = 0.5f;
+
 //! A smaller rise of the noise needs no explaining, and fading must explain this much to
 //! be believed.
 constexpr double least_explained_db = 2;
@@ -90,11 +95,17 @@ void retries::run(const stream_views& stream, pending_frame& frame)
         order.begin(), order.end(), [&](auto a, auto b) { return score(a) > score(b); });
 
     const bool limited = std::isfinite(d_budget.effort());
+    const float least_likely = limited && kind_of(frame.header).carriers.moves()
+                                   ? likely_share * score(order[0])
+                                   : 0;
     std::optional<located_frame> sources[views];
     bool located[views] = {};
     for (const auto& retry : order) {
         d_view = retry.first;
-        if (!d_budget.allows(first_price(frame) / frame.better.start.antennas.size()))
+        d_reserve =
+            score(retry) < least_likely ? reserved_share * d_budget.most_saved() : 0;
+        if (!d_budget.allows(d_reserve +
+                             first_price(frame) / frame.better.start.antennas.size()))
             continue;
         if (!std::exchange(located[d_view], true))
             sources[d_view] = locate(stream, d_view);
@@ -230,6 +241,7 @@ void retries::track_and_repair(const located_frame& source)
 void retries::measure_again(const located_frame& source, pending_frame& frame)
 {
     d_frame = &frame;
+    d_reserve = 0;
     double noise_db = frame.noise_rise_db;
     const auto consider =
         [&](const located_frame& from, pass_settings settings, double below_db) {
@@ -292,7 +304,7 @@ bool retries::pass(const located_frame& source, pass_settings settings)
 
 bool retries::allows(const preamble& start, const pass_settings& settings)
 {
-    return d_budget.allows(price(*d_frame, start, settings));
+    return d_budget.allows(d_reserve + price(*d_frame, start, settings));
 }
 
 double retries::price(const pending_frame& frame,

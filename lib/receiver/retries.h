@@ -83,6 +83,7 @@ private:
     // Of the retry that is running.
     pending_frame* d_frame = nullptr;
     int d_view = better;
+    double d_reserve = 0; //!< of the credit, which it must leave for likelier ones
 };
 
 } // namespace gr::ofdm_im

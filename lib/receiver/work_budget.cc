@@ -23,9 +23,9 @@ constexpr double headroom_for_a_sample = 38, kept_for_search = 7;
 //! All that a sample of a good uncoded frame takes on one antenna, in the prices of
 //! work.h. A receiver that reads coded frames too takes longer, as it tests weaker
 //! triggers.
-constexpr double good_sample = 9, good_coded_sample = 17.5;
+constexpr double good_sample = 9, good_coded_sample = 16.5;
 //! What each further antenna adds to the time of a good frame.
-constexpr double further_antenna = 0.35;
+constexpr double further_antenna = 0.45;
 
 //! The prices are for short symbols. Past FFT size 1024 they are too high beside good
 //! frames, which no longer fit the cache.
@@ -44,8 +44,8 @@ work_budget::work_budget(const receiver_settings& settings,
       d_unit(unit_of(layout) * (1 + further_antenna * (settings.rx_antennas - 1))),
       d_most_saved(
           std::floor(most_saved_for_a_sample * memory * unit_of(layout) * d_effort)),
-      d_most_headroom(
-          std::floor(headroom_for_a_sample * memory * d_unit * std::max(1.0, d_effort))),
+      d_most_headroom(std::floor(headroom_for_a_sample * memory * unit_of(layout) *
+                                 std::max(1.0, d_effort))),
       d_kept_for_search(kept_for_search * memory * d_unit)
 {
     require(d_effort >= 0,

@@ -48,6 +48,7 @@ public:
     //! Whether there is enough for a retry. If not, that counts as one skipped.
     bool allows(double work);
 
+    double most_saved() const { return d_most_saved; }
     double effort() const { return d_effort; }
     //! What a sample of a good uncoded frame takes, on all antennas.
     double unit() const { return d_unit; }

@@ -188,3 +188,11 @@ def test_a_still_channel_has_no_fade(rng):
     packets = ladder().demodulate(faults.Air.of(bursts, 64, 12.6).received(), math.inf)
     assert 20 < len(packets) < 60
     assert max(p.fade_db for p in packets) == 0
+
+
+def test_hopeless_frames_leave_work_for_the_fit_of_later_ones():
+    """Without a code one frame in twenty is lost whatever is tried."""
+    s = ofdm_im.scheme(4, 2, subblocks=12, interleave=True)
+    f = ofdm_im.frame_format(s, moving_pilots=True)
+    trial = Trial(f, SLOW, 300, 200)
+    assert trial.link_share(36) > trial.link_share(36, math.inf) - 0.03

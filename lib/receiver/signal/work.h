@@ -46,7 +46,7 @@ constexpr step multiplied{ 0.045 };   // for each term of a product of matrices
 // For each bit on the air.
 constexpr step hard_bit{ 1.2 };
 constexpr step soft_bit{ 1.4 };
-constexpr step decoder_step{ 0.26 }; // as decoding_effort counts them
+constexpr step decoder_step{ 0.29 }; // as decoding_effort counts them
 constexpr step mimo_step{ 0.012 };   // as mimo_scheme::work() counts them
 
 // Others.
