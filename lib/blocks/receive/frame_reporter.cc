@@ -58,8 +58,10 @@ bool frame_reporter::has_listeners()
 
 void frame_reporter::report(const frame_report& frame)
 {
-    const pmt::pmt_t fields = fields_of(frame);
     ++d_frames;
+    if (frame.carriers.empty() && !has_listeners())
+        return;
+    const pmt::pmt_t fields = fields_of(frame);
     d_owner.message_port_pub(d_port, fields);
     if (frame.carriers.empty())
         return;
@@ -108,7 +110,7 @@ pmt::pmt_t frame_reporter::fields_of(const frame_report& frame) const
     add("number", whole(has_header, p.number));
     add("samples", whole(has_header, frame.samples));
     add("position", pmt::from_long(std::max<std::int64_t>(frame.position, 0)));
-    add("frame", pmt::from_long(d_frames));
+    add("frame", pmt::from_long(d_frames - 1));
     return dict;
 }
 
