@@ -63,6 +63,8 @@ public:
 
     //! Whether log() keeps a report of every frame, and with it the frame's \p carriers.
     void keep_reports(bool reports, bool carriers);
+    //! As demodulator::read_once(). Call it before the first samples.
+    void read_once() { d_queue.reader().read_once(); }
 
 private:
     deframer(frame_catalog kinds, const receiver_settings& settings);

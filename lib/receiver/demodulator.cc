@@ -172,6 +172,24 @@ std::optional<header_fields> demodulator::read_header(located_frame& frame)
     }
 }
 
+// Every frame takes the same steps, so the CRC chooses nothing. A code works where pilots
+// give a poor channel, so that is estimated again with what the decoder found.
+void demodulator::read_blindly(const located_frame& source)
+{
+    const frame_layout& kind = kind_of(source.header);
+    pass_settings settings;
+    settings.gives_up = false;
+    if (kind.carriers.moves())
+        settings.model = channel_model::fitted;
+    else if (kind.code.code == coding::family::ldpc)
+        settings.learning_period = pass_settings::pilots_only;
+    d_reader.read_payload(source, settings, d_pass);
+    if (!kind.coded)
+        return;
+    settings.model = channel_model::refitted;
+    d_reader.read_payload(source, settings, d_pass);
+}
+
 void demodulator::first_try(const stream_views& stream,
                             pending_frame& frame,
                             bool on_credit)
@@ -185,7 +203,10 @@ void demodulator::first_try(const stream_views& stream,
     frame.first_work = work::deferred([&] {
         // No copy is made of the start, which goes back below.
         located_frame source = frame.locate(stream, std::move(frame.better));
-        d_reader.read_payload(source, settings, d_pass);
+        if (reads_once())
+            read_blindly(source);
+        else
+            d_reader.read_payload(source, settings, d_pass);
         frame.take_result(source, d_pass, d_antennas);
         frame.better.start = std::move(source.start);
     });
@@ -209,6 +230,8 @@ void demodulator::first_try(const stream_views& stream,
 
 void demodulator::finish(const stream_views& stream, pending_frame& frame)
 {
+    if (reads_once())
+        return keep_images(frame.better.start);
     work::done += frame.first_work;
     const frame_layout& kind = kind_of(frame.header);
     const std::pair<int, int> size(frame.header.kind, frame.header.body_bytes);

@@ -19,16 +19,17 @@ public:
 
     //! What a first try depends on, besides the samples.
     struct habits {
-        bool keeps_carriers, reports_failures;
+        bool keeps_carriers, reports_failures, reads_once;
         alignas(8) std::array<gr_complex, max_rx_antennas> images;
     };
     habits get_habits() const
     {
-        return { d_pass.keeps_carriers, d_reports_failures, d_images };
+        return { d_pass.keeps_carriers, d_reports_failures, reads_once(), d_images };
     }
     void set_habits(habits new_habits)
     {
         report(new_habits.reports_failures, new_habits.keeps_carriers);
+        d_pass.keeps_raw = new_habits.reads_once;
         d_images = new_habits.images;
     }
     //! Whether frames that fail get their measurements too, and all their carriers.
@@ -37,6 +38,11 @@ public:
         d_reports_failures = failures;
         d_pass.keeps_carriers = carriers;
     }
+    //! For measuring errors: every payload gets the same passes, whatever its CRC says
+    //! and whatever that costs, and keeps its raw carriers.
+    void read_once() { d_pass.keeps_raw = true; }
+    bool reads_once() const { return d_pass.keeps_raw; }
+
     const frame_catalog& kinds() const { return d_reader.kinds(); }
 
     //! Measures the sync words, and returns whether the header holds.
@@ -61,6 +67,7 @@ private:
     void check_image(located_frame& frame, const frame_layout& kind);
     void compare_raw(const stream_views& stream, sighting found, pending_frame& frame);
     std::optional<header_fields> read_header(located_frame& frame);
+    void read_blindly(const located_frame& source);
 
     const frame_layout& kind_of(header_fields header) const
     {

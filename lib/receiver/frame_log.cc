@@ -19,7 +19,7 @@ void count(const frame_report& frame, frame_log::counters& counts)
 {
     ++counts.frames_seen;
     counts.last_snr_db = frame.header_snr_db;
-    if (frame.result == verdict::intact) {
+    if (frame.outcome() == verdict::intact) {
         ++counts.intact;
         counts.bad_headers = counts.bad_payloads = {};
     } else if (frame.result != verdict::open) {
@@ -149,7 +149,7 @@ void frame_log::settle_before(std::int64_t position)
         frame_report& frame = d_recent.front();
         d_last_final = frame.position;
         count(frame, d_settled);
-        if (frame.result == verdict::intact && !d_at_once)
+        if (frame.outcome() == verdict::intact && !d_at_once)
             give(frame);
         if (d_keeps)
             d_final.push_back(std::move(frame));

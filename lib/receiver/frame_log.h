@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "receiver/signal/raw_carriers.h"
+
 #include <gnuradio/ofdm_im/frame_format.h>
 
 #include <array>
@@ -24,11 +26,18 @@ struct frame_report {
     packet contents;
     std::vector<gr_complex> carriers; //!< equalised, of the payload, if they are wanted
 
+    //! For a receiver that reads each frame once. It takes every frame that it has read
+    //! as intact, so that no second search reads it again, and notes a bad CRC here.
+    bool damaged = false;
+    raw_carriers raw;
+
+    //! The result, as users see it.
+    verdict outcome() const { return damaged ? verdict::bad_crc : result; }
     const char* result_name() const
     {
         return std::array{
             "open", "bad header", "cut off", "bad CRC", "intact"
-        }[int(result)];
+        }[int(outcome())];
     }
 };
 

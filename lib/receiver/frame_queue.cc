@@ -188,8 +188,8 @@ bool frame_queue::read(waiting_frame& frame)
         first_try(frame);
     }
     d_demodulator.finish(views(), frame);
-    settle(frame.end, frame.intact);
-    if (frame.intact || frame.end_wanted <= frame.end ||
+    settle(frame.end, is_final(frame));
+    if (is_final(frame) || frame.end_wanted <= frame.end ||
         std::exchange(frame.extended, true))
         return true;
     // Try again when the rest is here.
@@ -204,9 +204,11 @@ void frame_queue::finish(waiting_frame frame)
     if (frame.intact || d_log.keeps_reports()) {
         report.contents = std::move(frame.contents);
         report.carriers = std::move(frame.carriers);
+        report.raw = std::move(frame.raw);
     }
-    if (!frame.intact)
+    if (!is_final(frame))
         return fail(frame.position, frame.tried ? verdict::bad_crc : verdict::cut_off);
+    report.damaged = !frame.intact;
     const unsigned antennas = heard_on(report.contents);
     d_log.deliver(frame.position);
     d_plan.note_packet();
@@ -215,7 +217,7 @@ void frame_queue::finish(waiting_frame frame)
 
     // Without a code, no frame survives another one inside it, whatever a survey finds.
     for (auto outer = d_waiting.begin(); outer != d_waiting.end();)
-        if (outer->position < frame.position && !outer->coded &&
+        if (frame.intact && outer->position < frame.position && !outer->coded &&
             antennas >> outer->better.start.best().fine.input & 1) {
             d_log.open_at(outer->position).result = verdict::cut_off;
             outer = d_waiting.erase(outer);

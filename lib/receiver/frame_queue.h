@@ -74,6 +74,10 @@ private:
     void settle(std::int64_t now, bool intact = false);
     void read_ahead();
     void first_try(waiting_frame& frame);
+    bool is_final(const pending_frame& frame) const
+    {
+        return frame.intact || (frame.tried && d_demodulator.reads_once());
+    }
     bool read(waiting_frame& frame);
     void finish(waiting_frame frame);
     void fail(std::int64_t position, frame_report::verdict result);

@@ -127,6 +127,7 @@ void frame_reader::read_symbols(const located_frame& frame,
                  chunk = std::max<size_t>(1, chunk_carriers / carriers);
     const std::vector<gr_complex> header = d_kinds.encode_header(frame.header);
     result.carriers.clear();
+    result.raw = {};
     if (settings.fits())
         return read_fitted_payload(
             d_readers, frame, settings, header.data(), decoder, result);

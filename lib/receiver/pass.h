@@ -6,6 +6,7 @@
 #include "frame/header.h"
 #include "receiver/fit/channel_estimator.h"
 #include "receiver/repair/replay.h"
+#include "receiver/signal/raw_carriers.h"
 #include "receiver/track/channel_matrix.h"
 #include "receiver/track/dc_tracker.h"
 #include "receiver/track/prefix_match.h"
@@ -100,8 +101,9 @@ struct pass_result {
     bool intact = false;
     double decoder_steps = 0;
     std::vector<uint8_t> payload;
-    bool keeps_carriers = false;
+    bool keeps_carriers = false, keeps_raw = false;
     std::vector<gr_complex> carriers; //!< equalised
+    raw_carriers raw;
 
     void start_channel(const preamble& start)
     {
@@ -154,8 +156,13 @@ struct pass_result {
             work::count(kind->coded ? work::soft_bit : work::hard_bit,
                         count * kind->payload.bits_per_symbol());
         }
-        for (size_t j = 0; keeps_carriers && j < count * kind->payload.carriers(); ++j)
+        const size_t values = count * kind->payload.carriers();
+        for (size_t j = 0; keeps_carriers && j < values; ++j)
             carriers.push_back(zero_forced(y[j], h[j] * level));
+        if (keeps_raw) {
+            raw.received.insert(raw.received.end(), y, y + values);
+            raw.gains.insert(raw.gains.end(), h, h + values);
+        }
     }
 
     //! In a bin, and always one that soft bits take.

@@ -27,6 +27,7 @@ void pending_frame::take_result(const located_frame& source,
     intact = pass.intact;
     end_wanted = pass.end_wanted + source.start.mix.lookahead();
     carriers = std::move(pass.carriers);
+    raw = std::move(pass.raw);
     contents.payload = std::move(pass.payload);
     note_measurements(*pass.kind, rx_antennas, source.start, pass, contents);
 }

@@ -44,6 +44,7 @@ struct pending_frame {
     bool intact = false;
     packet contents;
     std::vector<gr_complex> carriers; //!< equalised, if they are wanted
+    raw_carriers raw;                 //!< if the frame is read only once
     std::int64_t end_wanted = 0;      //!< past end for a slow clock or a late antenna
     bool extended = false;            //!< it has been given that end, once
 
