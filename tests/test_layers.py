@@ -21,6 +21,7 @@ modulator
 receiver/signal receiver/clean receiver/sync receiver/track
 receiver/fit receiver/repair receiver
 formats
+meter
 stock
 blocks/common blocks/symbols blocks/transmit blocks/receive
 """.split()  # noqa: SIM905

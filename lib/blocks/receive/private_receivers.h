@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The blocks behind file_rx, stream_rx and ofdm_rx.
+// The blocks behind file_rx, stream_rx, meter_rx and ofdm_rx.
 
-#include "receiver/frame_log.h"
+#include "meter/meter.h"
 
 #include <gnuradio/ofdm_im/receiver.h>
 
@@ -20,6 +20,13 @@ OFDM_IM_API receiver::sptr make_packet_sink(const any_format& format,
                                             const receiver_settings& settings,
                                             take_packets take,
                                             note_counts stopped);
+
+//! It feeds \p counter. It calls \p review about once a second while samples come, and
+//! with true each time the flowgraph stops or locks.
+OFDM_IM_API receiver::sptr make_meter_sink(std::shared_ptr<meter> counter,
+                                           const receiver_settings& settings,
+                                           double samp_rate,
+                                           std::function<void(bool)> review);
 
 //! Gives the payloads as plain bytes. The first one after a hole has the tag
 //! "packets_lost", with their count.

@@ -120,11 +120,12 @@ void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
     d_is_reading = true;
     if (count > d_unconsumed) {
         d_reporter.note_tags(d_unconsumed, count, d_deframer.oldest());
-        d_deframer.keep_reports(d_reporter.has_listeners(),
+        d_deframer.keep_reports(d_reporter.has_listeners() || watches_frames(),
                                 detail()->noutputs() > output_signature()->min_streams());
         per_antenna<const gr_complex*> samples;
         for (const void* input : inputs)
             samples.push_back(static_cast<const gr_complex*>(input) + d_unconsumed);
+        watch_samples(samples, count - d_unconsumed);
         d_deframer.push(samples, count - d_unconsumed);
         d_last_input = clock::now();
     } else if (!ends && has_paused()) {
@@ -152,8 +153,10 @@ void receiver_block::hand_on()
     d_crc_failures = counts.crc_failures;
     d_retries_skipped = d_deframer.retries_skipped();
     d_snr_db = counts.last_snr_db;
-    for (const frame_report& frame : d_deframer.log().take_reports())
+    for (const frame_report& frame : d_deframer.log().take_reports()) {
+        watch_frame(frame);
         d_reporter.report(frame);
+    }
     std::vector<packet> packets = d_deframer.take_packets();
     d_packets += packets.size();
     deliver(std::move(packets));
@@ -162,7 +165,7 @@ void receiver_block::hand_on()
 void receiver_block::advise(const frame_log::counters& counts,
                             std::uint64_t least_failures)
 {
-    if (failures_in_a_row(counts) >= least_failures &&
+    if (!watches_frames() && failures_in_a_row(counts) >= least_failures &&
         !std::exchange(d_has_advised, true))
         d_logger->warn("{:s}", failure_advice(counts, d_deframer.kinds()));
 }

@@ -49,6 +49,10 @@ protected:
 
     //! Called after each read, also with no packets.
     virtual void deliver(std::vector<packet> packets) = 0;
+    //! A block that says yes gets the next two calls, and gives its own advice.
+    virtual bool watches_frames() const { return false; }
+    virtual void watch_samples(const per_antenna<const gr_complex*>&, size_t /*count*/) {}
+    virtual void watch_frame(const frame_report&) {}
     //! Called after the last deliver() of a stream that has ended.
     virtual void note_end() {}
     //! Called after the last deliver() when the flowgraph ends, stops or locks.

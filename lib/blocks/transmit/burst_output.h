@@ -78,6 +78,9 @@ public:
 
     //! Leaves out a packet number, so that receivers see a hole.
     void skip_number() { d_number = (d_number + 1) % packet_numbers; }
+    //! For the next packet, and the gain for all that follow.
+    void set_number(int number) { d_number = number; }
+    void set_gain(float gain) { d_gain = gain; }
 
 private:
     void obey_commands();
@@ -93,7 +96,7 @@ private:
     const logger_ptr d_logger;
     burst_maker d_maker;
     const pmt::pmt_t d_length_key;
-    const float d_gain;
+    float d_gain;
     const pmt::pmt_t d_command_port = pmt::intern("command");
 
     std::vector<gr_complex> d_burst;  //!< of each antenna in turn

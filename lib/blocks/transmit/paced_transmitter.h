@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The senders of files and byte streams. A packet is made only when there is room for its
-// samples, so the radio sets the pace and memory stays level.
+// The senders of files, byte streams and test frames. A packet is made only when there is
+// room for its samples, so the radio sets the pace and memory stays level.
 
 #include "blocks/transmit/burst_output.h"
+#include "meter/sender.h"
 
 #include <functional>
 
@@ -50,6 +51,8 @@ OFDM_IM_API paced_transmitter::sptr make_packet_source(const any_format& format,
                                                        const burst_settings& settings,
                                                        int pad_end,
                                                        next_batch next);
+
+OFDM_IM_API paced_transmitter::sptr make_meter_source(meter_sender frames, int pad_end);
 
 //! Cuts a stream of bytes into packets. One is short if the stream ends or goes quiet.
 OFDM_IM_API paced_transmitter::sptr

@@ -55,5 +55,6 @@ void bind_blocks(py::module& m);
 void bind_settings(py::module& m);
 void bind_transmitters(py::module& m);
 void bind_receivers(py::module& m);
+void bind_meter(py::module& m);
 
 } // namespace gr::ofdm_im

@@ -235,6 +235,7 @@ void bind_deframer(py::module& m)
                  d.pause();
                  return to_tuples(d.take_packets());
              })
+        .def("take_packets", [](deframer& d) { return to_tuples(d.take_packets()); })
         .def("is_unsettled", &deframer::is_unsettled)
         .def("keep_reports", [](deframer& d) { d.keep_reports(true, true); })
         .def("give_at_once", [](deframer& d) { d.log().give_at_once(); })

@@ -25,4 +25,5 @@ PYBIND11_MODULE(_native, m)
     bind_settings(m);
     bind_transmitters(m);
     bind_receivers(m);
+    bind_meter(m);
 }
