@@ -12,10 +12,10 @@ namespace gr::ofdm_im {
  * Whether ten bodies of so many \p bytes all get through. The data carriers have these
  * \p gains, in noise of variance 1, and one symbol of each has \p dip times their size.
  */
-bool passes_trials(const frame_layout& layout,
-                   const point_list& gains,
-                   float dip,
-                   size_t bytes);
+OFDM_IM_API bool passes_trials(const frame_layout& layout,
+                               const point_list& gains,
+                               float dip,
+                               size_t bytes);
 
 //! The least SNR of a carrier, in whole dB, at which the header and the payload get
 //! through a flat channel. The first call for a layout takes milliseconds.

@@ -30,7 +30,7 @@ def bursts_of(
     """With several antennas, their shape is (samples, antennas)."""
     with progress(len(packets), "packet") as advance:
         for number, payload in enumerate(packets):
-            burst = maker.make(payload, number % _native.packet_numbers)
+            burst = maker.make(payload, number % _native.packet_numbers, maker.rate())
             yield burst[0] if len(burst) == 1 else np.ascontiguousarray(burst.T)
             advance(1)
 
@@ -44,5 +44,7 @@ def link_samples(
     """
     step = min(packet_bytes - HEADER_BYTES, packets.size)
     last = (packets.size - 1) % step + 1 if step else 0
-    usual, short = (maker.length(HEADER_BYTES + size) for size in (step, last))
+    usual, short = (
+        maker.length(HEADER_BYTES + size, maker.rate()) for size in (step, last)
+    )
     return (len(packets) - repeat) * usual + repeat * short

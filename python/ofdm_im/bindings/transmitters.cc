@@ -2,6 +2,7 @@
 #include "blocks/transmit/paced_transmitter.h"
 #include "blocks/transmit/tagged_transmitter.h"
 #include "first_argument.h"
+#include "modulator/trials.h"
 #include "python_caller.h"
 
 #include <gnuradio/ofdm_im/transmitter.h>
@@ -62,9 +63,10 @@ paced_transmitter::sptr make_file_source(const py::object& format,
 }
 
 //! With a row for each antenna.
-array<gr_complex> make_burst(burst_maker& maker, const std::string& payload, int number)
+array<gr_complex>
+make_burst(burst_maker& maker, const std::string& payload, int number, int rate)
 {
-    const int rate = maker.settings().rate;
+    maker.checked_rate(rate);
     array<gr_complex> burst(
         { size_t(maker.kinds().tx_antennas()), maker.length(payload.size(), rate) });
     gr_complex* const out = burst.mutable_data();
@@ -121,8 +123,17 @@ void bind_transmitters(py::module& m)
             return std::make_unique<burst_maker>(format_of(format), settings);
         }))
         .def("length",
-             [](const burst_maker& maker, size_t payload_bytes) {
-                 return maker.length(payload_bytes, maker.settings().rate);
+             [](const burst_maker& maker, size_t payload_bytes, int rate) {
+                 return maker.length(payload_bytes, maker.checked_rate(rate));
+             })
+        .def("rate", [](const burst_maker& maker) { return maker.settings().rate; })
+        .def("passes_trials",
+             [](const burst_maker& maker, int rate, float snr_db, size_t bytes) {
+                 const frame_layout& layout =
+                     maker.kinds().layout(maker.checked_rate(rate));
+                 const point_list gains(layout.payload.carriers(),
+                                        std::pow(10.0f, snr_db / 20));
+                 return passes_trials(layout, gains, 1, bytes);
              })
         .def("make", &make_burst);
 }
