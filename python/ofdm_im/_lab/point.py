@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One point of a curve."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 MAX_LEVEL_DB = 150
+#: The channel of a point that a meter has counted.
+MEASURED = "measured"
 #: By a point's unit.
 SNR_DEFINITIONS = {
     "carrier": "mean signal power of a carrier (empty ones too) over its noise variance",
@@ -21,6 +24,9 @@ class ber_point:
     ``ber`` and ``per`` count data after decoding. The other rates count the detector's
     decisions before it: ``ser`` in whole OFDM symbols, ``index_ber`` in index bits, and
     ``symbol_ber`` in the constellation points' bits. A rate with no trials is None.
+
+    From `meter_rx`, ``packets`` were sent, ``packet_errors`` include those that were
+    ``lost``, and the other rates are of the frames that came.
     """
 
     scheme: str
@@ -32,21 +38,21 @@ class ber_point:
     bit_errors: int
     packets: int
     packet_errors: int
-    ber: float
-    ber_low: float
-    ber_high: float
+    ber: float | None
+    ber_low: float | None
+    ber_high: float | None
     index_ber: float | None
     index_ber_low: float | None
     index_ber_high: float | None
     symbol_ber: float | None
     symbol_ber_low: float | None
     symbol_ber_high: float | None
-    ser: float
-    ser_low: float
-    ser_high: float
-    per: float
-    per_low: float
-    per_high: float
+    ser: float | None
+    ser_low: float | None
+    ser_high: float | None
+    per: float | None
+    per_low: float | None
+    per_high: float | None
     # The defaults are what older pickles and result files get.
     #: The BER by formula, and whether that is "exact" or a "union bound".
     theory_ber: float | None = None
@@ -76,6 +82,10 @@ class ber_point:
     #: Stands for all of the channel's and the detector's settings, arrays and functions
     #: too. `plot` never joins points that differ in it.
     setup: str | None = field(default=None, compare=False, repr=False)
+    #: Of a point whose ``channel`` is "measured": its level at the transmitter, and the
+    #: frames that never came.
+    level_db: float | None = None
+    lost: int | None = None
 
 
 def with_settings(point: ber_point, settings: Mapping[str, Any]) -> ber_point:
@@ -87,4 +97,16 @@ def with_settings(point: ber_point, settings: Mapping[str, Any]) -> ber_point:
 
 
 def as_row(point: ber_point) -> dict[str, Any]:
-    return {**vars(point).get("_settings", {}), **asdict(point)}
+    """A meter that has heard nothing has NaN for its SNR, which is no value."""
+    row = {**vars(point).get("_settings", {}), **asdict(point)}
+    return row | ({"snr_db": None, "ebn0_db": None} if math.isnan(point.snr_db) else {})
+
+
+def loses_too_many(point: Mapping[str, Any]) -> bool:
+    """Whether the frames that a meter heard may have a lower BER than all that were sent.
+
+    That is so if over a tenth were lost, or over 1% and more than came with errors.
+    """
+    lost, sent = point.get("lost") or 0, point.get("packets") or 0
+    with_errors = (point.get("packet_errors") or 0) - lost
+    return bool(lost > 0.1 * sent or lost > max(0.01 * sent, with_errors, 2))

@@ -268,14 +268,8 @@ class Sweep:
         information = submit(estimate, trial) if self._information else None
         total = self._tally(trial, submit, window)
         theory = self._theories[label]
-        bits, packets = total.bits, total.packets
         measured: list[Any] = [
-            *(bits.trials, bits.errors, packets.trials, packets.errors),
-            *(
-                x
-                for tally in vars(total).values()
-                for x in tally.interval() or [None] * 3
-            ),
+            *total.as_fields(),
             *((theory.ber(trial.noise_var), theory.kind) if theory else (None, None)),
             *(information.result() if information else ()),
         ]

@@ -7,6 +7,7 @@ from typing import Any
 from ..._support.units import with_prefix
 from ..channels.profiles import HF, LTE, TDL
 from ..files.results import number_in
+from ..point import MEASURED
 
 _CHANNELS = {
     "awgn": "AWGN",
@@ -14,6 +15,7 @@ _CHANNELS = {
     "rician": "Independent Rician",
     "multipath": "Rayleigh multipath",
     "own": "Own gains",
+    MEASURED: "Measured",
     **{name: name.upper() for name in LTE | TDL},
     **{name: "F.1487 {1}-latitude {2}".format(*name.split("-")) for name in HF},
     "hf-mid-nvis": "F.1487 mid-latitude NVIS",
@@ -26,6 +28,10 @@ _USUAL = "ML detector"
 
 def heading(said: Iterable[str]) -> str:
     return ", ".join(phrase for phrase in said if phrase != _USUAL)
+
+
+def code_name(fec: str) -> str:
+    return _CODES.get(fec, fec.upper().replace("-", " "))
 
 
 def phrases(settings: Mapping[str, Any]) -> list[str]:
@@ -60,7 +66,7 @@ def phrases(settings: Mapping[str, Any]) -> list[str]:
         streams > 1 and f"{streams:g} x {antennas:g} MIMO",
         streams == 1 < antennas and f"{antennas:g} receive antennas",
         is_ours and text("noise_var") and "uneven noise",
-        _CODES.get(fec, fec.upper().replace("-", " ")),
+        code_name(fec),
         number("shaped_bits") and "shaped",
         fec != "none" and text("decoding") and f"{text('decoding')} decoding",
         detector and f"{_DETECTORS.get(detector, detector)} detector",

@@ -61,7 +61,11 @@ def _grouped(
             parts.append(f"{'SNR' if level == 'snr_db' else 'Eb/N0'} {point[level]:g} dB")
         if point.get("rate") and not swept:
             parts.append(f"{point['rate']:.3g} bit/{unit_of(point)}")
-        parts += [phrase for phrase in phrases(point) if phrase not in shared]
+        parts += [
+            phrase
+            for phrase in phrases(point)
+            if phrase not in [*shared, *name.split(", ")]
+        ]
         curves.setdefault(", ".join(map(str, filter(None, parts))), []).append(point)
     return dict(
         pair for label, curve in curves.items() for pair in _by_setup(label, curve)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._support.figures import lighter
 from ..files.results import Results
-from ..point import EBN0_DEFINITION, SNR_DEFINITIONS
-from .captions import heading
+from ..point import EBN0_DEFINITION, MEASURED, SNR_DEFINITIONS, loses_too_many
+from .captions import heading, phrases
 from .curves import SIZES, Curve, curves_of, is_flat, level_of, unit_of
 from .page import Page, style_of
 
@@ -25,6 +25,9 @@ PANELS = {
     "mi": "Mutual information (bit/{unit})",
 }
 _THEORY = {"exact": "--", "union bound": ":"}
+_GREY = {"color": "gray"}
+_SIMULATED = {"linestyle": "--", "linewidth": 1}
+_DOUBTFUL = {"linestyle": "", "marker": "x", "markersize": 9, "color": "black"}
 
 
 def plot_errors(
@@ -44,6 +47,8 @@ def plot_errors(
         footnote = f"Eb/N0: {EBN0_DEFINITION}."
     if axis in SIZES:
         curves, ticks = _over_sizes(curves, axis)
+    curves, behind = _paired(curves)
+    notes |= {name: _SIMULATED for name, _ in behind.values()}
     figure, grid = page.panels(
         len(panels),
         heading(shared),
@@ -55,14 +60,47 @@ def plot_errors(
             _draw(axes, curve, axis, name, number)
             for number, curve in enumerate(curves.values())
         ]
+        for number, label in enumerate(curves):
+            if label in behind:
+                _draw_behind(axes, behind[label][1], axis, name, number)
         axes.set(xlabel=AXES[axis], ylabel=PANELS[name].format(unit=unit))
         if axis in SIZES:
             _scale_to_sizes(axes, ticks)
         if name != "mi":
             scale_to_shares(axes, [point.get(name) for point in points])
-    lines += [figure.axes[-1].plot([], [], s, color="gray")[0] for s in notes.values()]
+    lines += [figure.axes[-1].plot([], [], **(_GREY | s))[0] for s in notes.values()]
     page.legend(figure, lines)
     return figure
+
+
+def _paired(
+    curves: dict[str, Curve],
+) -> tuple[dict[str, Curve], dict[str, tuple[str, Curve]]]:
+    """Takes out the simulated curves that go behind a measured one of the same scheme.
+
+    For each such measured curve, it gives the legend's entry and the simulated curve.
+    """
+    behind = {}
+    for label, (ours, *_) in curves.items():
+        for other in curves.values() if ours.get("channel") == MEASURED else ():
+            first = other[0]
+            if (
+                first.get("channel") not in (None, MEASURED)
+                and f"{ours.get('scheme')}, ".startswith(f"{first.get('scheme')}, ")
+                and all(ours.get(key) == first.get(key) for key in ("fec", "rate"))
+            ):
+                said = phrases({**first, "seed": None, "shaped_bits": None})
+                own = [words for words in said if words not in phrases(ours)]
+                behind[label] = f"Simulated: {heading(own)}", other
+                break
+    taken = [id(curve) for _, curve in behind.values()]
+    return {label: c for label, c in curves.items() if id(c) not in taken}, behind
+
+
+def _draw_behind(axes: Any, curve: Curve, axis: str, name: str, number: int) -> None:
+    seen = [point for point in curve if point.get(name)]
+    x, y = ([point[key] for point in seen] for key in (axis, name))
+    axes.plot(x, y, color=style_of(number)["color"], zorder=1, **_SIMULATED)
 
 
 def _over_sizes(
@@ -88,12 +126,18 @@ def _scale_to_sizes(axes: Any, sizes: list[float]) -> None:
     axes.set_xticks(shown, [f"{size:g}" for size in shown])
 
 
-def _notes(points: Curve, panels: Sequence[str]) -> dict[str, str]:
+def _notes(points: Curve, panels: Sequence[str]) -> dict[str, dict[str, Any]]:
     """The legend's entries for lines that are not measured error rates."""
     kinds = {point.get("theory") for point in points} if "ber" in panels else set()
-    notes = {f"Theory: {kind}": style for kind, style in _THEORY.items() if kind in kinds}
+    notes: dict[str, dict[str, Any]] = {
+        f"Theory: {kind}": {"linestyle": style}
+        for kind, style in _THEORY.items()
+        if kind in kinds
+    }
+    if "ber" in panels and any(p.get("ber") and loses_too_many(p) for p in points):
+        notes["Too many frames lost to trust the BER"] = _DOUBTFUL
     if "mi" in panels and any(point.get("bit_mi") is not None for point in points):
-        notes["Mutual information of the bits, one by one"] = "-."
+        notes["Mutual information of the bits, one by one"] = {"linestyle": "-."}
     return notes
 
 
@@ -110,6 +154,8 @@ def _draw(axes: Any, curve: Curve, axis: str, name: str, number: int) -> Any:
     (line,) = axes.plot(x, y, markersize=5, **style)
     bounds = column(f"{name}_low", seen), column(f"{name}_high", seen)
     axes.fill_between(x, *bounds, color=lighter(style["color"]), linewidth=0, zorder=0)
+    if name == "ber" and (doubtful := list(filter(loses_too_many, seen))):
+        axes.plot(column(axis, doubtful), column(name, doubtful), **_DOUBTFUL)
     # Their small markers say, in grey too, which curve these belong to.
     beside = {**style, "markersize": 2.5, "linewidth": 1}
     if name == "ber" and (dashes := _THEORY.get(str(curve[0].get("theory")))):

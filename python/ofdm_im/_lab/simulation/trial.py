@@ -39,6 +39,14 @@ class Tallies:
             )
         )
 
+    def as_fields(self) -> list[Any]:
+        """Those of a `ber_point`, from ``bits`` to ``per_high``."""
+        return [
+            *(self.bits.trials, self.bits.errors),
+            *(self.packets.trials, self.packets.errors),
+            *(x for tally in vars(self).values() for x in tally.interval() or [None] * 3),
+        ]
+
 
 @dataclass(frozen=True)
 class Trial:
