@@ -30,7 +30,8 @@ PYTHON_LAYERS = """
 _support _native _tables _parts
 _index _scheme _spatial _frame _adaptive
 _lab.point _lab.channels _lab.simulation _lab.sweep _lab.files _lab.figures
-_files _link _recordings _radio _inspection _diagnosis _loopback
+_mac _repair _files _link _recordings _radio _inspection _diagnosis
+_loopback _meter _bridge
 _blocks _companion _cli
 """.split()  # noqa: SIM905
 

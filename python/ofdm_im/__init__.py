@@ -24,6 +24,7 @@ from . import _companion  # noqa: F401  # Companion blocks call it
 from ._adaptive import adaptive_format
 from ._blocks.drop_in import ofdm_rx, ofdm_tx
 from ._blocks.file_blocks import file_rx, file_tx
+from ._blocks.meter_blocks import meter_rx, meter_tx
 from ._blocks.stream_blocks import stream_rx, stream_tx
 from ._frame import frame_format, packet
 from ._index import rank, unrank
@@ -47,6 +48,8 @@ __all__ = [
     "file_tx",
     "frame_format",
     "mapper_bc",
+    "meter_rx",
+    "meter_tx",
     "multi_mode_scheme",
     "ofdm_rx",
     "ofdm_tx",

@@ -33,7 +33,9 @@ def add_connected(graph, kind, name=None, **settings):
     for port in block.sources:
         if port.domain == "stream":
             sink = graph.add("blocks_null_sink", type=port.dtype)
-            graph.graph.connect(port, graph[sink].sinks[0])
+        else:
+            sink = graph.add("blocks_message_debug")
+        graph.graph.connect(port, graph[sink].sinks[0])
     return block.name
 
 

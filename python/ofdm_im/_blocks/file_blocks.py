@@ -1,12 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A file over the link, in the packets of ``ofdm-im tx`` and ``rx``."""
 
-import atexit
 import contextlib
 import os
-import weakref
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
@@ -15,8 +11,8 @@ from .. import _native
 from .._adaptive import adaptive_format
 from .._files.chunks import sending
 from .._files.logged import LoggedReceipt, LoggedSender
-from .._support.values import integer, shown
-from .wrappers import Format, PacedTransmitter, Receiver
+from .._support.values import integer
+from .wrappers import Format, PacedTransmitter, Receiver, close_after, file_name
 
 
 class file_tx(PacedTransmitter):
@@ -57,14 +53,14 @@ class file_tx(PacedTransmitter):
             pad_multiple=pad_multiple,
             **settings,
         )
-        name = _file_name(path)
+        name = file_name(path)
         with contextlib.ExitStack() as files:
             packets = files.enter_context(sending(name, packet_bytes, repeat, repair))
             sender = LoggedSender(name, packets, gr.logger("ofdm_im_file_tx"))
             block = _native.packet_source(
                 format, bursts, integer("pad_end", pad_end), sender.next_batch
             )
-            _close_after(sender, files.pop_all().close)
+            close_after(sender, files.pop_all().close)
         super().__init__("ofdm_im_file_tx", block, inputs=0, outputs=format.tx_antennas)
         self._total = len(packets)
 
@@ -94,9 +90,9 @@ class file_rx(Receiver):
         receiving = _native.receiver_settings(
             also=also, effort=effort, threads=threads, rx_antennas=rx_antennas, **settings
         )
-        receipt = LoggedReceipt(_file_name(path), gr.logger("ofdm_im_file_rx"))
+        receipt = LoggedReceipt(file_name(path), gr.logger("ofdm_im_file_rx"))
         report = receipt.report  # the block's last call
-        _close_after(report, receipt.close)
+        close_after(report, receipt.close)
         block = _native.packet_sink(format, receiving, receipt.take, report)
         super().__init__("ofdm_im_file_rx", block)
         self._receipt = receipt
@@ -108,18 +104,3 @@ class file_rx(Receiver):
     def progress(self) -> float:
         """The share of the file that has come, from 0 to 1. It is 1 only once intact."""
         return self._receipt.progress
-
-
-def _close_after(held: object, close: Callable[[], None]) -> None:
-    """Calls ``close`` once the block has let go of ``held``, or when Python exits."""
-    weakref.finalize(held, close)
-    # The last to be registered runs first, so no block calls Python after the closing.
-    atexit.unregister(_native.close_python_calls)
-    atexit.register(_native.close_python_calls)
-
-
-def _file_name(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise ValueError(f"path = {shown(path)}: must be the name of a file")
-    # Unlike Path's, it leaves "./~a" as it is, and "~a" if there is no such user.
-    return Path(os.path.expanduser(path))  # noqa: PTH111

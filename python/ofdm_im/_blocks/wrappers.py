@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the blocks share that wrap a compiled one."""
 
+import atexit
+import os
+import weakref
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
@@ -9,13 +14,32 @@ from .. import _native
 from .._adaptive import adaptive_format
 from .._frame import frame_format
 from .._support.streams import connect_ports
-from .._support.values import integer
+from .._support.values import integer, shown
 
 Format = frame_format | adaptive_format
 
 
 def forward_commands(outer: gr.hier_block2, inner: Any) -> None:
     _native.forward_port(outer.to_basic_block(), inner, "command", is_input=True)
+
+
+def close_after(held: object, close: Callable[[], None]) -> None:
+    """Calls ``close`` once the block has let go of ``held``, or when Python exits."""
+    weakref.finalize(held, close)
+    stop_calls_at_exit()
+
+
+def stop_calls_at_exit() -> None:
+    """The last to be registered runs first, so no block calls Python after a closing."""
+    atexit.unregister(_native.close_python_calls)
+    atexit.register(_native.close_python_calls)
+
+
+def file_name(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise ValueError(f"path = {shown(path)}: must be the name of a file")
+    # Unlike Path's, it leaves "./~a" as it is, and "~a" if there is no such user.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 class PacedTransmitter(gr.hier_block2):

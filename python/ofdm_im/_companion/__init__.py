@@ -7,9 +7,18 @@ package by ``__import__`` wherever it must work even then.
 
 from .editor import check, show_built_in_notice, show_slider_warning, table_or_raw
 from .sinks import show_sink_warning, sink_agrees
-from .variables import can_read, has_modulation, has_rate, is_a, tx_antennas, value
+from .variables import (
+    can_measure,
+    can_read,
+    has_modulation,
+    has_rate,
+    is_a,
+    tx_antennas,
+    value,
+)
 
 __all__ = [
+    "can_measure",
     "can_read",
     "check",
     "has_modulation",

@@ -13,7 +13,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import _native
+from .._adaptive import adaptive_format
 from .._blocks.drop_in import payload_bits_agree
+from .._frame import frame_format
+from .._meter.plan import Plan
 from .._scheme import scheme
 from .editor import check
 
@@ -95,6 +98,16 @@ def tx_antennas(format: Any) -> int:
 def can_read(format: Any, rx_antennas: int) -> bool:
     """Whether the antennas are enough. Other mistakes pass: they have their own error."""
     return max(rx_antennas or 1, 1) >= getattr(format, "_least_rx_antennas", 1)
+
+
+def can_measure(format: Any, levels_db: Any) -> bool:
+    """For an assert of the meter's blocks. What is no format has its own error."""
+    try:
+        if isinstance(format, frame_format | adaptive_format):
+            Plan(format, 1, levels_db)
+    except ValueError as error:
+        return check(str(error), False)
+    return True
 
 
 def has_rate(format: Any, rate: int) -> bool:

@@ -42,6 +42,16 @@ _RELEASE_1 = {
 _AUDIO_FFT_LEN = 1024
 #: QPSK at half rate, which bears an echo that is louder than the direct sound.
 _AUDIO_STEP = 2
+#: A core keeps up with this rate at effort 1, and has more time for a slower one.
+_UNIT_EFFORT_RATE = 2e6
+#: The receiver saves up 5 to 10 ms of retries for each unit of effort, and may spend them
+#: at once. At this effort that is up to 0.64 s, which a pipe's 64 KiB holds of sound.
+_MOST_DEFAULT_EFFORT = 64
+
+
+def effort_at(link_rate: float) -> float:
+    """The default for a receiver that must keep up with that rate."""
+    return min(max(_UNIT_EFFORT_RATE / link_rate, 1), _MOST_DEFAULT_EFFORT)
 
 
 def audio_frame(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -77,6 +87,12 @@ def make_scheme(settings: Mapping[str, Any], carriers: int = 48) -> scheme:
                 stacklevel=1,
             )
     return made
+
+
+def scheme_settings(s: scheme) -> dict[str, Any]:
+    """All that `make_scheme` needs to make it again."""
+    family = next(name for name, (kind, _) in FAMILIES.items() if type(s) is kind)
+    return {"family": family, **{key: s._arguments[key] for key in FAMILIES[family][1]}}
 
 
 def make_spatial(settings: Mapping[str, Any]) -> spatial_scheme | None:
@@ -194,11 +210,7 @@ class Waveform:
             return {**f.scheme._arguments, **frame}
         if f.tx_antennas > 1:
             frame["tx_antennas"] = f.tx_antennas
-        family = next(
-            name for name, (kind, _) in FAMILIES.items() if type(f.scheme) is kind
-        )
-        of_scheme = {key: f.scheme._arguments[key] for key in FAMILIES[family][1]}
-        return {"family": family, **of_scheme, **frame}
+        return {**scheme_settings(f.scheme), **frame}
 
     @property
     def known_to_release_1(self) -> bool:
