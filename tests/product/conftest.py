@@ -29,7 +29,7 @@ def only_standin(tmp_path_factory):
     """SoapySDR finds the system's drivers under its root, so that is an empty folder."""
     plugins = tmp_path_factory.mktemp("plugins")
     source = Path(__file__).parent / "standin/soapy_driver.cc"
-    flags = "-std=c++17 -shared -fPIC -pthread -Wall -Wextra -Werror".split()  # noqa: SIM905
+    flags = "-std=c++17 -O1 -shared -fPIC -pthread -Wall -Wextra -Werror".split()  # noqa: SIM905
     shell.run("g++", *flags, source, "-lSoapySDR", "-o", plugins / "standin.so")
     bridges = list(Path("/usr/lib").glob("*/uhd/modules/libsoapySupport.so"))
     assert bridges, "install uhd-soapysdr"
@@ -59,6 +59,7 @@ def attach(tmp_path_factory, only_standin, data):
     yield make
     for radio in made:
         radio.air.unlink(missing_ok=True)
+        radio.air.with_suffix(".ether").unlink(missing_ok=True)
 
 
 @pytest.fixture(params=KINDS)

@@ -61,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the frame to draw (default: the first that is intact)",
     )
     options.add_effort_argument(parser)
+    options.add_rate_argument(parser, receiving=True)
     options.add_sample_arguments(parser, receiving=True)
     settings.add_link_arguments(parser)
 

@@ -10,19 +10,15 @@ from typing import Any
 
 from .. import _native
 from .._link.band import SIDES, Band
-from .._radio.device import Radio
+from .._link.settings import effort_at
+from .._radio.connection import Way
+from .._radio.device import AUDIO, Radio
 from .._recordings.metadata import Metadata
 from .._recordings.paths import pair_of
 from .._support.figures import FORMATS
 from .._support.output import STANDARD, is_stream
 from .._support.units import from_prefixed, with_prefix
 from .ladder import LOWEST_SAMP_RATE, RateAction
-
-#: A core keeps up with this rate at effort 1, and has more time for a slower one.
-_UNIT_EFFORT_RATE = 2e6
-#: The receiver saves up 5 to 10 ms of retries for each unit of effort, and may spend them
-#: at once. At this effort that is up to 0.64 s, which a pipe's 64 KiB holds of sound.
-_MOST_DEFAULT_EFFORT = 64
 
 
 def number(
@@ -74,7 +70,7 @@ def _default_effort(
         rates = args.samp_rate, args.link_rate, stated.samp_rate, stated.link_rate
         if not (any(rates) or band.real):  # the pipe may have any rate
             return 1
-    return min(max(_UNIT_EFFORT_RATE / band.link_rate, 1), _MOST_DEFAULT_EFFORT)
+    return effort_at(band.link_rate)
 
 
 def hertz(low: float) -> Callable[[str], float]:
@@ -92,7 +88,20 @@ def whole(text: str) -> int:
         return int(float(text))
 
 
+def count(text: str) -> int:
+    if not 1 <= whole(text) <= 10**12:
+        raise argparse.ArgumentTypeError(f"{text} is not from 1 to 1e12")
+    return whole(text)
+
+
 def add_result_arguments(parser: argparse.ArgumentParser) -> None:
+    add_output_arguments(parser)
+    parser.add_argument(
+        "--seed", type=whole, default=0, help="of all random numbers (default 0)"
+    )
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",
         type=Path,
@@ -101,9 +110,6 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help=f"draw them in a {FORMATS} file"
-    )
-    parser.add_argument(
-        "--seed", type=whole, default=0, help="of all random numbers (default 0)"
     )
 
 
@@ -128,33 +134,14 @@ def add_rx_antennas_argument(parser: argparse._ActionsContainer, default: str) -
     )
 
 
-def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
-    """How the samples are stored, and where the link is in them."""
-    group = parser.add_argument_group("samples")
+def add_band_arguments(group: argparse._ActionsContainer) -> None:
+    """Where the link is in the samples."""
     add = group.add_argument
-    add(
-        "--format",
-        help="sample format: cf32, sc16, cs8, cu8 or a SigMF datatype (default: "
-        "by the file)",
-    )
     add(
         "--samp-rate",
         type=hertz(1),
         help="samples a second of the radio or the recording (default: what the "
         "recording states, or 1M)",
-    )
-    ladder = (
-        "is ignored, as such frames name their rate"
-        if receiving
-        else "sends air format 2 at that step of the ladder, from 0"
-    )
-    add(
-        "--rate",
-        type=hertz(0),
-        action=RateAction,
-        metavar="N",
-        help=f"a whole number below {LOWEST_SAMP_RATE} {ladder}. A higher one is "
-        "--samp-rate",
     )
     add(
         "--link-rate",
@@ -166,11 +153,47 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
         type=hertz(-1e12),
         help="the link's place, from the centre frequency (default 0)",
     )
+
+
+def add_audio_device_argument(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--audio-device",
+        metavar="NAME",
+        help="the sound card, by ALSA's name such as plughw:1 (default: the system's)",
+    )
+
+
+def add_rate_argument(parser: argparse.ArgumentParser, receiving: bool) -> None:
+    ladder = (
+        "is ignored, as such frames name their rate"
+        if receiving
+        else "sends air format 2 at that step of the ladder, from 0"
+    )
+    parser.add_argument(
+        "--rate",
+        type=hertz(0),
+        action=RateAction,
+        metavar="N",
+        help=f"a whole number below {LOWEST_SAMP_RATE} {ladder}. A higher one is "
+        "--samp-rate",
+    )
+
+
+def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
+    """How the samples are stored, and where the link is in them."""
+    group = parser.add_argument_group("samples")
+    add = group.add_argument
+    add(
+        "--format",
+        help="sample format: cf32, sc16, cs8, cu8 or a SigMF datatype (default: "
+        "by the file)",
+    )
+    add_band_arguments(group)
     add(
         "--audio",
         action="store_true",
         help="the samples are sound, by default mono WAV at 48k with a link of 6k, and "
-        "frames that suit a room",
+        "frames that suit a room. With no RECORDING, it uses the sound card",
     )
     if receiving:
         add_rx_antennas_argument(
@@ -194,8 +217,14 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
         )
 
 
-def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("radio, in place of a recording")
+def add_radio_arguments(
+    parser: argparse.ArgumentParser,
+    both_ways: bool = False,
+    gain_help: str = "default: the driver's",
+) -> None:
+    group = parser.add_argument_group(
+        "radio" + ", in place of a recording" * (not both_ways)
+    )
     drivers = group.add_mutually_exclusive_group()
     drivers.add_argument("--uhd", metavar="ARGS", help="a USRP, such as type=b200")
     drivers.add_argument(
@@ -203,8 +232,18 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = group.add_argument
     add("--freq-hz", "--freq", type=hertz(0), help="centre frequency, such as 433.92M")
-    add("--gain-db", "--gain", type=number(-200, 200), help="default: the driver's")
-    add("--antenna", help="default: the driver's")
+    if both_ways:
+        drivers = group.add_mutually_exclusive_group()
+        for driver in "uhd", "soapy":
+            drivers.add_argument(
+                f"--rx-{driver}", metavar="ARGS", help="a second radio, which listens"
+            )
+    for way in ("tx-", "rx-") if both_ways else ("",):
+        older = ["--gain"] * (not way)
+        add(f"--{way}gain-db", *older, type=number(-200, 200), help=gain_help)
+        add(f"--{way}antenna", help="default: the driver's")
+    if not both_ways:
+        add_audio_device_argument(group)
     add(
         "--bandwidth-hz",
         type=hertz(0),
@@ -242,7 +281,7 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
         link_rate,
         offset_hz,
         vars(args).get("swap_iq", False),
-        args.audio or bool(stated and stated.datatype.real),
+        vars(args).get("audio") or bool(stated and stated.datatype.real),
         vars(args).get("q_lag", 0),
         channels,
         vars(args).get("side"),
@@ -251,28 +290,66 @@ def band_from(args: argparse.Namespace, stated: Metadata | None = None) -> Band:
 
 def radio_from(args: argparse.Namespace) -> Radio | None:
     """None if the medium is a recording."""
-    driver = (
-        "uhd" if args.uhd is not None else "soapy" if args.soapy is not None else None
-    )
-    if (driver is None) == (args.recording is None):
+    device = _device_from(args)
+    if (device is None) == (args.recording is None):
         raise ValueError(
-            "give a RECORDING, or a radio with --uhd or --soapy, but not both"
+            "give a RECORDING, or a radio with --uhd or --soapy, but not both. With "
+            "neither, --audio takes the sound card"
         )
-    if driver is None:
-        check_apart(args.file, args.recording, *(pair_of(args.recording) or ()))
+    if device is None:
+        if "file" in args:
+            check_apart(args.file, args.recording, *(pair_of(args.recording) or ()))
         return None
-    if args.audio:
-        raise ValueError("--audio is for a recording or a pipe, not for --uhd or --soapy")
-    if args.freq_hz is None:
+    return _radio(args, device, args.freq_hz, args.gain_db, args.antenna)
+
+
+def radios_from(args: argparse.Namespace) -> dict[Way, Radio]:
+    """For a command that sends and listens at once."""
+    if not (device := _device_from(args)):
+        raise ValueError(
+            "give a radio, with --uhd or --soapy" + ", or --audio" * ("audio" in args)
+        )
+    listener = _device_from(args, "rx_") or device
+    rx_freq_hz = vars(args).get("rx_freq_hz") or args.freq_hz
+    return {
+        "tx": _radio(args, device, args.freq_hz, args.tx_gain_db, args.tx_antenna),
+        "rx": _radio(args, listener, rx_freq_hz, args.rx_gain_db, args.rx_antenna),
+    }
+
+
+def _device_from(args: argparse.Namespace, prefix: str = "") -> tuple[str, str] | None:
+    """The driver, and its arguments."""
+    given = ((driver, vars(args)[prefix + driver]) for driver in ("uhd", "soapy"))
+    radio = next((pair for pair in given if pair[1] is not None), None)
+    card, is_audio = vars(args).get(prefix + "audio_device"), vars(args).get("audio")
+    if radio and is_audio:
+        raise ValueError("--audio is for sound, not for --uhd or --soapy")
+    takes_card = is_audio and not vars(args).get("recording")
+    if card is not None and not takes_card:
+        raise ValueError("a sound card's name needs --audio, and no RECORDING")
+    return (AUDIO, card or "") if takes_card and (card or not prefix) else radio
+
+
+def _radio(
+    args: argparse.Namespace,
+    device: tuple[str, str],
+    freq_hz: float | None,
+    gain_db: float | None,
+    antenna: str | None,
+) -> Radio:
+    if device[0] == AUDIO:
+        if (freq_hz, gain_db, antenna) != (None, None, None):
+            raise ValueError("a sound card has no frequency, gain or antenna to set")
+        freq_hz = 0
+    if freq_hz is None:
         raise ValueError("a radio needs --freq-hz")
     band = band_from(args)
     return Radio(
-        driver,
-        vars(args)[driver],
-        args.freq_hz,
+        *device,
+        freq_hz,
         band.samp_rate,
-        args.gain_db,
-        args.antenna,
+        gain_db,
+        antenna,
         band.span_hz,
         args.bandwidth_hz,
         band.channels,

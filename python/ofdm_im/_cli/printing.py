@@ -3,7 +3,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,16 @@ from .._support.units import with_prefix
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(*table_lines(head, rows), sep="\n")
+
+
+def table_lines(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     """The first column is aligned left, and the others right."""
     lines = [head, *([str(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for first, *rest in lines:
         cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
-        print(first.ljust(widths[0]), *cells, sep="  ")
+        yield "  ".join([first.ljust(widths[0]), *cells])
 
 
 def frame_counts(receiver: Any) -> str:
@@ -35,12 +39,21 @@ def report(output: Path | None, message: str) -> None:
     print(message, file=file, flush=True)
 
 
-def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
+def report_tuning(output: Path | None, asked: Radio, tuned: Radio, way: str = "") -> None:
+    """``way`` is "tx" or "rx", for a command that has both."""
+    verb = {"": "is", "tx": "sends", "rx": "listens"}[way]
+    if tuned.is_audio:
+        name = f" {tuned.args}" * bool(tuned.args)
+        report(
+            output,
+            f"the sound card{name} {verb} at {with_prefix(tuned.samp_rate, 'S/s')}",
+        )
+        return
     antenna = f", antenna {tuned.antenna}" if tuned.antenna else ""
     width = with_prefix(tuned.bandwidth_hz or 0, "Hz")
     report(
         output,
-        f"the radio is at {with_prefix(tuned.freq_hz, 'Hz')} and "
+        f"the radio {verb} at {with_prefix(tuned.freq_hz, 'Hz')} and "
         f"{with_prefix(tuned.samp_rate, 'S/s')}, gain {tuned.gain_db:g} dB{antenna}"
         + (f", filter {width}" if tuned.bandwidth_hz else "")
         + f", on {tuned.channels} channels" * (tuned.channels > 1),
@@ -58,18 +71,21 @@ def report_tuning(output: Path | None, asked: Radio, tuned: Radio) -> None:
         )
     if asked.gain_db is None:
         warnings.warn(
-            "there is no --gain-db, and a driver's default is often its lowest",
+            f"there is no --{way and way + '-'}gain-db, and a driver's default is often "
+            f"its lowest",
             stacklevel=1,
         )
 
 
-def warn_of_trouble(connection: Connection, gaps: str) -> None:
-    if connection.gaps:
-        warnings.warn(
-            f"the radio reported {connection.gaps} {gaps}, each of which can cost "
-            "packets: try a lower --samp-rate",
-            stacklevel=1,
-        )
+def warn_of_trouble(connection: Connection) -> None:
+    kinds = {"tx": "underflows", "rx": "overflows"}
+    for way in connection.tuned:
+        if count := connection.gaps(way):
+            warnings.warn(
+                f"the {connection.tuned[way].kind} reported {count} {kinds[way]}, "
+                "each of which can cost packets: try a lower --samp-rate",
+                stacklevel=1,
+            )
     if connection.late_packets:
         warnings.warn(
             f"the radio dropped {connection.late_packets} late packets of samples, so "

@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         help="read faster on so many cores, up to 16 (default 1)",
     )
+    options.add_rate_argument(parser, receiving=True)
     options.add_sample_arguments(parser, receiving=True)
     options.add_radio_arguments(parser)
     settings.add_link_arguments(parser)
@@ -133,12 +134,12 @@ def _from_recording(
 def _from_radio(args: argparse.Namespace, radio: Radio, file: Reassembly) -> Reception:
     setup = settings.setup_from(args)
     reception = Reception(setup, **options.receiver_fields(args, setup.band))
-    connection = Connection(radio, "listen")
+    connection = Connection({"rx": radio})
     with _advising_on_ctrl_c(reception), contextlib.closing(connection):
-        printing.report_tuning(args.file, radio, connection.tuned)
+        printing.report_tuning(args.file, radio, connection.tuned["rx"])
         with live.shown(reception, connection.pieces(args.duration_s)) as pieces:
             reception.fill(file, pieces, until_whole=True)
-    printing.warn_of_trouble(connection, "overflows")
+    printing.warn_of_trouble(connection)
     if not file.intact:
         connection.check()
     return reception

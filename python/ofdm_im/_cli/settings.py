@@ -108,7 +108,18 @@ def add_spatial_arguments(parser: argparse.ArgumentParser, counts: str = "") -> 
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     add_scheme_arguments(parser)
     add_spatial_arguments(parser, ": 2 or 4")
-    add = parser.add_argument_group("frame").add_argument
+    add_frame_arguments(parser).add_argument(
+        "--tx-antennas",
+        type=options.whole,
+        choices=(1, 2),
+        metavar="N",
+        help="1 (default), or 2 which each send a stream of the scheme",
+    )
+
+
+def add_frame_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("frame")
+    add = group.add_argument
     add(
         "--fft-len",
         type=options.whole,
@@ -145,13 +156,7 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         help="the pilots visit every carrier, for a channel that moves. Both ends need "
         "it (default: they stay in place)",
     )
-    add(
-        "--tx-antennas",
-        type=options.whole,
-        choices=(1, 2),
-        metavar="N",
-        help="1 (default), or 2 which each send a stream of the scheme",
-    )
+    return group
 
 
 def _pilot_symbols(text: str) -> tuple[Points, ...]:
@@ -173,6 +178,14 @@ def from_flags(
     return {key: vars(args)[key] for key in keys if vars(args).get(key) is not None}
 
 
+def frame_from(
+    args: argparse.Namespace, stated: Metadata | None = None
+) -> dict[str, Any]:
+    """The frame's settings alone. Flags override what a recording has ``stated``."""
+    frame = {**(stated.settings if stated else {}), **from_flags(args, FRAME_KEYS)}
+    return audio_frame(frame) if vars(args).get("audio") else frame
+
+
 def waveform_from(args: argparse.Namespace) -> Waveform:
     """For sending."""
     given = from_flags(args)
@@ -183,6 +196,10 @@ def waveform_from(args: argparse.Namespace) -> Waveform:
 
 def setup_from(args: argparse.Namespace, stated: Metadata | None = None) -> Setup:
     """For receiving. Flags override what a recording has ``stated``."""
+    if stated and stated.meter:
+        raise ValueError(
+            f"{args.recording} has the test frames of measure tx: read it with measure rx"
+        )
     given = {**(stated.settings if stated else {}), **from_flags(args)}
     band = options.band_from(args, stated)
     return Setup(band, audio_frame(given) if args.audio else given)

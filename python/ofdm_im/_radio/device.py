@@ -18,6 +18,12 @@ from . import analogue_filter
 from .analogue_filter import Ranges
 
 LENGTH_TAG = "burst_len"
+LOWEST_GAIN = -math.inf
+#: The driver of a sound card, whose samples are real.
+AUDIO = "audio"
+#: Most drivers send only full buffers, of up to so many samples. A sound card starts to
+#: play once it has the samples of so many seconds.
+_BUFFER, _HACKRF_BUFFER, _SOUND_BUFFER_S = 1 << 12, 1 << 17, 0.25
 #: An RTL-SDR in direct sampling has no tuner, and reaches up to its converter's clock.
 _DIRECT_SAMPLING: Ranges = [(0, 28.8e6)]
 #: How gr-soapy and libuhd refuse a channel that the radio lacks.
@@ -26,11 +32,12 @@ _TOO_FEW = re.compile(r"Unsupported number of channels|channel \d+ out of range"
 
 @dataclass(frozen=True)
 class Radio:
-    #: "uhd" or "soapy"
+    #: "uhd", "soapy" or AUDIO
     driver: str
     args: str
     freq_hz: float
     samp_rate: float
+    #: None is the driver's, and LOWEST_GAIN the lowest that it has.
     gain_db: float | None
     antenna: str | None
     #: The width around the centre that holds the link.
@@ -39,12 +46,36 @@ class Radio:
     bandwidth_hz: float | None
     #: Its first ones, in one stream, which the driver aligns in time.
     channels: int = 1
+    #: Once it is open: its lowest and its highest gain.
+    gains_db: tuple[float, float] = (0, 0)
+
+    @property
+    def is_hackrf(self) -> bool:
+        """gr-soapy does not tell Python which driver it has found."""
+        return "hackrf" in self.args.lower()
+
+    @property
+    def is_audio(self) -> bool:
+        return self.driver == AUDIO
+
+    @property
+    def kind(self) -> str:
+        return "sound card" if self.is_audio else "radio"
+
+    @property
+    def held_samples(self) -> int:
+        """The most that its transmitter keeps back until more come."""
+        if self.is_audio:
+            return round(_SOUND_BUFFER_S * self.samp_rate)
+        return _HACKRF_BUFFER if self.is_hackrf else _BUFFER
 
 
 def open_source(radio: Radio) -> tuple[Any, Radio]:
     """Returns the block, and what its first channel is really set to."""
     module = importlib.import_module(f"gnuradio.{radio.driver}")
-    with _having_channels(radio):
+    if radio.is_audio:
+        return module.source(round(radio.samp_rate), radio.args), radio
+    with _having_channels(radio, "listen"):
         if radio.driver == "uhd":
             block = module.usrp_source(radio.args, _uhd_stream(module, radio))
         else:
@@ -57,7 +88,9 @@ def open_source(radio: Radio) -> tuple[Any, Radio]:
 def open_sink(radio: Radio, bursts: bool) -> tuple[Any, Radio]:
     """As `open_source`. With ``bursts``, a USRP follows the tag LENGTH_TAG."""
     module = importlib.import_module(f"gnuradio.{radio.driver}")
-    with _having_channels(radio):
+    if radio.is_audio:
+        return module.sink(round(radio.samp_rate), radio.args), radio
+    with _having_channels(radio, "send"):
         if radio.driver == "uhd":
             tag = LENGTH_TAG if bursts else ""
             block = module.usrp_sink(radio.args, _uhd_stream(module, radio), tag)
@@ -68,13 +101,18 @@ def open_sink(radio: Radio, bursts: bool) -> tuple[Any, Radio]:
 
 
 @contextlib.contextmanager
-def _having_channels(radio: Radio) -> Iterator[None]:
+def _having_channels(radio: Radio, verb: str) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError, LookupError) as error:
         if radio.channels > 1 and _TOO_FEW.search(str(error)):
             raise ValueError(
                 f"it has fewer than {radio.channels} channels, and each antenna needs one"
+            ) from None
+        if _TOO_FEW.search(str(error)):
+            raise ValueError(
+                f"it cannot {verb}. To do both, give the radio that sends with --uhd or "
+                "--soapy, and the one that listens with --rx-uhd or --rx-soapy"
             ) from None
         raise
 
@@ -112,15 +150,10 @@ def _tune_uhd(block: Any, radio: Radio, channel: int) -> Radio:
         block.set_bandwidth(bandwidth_hz, channel)
     if radio.antenna:
         block.set_antenna(radio.antenna, channel)
-    if radio.gain_db is not None:  # its range may depend on the frequency
-        gains = block.get_gain_range(channel)
-        _check_gain(radio.gain_db, gains.start(), gains.stop())
-        block.set_gain(radio.gain_db, channel)
     tuned = replace(
-        radio,
+        set_gain(block, radio, channel),  # its range may depend on the frequency
         freq_hz=block.get_center_freq(channel),
         samp_rate=block.get_samp_rate(),
-        gain_db=block.get_gain(channel),
         antenna=block.get_antenna(channel),
         bandwidth_hz=block.get_bandwidth(channel),
     )
@@ -139,10 +172,9 @@ def _tune_soapy(block: Any, radio: Radio, channel: int) -> Radio:
     if radio.antenna:
         block.set_antenna(channel, radio.antenna)
     tuned = replace(
-        radio,
+        set_gain(block, radio, channel),
         freq_hz=freq_hz,
         samp_rate=block.get_sample_rate(channel),
-        gain_db=_set_soapy_gain(block, channel, radio.gain_db),
         antenna=block.get_antenna(channel),
         bandwidth_hz=max(block.get_bandwidth(channel), 0),  # a LimeSDR's unset one is -1
     )
@@ -180,7 +212,18 @@ def _set_soapy_frequency(block: Any, channel: int, freq_hz: float, args: str) ->
     return float(block.get_frequency(channel)) if tunable else freq_hz
 
 
-def _set_soapy_gain(block: Any, channel: int, gain_db: float | None) -> float:
+def set_gain(block: Any, radio: Radio, channel: int) -> Radio:
+    """Returns the radio with the gain that it took, and with its range."""
+    if radio.driver != "uhd":
+        return _set_soapy_gain(block, radio, channel)
+    gains = block.get_gain_range(channel)
+    low, high = gains.start(), gains.stop()
+    if radio.gain_db is not None:
+        block.set_gain(_checked_gain(radio.gain_db, low, high), channel)
+    return replace(radio, gain_db=block.get_gain(channel), gains_db=(low, high))
+
+
+def _set_soapy_gain(block: Any, radio: Radio, channel: int) -> Radio:
     """More is louder, even on SDRplay, whose gains IFGR and RFGR are reductions."""
     gains, names = block.get_gain_range(channel), block.list_gains(channel)
     low, high = gains.minimum(), gains.maximum()
@@ -189,10 +232,11 @@ def _set_soapy_gain(block: Any, channel: int, gain_db: float | None) -> float:
     def converted(db: float) -> float:
         return low + high - db if reductions else db
 
-    if gain_db is not None:
-        _check_gain(gain_db, low, high)
-        block.set_gain(channel, converted(gain_db))
-    return converted(block.get_gain(channel))
+    if radio.gain_db is not None:
+        block.set_gain(channel, converted(_checked_gain(radio.gain_db, low, high)))
+    return replace(
+        radio, gain_db=converted(block.get_gain(channel)), gains_db=(low, high)
+    )
 
 
 def _check_frequency(freq_hz: float, ranges: Ranges, hint: str = "") -> None:
@@ -212,11 +256,12 @@ def _check_frequency(freq_hz: float, ranges: Ranges, hint: str = "") -> None:
         )
 
 
-def _check_gain(gain_db: float, low: float, high: float) -> None:
-    if not low <= gain_db <= high:
+def _checked_gain(gain_db: float, low: float, high: float) -> float:
+    if gain_db != LOWEST_GAIN and not low <= gain_db <= high:
         raise ValueError(
-            f"--gain-db is {gain_db:g}, but its gain goes from {low:g} to {high:g} dB"
+            f"the gain is to be {gain_db:g} dB, but it goes from {low:g} to {high:g} dB"
         )
+    return max(gain_db, low)
 
 
 def _checked(asked: Radio, tuned: Radio) -> Radio:

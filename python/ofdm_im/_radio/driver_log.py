@@ -9,14 +9,16 @@ from .._support.progress import print_note
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 #: These have no line end. gr-soapy's are sU and sO, and come after the driver's own: U,
-#: O, or bladeRF's 0. A USRP's L is a late packet.
-_MARKS = re.compile(r"(?:[sUO0L]*(?:s[UO]|[UL]L))?")
+#: O, or bladeRF's 0. A USRP's L is a late packet, and gr-audio has aU and aO.
+_MARKS = re.compile(r"(?:[asUO0L]*(?:[as][UO]|[UL]L))?")
 _FATAL = re.compile(r"(?:ERROR thread\[.*?>\]:|what\(\):) *(.*)")
-_ERROR = re.compile(r"(?:Soapy \w+ error|caught rx error): (.*)")
+_ERROR = re.compile(
+    r"(?:Soapy \w+ error|caught rx error|audio_\w+ :error: \[.*?\]): (.*)"
+)
 _CHATTER = re.compile(
     r"^[sUO0L]*(\[INFO\]|$)|:(info|debug):|(erflows|time errors) occurred"
     r"|terminate called|Soapy sink error: TIMEOUT|AGC is not available"
-    r"|does not support the requested|^(Target|Actual) (sample rate|frequency)"
+    r"|^ALSA lib |does not support the requested|^(Target|Actual) (sample rate|frequency)"
 )
 _MOST_LINES = 50
 

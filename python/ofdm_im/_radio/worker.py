@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The process that holds a radio's flowgraph, for a `Connection`.
 
-Samples pass through a pipe, with the channels interleaved. To a transmitter they go as
-pieces, each after its count in 8 bytes. Standard output has two lines of JSON: the
-tuning, and then how the stream ended. Either may have "error". The end of standard input
-means stop.
+It sends ("tx"), listens ("rx"), or does both. Each way's samples pass through a pipe,
+with the channels interleaved. To a transmitter they go as pieces, each after its count in
+8 bytes. Standard output has lines of JSON: first the tuning, and last how the streams
+ended. Either may have "error". A line such as ["rx", 20] on standard input sets a gain,
+and is answered with the tuning. The end of standard input means stop.
 """
 
 import contextlib
@@ -15,17 +16,18 @@ import signal
 import sys
 import threading
 import time
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
 from io import BufferedReader, FileIO
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .._support.streams import connect_ports, deal, interleaved, silence
 from .._support.values import Samples
-from .device import LENGTH_TAG, Radio, open_sink, open_source
+from .device import LENGTH_TAG, Radio, open_sink, open_source, set_gain
 
 #: Of the drivers that send only full buffers, HackRF has the largest.
 _DRIVER_BUFFER = 1 << 17
@@ -67,6 +69,9 @@ class _ToRadio(_Pipe):
     def __init__(self, pipe: BufferedReader, radio: Radio) -> None:
         super().__init__("to_radio", None, [np.complex64] * radio.channels)
         self._pipe, self._samp_rate = pipe, radio.samp_rate
+        self._is_audio = radio.is_audio
+        # A sound card takes only whole periods.
+        self._left_over = radio.held_samples * radio.is_audio
         self._left = 0
         self._end: int | None = None
         self._moved, self._played_at, self._queue = 0, 0.0, 0.0
@@ -95,14 +100,14 @@ class _ToRadio(_Pipe):
 
     def progress(self, device: Any) -> tuple[int, bool]:
         moved = device.nitems_read(0)
-        return moved, self.nitems_written(0) > moved
+        return moved, self.nitems_written(0) > moved + self._left_over
 
     def finished(self, moved: int, now: float) -> bool:
         taken_s = (moved - self._moved) / self._samp_rate
         self._moved, self._played_at = moved, max(self._played_at, now) + taken_s
         ahead = (self._played_at - now) * self._samp_rate
         self._queue = min(max(self._queue, ahead), _LONGEST_QUEUE)
-        margin = _DRIVER_BUFFER + 0.25 * self._samp_rate
+        margin = _DRIVER_BUFFER * (not self._is_audio) + 0.25 * self._samp_rate
         return self._end is not None and moved - self._end > self._queue + margin
 
 
@@ -128,79 +133,148 @@ class _FromRadio(_Pipe):
         return moved, self.nitems_read(0) == moved
 
 
+@dataclass
+class _Stream:
+    """One way of the radio."""
+
+    device: Any
+    radio: Radio
+    pipe: _Pipe
+    moved: int = 0
+    alive_at: float = 0
+
+    def has_stalled(self, now: float) -> bool:
+        moved, its_turn = self.pipe.progress(self.device)
+        if moved > self.moved or not its_turn or not self.alive_at:
+            self.moved, self.alive_at = moved, now
+        return now - self.alive_at > _STALL_S + _DRIVER_BUFFER / self.radio.samp_rate
+
+
 def main(request: str) -> None:
-    fields = json.loads(request)
     # GNU Radio logs to standard output.
     with os.fdopen(os.dup(1), "w", buffering=1) as reports:
         os.dup2(2, 1)
-        _serve(Radio(**fields["radio"]), fields["mode"], fields["pipe"], reports)
+
+        def report(**fields: Any) -> None:
+            with contextlib.suppress(BrokenPipeError):
+                print(json.dumps(fields), file=reports)
+
+        _serve(report, **json.loads(request))
 
 
-def _serve(radio: Radio, mode: str, descriptor: int, reports: TextIO) -> None:
-    def report(**fields: Any) -> None:
-        with contextlib.suppress(BrokenPipeError):
-            print(json.dumps(fields), file=reports)
-
-    try:
-        device, tuned = (
-            open_source(radio) if mode == "listen" else open_sink(radio, mode == "bursts")
+def _open(radios: dict[str, Radio], bursts: bool) -> dict[str, tuple[Any, Radio]]:
+    devices = {(radio.driver, radio.args) for radio in radios.values()}
+    if len(devices) < len(radios) and radios["tx"].is_hackrf:
+        raise ValueError(
+            "a HackRF cannot send and listen at once: add a second radio to listen, with "
+            "--rx-soapy or --rx-uhd"
         )
+    return {
+        way: open_source(radio) if way == "rx" else open_sink(radio, bursts)
+        for way, radio in radios.items()
+    }
+
+
+def _connect(top: Any, way: str, device: Any, radio: Radio, file: Any) -> _Stream:
+    pipe: _Pipe
+    if way == "rx":
+        pipe = _FromRadio(file, radio.channels)
+        source = blocks.float_to_complex() if radio.is_audio else device
+        for port in range(radio.channels):
+            source.set_min_output_buffer(port, 1 << 22)  # for the reader's pauses
+        connect_ports(top, device, source, radio.is_audio)
+        connect_ports(top, source, pipe, radio.channels)
+    else:
+        pipe = _ToRadio(file, radio)
+        sink = blocks.complex_to_real() if radio.is_audio else device
+        connect_ports(top, pipe, sink, radio.channels)
+        connect_ports(top, sink, device, radio.is_audio)
+        if radio.driver == "uhd":
+            top.msg_connect(device, "async_msgs", pipe, "events")
+    return _Stream(device, radio, pipe)
+
+
+def _serve(
+    report: Callable[..., None],
+    radios: dict[str, dict[str, Any]],
+    pipes: dict[str, int],
+    bursts: bool,
+) -> None:
+    try:
+        opened = _open({way: Radio(**fields) for way, fields in radios.items()}, bursts)
     except (ImportError, RuntimeError, ValueError, LookupError) as error:
         report(error=str(error))
         return
-    report(tuned=asdict(tuned))
+    report(tuned={way: asdict(tuned) for way, (_, tuned) in opened.items()})
 
+    files: dict[str, Any] = {
+        way: FileIO(pipe, "wb") if way == "rx" else os.fdopen(pipe, "rb")
+        for way, pipe in pipes.items()
+    }
+    if "rx" not in files and not files["tx"].peek(1):
+        return
     top = gr.top_block()
-    pipe: _Pipe
-    if mode == "listen":
-        pipe = _FromRadio(FileIO(descriptor, "wb"), radio.channels)
-        for port in range(radio.channels):
-            device.set_min_output_buffer(port, 1 << 22)  # for the reader's pauses
-        connect_ports(top, device, pipe, radio.channels)
-    else:
-        samples = os.fdopen(descriptor, "rb")
-        if not samples.peek(1):
-            return
-        pipe = _ToRadio(samples, radio)
-        connect_ports(top, pipe, device, radio.channels)
-        if radio.driver == "uhd":
-            top.msg_connect(device, "async_msgs", pipe, "events")
+    streams = {way: _connect(top, way, *opened[way], files[way]) for way in opened}
 
     # If a block throws in start(), GNU Radio waits for it for ever.
-    starter = threading.Thread(target=top.start, daemon=True)
+    def start() -> None:
+        try:
+            top.start()
+        except RuntimeError:  # as a sound card's, which has logged the cause
+            report(error="it did not start")
+            os._exit(1)
+
+    starter = threading.Thread(target=start, daemon=True)
     starter.start()
     deadline = time.monotonic() + _START_S
     while starter.is_alive():
-        if time.monotonic() > deadline or _told_to_stop():
+        if time.monotonic() > deadline or _has_hung_up():
             report(error="it did not start")
             os._exit(1)
         starter.join(0.01)
 
-    failure = _watch(pipe, device, _STALL_S + _DRIVER_BUFFER / radio.samp_rate)
-    report(error=failure, gaps=pipe.gaps, late=pipe.late)
+    report(
+        error=_watch(streams, report),
+        gaps={way: stream.pipe.gaps for way, stream in streams.items()},
+        late=sum(stream.pipe.late for stream in streams.values()),
+    )
     signal.alarm(_STOP_S)  # a dead driver may never return
-    if mode == "listen":  # what has come is passed on
-        last = device.nitems_written(0)
-        while pipe.nitems_read(0) < last:
+    if heard := streams.get("rx"):  # what has come is passed on
+        last = heard.device.nitems_written(0)
+        while heard.pipe.nitems_read(0) < last:
             time.sleep(0.01)
     top.stop()
     top.wait()
 
 
-def _told_to_stop(wait_s: float = 0) -> bool:
-    return bool(select.select([sys.stdin], [], [], wait_s)[0])
+def _has_hung_up() -> bool:
+    waiting = select.poll()
+    waiting.register(sys.stdin, select.POLLHUP)
+    return bool(waiting.poll(0))
 
 
-def _watch(pipe: _Pipe, device: Any, patience_s: float) -> str | None:
-    """Returns when the stream is to end, with the failure if there is one."""
-    before, alive_at = 0, time.monotonic()
-    while not _told_to_stop(0.01):
-        moved, its_turn = pipe.progress(device)
+def _watch(streams: dict[str, _Stream], report: Callable[..., None]) -> str | None:
+    """Returns when the streams are to end, with the failure if there is one."""
+    while True:
+        if select.select([sys.stdin], [], [], 0.01)[0]:
+            if not (command := sys.stdin.readline()):
+                return None
+            way, gain_db = json.loads(command)
+            try:
+                report(tuned={way: asdict(_change_gain(streams[way], gain_db))})
+            except (RuntimeError, ValueError) as error:
+                return str(error)
         now = time.monotonic()
-        if pipe.finished(moved, now):
-            break
-        if moved > before or not its_turn:
-            before, alive_at = moved, now
-        elif now - alive_at > patience_s:
-            return pipe.stall
-    return None
+        for stream in streams.values():
+            if stream.has_stalled(now):
+                return stream.pipe.stall
+            if stream.pipe.finished(stream.moved, now):
+                return None
+
+
+def _change_gain(stream: _Stream, gain_db: float) -> Radio:
+    signal.alarm(_START_S)
+    wanted = replace(stream.radio, gain_db=gain_db)
+    first, *_ = (set_gain(stream.device, wanted, c) for c in range(wanted.channels))
+    signal.alarm(0)
+    return first

@@ -34,12 +34,20 @@ class Radio:
 
     def python(self, script):
         env = {**self.env, "PYTHONPATH": shell.ROOT / "tests"}
-        return shell.run(*NO_NETWORK, sys.executable, "-c", script, env=env)
+        return shell.run(
+            *NO_NETWORK, sys.executable, "-c", script, env=env, cwd=self.folder
+        )
 
     def command(self, line, status=0):
-        name, *rest = line.split()
-        command = *NO_NETWORK, COMMAND, name, *self.flags, *rest
+        command = *NO_NETWORK, *self.words(line)
         return shell.run(*command, env=self.env, cwd=self.folder, status=status)
+
+    def words(self, line):
+        """The command with the radio's flags. One that runs both ways has two gains."""
+        words = line.split()
+        count = 1 + (words[0] == "measure")
+        flags = self.flags[: 2 if words[count - 1] in ("loop", "link") else None]
+        return [COMMAND, *words[:count], *flags, *words[count:]]
 
     def example(self, script, *flags):
         device = "--args=type=soapy," if self.kind == "usrp" else "--"

@@ -14,8 +14,10 @@
 //                   after `after` samples: throw, abort, hang, stall, error, or three
 //                   times: glitch, gaps (overflows, or underflows from writeStream), late
 //                   (underflows from readStreamStatus), overdue (time errors from there)
+//   loss            with it, the radio is that of duplex.h, which has no file for an
+//   antenna
 
-#include "tuner.h"
+#include "duplex.h"
 
 #include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -172,7 +174,7 @@ public:
         d_width = std::max<size_t>(1, channels.size());
         note("channels", d_width);
         for (size_t j = 0; j < d_width; ++j)
-            note_tuning(channels.empty() ? 0 : channels[j]);
+            note_tuning(direction, channels.empty() ? 0 : channels[j]);
         if (d_filter_hz > 0 && d_filter_hz < d_rate)
             d_low_passes.assign(d_width, low_pass(d_filter_hz / 2 / d_rate));
         d_start = steady::now();
@@ -335,7 +337,14 @@ std::string name()
     return lime ? "lime" : "standin";
 }
 
-SoapySDR::KwargsList find(const Kwargs&) { return { { { "driver", name() } } }; }
+//! There is one for any serial number.
+SoapySDR::KwargsList find(const Kwargs& arguments)
+{
+    Kwargs found = { { "driver", name() } };
+    if (arguments.count("serial"))
+        found["serial"] = arguments.at("serial");
+    return { found };
+}
 
 SoapySDR::Device* make(const Kwargs& arguments)
 {
@@ -345,6 +354,10 @@ SoapySDR::Device* make(const Kwargs& arguments)
     Kwargs all = SoapySDR::KwargsFromString(settings ? settings : "");
     if (arguments.count("channels"))
         all["channels"] = arguments.at("channels");
+    // libuhd makes up a long serial number for a device that has none.
+    const std::string serial = arguments.count("serial") ? arguments.at("serial") : "";
+    if (all.count("loss"))
+        return new duplex(path, serial.size() == 1 ? serial : "0", std::move(all));
     return new standin(path, std::move(all));
 }
 

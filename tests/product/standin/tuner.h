@@ -13,16 +13,18 @@
 //             direct_samp takes the tuner out.
 //
 // "filter" is the one that the last user left, and "lowest" the start of its frequencies.
-// Each of its "channels" has its own frequency, gains and AGC. They share rate and
-// filter.
+// Each of its "channels" has its own frequency, gains and AGC, in each direction. They
+// share rate and filter.
 #pragma once
 
 #include <SoapySDR/Device.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <fstream>
 #include <map>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -127,18 +129,21 @@ public:
     {
         return { { setting("lowest", 24e6), 3e9 } };
     }
-    void setFrequency(
-        int, size_t channel, const std::string&, double hz, const Kwargs&) override
+    void setFrequency(int direction,
+                      size_t channel,
+                      const std::string&,
+                      double hz,
+                      const Kwargs&) override
     {
-        double& frequency = d_channels.at(channel).frequency;
+        double& frequency = d_channels.at(channel)[direction].frequency;
         if (d_direct_samp != "0")
             frequency = hz;
         else if (d_fault != "deaf" || channel + 1 < d_channels.size())
             frequency = std::clamp(hz, setting("lowest", 24e6), 3e9);
     }
-    double getFrequency(int, size_t channel, const std::string&) const override
+    double getFrequency(int direction, size_t channel, const std::string&) const override
     {
-        return d_channels.at(channel).frequency;
+        return d_channels.at(channel)[direction].frequency;
     }
 
     names listGains(int, size_t) const override
@@ -152,29 +157,30 @@ public:
                  : name == "IFGR" ? 59
                                   : 9 };
     }
-    void setGain(int, size_t channel, const std::string& name, double db) override
+    void
+    setGain(int direction, size_t channel, const std::string& name, double db) override
     {
         const auto range = getGainRange(0, 0, name);
-        front_end& own = d_channels.at(channel);
+        front_end& own = d_channels.at(channel)[direction];
         if (name != "IFGR" || !own.agc)
             own.gains[name] =
                 std::clamp(std::floor(db), range.minimum(), range.maximum());
     }
-    double getGain(int, size_t channel, const std::string& name) const override
+    double getGain(int direction, size_t channel, const std::string& name) const override
     {
-        return d_channels.at(channel).gains.at(name);
+        return d_channels.at(channel)[direction].gains.at(name);
     }
     bool hasGainMode(int direction, size_t) const override
     {
         return direction == SOAPY_SDR_RX;
     }
-    void setGainMode(int, size_t channel, bool automatic) override
+    void setGainMode(int direction, size_t channel, bool automatic) override
     {
-        d_channels.at(channel).agc = automatic;
+        d_channels.at(channel)[direction].agc = automatic;
     }
-    bool getGainMode(int, size_t channel) const override
+    bool getGainMode(int direction, size_t channel) const override
     {
-        return d_channels.at(channel).agc;
+        return d_channels.at(channel)[direction].agc;
     }
 
 protected:
@@ -185,12 +191,13 @@ protected:
 
     void note(const std::string& what, double value)
     {
+        const std::lock_guard lock(d_log_mutex);
         d_log << what << ' ' << value << '\n';
     }
 
-    void note_tuning(size_t channel)
+    void note_tuning(int direction, size_t channel)
     {
-        const front_end& own = d_channels.at(channel);
+        const front_end& own = d_channels.at(channel)[direction];
         note("agc", own.agc);
         note("filter", d_filter_hz);
         note("frequency", own.frequency);
@@ -218,8 +225,9 @@ private:
         return *(std::upper_bound(listed.begin() + 1, listed.end(), hz) - 1);
     }
 
+    std::mutex d_log_mutex;
     std::ofstream d_log;
-    std::vector<front_end> d_channels;
+    std::vector<std::array<front_end, 2>> d_channels;
     double d_asked_hz = 0;
     std::string d_direct_samp = "0";
 };
