@@ -40,7 +40,7 @@ def page() -> Iterator[str]:
     yield from (".SH SYNOPSIS", ".B " + text("ofdm-im COMMAND [flags] [files]"))
     yield ".SH COMMANDS"
     for name, module in _cli.COMMANDS.items():
-        yield from (".TP", ".B " + name, text(module.__doc__))
+        yield from (".TP", ".B " + text(name), text(module.__doc__))
     for name in _cli.COMMANDS:
         yield from command(name)
     yield from ('.SH "EXIT STATUS"', text(_cli.EXIT_STATUS))

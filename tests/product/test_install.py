@@ -64,9 +64,9 @@ def check_installed(command, prefix, folder, env=None):
 def check_man_page(page):
     shown = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=900n", page)
     assert not shown.stderr
-    sections = re.split(r"^OFDM-IM (\w+)$", shown.stdout, flags=re.M)
+    sections = re.split(r"^OFDM-IM ([\w ]+)$", shown.stdout, flags=re.M)
     for name, section in zip(COMMANDS, sections[2::2], strict=True):
-        listed = run(*shell.OFDM_IM, name, "--help", env={"COLUMNS": 900}).stdout
+        listed = run(*shell.OFDM_IM, *name.split(), "--help", env={"COLUMNS": 900}).stdout
         for line in re.findall(r"^  (--.*)", listed, re.M):
             assert set(line.split()) <= set(section.split()), line
 

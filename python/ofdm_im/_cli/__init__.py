@@ -11,14 +11,28 @@ from collections.abc import Sequence
 
 from .. import _native
 from .._support.progress import print_note
-from . import bench, ber, grc, info, inspect, loopback, papr, plot, rx, tx
+from . import (
+    bench,
+    ber,
+    grc,
+    info,
+    inspect,
+    loopback,
+    measure_loop,
+    measure_rx,
+    measure_tx,
+    papr,
+    plot,
+    rx,
+    tx,
+)
 from .parser import Parser
 from .signals import discard_output, interrupt_on_signals
 
 DESCRIPTION = "OFDM with index modulation for GNU Radio"
 EXIT_STATUS = (
-    "The exit status is 0 on success, 1 if a file did not arrive whole, 2 on any other "
-    "error, and 130 after Ctrl-C."
+    "The exit status is 0 on success, 1 if a file did not arrive whole or a measurement "
+    "heard no frame, 2 on any other error, and 130 after Ctrl-C."
 )
 COMMANDS = {
     "info": info,
@@ -26,6 +40,9 @@ COMMANDS = {
     "tx": tx,
     "rx": rx,
     "inspect": inspect,
+    "measure tx": measure_tx,
+    "measure rx": measure_rx,
+    "measure loop": measure_loop,
     "ber": ber,
     "papr": papr,
     "plot": plot,
@@ -48,6 +65,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         commands.add_parser(name, help=module.__doc__)
     if not argv:
         parser.error(f"give a command: {', '.join(COMMANDS)}")
+    if others := [name.split()[1] for name in COMMANDS if name.startswith(f"{argv[0]} ")]:
+        if not argv[1:] or argv[1].startswith("-"):
+            if {"-h", "--help"} & set(argv):
+                parser.parse_args(["--help"])
+            parser.error(f"{argv[0]} needs one of these after it: {', '.join(others)}")
+        argv = [" ".join(argv[:2]), *argv[2:]]
     parser.check_word("command", argv[0], [*COMMANDS, *parser._option_string_actions])
     # A subparser would not take flags between the two file names.
     args = parser.parse_args(argv[:1])

@@ -5,9 +5,10 @@ import argparse
 import itertools
 import math
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .._lab.simulation.kinds import Pairs, size_of
+from .._lab.simulation.kinds import AnyScheme, Pairs, size_of
 from .._link.settings import SCHEME_KEYS, make_scheme, make_spatial
 from .._support.values import whole
 from . import settings
@@ -35,12 +36,23 @@ def add_arguments(parser: argparse.ArgumentParser, spatial: bool = True) -> None
 
 
 def schemes_from(args: argparse.Namespace) -> Pairs:
+    return made_from(args, lambda given: make_spatial(given) or make_scheme(given))
+
+
+def names_any(args: argparse.Namespace) -> bool:
+    return bool(args.scheme or _settings(args) or not args.plain)
+
+
+def made_from(
+    args: argparse.Namespace, make: Callable[[dict[str, Any]], AnyScheme]
+) -> Pairs:
+    """``make`` gets the settings of each scheme."""
     pairs: Pairs = []
     for text in args.scheme or [""]:
         label, own = _parsed(text)
         sized = _each_size({**_settings(args), **own})
         for given in sized:
-            s = make_spatial(given) or make_scheme(given)
+            s = make(given)
             is_one = label is None or len(sized) == 1
             pairs.append(
                 (label if is_one else "{} ({},{})".format(label, *size_of(s)), s)

@@ -25,6 +25,8 @@ _EXTENSION_WITH_PILOTS = {"name": "ofdm_im", "version": "2.0.0", "optional": Fal
 _EXTENSION_WITH_ANTENNAS = {"name": "ofdm_im", "version": "2.1.0", "optional": True}
 #: Earlier readers would ignore moving_pilots, but they refuse this.
 _EXTENSION_WITH_MOVING_PILOTS = {"name": "ofdm_im", "version": "3.0.0", "optional": False}
+#: Earlier readers would take a meter's rates for those of the standard ladder.
+_EXTENSION_WITH_METER = {"name": "ofdm_im", "version": "3.1.0", "optional": False}
 _MAJOR_VERSIONS = "1", "2", "3"
 _LATEST_AIR_FORMAT = 3
 _MOST_CHANNELS = 1024
@@ -47,6 +49,8 @@ class Metadata:
     trailing_bytes: int = 0
     #: Of I and Q, interleaved: one for each antenna.
     channels: int = 1
+    #: Of test frames: their schemes, levels and size.
+    meter: dict[str, Any] | None = None
 
     @property
     def sample_bytes(self) -> int:
@@ -63,6 +67,8 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
         extension = _EXTENSION_WITH_ANTENNAS
     if settings.get("moving_pilots"):
         extension = _EXTENSION_WITH_MOVING_PILOTS
+    if metadata.meter:
+        extension = _EXTENSION_WITH_METER
     info = {
         "core:datatype": metadata.datatype.name,
         "core:num_channels": metadata.channels,
@@ -74,6 +80,7 @@ def dumps(metadata: Metadata, sha512: str) -> bytes:
         "core:extensions": [dict(extension)],
         "ofdm_im:air_format": metadata.air_format,
         "ofdm_im:link_rate": metadata.link_rate,
+        "ofdm_im:meter": metadata.meter,
         "ofdm_im:offset_hz": metadata.offset_hz,
         "ofdm_im:settings": settings,
     }
@@ -121,9 +128,7 @@ def _interpret(info: dict[str, Any], captures: Any) -> Metadata:
     version = _count(info, "ofdm_im:air_format", 1)
     if version > _LATEST_AIR_FORMAT:
         raise ValueError(f"it has air format {version}, which needs a newer gr-ofdm_im")
-    settings = info.get("ofdm_im:settings", {})
-    if not isinstance(settings, dict):
-        raise ValueError(f"ofdm_im:settings = {shown(settings)}: must be an object")
+    settings = _object(info, "ofdm_im:settings")
     if (rows := settings.get("pilot_symbols")) is not None:
         settings = {**settings, "pilot_symbols": _complex_rows(rows)}
     return Metadata(
@@ -137,7 +142,14 @@ def _interpret(info: dict[str, Any], captures: Any) -> Metadata:
         headers=_headers(captures, _count(info, "core:offset")),
         trailing_bytes=_count(info, "core:trailing_bytes"),
         channels=channels,
+        meter=_object(info, "ofdm_im:meter") or None,
     )
+
+
+def _object(fields: dict[str, Any], key: str) -> dict[str, Any]:
+    if not isinstance(value := fields.get(key, {}), dict):
+        raise ValueError(f"{key} = {shown(value)}: must be an object")
+    return value
 
 
 def _complex_rows(rows: Any) -> tuple[Points, ...]:

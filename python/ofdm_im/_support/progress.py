@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 #: From the cursor to the end of the line.
+_ERASE_BELOW = "\x1b[J"
 _ERASE = "\x1b[K"
 
 
@@ -53,13 +54,22 @@ def print_line(text: str) -> None:
 
 @contextlib.contextmanager
 def status_line() -> Iterator[Callable[[str], None] | None]:
-    """Gives a function that redraws one line, or None if there is no terminal."""
+    """Gives a function that redraws a line or several, or None if there is no
+    terminal."""
+
+    drawn = ""
 
     def show(text: str) -> None:
+        nonlocal drawn
         with contextlib.suppress(OSError):  # the terminal has closed
             # A line that wrapped could not be drawn over.
             columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            sys.stderr.write(f"\r{text[: columns - 1]}{_ERASE}")
+            lines = [line[: columns - 1] + _ERASE for line in text.split("\n")]
+            # The cursor waits on the first line, and all below it is erased.
+            below = _ERASE_BELOW * ("\n" in drawn)
+            back = f"\x1b[{len(lines) - 1}A" * (len(lines) > 1)
+            sys.stderr.write("\r" + "\n".join(lines) + below + back)
+            drawn = text
             sys.stderr.flush()
 
     if not _can_redraw():
