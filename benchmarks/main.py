@@ -13,6 +13,7 @@ import link_faults
 import link_loss
 import link_rates
 import link_speed
+import meter
 import moving
 import peaks
 import rate_faults
@@ -31,6 +32,7 @@ IN_PYTHON = {
     "link_budget": link_budget.main,
     "link_rates": link_rates.main,
     "moving": moving.main,
+    "meter": meter.main,
     "antennas": antennas.main,
     "peaks": peaks.main,
     "shaping": shaping.main,

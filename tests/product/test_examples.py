@@ -106,6 +106,28 @@ for rate in 12, 1:
     until(lambda: last_rate() == rate)
 until(lambda: top.received > 0)
 """,
+    "compare": """
+import csv
+window = top._meter_win
+def cell(row, name):
+    names = [window.table.horizontalHeaderItem(c).text() for c in range(10)]
+    return window.table.item(row, names.index(name)).text()
+window.save.click()
+assert window.status.text().startswith("Not saved: no frame has been heard")
+top.start()
+for snr_db in 4, 14:
+    top.set_snr_db(snr_db)
+    until(lambda: cell(0, "SNR dB")[:-2] in (str(snr_db), str(snr_db - 1)))
+    until(lambda: (cell(1, "BER") == "0") == (snr_db == 14))
+assert cell(0, "goodput") == cell(1, "goodput") == "1.03 Mbit/s"
+im, plain = (grid.colours[..., 0] < 170 for _, grid in window.pictures)
+assert 0.4 < im.mean() < 0.55 and plain.mean() > 0.9
+window.save.click()
+rows = list(csv.DictReader(open("measured.csv")))
+assert {4, 14} <= {round(float(row["snr_db"])) for row in rows} <= {4, 9, 14}
+window.reset.click()
+assert len(top.meter.points()) == 2
+""",
     "file_loopback": """
 import argparse, pathlib
 top.set_snr_db(25)
