@@ -26,6 +26,7 @@ from ._blocks.drop_in import ofdm_rx, ofdm_tx
 from ._blocks.file_blocks import file_rx, file_tx
 from ._blocks.meter_blocks import meter_rx, meter_tx
 from ._blocks.stream_blocks import stream_rx, stream_tx
+from ._blocks.transceiver import transceiver
 from ._frame import frame_format, packet
 from ._index import rank, unrank
 from ._lab.figures.plots import plot
@@ -68,6 +69,7 @@ __all__ = [
     "spatial_soft_demapper_cf",
     "stream_rx",
     "stream_tx",
+    "transceiver",
     "transmitter",
     "unrank",
 ]

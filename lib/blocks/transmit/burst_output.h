@@ -75,6 +75,8 @@ public:
               std::vector<tag_t> first_tags = {},
               std::vector<tag_t> last_tags = {});
     void send_zeros(size_t count);
+    //! Whether another packet will follow in time, so that no pad_idle is needed.
+    void expect_more(bool more) { d_expects_more = more; }
 
     //! Leaves out a packet number, so that receivers see a hole.
     void skip_number() { d_number = (d_number + 1) % packet_numbers; }
@@ -87,7 +89,7 @@ private:
     void obey(const pmt::pmt_t& command);
     bool owes_idle_zeros() const
     {
-        return d_maker.settings().pad_idle > 0 && d_frame_end > 0;
+        return d_maker.settings().pad_idle > 0 && d_frame_end > 0 && !d_expects_more;
     }
     size_t write_some(const gr_vector_void_star& outputs, size_t written, size_t room);
     void add_tags(const std::vector<tag_t>& tags, std::uint64_t offset);
@@ -105,6 +107,7 @@ private:
     //! So many of the burst's samples cannot give its packet.
     size_t d_unreadable_until = 0;
     size_t d_frame_end = 0; //!< 0 in a burst of zeros
+    bool d_expects_more = false;
     int d_number = 0;
     std::atomic<int> d_rate = 0;
     std::atomic<std::uint64_t> d_packets = 0, d_cut = 0;

@@ -71,6 +71,7 @@ private:
         pmt::pmt_t bytes;
         std::optional<timestamp> time;
         std::optional<int> rate;
+        bool has_more;
         clock::time_point arrival = clock::now();
     };
 
@@ -98,7 +99,10 @@ private:
             const std::optional<int> own_rate = rate_of(pmt::car(message));
             if (own_rate && *own_rate != rate())
                 warn_if_relayed(pmt::car(message), *own_rate);
-            enqueue({ pmt::cdr(message), parsed, own_rate });
+            enqueue({ pmt::cdr(message),
+                      parsed,
+                      own_rate,
+                      pmt::dict_has_key(pmt::car(message), d_more_key) });
         } catch (const std::exception& error) {
             ++d_dropped;
             d_logger->warn("dropped a PDU: {:s}", error.what());
@@ -166,11 +170,14 @@ private:
         size_t size;
         const uint8_t* payload = pmt::u8vector_elements(next.bytes, size);
         d_output.send(payload, size, next.rate, std::move(tags));
+        d_output.expect_more(next.has_more);
     }
 
     const pmt::pmt_t d_port = pmt::intern("pdus");
     const pmt::pmt_t d_time_key = pmt::intern("tx_time");
     const pmt::pmt_t d_rate_key = pmt::intern("rate");
+    //! The transceiver, which hands over each frame just in time, says so by this key.
+    const pmt::pmt_t d_more_key = pmt::intern("_more");
     //! Every PDU from a receiver has it.
     const pmt::pmt_t d_receivers_key = pmt::intern("cfo_carriers");
     burst_output d_output;

@@ -10,6 +10,8 @@ from typing import Any
 from .editor import check, current_block, is_ours
 
 _PLUTO_BUFFER = 32768
+#: Of the radios that can send and listen at once. A HackRF's would delay every answer.
+_DUPLEX_SOAPY_BUFFER = 8192
 
 
 def _bursts(tag: str, around: int, end: int, idle: int) -> dict[str, str | int]:
@@ -44,6 +46,9 @@ _BLOCKS = {
 def setting(field: Any) -> str | int | None:
     """What takes the place of a field's own value, if anything."""
     sends_to = field.parent_block.params.get("sends_to")
+    is_two_way = field.parent_block.key == "ofdm_im_transceiver"
+    if is_two_way and field.key == "pad_idle" and sends_to.get_value() == "soapy":
+        return _DUPLEX_SOAPY_BUFFER
     return _SETTINGS[sends_to.get_value()].get(field.key) if sends_to else None
 
 

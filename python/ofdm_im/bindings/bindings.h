@@ -56,5 +56,6 @@ void bind_settings(py::module& m);
 void bind_transmitters(py::module& m);
 void bind_receivers(py::module& m);
 void bind_meter(py::module& m);
+void bind_mailbox(py::module& m);
 
 } // namespace gr::ofdm_im

@@ -26,4 +26,5 @@ PYBIND11_MODULE(_native, m)
     bind_transmitters(m);
     bind_receivers(m);
     bind_meter(m);
+    bind_mailbox(m);
 }
