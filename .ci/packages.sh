@@ -4,7 +4,8 @@
 build_packages=(g++ cmake pkg-config gnuradio gnuradio-dev pybind11-dev libhwy-dev
     libgmp-dev python3-dev python3-venv python3-matplotlib python3-scipy gir1.2-gtk-3.0)
 test_packages=(libsoapysdr-dev uhd-soapysdr iproute2 iputils-ping mount groff-base ffmpeg
-    python3-pandas python3-sklearn)
+    python3-pandas python3-sklearn iperf3 direwolf pulseaudio pulseaudio-utils
+    libasound2-plugins)
 
 has() { command -v "$1" >/dev/null; }
 has_apt() { has apt-get && has dpkg-query; }
@@ -56,6 +57,9 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
             need "ping" has ping
             need "groff" has groff
             need "ffmpeg" has ffmpeg
+            need "iperf3" has iperf3
+            need "Direwolf" has kissutil
+            need "PulseAudio, with its plugin for ALSA" has pulseaudio
             need "pandas and scikit-learn" "$(gnuradio_python)" -c 'import pandas, sklearn'
             ;;
         lint) need "clang-format" has clang-format ;;

@@ -46,7 +46,7 @@ def test_commands(code, slow, tmp_path, monkeypatch):
         code = code.replace(f"${name}", " ".join(value.split()))
     for line in re.findall("^ofdm-im (.*)", code.replace("\\\n", ""), re.M):
         args = parse(shlex.split(line))
-        if not (slow or "--uhd" in line or "--soapy" in line):
+        if not (slow or re.search("--uhd|--soapy|^link", line)):
             assert main(shlex.split(line)) == 0, args
 
 
