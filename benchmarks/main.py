@@ -20,6 +20,8 @@ import rate_faults
 import rate_speed
 import shaping
 import sweep
+import two_way
+import two_way_live
 import variants
 
 COMPILED = ("mapping", "stream_blocks", "selectors", "soft_bits", "ldpc")
@@ -33,6 +35,8 @@ IN_PYTHON = {
     "link_rates": link_rates.main,
     "moving": moving.main,
     "meter": meter.main,
+    "two_way": two_way.main,
+    "two_way_live": two_way_live.main,
     "antennas": antennas.main,
     "peaks": peaks.main,
     "shaping": shaping.main,

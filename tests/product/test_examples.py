@@ -167,6 +167,14 @@ assert top.bad_headers + top.bad_payloads < 0.3 * top.received
 top.set_speed_kmh(2000)
 until(lambda: top.bad_headers + top.bad_payloads > 20)
 """,
+    "two_way": """
+top.start()
+for snr_db, rates in (26, [12]), (4, [2, 3]):
+    top.set_snr_db(snr_db)
+    until(lambda: top.connected and top.rate in rates and top.history.rate in rates)
+    goal = top.delivered + 10
+    until(lambda: top.delivered > goal and top.plot.nitems_read(0))
+""",
     "spatial": GAUGE_FOLLOWS,
 }
 
@@ -206,12 +214,12 @@ sudo() {{ "$@"; }}
     alone = ["unshare", "--net", "--mount", "--pid", "--kill-child"]
     if os.geteuid():
         alone.append("--map-root-user")
-    tunnel = [sys.executable, compiled / "ip_tunnel.py", "--rate=4", *flags]
+    tunnel = [sys.executable, compiled / "ip_tunnel.py", *flags]
     result = shell.run(*alone, "bash", "-c", script, "-", *tunnel, status=None)
     return result.stdout + result.stderr
 
 
-@pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (0, 0)])
+@pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (-10, 0)])
 def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
     then = f"$ping -W {20 if answers else 1}"
     said = through_the_tunnel(compiled, [f"--snr-db={snr_db}"], then)
@@ -220,7 +228,7 @@ def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
 
 def test_the_tunnel_takes_a_frames_time_even_after_a_pause(compiled):
     said = through_the_tunnel(compiled, ["--samp-rate=200k"], "sleep 1; $ping -W 20")
-    there_and_back_ms = 2e3 * len(adaptive_format().modulate(bytes(1428), 4)) / 200e3
+    there_and_back_ms = 2e3 * len(adaptive_format().modulate(bytes(1428), 12)) / 200e3
     assert float(re.search(r"mdev = ([\d.]+)", said)[1]) > 0.8 * there_and_back_ms
 
 
