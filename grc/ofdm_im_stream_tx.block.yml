@@ -35,6 +35,11 @@ parameters:
   label: Packet Bytes
   dtype: int
   default: 1000
+- id: record_bytes
+  label: Record Bytes
+  dtype: int
+  default: 1
+  hide: ${ 'part' if record_bytes == 1 else 'none' }
 - id: rate
   label: Rate
   dtype: int
@@ -98,6 +103,7 @@ outputs:
 asserts:
 - ${ ofdm_im._companion.check('Format takes the ID of a Frame Format or Adaptive Format block, not of a Scheme', ofdm_im._companion.is_a(format, ofdm_im.frame_format, ofdm_im.adaptive_format)) }
 - ${ 1 <= packet_bytes <= 4091 }
+- ${ 1 <= record_bytes <= packet_bytes }
 - ${ peak or 0 < amplitude <= 1 }
 - ${ 0 <= peak <= 1 }
 - ${ pad_front >= 0 and pad_back >= 0 and pad_end >= 0 and pad_idle >= 0 and pad_multiple >= 1 }
@@ -108,13 +114,13 @@ asserts:
 templates:
   imports: from gnuradio import ofdm_im
   make: |-
-    ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${sinks.fields(pad_end)}, ${peak} or None, pad_idle=${sinks.fields(pad_idle)})\
+    ofdm_im.stream_tx(${format}, ${packet_bytes}, ${rate}, ${amplitude}, ${sinks.fields(length_tag_key, pad_front, pad_back, pad_multiple)}, ${rolloff}, ${sinks.fields(pad_end)}, ${peak} or None, ${record_bytes}, pad_idle=${sinks.fields(pad_idle)})\
     <%! from gnuradio.ofdm_im._companion import sinks %>
   callbacks:
   - set_rate(${rate})
 
 documentation: |-
-  Sends plain bytes to an OFDM-IM Stream Receiver: video, a socket or a pipe.
+  Sends plain bytes to an OFDM-IM Stream Receiver, as from a file or a pipe. For live video, take a Socket PDU, the Repair Encoder and the Transmitter.
 
   Input: bytes, with no tags. They are taken only as fast as the radio sends them.
   Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
@@ -123,7 +129,8 @@ documentation: |-
   Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
   Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
   Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
-  Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s. For an MPEG transport stream, take a multiple of 188.
+  Record Bytes: no packet splits a record of this size, so a lost packet leaves the later records in step. MPEG-TS has 188, and complex samples 8.
+  Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s.
   Rate: with an Adaptive Format, how the packets are sent.
   Zeros at the End: they follow the last burst, and push it out of a radio's queue.
   The other settings are those of the OFDM-IM Transmitter.

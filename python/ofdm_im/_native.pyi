@@ -426,7 +426,12 @@ def packet_source(
     /,
 ) -> paced_transmitter: ...
 def stream_transmitter(
-    format: object, settings: burst_settings, pad_end: int, packet_bytes: int, /
+    format: object,
+    settings: burst_settings,
+    pad_end: int,
+    packet_bytes: int,
+    record_bytes: int,
+    /,
 ) -> paced_transmitter: ...
 def packet_sink(
     format: object,

@@ -2,6 +2,7 @@
 """stream_tx and stream_rx: plain bytes, whole and in order, or with a marked hole."""
 
 import os
+import time
 
 import air
 import flow
@@ -228,3 +229,48 @@ def test_what_unlock_drops_is_marked_and_nothing_comes_twice():
 def test_bad_values_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("packet_bytes", [188, 1000])
+def test_no_packet_splits_a_record(rng, packet_bytes):
+    """The source pauses inside records, for longer than a byte waits."""
+    data, f = rng.bytes(188 * 12 + 5), ofdm_im.adaptive_format()
+    pieces = [data[:100], data[100:500], data[500:]]
+
+    class Slow(gr.sync_block):
+        def work(self, _, outputs):
+            if not pieces:
+                return -1
+            time.sleep(0.2)
+            outputs[0][: len(pieces[0])] = list(pieces[0])
+            return len(pieces.pop(0))
+
+    source = Slow("slow", None, [np.uint8])
+    sink = flow.run(source, ofdm_im.stream_tx(f, packet_bytes, record_bytes=188))
+    *whole, last = (p.payload for p in f.demodulate(sink.data()))
+    assert b"".join(whole) + last == data
+    assert {len(payload) % 188 for payload in whole} == {0}
+    assert max(map(len, whole)) == packet_bytes // 188 * 188
+
+
+def test_records_stay_in_step_when_gnu_radio_drops_bytes():
+    f, top, sink = ofdm_im.adaptive_format(), gr.top_block(), blocks.vector_sink_c()
+    sender = ofdm_im.stream_tx(f, rate=12, record_bytes=7)
+    source = flow.source(b"records", repeat=True)
+    top.connect(source, sender, blocks.throttle(8, 2e6), sink)
+    top.start()
+    for _ in range(6):
+        goal = sender.packets() + 50
+        flow.wait_for(lambda goal=goal: sender.packets() > goal)
+        top.lock()
+        top.unlock()
+    top.stop()
+    top.wait()
+    payloads = [p.payload for p in f.demodulate(sink.data())]
+    assert len(payloads) > 50
+    assert {payload.replace(b"records", b"") for payload in payloads} == {b""}
+
+
+def test_a_record_must_fit_a_packet():
+    with pytest.raises(ValueError, match="record_bytes = 101: must be from 1 to 100"):
+        ofdm_im.stream_tx(ofdm_im.adaptive_format(), 100, record_bytes=101)

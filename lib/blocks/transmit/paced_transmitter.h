@@ -55,10 +55,12 @@ OFDM_IM_API paced_transmitter::sptr make_packet_source(const any_format& format,
 OFDM_IM_API paced_transmitter::sptr make_meter_source(meter_sender frames, int pad_end);
 
 //! Cuts a stream of bytes into packets. One is short if the stream ends or goes quiet.
+//! None splits a record.
 OFDM_IM_API paced_transmitter::sptr
 make_stream_transmitter(const any_format& format,
                         const burst_settings& settings,
                         int pad_end,
-                        int packet_bytes);
+                        int packet_bytes,
+                        int record_bytes);
 
 } // namespace gr::ofdm_im

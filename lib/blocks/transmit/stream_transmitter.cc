@@ -21,11 +21,14 @@ public:
     stream_transmitter(const any_format& format,
                        const burst_settings& settings,
                        int pad_end,
-                       int packet_bytes)
+                       int packet_bytes,
+                       int record_bytes)
         : paced_transmitter("ofdm_im_stream_tx", 1, format, settings, pad_end),
-          d_packet_bytes(packet_bytes)
+          d_packet_bytes(packet_bytes), d_record_bytes(record_bytes)
     {
         require_range("packet_bytes", packet_bytes, 1, frame_format::max_payload);
+        require_range("record_bytes", record_bytes, 1, packet_bytes);
+        d_packet_bytes -= packet_bytes % record_bytes;
         set_blkd_input_timer_value(poll.count());
     }
 
@@ -34,7 +37,16 @@ public:
     {
         const buffer_reader_sptr input = detail()->input(0);
         gr::thread::scoped_lock guard(*input->mutex());
-        d_hole_ahead |= input->items_available() > 0;
+        if (const size_t dropped = input->items_available()) {
+            // The records on both sides of the hole are broken.
+            const size_t whole = whole_records(),
+                         into =
+                             (d_payload.size() + d_record_bytes - d_skipped + dropped) %
+                             d_record_bytes;
+            d_payload.resize(whole);
+            d_skipped = (d_record_bytes - into) % d_record_bytes;
+            d_hole_ahead = true;
+        }
         return true;
     }
 
@@ -57,8 +69,10 @@ public:
             taken += take(in + taken, count - taken);
             if (d_payload.size() == d_packet_bytes || is_overdue() ||
                 (ends && !d_payload.empty())) {
-                d_output.send(d_payload.data(), d_payload.size());
-                d_payload.clear();
+                const size_t size = ends ? d_payload.size() : whole_records();
+                d_output.send(d_payload.data(), size);
+                d_payload.erase(d_payload.begin(), d_payload.begin() + size);
+                d_due = clock::now() + longest_wait;
                 return true;
             }
             return !ends;
@@ -68,9 +82,14 @@ public:
     }
 
 private:
+    size_t whole_records() const
+    {
+        return d_payload.size() - d_payload.size() % d_record_bytes;
+    }
+
     bool is_overdue() const
     {
-        return !d_payload.empty() && (d_hole_ahead || clock::now() > d_due);
+        return whole_records() > 0 && (d_hole_ahead || clock::now() > d_due);
     }
 
     //! Adds bytes to the packet, and returns how many.
@@ -85,12 +104,16 @@ private:
         }
         if (d_payload.empty())
             d_due = clock::now() + longest_wait;
-        count = std::min(count, d_packet_bytes - d_payload.size());
-        d_payload.insert(d_payload.end(), in, in + count);
+        const size_t skipped = std::min(count, d_skipped);
+        d_skipped -= skipped;
+        count = std::min(count, skipped + d_packet_bytes - d_payload.size());
+        d_payload.insert(d_payload.end(), in + skipped, in + count);
         return count;
     }
 
-    const size_t d_packet_bytes;
+    size_t d_packet_bytes; //!< whole records
+    const size_t d_record_bytes;
+    size_t d_skipped = 0; //!< bytes still to come of a record that a hole has broken
     std::vector<uint8_t> d_payload;
     clock::time_point d_due;
     bool d_hole_ahead = false; //!< after d_payload
@@ -101,10 +124,11 @@ private:
 paced_transmitter::sptr make_stream_transmitter(const any_format& format,
                                                 const burst_settings& settings,
                                                 int pad_end,
-                                                int packet_bytes)
+                                                int packet_bytes,
+                                                int record_bytes)
 {
     return gnuradio::make_block_sptr<stream_transmitter>(
-        format, settings, pad_end, packet_bytes);
+        format, settings, pad_end, packet_bytes, record_bytes);
 }
 
 } // namespace gr::ofdm_im

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Plain bytes over the link, for video, sockets and pipes."""
+"""Plain bytes over the link, for sockets and pipes."""
 
 from typing import Any
 
@@ -14,7 +14,8 @@ class stream_tx(PacedTransmitter):
 
     A packet holds ``packet_bytes``. It goes out shorter when the stream ends, or when its
     first byte has waited 0.1 s. ``pad_end`` zeros follow the last burst, to push it out
-    of a radio's queue, and ``pad_idle`` zeros do that whenever the stream pauses. The
+    of a radio's queue, and ``pad_idle`` zeros do that whenever the stream pauses. No
+    packet splits a record of ``record_bytes``, so a hole leaves later ones in step. The
     other arguments are those of `transmitter`.
     """
 
@@ -31,6 +32,7 @@ class stream_tx(PacedTransmitter):
         rolloff: int = 0,
         pad_end: int = 0,
         peak: float | None = None,
+        record_bytes: int = 1,
         **settings: Any,
     ) -> None:
         bursts = _native.burst_settings(
@@ -49,6 +51,7 @@ class stream_tx(PacedTransmitter):
             bursts,
             integer("pad_end", pad_end),
             integer("packet_bytes", packet_bytes),
+            integer("record_bytes", record_bytes),
         )
         super().__init__("ofdm_im_stream_tx", block, inputs=1, outputs=format.tx_antennas)
 

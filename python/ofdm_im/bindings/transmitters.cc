@@ -112,9 +112,10 @@ void bind_transmitters(py::module& m)
           [](const py::object& format,
              const burst_settings& settings,
              int pad_end,
-             int packet_bytes) {
+             int packet_bytes,
+             int record_bytes) {
               return make_stream_transmitter(
-                  format_of(format), settings, pad_end, packet_bytes);
+                  format_of(format), settings, pad_end, packet_bytes, record_bytes);
           });
     m.def("tagged_transmitter", &make_tagged_transmitter);
 
