@@ -29,6 +29,7 @@ endif()
 find_package(hwy 1.0.3 CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx gmp)
+pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 
 include(GNUInstallDirs)
 include(cmake/Python.cmake)

@@ -2,7 +2,8 @@
 # What the system must provide, for ./run and .ci/platform.
 
 build_packages=(g++ cmake pkg-config gnuradio gnuradio-dev pybind11-dev libhwy-dev
-    libgmp-dev python3-dev python3-venv python3-matplotlib python3-scipy gir1.2-gtk-3.0)
+    libgmp-dev libisal-dev python3-dev python3-venv python3-matplotlib python3-scipy
+    gir1.2-gtk-3.0)
 test_packages=(libsoapysdr-dev uhd-soapysdr iproute2 iputils-ping mount groff-base ffmpeg
     python3-pandas python3-sklearn iperf3 direwolf pulseaudio pulseaudio-utils
     libasound2-plugins)
@@ -49,6 +50,7 @@ require_tools() { # require_tools TASK: names all that it lacks, and exits if th
     need "the pybind11 that GNU Radio was built with" pkg-config --exists pybind11
     need "Highway 1.0.3 or later, with its headers" pkg-config --exists 'libhwy >= 1.0.3'
     need "GMP, with its C++ headers" pkg-config --exists gmpxx
+    need "ISA-L, with its headers" pkg-config --exists libisal
     case $1 in
         test | sanitize | races)
             need "git" has git

@@ -18,6 +18,7 @@ import moving
 import peaks
 import rate_faults
 import rate_speed
+import repair
 import shaping
 import sweep
 import two_way
@@ -37,6 +38,7 @@ IN_PYTHON = {
     "meter": meter.main,
     "two_way": two_way.main,
     "two_way_live": two_way_live.main,
+    "repair": repair.main,
     "antennas": antennas.main,
     "peaks": peaks.main,
     "shaping": shaping.main,

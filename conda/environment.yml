@@ -13,6 +13,7 @@ dependencies:
   - pybind11
   - libhwy
   - gmp
+  - isa-l
   - libboost-devel
   - pip
   - tqdm

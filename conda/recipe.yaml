@@ -26,6 +26,7 @@ requirements:
     - gnuradio-core 3.10.12.*
     # So that the build of GNU Radio that the package needs is one that has a Companion.
     - gnuradio-grc
+    - isa-l
     - libboost-devel
     - libhwy
     - numpy

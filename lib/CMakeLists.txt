@@ -14,7 +14,7 @@ target_include_directories(gnuradio-ofdm_im PUBLIC
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-ofdm_im
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
-    PRIVATE $<BUILD_INTERFACE:ofdm_im_private>)
+    PRIVATE $<BUILD_INTERFACE:ofdm_im_private> $<BUILD_INTERFACE:PkgConfig::ISAL>)
 target_compile_features(gnuradio-ofdm_im PUBLIC cxx_std_17)
 # Highway's other targets add time to the build, and no speed: SSE4 is within 6% of SSSE3,
 # and the kernels use nothing of the later AVX-512s. They keep vectors in arrays, which SVE

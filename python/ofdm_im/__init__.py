@@ -25,6 +25,7 @@ from ._adaptive import adaptive_format
 from ._blocks.drop_in import ofdm_rx, ofdm_tx
 from ._blocks.file_blocks import file_rx, file_tx
 from ._blocks.meter_blocks import meter_rx, meter_tx
+from ._blocks.repair_blocks import repair_decoder, repair_encoder
 from ._blocks.stream_blocks import stream_rx, stream_tx
 from ._blocks.transceiver import transceiver
 from ._frame import frame_format, packet
@@ -60,6 +61,8 @@ __all__ = [
     "plot",
     "rank",
     "receiver",
+    "repair_decoder",
+    "repair_encoder",
     "scheme",
     "simulate",
     "soft_demapper_cf",

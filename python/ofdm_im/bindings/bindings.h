@@ -49,6 +49,7 @@ void bind_selector(py::module& m);
 void bind_scheme(py::module& m);
 void bind_spatial(py::module& m);
 void bind_code(py::module& m);
+void bind_erasure(py::module& m);
 void bind_lab(py::module& m);
 void bind_frame(py::module& m);
 void bind_blocks(py::module& m);

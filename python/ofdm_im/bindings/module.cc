@@ -19,6 +19,7 @@ PYBIND11_MODULE(_native, m)
     bind_scheme(m);
     bind_spatial(m);
     bind_code(m);
+    bind_erasure(m);
     bind_lab(m);
     bind_frame(m);
     bind_blocks(m);
