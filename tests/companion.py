@@ -128,12 +128,19 @@ def _block_of(element):
 
 
 def run(program, steps, first="", **parameters):
-    """Runs ``steps`` on ``top``, an instance of a generated program's flowgraph.
+    code = script(program, steps, first, **parameters)
+    environment = {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": program.parent}
+    return shell.run(sys.executable, "-c", code, cwd=program.parent, env=environment)
+
+
+def script(program, steps, first="", **parameters):
+    """Python that runs ``steps`` on ``top``, an instance of a generated program's
+    flowgraph.
 
     They may call ``until(condition)``, which keeps the window alive meanwhile. ``first``
     runs before the program is imported.
     """
-    script = f"""
+    return f"""
 import os, sys, time
 {first}
 import {program.stem} as program
@@ -160,5 +167,3 @@ except BaseException:
 sys.stdout.flush()
 os._exit(0)
 """
-    environment = {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": program.parent}
-    return shell.run(sys.executable, "-c", script, cwd=program.parent, env=environment)
