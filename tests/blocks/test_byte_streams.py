@@ -215,6 +215,26 @@ def test_what_unlock_drops_is_marked_and_nothing_comes_twice():
     assert len(flow.tags_of(sink, "packets_lost")) == (steps > 1).sum() >= 3
 
 
+@pytest.mark.parametrize("is_slow", [False, True])
+def test_bytes_that_unlock_drops_behind_the_receiver_are_marked(is_slow):
+    """A packet has 3 bytes. The slow reader waits for 4, and so leaves the first."""
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    sender, receiver = ofdm_im.transmitter(DEFAULT, pad_back=400), stream_rx(DEFAULT)
+    size = 4 if is_slow else 1
+    reader = blocks.stream_to_vector(1, size), blocks.vector_to_stream(1, size)
+    top.connect(sender, receiver, *reader, sink)
+    with running(top):
+        flow.post(sender, flow.pdu(b"old"))
+        flow.wait_for(lambda: receiver._block.nitems_written(0) == 3)
+        flow.wait_for(lambda: is_slow or len(sink.data()) == 3)
+        top.lock()
+        top.unlock()
+        flow.post(sender, flow.pdu(b"next"))
+        flow.wait_for(lambda: bytes(sink.data()).endswith(b"next"))
+    assert bytes(sink.data()) == (b"next" if is_slow else b"oldnext")
+    assert flow.tags_of(sink, "packets_lost") == [(0, 0)] * is_slow
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [

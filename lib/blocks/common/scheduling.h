@@ -23,6 +23,19 @@ inline bool input_ends_within(const gr::block& block, int items)
     return false;
 }
 
+//! Whether the last run left items of an output unread, which the next start drops. Call
+//! it in check_topology(): in stop() the readers may still run, and start() is too late.
+inline bool has_unread_output(const gr::block& block, int port)
+{
+    if (!block.detail() || port >= block.detail()->noutputs())
+        return false;
+    const buffer_sptr output = block.detail()->output(port);
+    for (size_t j = 0; j < output->nreaders(); ++j)
+        if (output->reader(j)->nitems_read() < output->nitems_written())
+            return true;
+    return false;
+}
+
 //! Call it in start(). GNU Radio 3.10.5 notes a buffer's size as its maximum, and on the
 //! next start a maximum makes it ignore the minimum.
 inline void keep_min_output_buffer(gr::block& block)

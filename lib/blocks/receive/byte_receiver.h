@@ -30,6 +30,9 @@ protected:
         d_payloads.push_back({ std::move(bytes), std::move(tags) });
     }
 
+    //! For the next payload that begins, unless it has tags of its own.
+    void tag_next(tag_list tags) { d_next_tags = std::move(tags); }
+
 private:
     struct payload {
         std::vector<uint8_t> bytes;
@@ -43,10 +46,13 @@ private:
         int written = 0;
         while (written < room && has_bytes()) {
             const payload& next = d_payloads.front();
-            if (d_given == 0)
-                for (const auto& [key, value] : next.tags)
+            if (d_given == 0) {
+                for (const auto& [key, value] :
+                     next.tags.empty() ? d_next_tags : next.tags)
                     add_item_tag(
                         0, nitems_written(0) + written, key, pmt::from_long(value));
+                d_next_tags.clear();
+            }
             const int count = std::min<int>(room - written, next.bytes.size() - d_given);
             std::copy_n(
                 &next.bytes[d_given], count, static_cast<uint8_t*>(out) + written);
@@ -61,6 +67,7 @@ private:
     }
 
     std::deque<payload> d_payloads;
+    tag_list d_next_tags;
     size_t d_given = 0; //!< bytes of the first
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/scheduling.h"
 #include "blocks/receive/byte_receiver.h"
 #include "blocks/receive/private_receivers.h"
 #include "blocks/receive/packet_sequence.h"
@@ -40,6 +41,13 @@ public:
 
     std::uint64_t packets() const override { return d_packets; }
     std::uint64_t lost() const override { return d_lost; }
+
+    bool check_topology(int, int) override
+    {
+        if (has_unread_output(*this, 0))
+            tag_next({ { d_lost_key, 0 } });
+        return true;
+    }
 
 private:
     void deliver(std::vector<packet> packets) override
