@@ -94,7 +94,12 @@ def test_a_bad_command_is_logged_and_changes_nothing(command, cause, capfd):
 
 
 def test_the_drop_in_has_only_rate_0(tmp_path, capfd):
-    top, commander, _ = commanded(endless("ofdm_tx", None, tmp_path))
+    top, commander, sink = commanded(endless("ofdm_tx", None, tmp_path))
     with running(top):
+        flow.wait_for(sink.data)
         commander.send(pmt.cons(RATE, pmt.from_long(4)))
-        flow.wait_for(lambda: "only rate 0" in "".join(capfd.readouterr()))
+        # By then all that was made before the command has passed. Polling capfd could
+        # lose the line.
+        goal = sink.nitems_read(0) + 300_000
+        flow.wait_for(lambda: sink.nitems_read(0) > goal)
+    assert "only rate 0" in "".join(capfd.readouterr())
