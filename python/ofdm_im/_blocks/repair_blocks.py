@@ -31,9 +31,8 @@ class repair_encoder(_RepairBlock):
     for `transmitter`.
 
     Args:
-        repair: The share of packets that it adds, up to 4. Each stands in for any lost
-        one
-            of its block.
+        repair: The share of packets that it adds, up to 4. Each stands in for any
+            lost one of its block.
         max_delay_s: The longest that `repair_decoder` holds a datagram back. A longer one
             gives larger blocks, which outlast longer losses.
     """

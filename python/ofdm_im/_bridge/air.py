@@ -43,8 +43,7 @@ class Air:
         bursts: dict[str, Any],
         receiving: dict[str, Any],
     ) -> None:
-        """``bands`` are for sending and for receiving, and so are the settings'
-        fields."""
+        """``bands`` are for sending and for receiving. The dicts are settings."""
         self._connection, (self._tx_band, self._rx_band) = connection, bands
         band, radio = self._tx_band, connection.tuned["tx"]
         idle = math.ceil(radio.held_samples / band.ratio) + _RESAMPLER
@@ -52,10 +51,8 @@ class Air:
             **bursts, pad_idle=idle * (not sends_bursts(radio, band))
         )
         self.modem = modem_of(ladder, shape, band.link_rate, _LEAD_S)
-        self._maker, self._zeros = (
-            _native.burst_maker(ladder, shape),
-            silence(shape.pad_idle, 1),
-        )
+        self._maker = _native.burst_maker(ladder, shape)
+        self._zeros = silence(shape.pad_idle, 1)
         self._receiver = _native.deframer(ladder, **receiving)
         self._receiver.give_at_once()
         self._bursts: queue.SimpleQueue[Burst] = queue.SimpleQueue()

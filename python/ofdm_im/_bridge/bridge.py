@@ -38,8 +38,7 @@ async def run(
                 deliver(datagram)
         news.set()
 
-    # As when someone deletes the TUN interface. The loop would only log it, again and
-    # again.
+    # As when someone deletes the TUN interface. The loop would only keep logging it.
     loop.set_exception_handler(lambda _, context: end(context.get("exception")))
     async with host(post) as deliver:
         with (

@@ -172,8 +172,7 @@ def _key_from(args: argparse.Namespace) -> bytes:
 
 
 class _Line:
-    """Redraws the live line. A change of state gets a line that stays, terminal or
-    not."""
+    """Redraws the live line. A change of state always gets a line that stays."""
 
     def __init__(self, draw: Callable[[str], None] | None) -> None:
         self._draw, self._state = draw, "calling"

@@ -60,10 +60,8 @@ def plan_from(args: argparse.Namespace, stated: Metadata | None = None) -> Plan:
         raise ValueError(
             f"{args.recording} has a file, and no test frames: read it with rx"
         )
-    frame, meter = (
-        settings.frame_from(args, stated),
-        dict((stated and stated.meter) or {}),
-    )
+    frame = settings.frame_from(args, stated)
+    meter = dict((stated and stated.meter) or {})
 
     def make(given: dict[str, Any]) -> AnyScheme:
         if "antennas" in given:

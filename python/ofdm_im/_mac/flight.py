@@ -35,8 +35,8 @@ class Flight:
 
     def __init__(self, round_trip_s: float) -> None:
         self.frames: deque[Sent] = deque()
-        #: From a frame's end to the end of its acknowledgement, less the other end's
-        #: delay.
+        #: From a frame's end to the end of its acknowledgement, less the time that
+        #: the other end held it back.
         self.round_trip_s = self._least_s = round_trip_s
         self._deviation_s = round_trip_s / 8
         self._last_s = 0.0

@@ -129,8 +129,7 @@ class Rates:
 
 
 def _chances(modem: Modem, frame: Choice, left_db: NDArray[Any]) -> NDArray[Any]:
-    """That it arrives, in each kind of channel, for each SNR that is left after the
-    loss."""
+    """That it arrives, for each kind of channel and each SNR after the loss."""
     width, power, _, luck, is_timed, _ = _KINDS.T
     margins = (left_db[:, None] - modem.needs_db[frame.rate]) / width
     length = (frame.size / _USUAL_BYTES) ** power

@@ -187,10 +187,8 @@ class Station:
         sender = self._sender
         flags = Flags.GREETING | Flags.ENDS_TURN
         flags |= Flags.HALF_DUPLEX if self._half_duplex else 0
-        frame, rate = (
-            Frame(flags, self._offer, 0, sender.number),
-            sender.modem.safest_rate,
-        )
+        frame = Frame(flags, self._offer, 0, sender.number)
+        rate = sender.modem.safest_rate
         ends_at = sender.ends_at(now, sender.codec.overhead, rate)
         if self._caller:
             (call, heard_at, snr_db), self._caller = self._caller, None

@@ -67,10 +67,8 @@ def settings_of(plan: Plan, rx_antennas: int) -> dict[str, Any]:
 
 def points_of(plan: Plan, reading: Reading, rx_antennas: int) -> list[ber_point]:
     """Rate after rate, as the lab orders its schemes."""
-    snrs_db, settings = (
-        _snrs_db(plan, reading, rx_antennas),
-        settings_of(plan, rx_antennas),
-    )
+    snrs_db = _snrs_db(plan, reading, rx_antennas)
+    settings = settings_of(plan, rx_antennas)
     points = []
     for rate, (f, s) in enumerate(zip(plan.rates, plan.schemes, strict=True)):
         for level, level_db in enumerate(plan.levels_db):

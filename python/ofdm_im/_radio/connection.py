@@ -79,9 +79,8 @@ class Connection:
 
     def set_gain(self, way: Way, gain_db: float) -> None:
         """While it runs. `tuned` then has the gain that the radio took."""
-        with contextlib.suppress(
-            BrokenPipeError, ValueError
-        ):  # it has ended, and says why
+        # If the worker has ended, its last report says why.
+        with contextlib.suppress(BrokenPipeError, ValueError):
             os.write(
                 self._worker.stdin.fileno(), f"{json.dumps([way, gain_db])}\n".encode()
             )

@@ -54,8 +54,7 @@ def print_line(text: str) -> None:
 
 @contextlib.contextmanager
 def status_line() -> Iterator[Callable[[str], None] | None]:
-    """Gives a function that redraws a line or several, or None if there is no
-    terminal."""
+    """Gives a function that redraws a line or several, or None without a terminal."""
 
     drawn = ""
 
