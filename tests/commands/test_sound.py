@@ -66,7 +66,7 @@ def test_what_tx_writes_is_plain_wav_with_the_link_in_its_place(sound, sent):
 
 @pytest.mark.parametrize(
     ("rate", "ppm", "rt60_s", "direct_db"),
-    [(44_100, 150, 0.4, 0), (16_000, -150, 0.8, -5)],
+    [(44_100, 150, 0.4, 0), (16_000, -150, 0.8, -3)],
 )
 def test_from_speaker_to_microphone(cli, sent, sound, rng, rate, ppm, rt60_s, direct_db):
     save("heard.wav", rate, room.heard(rng, sound, 48_000, rate, ppm, rt60_s, direct_db))
@@ -78,7 +78,7 @@ def test_from_speaker_to_microphone(cli, sent, sound, rng, rate, ppm, rt60_s, di
 def test_the_room_is_one_that_the_radios_frames_cannot_bear(cli, sent, rng):
     flags = "--audio --fft-len 64 --rate 2"
     cli(f"tx sent a.wav {flags}")
-    y = room.heard(rng, wavfile.read("a.wav")[1], 48_000, 16_000, -150, 0.8, -5)
+    y = room.heard(rng, wavfile.read("a.wav")[1], 48_000, 16_000, -150, 0.8, -3)
     save("heard.wav", 16_000, y)
     assert "received 0 packets" in cli(f"rx heard.wav got {flags}", status=1).out
 
