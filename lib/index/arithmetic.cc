@@ -8,6 +8,7 @@
 #include "index/selectors.h"
 #include "support/scratch.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::ofdm_im {
@@ -40,163 +41,229 @@ void round_up(const selector& s, const word* digits, word* value)
     to_words(x, value, s.words());
 }
 
-//! Sums the low end of a pattern's interval. As in the lanes, it goes on to carrier 0.
-class low_end
-{
-public:
-    low_end() = default;
-    low_end(const selector& s, const word* reciprocals, const word* pattern, word* digits)
-        : d_reciprocals(reciprocals), d_pattern(pattern), d_out{ digits }, d_left(s.n()),
-          d_offs(s.n() - s.k())
+//! What both directions share. As in the lanes, a walk goes on to carrier 0.
+struct interval {
+    const word* reciprocals = nullptr;
+    long left = 0; //!< carriers
+    word offs = 0, range = first_range;
+    word bits = 0; //!< of the pattern's present word
+
+    interval() = default;
+    interval(const selector& s, const word* table)
+        : reciprocals(table), left(s.n()), offs(s.n() - s.k())
     {
     }
 
-    bool done() const { return d_left == 0; }
+    //! The steps up to the end of the pattern's word.
+    long steps() const { return (left - 1) % 64 + 1; }
 
-    //! Takes all of them some steps on. Each step waits for the last one's product, so
-    //! two walks take little longer than one.
-    template <class... Walks>
-    static void advance(Walks&... walks)
+    //! For the carrier \p j steps on.
+    word off_width(long j) const
     {
-        const long count = std::min({ ((walks.d_left - 1) % 64 + 1)... });
-        ((walks.d_bits = walks.d_pattern[(walks.d_left - 1) / 64]
-                         << (-walks.d_left & 63)),
-         ...);
-        // Copies stay in registers.
-        [count, &walks...](Walks... own) {
-            for (long j = 0; j < count; ++j)
-                (own.step(j), ...);
-            ((walks = own), ...);
-        }(walks...);
-        (walks.pass(count), ...);
+        return multiply_high(range, offs * reciprocals[left - j]);
     }
 
-private:
+    //! \p on has all bits or none.
+    void narrow(word width, word on)
+    {
+        range = (width ^ on) + ((range + 1) & on); // range - width, or width
+        offs += ~on;
+    }
+};
+
+//! Sums the low end of a pattern's interval.
+struct ranking_walk : interval {
+    const word* pattern = nullptr;
+    fraction_writer out{};
+    word low = 0;
+
+    ranking_walk() = default;
+    ranking_walk(const arithmetic_job& job, const word* table)
+        : interval(*job.by, table), pattern(job.in), out{ job.out }
+    {
+    }
+
+    void begin() { bits = pattern[(left - 1) / 64] << (-left & 63); }
+
     void step(long j)
     {
-        const word width = multiply_high(d_range, d_offs * d_reciprocals[d_left - j]);
-        const word on = std::int64_t(d_bits) >> 63;
-        d_bits *= 2;
-        d_low += width & on;
-        d_range = (width ^ on) + ((d_range + 1) & on); // range - width, or width
-        d_offs += ~on;
-        if (__builtin_expect(d_range < least_range, 0)) {
-            d_range <<= 32;
-            d_out.add(std::exchange(d_low, 0));
+        const word width = off_width(j), on = std::int64_t(bits) >> 63;
+        bits *= 2;
+        low += width & on;
+        narrow(width, on);
+        if (__builtin_expect(range < least_range, 0)) {
+            range <<= 32;
+            out.add(std::exchange(low, 0));
         }
     }
 
     void pass(long count)
     {
-        d_left -= count;
-        if (done())
-            d_out.add(d_low);
+        if ((left -= count) == 0)
+            out.add(low);
+    }
+};
+
+struct unranking_walk : interval {
+    fraction_reader in{};
+    word* pattern = nullptr;
+    word rest = 0; //!< the value's place in the interval
+
+    unranking_walk() = default;
+    unranking_walk(const arithmetic_job& job, const word* table)
+        : interval(*job.by, table), in{ job.in, job.by->index_bits() }, pattern(job.out),
+          rest(in.next(63))
+    {
     }
 
-    const word *d_reciprocals = nullptr, *d_pattern = nullptr;
-    fraction_writer d_out{};
-    long d_left = 0; //!< carriers
-    word d_offs = 0, d_low = 0, d_range = first_range, d_bits = 0;
+    void begin() {}
+
+    void step(long j)
+    {
+        const word width = off_width(j), on = word(rest < width) - 1;
+        rest -= width & on;
+        bits = 2 * bits - on;
+        narrow(width, on);
+        if (__builtin_expect(range < least_range, 0)) {
+            range <<= 32;
+            rest = rest << 32 | in.next(32);
+        }
+    }
+
+    void pass(long count)
+    {
+        if ((left -= count) % 64 == 0)
+            pattern[left / 64] = std::exchange(bits, 0);
+        if (left == 0)
+            drop_surplus(pattern, offs);
+    }
 };
+
+template <class... Walks>
+void advance(Walks&... walks)
+{
+    const long count = std::min({ walks.steps()... });
+    (walks.begin(), ...);
+    // Copies stay in registers.
+    [count, &walks...](Walks... own) {
+        for (long j = 0; j < count; ++j)
+            (own.step(j), ...);
+        ((walks = own), ...);
+    }(walks...);
+    (walks.pass(count), ...);
+}
 
 class arithmetic_selector : public selector
 {
 public:
     arithmetic_selector(int n, int k)
-        : selector(n, k, arithmetic_bits(n, k)), d_table(shared_reciprocals(n)),
-          d_reciprocals(d_table->data())
+        : selector(n, k, arithmetic_bits(n, k)), d_reciprocals(shared_reciprocals(n))
     {
     }
 
     void unrank(const word* value, word* pattern) const override
     {
-        fraction_reader in{ value, index_bits() };
-        word rest = in.next(63), range = first_range, offs = n() - k();
-        for (long w = words() - 1, c = n(); w >= 0; --w) {
-            word decided = 0;
-            for (; c > 64 * w && offs < word(c); --c) {
-                const word width = multiply_high(range, offs * d_reciprocals[c]);
-                const word off = -word(rest < width);
-                rest = std::min(rest, rest - width);
-                range = width + ((range - 2 * width) & ~off);
-                offs += off;
-                decided = 2 * decided + off + 1;
-                if (__builtin_expect(range < least_range, 0)) {
-                    range <<= 32;
-                    rest = rest << 32 | in.next(32);
-                }
-            }
-            pattern[w] = decided << c % 64;
-        }
+        unrank_batch(value, pattern, 1);
     }
 
     void rank(const word* pattern, word* value) const override
     {
-        const arithmetic_ranking one{ this, pattern, value };
-        rank_arithmetic(&one, 1);
+        rank_batch(pattern, value, 1);
     }
 
     void unrank_batch(const word* values, word* patterns, size_t count) const override
     {
-        const size_t done =
-            unrank_arithmetic_lanes(*this, d_reciprocals, values, patterns, count);
-        selector::unrank_batch(
-            values + done * words(), patterns + done * words(), count - done);
+        in_teams(unrank_arithmetic, values, patterns, count);
     }
 
     void rank_batch(const word* patterns, word* values, size_t count) const override
     {
-        constexpr size_t at_once = 16;
-        const size_t most = fraction_writer::digits_for(index_bits());
-        scratch<word> digits(std::min(count, at_once) * most);
-        for (size_t first = 0; first < count; first += at_once) {
-            const size_t here = std::min(count - first, at_once);
-            std::fill_n(digits.data(), here * most, 0);
-            const size_t done =
-                sum_arithmetic_lanes(*this, d_reciprocals, patterns, digits, here);
-            for (size_t s = 0; s < here; ++s, patterns += words(), values += words())
-                if (s < done)
-                    round_up(*this, digits + s * most, values);
-                else
-                    rank(patterns, values);
+        in_teams(rank_arithmetic, patterns, values, count);
+    }
+
+    const word* reciprocals() const { return d_reciprocals->data(); }
+
+private:
+    template <class Run>
+    void in_teams(Run run, const word* in, word* out, size_t count) const
+    {
+        constexpr size_t team = 16;
+        arithmetic_job jobs[team];
+        for (size_t first = 0; first < count; first += team) {
+            const size_t here = std::min(count - first, team);
+            for (size_t j = 0; j < here; ++j, in += words(), out += words())
+                jobs[j] = { this, in, out };
+            run(jobs, here);
         }
     }
 
-    const word* reciprocals() const { return d_reciprocals; }
-
-private:
-    std::shared_ptr<const std::vector<word>> d_table;
-    const word* d_reciprocals;
+    std::shared_ptr<const std::vector<word>> d_reciprocals;
 };
+
+//! Gives the results of the jobs that have only one pattern. Returns the count of the
+//! others, which it moves to the front with the largest first.
+size_t set_in_order(bool unrank, arithmetic_job* jobs, size_t count)
+{
+    const auto is_full = [&](const arithmetic_job& job) {
+        const selector& s = *job.by;
+        for (int w = 0; s.k() == s.n() && 64 * w < s.n(); ++w)
+            job.out[w] = unrank ? low_bits(s.n() - 64 * w) : 0;
+        return s.k() == s.n();
+    };
+    const auto is_larger = [](const arithmetic_job& a, const arithmetic_job& b) {
+        return a.by->n() > b.by->n();
+    };
+    arithmetic_job* const end = std::remove_if(jobs, jobs + count, is_full);
+    if (!std::is_sorted(jobs, end, is_larger))
+        std::sort(jobs, end, is_larger);
+    return end - jobs;
+}
+
+//! In lanes as far as that pays, and then two at a time.
+template <class Walk>
+void walk_all(const arithmetic_job* jobs, size_t count)
+{
+    if (count == 0)
+        return;
+    const word* const table =
+        static_cast<const arithmetic_selector*>(jobs[0].by)->reciprocals();
+    size_t next = walk_in_lanes(std::is_same_v<Walk, unranking_walk>, table, jobs, count);
+    const auto is_busy = [&](Walk& walk) {
+        if (walk.left == 0 && next < count)
+            walk = { jobs[next++], table };
+        return walk.left > 0;
+    };
+    Walk first, second;
+    while (is_busy(first) && is_busy(second))
+        advance(first, second);
+    for (Walk& last = first.left ? first : second; last.left;)
+        advance(last);
+}
 
 } // namespace
 
-void rank_arithmetic(const arithmetic_ranking* rankings, size_t count)
+void unrank_arithmetic(arithmetic_job* jobs, size_t count)
 {
-    size_t most = 0;
-    for (size_t j = 0; j < count; ++j)
-        most = std::max(most, fraction_writer::digits_for(rankings[j].by->index_bits()));
-    scratch<word> digits(count * most);
-    std::fill_n(digits.data(), count * most, 0);
+    walk_all<unranking_walk>(jobs, set_in_order(true, jobs, count));
+}
 
-    size_t next = 0;
-    const auto is_busy = [&](low_end& walk) {
-        for (; walk.done() && next < count; ++next) {
-            const auto& s = static_cast<const arithmetic_selector&>(*rankings[next].by);
-            if (s.k() < s.n())
-                walk = {
-                    s, s.reciprocals(), rankings[next].pattern, digits + next * most
-                };
-        }
-        return !walk.done();
+void rank_arithmetic(arithmetic_job* jobs, size_t count)
+{
+    count = set_in_order(false, jobs, count);
+    const auto digits_of = [&](size_t j) {
+        return fraction_writer::digits_for(jobs[j].by->index_bits());
     };
-    low_end first, second;
-    while (is_busy(first) && is_busy(second))
-        low_end::advance(first, second);
-    for (low_end& last = first.done() ? second : first; !last.done();)
-        low_end::advance(last);
+    size_t total = 0;
     for (size_t j = 0; j < count; ++j)
-        round_up(*rankings[j].by, digits + j * most, rankings[j].value);
+        total += digits_of(j);
+    scratch<word> digits(total);
+    std::fill_n(digits.data(), total, 0);
+    scratch<arithmetic_job> sums(count);
+    for (size_t j = 0, at = 0; j < count; at += digits_of(j++))
+        sums[j] = { jobs[j].by, jobs[j].in, digits + at };
+    walk_all<ranking_walk>(sums, count);
+    for (size_t j = 0; j < count; ++j)
+        round_up(*jobs[j].by, sums[j].out, jobs[j].out);
 }
 
 // Rounding widens an interval by less than 1 part in this many.

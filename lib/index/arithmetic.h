@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// What the "arithmetic" selector shares with its form for a batch, a subblock in each
-// lane.
+// The "arithmetic" selector for several subblocks at once, and what its scalar walks
+// share with those in vector lanes. Each step of a walk waits for the product of the
+// last, so walks side by side take little longer than one.
 
 #include "support/bits.h"
 
@@ -47,29 +48,34 @@ struct fraction_writer {
     }
 };
 
-struct arithmetic_ranking {
+//! The definition stops after k active carriers, and the walks go on to carrier 0. Each
+//! of the \p offs that they have left over stands for an active carrier past the k-th.
+inline void drop_surplus(word* pattern, word offs)
+{
+    for (; offs > 0; ++pattern)
+        for (; *pattern != 0 && offs > 0; --offs)
+            *pattern &= *pattern - 1;
+}
+
+//! One call of unrank() or of rank(), with its two arguments.
+struct arithmetic_job {
     const selector* by; //!< from make_arithmetic()
-    const word* pattern;
-    word* value;
+    const word* in;
+    word* out;
 };
 
-//! As rank() for each. Their sizes may differ, and it is quickest with the largest first.
-void rank_arithmetic(const arithmetic_ranking* rankings, size_t count);
+// The jobs' sizes may differ. Both functions reorder them.
+void unrank_arithmetic(arithmetic_job* jobs, size_t count);
+void rank_arithmetic(arithmetic_job* jobs, size_t count);
 
-// These return how many subblocks they took, from the first. The rest are quicker one by
-// one.
-
-size_t unrank_arithmetic_lanes(const selector& s,
-                               const word* reciprocals,
-                               const word* values,
-                               word* patterns,
-                               size_t count);
-
-//! Adds the low end of each pattern's interval to its digits_for() digits.
-size_t sum_arithmetic_lanes(const selector& s,
-                            const word* reciprocals,
-                            const word* patterns,
-                            word* digits,
-                            size_t count);
+/*!
+ * Takes jobs from the first, which must be the largest, and returns how many. The rest
+ * are quicker without lanes. To rank, it adds the low end of each pattern's interval to
+ * the digits_for() digits at \p out.
+ */
+size_t walk_in_lanes(bool unrank,
+                     const word* reciprocals,
+                     const arithmetic_job* jobs,
+                     size_t count);
 
 } // namespace gr::ofdm_im

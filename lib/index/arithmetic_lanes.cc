@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The steps of arithmetic.cc with a subblock in each lane.
 //
-// The definition stops after k active carriers. These walks go on to carrier 0, which
-// changes nothing before that point.
+// All lanes are at the same carrier, so a smaller subblock joins later. Until then its
+// lane has no off carriers left, and a step changes nothing in it.
 
 #include "index/arithmetic.h"
 
@@ -17,10 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 
 #if HWY_TARGET == HWY_SCALAR
-size_t walk_intervals(bool, const selector&, const word*, const word*, word*, size_t)
-{
-    return 0;
-}
+size_t walk_in_lanes(bool, const word*, const arithmetic_job*, size_t) { return 0; }
 #else
 namespace {
 
@@ -39,173 +36,248 @@ HWY_INLINE words times(words a, words b)
 
 HWY_INLINE words high(words a) { return hn::ShiftRight<32>(a); }
 
-//! multiply_high(range, offs * reciprocal)
-HWY_INLINE words off_width(words range, words offs, words reciprocal)
-{
-    const words share_low = times(offs, reciprocal);
-    const words share_high = hn::Add(times(offs, high(reciprocal)), high(share_low));
-    const words first =
-        hn::Add(times(high(range), share_low), high(times(range, share_low)));
-    const words second =
-        hn::Add(times(range, share_high), hn::And(first, hn::Set(dw, low_bits(32))));
-    return hn::Add(hn::Add(times(high(range), share_high), high(first)), high(second));
-}
-
-struct intervals {
-    words range, offs, pattern;
-    words
-        x; //!< the value's place in the interval, or when ranking the interval's low end
-    //! Lanes rescale at different steps. Each has two places for the digits that this
-    //! takes in or gives out, and all are served when one has used both.
-    words queue[2], places;
-
-    //! Returns the lanes with no place left.
-    template <bool Unrank>
-    HWY_INLINE auto step(words reciprocal)
-    {
-        const words width = off_width(range, offs, reciprocal);
-        const auto off =
-            Unrank ? hn::Lt(x, width) : hn::TestBit(pattern, hn::Set(dw, word(1) << 63));
-        const words passed = hn::IfThenZeroElse(off, width);
-        x = Unrank ? hn::Sub(x, passed) : hn::Add(x, passed);
-        range = hn::IfThenElse(off, width, hn::Sub(range, width));
-        offs = hn::Add(offs, hn::VecFromMask(dw, off));
-        pattern = hn::Add(pattern, pattern);
-        if (Unrank)
-            pattern = hn::Sub(pattern, hn::VecFromMask(dw, off));
-
-        const auto narrow = hn::Eq(high(range), hn::Zero(dw));
-        range = hn::IfThenElse(narrow, hn::ShiftLeft<32>(range), range);
-        if (Unrank) {
-            x = hn::IfThenElse(narrow, hn::Or(hn::ShiftLeft<32>(x), queue[0]), x);
-            queue[0] = hn::IfThenElse(narrow, queue[1], queue[0]);
-        } else {
-            queue[1] = hn::IfThenElse(narrow, queue[0], queue[1]);
-            queue[0] = hn::IfThenElse(narrow, x, queue[0]);
-            x = hn::IfThenZeroElse(narrow, x);
-        }
-        places = hn::Add(places, hn::VecFromMask(dw, narrow));
-        return hn::Eq(places, hn::Zero(dw));
-    }
+//! multiply_high(range, offs * reciprocal) is the sum of these. The second takes longer.
+struct width_parts {
+    words early, late;
 };
 
-//! Takes \p count subblocks, which fit \p Vectors vectors. Patterns are inverted in the
-//! lanes.
-template <bool Unrank, size_t Vectors>
-void walk(
-    const selector& s, const word* reciprocals, const word* in, word* out, size_t count)
+HWY_INLINE width_parts off_width(words range, words offs, word reciprocal)
 {
-    constexpr size_t team = Vectors * word_lanes;
-    const size_t stride = s.words();
-    intervals state[Vectors];
-    fraction_reader readers[team];
-    fraction_writer writers[team];
-    // Spare lanes walk from zeros, and are not read.
-    HWY_ALIGN word each[team] = {}, queued[2][team] = {}, places[team];
-    const auto for_vectors = [&](auto work) HWY_ATTR __attribute__((always_inline))
-    {
-#pragma GCC unroll 2
-        for (size_t v = 0; v < Vectors; ++v)
-            work(state[v], v * word_lanes);
-    };
-    const auto serve = [&]() HWY_ATTR __attribute__((always_inline))
-    {
-        for_vectors([&](intervals& t, size_t at) HWY_ATTR {
-            hn::Store(t.places, dw, places + at);
-            for (size_t j = 0; !Unrank && j < 2; ++j)
-                hn::Store(t.queue[j], dw, queued[j] + at);
-            t.places = hn::Set(dw, 2);
-        });
-        for (size_t lane = 0; lane < count; ++lane) {
-            if (Unrank) {
-                readers[lane].unread += 32 * places[lane];
-                queued[0][lane] = readers[lane].next(32);
-                queued[1][lane] = readers[lane].next(32);
-            }
-            for (size_t j = 2 - places[lane]; !Unrank && j > 0; --j)
-                writers[lane].add(queued[j - 1][lane]);
-        }
-        for_vectors([&](intervals& t, size_t at) HWY_ATTR {
-            for (size_t j = 0; j < 2; ++j)
-                t.queue[j] = hn::Load(dw, queued[j] + at);
-        });
-    };
+    const words share_low = times(offs, hn::Set(dw, reciprocal));
+    const words share_high =
+        hn::Add(times(offs, hn::Set(dw, reciprocal >> 32)), high(share_low));
+    // A product of two halves leaves room for two more halves.
+    const words cross = times(range, share_high);
+    const words middle = hn::Add(
+        hn::Add(hn::And(cross, hn::Set(dw, low_bits(32))), high(times(range, share_low))),
+        times(high(range), share_low));
+    return { hn::Add(times(high(range), share_high), high(cross)), high(middle) };
+}
 
-    for (size_t lane = 0; lane < count; ++lane)
-        if (Unrank) {
-            readers[lane] = { in + lane * stride, s.index_bits() };
-            each[lane] = readers[lane].next(63);
-        } else {
-            writers[lane] = { out + lane * fraction_writer::digits_for(s.index_bits()) };
-        }
-    for_vectors([&](intervals& t, size_t at) HWY_ATTR {
-        const words zero = hn::Zero(dw);
-        t = { hn::Set(dw, first_range),
-              hn::Set(dw, s.n() - s.k()),
-              zero,
-              hn::Load(dw, each + at),
-              { zero, zero },
-              Unrank ? zero : hn::Set(dw, 2) };
-    });
-    serve();
+//! Widens the ranges that need it, and returns those lanes.
+HWY_INLINE auto rescale(words& range)
+{
+    const auto narrow = hn::Lt(range, hn::Set(dw, least_range));
+    range = hn::IfThenElse(narrow, hn::ShiftLeft<32>(range), range);
+    return narrow;
+}
 
-    for (long w = stride - 1, c = s.n(); w >= 0; --w) {
-        const word used = low_bits(c - 64 * w);
-        for (size_t lane = 0; !Unrank && lane < count; ++lane)
-            each[lane] = ~in[lane * stride + w] << (-c & 63);
-        if (!Unrank)
-            for_vectors([&](intervals& t, size_t at)
-                            HWY_ATTR { t.pattern = hn::Load(dw, each + at); });
-        for (; c > 64 * w; --c) {
-            const words reciprocal = hn::Set(dw, reciprocals[c]);
-            auto full = state[0].template step<Unrank>(reciprocal);
-            if constexpr (Vectors == 2)
-                full = hn::Or(full, state[1].template step<Unrank>(reciprocal));
-            if (HWY_UNLIKELY(!hn::AllFalse(dw, full)))
-                serve();
-        }
-        if (Unrank)
-            for_vectors([&](intervals& t, size_t at)
-                            HWY_ATTR { hn::Store(t.pattern, dw, each + at); });
-        for (size_t lane = 0; Unrank && lane < count; ++lane)
-            out[lane * stride + w] = ~each[lane] & used;
+//! The lanes of one vector, for one word of the patterns after another.
+struct lane_group {
+    HWY_INLINE lane_group(const arithmetic_job* first, size_t jobs_left)
+        : jobs(first), count(std::min(jobs_left, word_lanes))
+    {
     }
 
-    if (!Unrank)
-        serve();
-    for_vectors([&](intervals& t, size_t at)
-                    HWY_ATTR { hn::Store(Unrank ? t.offs : t.x, dw, each + at); });
-    for (size_t lane = 0; lane < count; ++lane) {
-        if (!Unrank)
+    //! The bits of word \p w that belong to that lane's pattern.
+    word used(size_t lane, long w) const
+    {
+        return low_bits(std::max(0L, jobs[lane].by->n() - 64 * w));
+    }
+
+    const arithmetic_job* jobs;
+    size_t count;
+};
+
+//! Lanes rescale at different steps. A branch for that would mostly be mispredicted, so
+//! every step logs its sums, and end() picks out those that were due.
+struct ranking_lanes : lane_group {
+    struct state {
+        words range, offs, low, pattern, rescaled;
+    };
+
+    HWY_INLINE ranking_lanes(const arithmetic_job* first, size_t jobs_left, state& s)
+        : lane_group(first, jobs_left)
+    {
+        for (size_t lane = 0; lane < count; ++lane)
+            writers[lane] = { jobs[lane].out };
+        s.low = hn::Zero(dw);
+    }
+
+    HWY_INLINE void begin(state& s, long w, long c)
+    {
+        HWY_ALIGN word each[word_lanes] = {};
+        for (size_t lane = 0; lane < count; ++lane)
+            if (const word own = used(lane, w))
+                each[lane] = (~jobs[lane].in[w] & own) << (-c & 63);
+        s.pattern = hn::Load(dw, each); // inverted
+        s.rescaled = hn::Zero(dw);
+    }
+
+    HWY_INLINE void step(state& s, long c, word reciprocal)
+    {
+        const hn::RebindToSigned<decltype(dw)> ds;
+        const words off =
+            hn::BitCast(dw, hn::BroadcastSignBit(hn::BitCast(ds, s.pattern)));
+        const auto [early, late] = off_width(s.range, s.offs, reciprocal);
+        // Off, it is early + late. On, it is the range less those, and ~x is -x - 1.
+        const words rest = hn::Add(hn::AndNot(off, hn::Add(s.range, hn::Set(dw, 2))),
+                                   hn::Xor(early, hn::Not(off)));
+        s.range = hn::Add(rest, hn::Xor(late, hn::Not(off)));
+        s.low = hn::Add(s.low, hn::AndNot(off, hn::Add(early, late)));
+        s.offs = hn::Add(s.offs, off);
+        s.pattern = hn::Add(s.pattern, s.pattern);
+        const auto narrow = rescale(s.range);
+        hn::Store(s.low, dw, log[(c - 1) & 63]);
+        s.low = hn::IfThenZeroElse(narrow, s.low);
+        s.rescaled =
+            hn::Sub(hn::Add(s.rescaled, s.rescaled), hn::VecFromMask(dw, narrow));
+    }
+
+    HWY_INLINE void end(state& s, long w)
+    {
+        HWY_ALIGN word each[word_lanes];
+        hn::Store(s.rescaled, dw, each);
+        for (size_t lane = 0; lane < count; ++lane) {
+            word due = each[lane];
+            const auto write_next = [&] {
+                const int at = floor_log2(due | 1);
+                writers[lane].add(log[at][lane] & -word(due != 0));
+                writers[lane].digit -= due == 0;
+                due &= ~(word(1) << at);
+            };
+            // Few words rescale more than twice, so two writes need no branch.
+            write_next();
+            do
+                write_next();
+            while (due);
+        }
+        hn::Store(s.low, dw, each);
+        for (size_t lane = 0; w == 0 && lane < count; ++lane)
             writers[lane].add(each[lane]);
-        // Each off carrier left over stands for an active one past the k-th.
-        for (size_t w = 0; Unrank && each[lane] > 0; ++w)
-            for (word& bits = out[lane * stride + w]; bits != 0 && each[lane] > 0;
-                 --each[lane])
-                bits &= bits - 1;
+    }
+
+    fraction_writer writers[word_lanes];
+    HWY_ALIGN word log[64][word_lanes];
+};
+
+//! Each lane has two places for the digits that it takes in when it rescales. All are
+//! served when one has used both.
+struct unranking_lanes : lane_group {
+    struct state {
+        words range, offs, rest, pattern, queue[2], places;
+    };
+
+    HWY_INLINE unranking_lanes(const arithmetic_job* first, size_t jobs_left, state& s)
+        : lane_group(first, jobs_left)
+    {
+        HWY_ALIGN word each[word_lanes] = {};
+        for (size_t lane = 0; lane < count; ++lane) {
+            readers[lane] = { jobs[lane].in, jobs[lane].by->index_bits() };
+            each[lane] = readers[lane].next(63);
+        }
+        s.rest = hn::Load(dw, each);
+        s.places = s.pattern = hn::Zero(dw);
+        serve(s);
+    }
+
+    HWY_INLINE void serve(state& s)
+    {
+        HWY_ALIGN word places[word_lanes], queued[2][word_lanes] = {};
+        hn::Store(s.places, dw, places);
+        for (size_t lane = 0; lane < count; ++lane) {
+            readers[lane].unread += 32 * places[lane];
+            queued[0][lane] = readers[lane].next(32);
+            queued[1][lane] = readers[lane].next(32);
+        }
+        s.places = hn::Set(dw, 2);
+        s.queue[0] = hn::Load(dw, queued[0]);
+        s.queue[1] = hn::Load(dw, queued[1]);
+    }
+
+    HWY_INLINE void begin(state&, long, long) {}
+
+    HWY_INLINE void step(state& s, long, word reciprocal)
+    {
+        const auto [early, late] = off_width(s.range, s.offs, reciprocal);
+        const words width = hn::Add(early, late);
+        const auto off = hn::Lt(s.rest, width);
+        s.rest = hn::Sub(s.rest, hn::IfThenZeroElse(off, width));
+        s.range = hn::IfThenElse(off, width, hn::Sub(s.range, width));
+        s.offs = hn::Add(s.offs, hn::VecFromMask(dw, off));
+        s.pattern = hn::Sub(hn::Add(s.pattern, s.pattern), hn::VecFromMask(dw, off));
+        const auto narrow = rescale(s.range);
+        s.rest =
+            hn::IfThenElse(narrow, hn::Or(hn::ShiftLeft<32>(s.rest), s.queue[0]), s.rest);
+        s.queue[0] = hn::IfThenElse(narrow, s.queue[1], s.queue[0]);
+        s.places = hn::Add(s.places, hn::VecFromMask(dw, narrow));
+        if (HWY_UNLIKELY(!hn::AllFalse(dw, hn::Eq(s.places, hn::Zero(dw)))))
+            serve(s);
+    }
+
+    HWY_INLINE void end(state& s, long w)
+    {
+        HWY_ALIGN word each[word_lanes];
+        hn::Store(s.pattern, dw, each); // inverted
+        for (size_t lane = 0; lane < count; ++lane)
+            if (const word own = used(lane, w))
+                jobs[lane].out[w] = ~each[lane] & own;
+        hn::Store(s.offs, dw, each);
+        for (size_t lane = 0; w == 0 && lane < count; ++lane)
+            drop_surplus(jobs[lane].out, each[lane]);
+    }
+
+    fraction_reader readers[word_lanes];
+};
+
+//! Takes \p count jobs, which fit two vectors. The states are apart from the rest, so
+//! that they stay in registers.
+template <class Lanes>
+void walk(const word* reciprocals, const arithmetic_job* jobs, size_t count)
+{
+    typename Lanes::state a, b;
+    Lanes first(jobs, count, a), second(jobs + first.count, count - first.count, b);
+    a.range = b.range = hn::Set(dw, first_range);
+    a.offs = b.offs = hn::Zero(dw);
+
+    size_t joined = 0;
+    const auto size_of = [&](size_t j) { return j < count ? jobs[j].by->n() : 0; };
+    for (long c = size_of(0), w = (c - 1) / 64; w >= 0; --w) {
+        const bool both = size_of(word_lanes) > 64 * w;
+        first.begin(a, w, c);
+        if (both)
+            second.begin(b, w, c);
+        while (c > 64 * w) {
+            if (size_of(joined) == c) {
+                HWY_ALIGN word offs[2 * word_lanes] = {};
+                for (; size_of(joined) == c; ++joined)
+                    offs[joined] = c - jobs[joined].by->k();
+                a.offs = hn::Add(a.offs, hn::Load(dw, offs));
+                b.offs = hn::Add(b.offs, hn::Load(dw, offs + word_lanes));
+            }
+            for (const long end = std::max<long>(64 * w, size_of(joined)); c > end; --c) {
+                first.step(a, c, reciprocals[c]);
+                if (both)
+                    second.step(b, c, reciprocals[c]);
+            }
+        }
+        first.end(a, w);
+        if (both)
+            second.end(b, w);
     }
 }
+
+//! A step of the lanes takes as long as so many of the scalar walks.
+constexpr int scalar_steps = 6;
 
 } // namespace
 
-size_t walk_intervals(bool unrank,
-                      const selector& s,
-                      const word* reciprocals,
-                      const word* in,
-                      word* out,
-                      size_t count)
+size_t walk_in_lanes(bool unrank,
+                     const word* reciprocals,
+                     const arithmetic_job* jobs,
+                     size_t count)
 {
-    const size_t out_stride =
-        unrank ? s.words() : fraction_writer::digits_for(s.index_bits());
-    size_t done = 0;
-    while (count - done >= 2) {
+    for (size_t done = 0;;) {
         const size_t here = std::min(count - done, 2 * word_lanes);
-        const auto some = here > word_lanes ? (unrank ? walk<true, 2> : walk<false, 2>)
-                                            : (unrank ? walk<true, 1> : walk<false, 1>);
-        some(s, reciprocals, in + done * s.words(), out + done * out_stride, here);
+        long steps = 0;
+        for (size_t j = done; j < done + here; ++j)
+            steps += jobs[j].by->n();
+        if (here == 0 || steps < scalar_steps * jobs[done].by->n())
+            return done;
+        (unrank ? walk<unranking_lanes>
+                : walk<ranking_lanes>)(reciprocals, jobs + done, here);
         done += here;
     }
-    return done;
 }
 #endif
 
@@ -215,26 +287,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ofdm_im {
 
-HWY_EXPORT(walk_intervals);
+HWY_EXPORT(walk_in_lanes);
 
-size_t unrank_arithmetic_lanes(const selector& s,
-                               const word* reciprocals,
-                               const word* values,
-                               word* patterns,
-                               size_t count)
+size_t walk_in_lanes(bool unrank,
+                     const word* reciprocals,
+                     const arithmetic_job* jobs,
+                     size_t count)
 {
-    return HWY_DYNAMIC_DISPATCH(walk_intervals)(
-        true, s, reciprocals, values, patterns, count);
-}
-
-size_t sum_arithmetic_lanes(const selector& s,
-                            const word* reciprocals,
-                            const word* patterns,
-                            word* digits,
-                            size_t count)
-{
-    return HWY_DYNAMIC_DISPATCH(walk_intervals)(
-        false, s, reciprocals, patterns, digits, count);
+    return HWY_DYNAMIC_DISPATCH(walk_in_lanes)(unrank, reciprocals, jobs, count);
 }
 
 } // namespace gr::ofdm_im

@@ -28,8 +28,8 @@ constexpr int least_iteration_steps = 1296;
 void ldpc_packet::encode(const uint8_t* data, uint8_t* air)
 {
     d_codewords.assign(d_plan.codewords.size() * ldpc_code::max_length, 0);
-    for (const ldpc_plan::group& g : d_plan.groups)
-        data = shape(g, data);
+    if (!d_plan.groups.empty())
+        shape(data);
     for (size_t j = 0; j < d_plan.codewords.size(); ++j) {
         const ldpc_plan::codeword& w = d_plan.codewords[j];
         if (d_plan.groups.empty()) {
@@ -61,12 +61,11 @@ void ldpc_packet::best_guess(uint8_t* air) const
 bool ldpc_packet::read_data(uint8_t* data, decoding_effort& effort)
 {
     effort.steps += d_plan.groups.empty() ? 0 : unshaping_steps * d_plan.places.size();
-    bool legal = true;
-    for (const ldpc_plan::group& g : d_plan.groups)
-        data = unshape(g, data, legal);
-    for (size_t j = 0; d_plan.groups.empty() && j < d_plan.codewords.size(); ++j)
+    if (!d_plan.groups.empty())
+        return unshape(data);
+    for (size_t j = 0; j < d_plan.codewords.size(); ++j)
         data = std::copy_n(codeword(j), d_plan.codewords[j].data_bits, data);
-    return legal;
+    return true;
 }
 
 bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
@@ -112,46 +111,68 @@ bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
     return true;
 }
 
-// The systematic bits are the planes of the amplitudes' labels, and then the data signs.
-const uint8_t* ldpc_packet::shape(const ldpc_plan::group& g, const uint8_t* data)
+// A group's data is the bits that choose its amplitudes, and then its codewords' signs.
+void ldpc_packet::find_runs(uint8_t* data, uint8_t* amplitudes, shaper::run* runs) const
 {
-    scratch<uint8_t> amplitudes(g.cells);
-    g.shapes->shape(data, amplitudes);
-    data += g.bits;
-    const int half = 1 << (d_axis_bits - 1);
-    const uint8_t* in = amplitudes;
-    for (size_t j = g.first; j < g.end; ++j) {
-        const int cells = d_plan.codewords[j].cells,
-                  signs = d_plan.codewords[j].data_signs();
-        uint8_t* bits = codeword(j);
-        for (int b = d_axis_bits - 2; b >= 0; --b)
-            for (int i = 0; i < cells; ++i)
-                *bits++ = gray_code(half + in[i]) >> b & 1;
-        std::copy_n(data, signs, bits);
-        data += signs;
-        in += cells;
+    for (const ldpc_plan::group& g : d_plan.groups) {
+        *runs++ = { g.shapes.get(), data, amplitudes };
+        amplitudes += g.cells;
+        for (size_t j = g.first; j < g.end; ++j)
+            data += d_plan.codewords[j].data_bits;
     }
-    return data;
 }
 
-uint8_t* ldpc_packet::unshape(const ldpc_plan::group& g, uint8_t* data, bool& legal)
+// The systematic bits are the planes of the amplitudes' labels, and then the data signs.
+void ldpc_packet::shape(const uint8_t* data)
 {
-    // The amplitudes are the levels that the labels give under a positive sign.
-    scratch<uint8_t> amplitudes(g.cells);
-    std::fill_n(amplitudes.data(), g.cells, 1);
-    std::fill_n(data, g.bits, 0);
-    uint8_t *out = amplitudes, *signs = data + g.bits;
+    const size_t count = d_plan.groups.size();
+    scratch<uint8_t> amplitudes(d_plan.plane_size);
+    scratch<shaper::run> runs(count);
+    find_runs(const_cast<uint8_t*>(data), amplitudes, runs);
+    shaper::shape(runs, count);
     const uint8_t half = 1 << (d_axis_bits - 1);
-    for (size_t j = g.first; j < g.end; ++j) {
-        const int cells = d_plan.codewords[j].cells;
-        const uint8_t* bits = codeword(j);
-        for (int b = 1; b < d_axis_bits; ++b, bits += cells)
-            add_gray_digit(bits, cells, out);
-        out = std::transform(out, out + cells, out, [=](uint8_t i) { return i - half; });
-        signs = std::copy_n(bits, d_plan.codewords[j].data_signs(), signs);
+    const uint8_t* in = amplitudes;
+    for (const ldpc_plan::group& g : d_plan.groups) {
+        data += g.bits;
+        for (size_t j = g.first; j < g.end; ++j) {
+            const int cells = d_plan.codewords[j].cells,
+                      signs = d_plan.codewords[j].data_signs();
+            uint8_t* bits = codeword(j);
+            for (uint8_t bit = half / 2; bit > 0; bit /= 2)
+                bits = std::transform(in, in + cells, bits, [=](uint8_t amplitude) {
+                    const uint8_t level = half + amplitude;
+                    return (uint8_t(level ^ level >> 1) & bit) != 0;
+                });
+            std::copy_n(data, signs, bits);
+            data += signs;
+            in += cells;
+        }
     }
-    legal &= g.shapes->unshape(amplitudes, data);
-    return signs;
+}
+
+bool ldpc_packet::unshape(uint8_t* data)
+{
+    const size_t count = d_plan.groups.size();
+    scratch<uint8_t> amplitudes(d_plan.plane_size);
+    scratch<shaper::run> runs(count);
+    find_runs(data, amplitudes, runs);
+    // The amplitudes are the levels that the labels give under a positive sign.
+    std::fill_n(amplitudes.data(), d_plan.plane_size, 1);
+    const uint8_t half = 1 << (d_axis_bits - 1);
+    uint8_t* out = amplitudes;
+    for (const ldpc_plan::group& g : d_plan.groups) {
+        data = std::fill_n(data, g.bits, 0);
+        for (size_t j = g.first; j < g.end; ++j) {
+            const int cells = d_plan.codewords[j].cells;
+            const uint8_t* bits = codeword(j);
+            for (int b = 1; b < d_axis_bits; ++b, bits += cells)
+                add_gray_digit(bits, cells, out);
+            out = std::transform(
+                out, out + cells, out, [=](uint8_t i) { return i - half; });
+            data = std::copy_n(bits, d_plan.codewords[j].data_signs(), data);
+        }
+    }
+    return shaper::unshape(runs, count);
 }
 
 } // namespace gr::ofdm_im

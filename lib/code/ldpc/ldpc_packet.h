@@ -34,9 +34,11 @@ public:
 private:
     uint8_t* codeword(size_t j) { return &d_codewords[j * ldpc_code::max_length]; }
 
-    //! Between the data and the systematic bits. Each returns the end of the data.
-    const uint8_t* shape(const ldpc_plan::group& g, const uint8_t* data);
-    uint8_t* unshape(const ldpc_plan::group& g, uint8_t* data, bool& legal);
+    //! Between the data and the systematic bits.
+    void shape(const uint8_t* data);
+    bool unshape(uint8_t* data);
+    //! Lays out each group's run in those two arrays.
+    void find_runs(uint8_t* data, uint8_t* amplitudes, shaper::run* runs) const;
 
     int d_axis_bits;
     ldpc_plan d_plan;

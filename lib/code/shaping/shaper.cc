@@ -9,6 +9,7 @@
 #include "index/arithmetic.h"
 #include "index/binomial.h"
 #include "index/selectors.h"
+#include "modem/kernels/kernels.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -76,10 +77,13 @@ int bits_of(int axes, const count_list& counts)
     return bits;
 }
 
-void open_all(int axes, word* open)
+//! Whether a value of that selector has no more than so many bits.
+bool fits(const word* value, const selector& s, int bits)
 {
-    for (int first = 0; first < axes; first += 64)
-        *open++ = low_bits(axes - first);
+    for (size_t w = bits / 64; w < s.words(); ++w)
+        if (value[w] & ~low_bits(std::max<int>(0, bits - 64 * w)))
+            return false;
+    return true;
 }
 
 } // namespace
@@ -107,46 +111,107 @@ shaper::shaper(int axes, int amplitudes, int bits) : d_axes(axes)
         }
 }
 
-void shaper::shape(const uint8_t* bits, uint8_t* amplitudes) const
+//! A value and a pattern for each stage of each run.
+class shaper::workspace
 {
-    const size_t words = divide_up(d_axes, 64);
-    scratch<word> value(words), pattern(words), open(words);
-    open_all(d_axes, open);
-    for (const stage& s : d_stages) {
-        std::fill_n(value.data(), words, 0);
-        pack_bits(bits, s.bits, reinterpret_cast<uint8_t*>(value.data()));
-        bits += s.bits;
-        s.choose->unrank(value, pattern);
-        place_pattern(pattern, d_axes, s.amplitude, open, amplitudes);
+public:
+    workspace(const run* runs, size_t count)
+        : d_words(words_for(runs, count)), d_memory(2 * count * most_stages * d_words),
+          d_jobs(count * most_stages), d_open(d_words)
+    {
+    }
+
+    word* value(size_t run, size_t stage) const
+    {
+        return d_memory + 2 * (run * most_stages + stage) * d_words;
+    }
+    word* pattern(size_t run, size_t stage) const { return value(run, stage) + d_words; }
+
+    //! A mask of so many axes, all open.
+    word* open_all(int axes) const
+    {
+        for (int first = 0; first < axes; first += 64)
+            d_open[first / 64] = low_bits(axes - first);
+        return d_open;
+    }
+
+    void add(const arithmetic_job& job) { d_jobs[d_count++] = job; }
+    void run_all(void (*call)(arithmetic_job*, size_t)) { call(d_jobs, d_count); }
+
+private:
+    static constexpr size_t most_stages = count_list().size();
+
+    //! With room for the kernels to run over.
+    static size_t words_for(const run* runs, size_t count)
+    {
+        int axes = 0;
+        for (size_t r = 0; r < count; ++r)
+            axes = std::max(axes, runs[r].by->d_axes);
+        return divide_up(axes, 64) + 2;
+    }
+
+    const size_t d_words;
+    scratch<word> d_memory;
+    scratch<arithmetic_job> d_jobs;
+    scratch<word> d_open;
+    size_t d_count = 0;
+};
+
+void shaper::shape(const run* runs, size_t count)
+{
+    workspace work(runs, count);
+    for (size_t r = 0; r < count; ++r) {
+        const uint8_t* bits = runs[r].bits;
+        size_t j = 0;
+        for (const stage& s : runs[r].by->d_stages) {
+            word* const value = work.value(r, j);
+            std::fill_n(value, s.choose->words(), 0);
+            pack_many_bits(bits, s.bits, reinterpret_cast<uint8_t*>(value));
+            bits += s.bits;
+            work.add({ s.choose.get(), value, work.pattern(r, j++) });
+        }
+    }
+    work.run_all(unrank_arithmetic);
+    for (size_t r = 0; r < count; ++r) {
+        const int axes = runs[r].by->d_axes;
+        word* const open = work.open_all(axes);
+        size_t j = 0;
+        for (const stage& s : runs[r].by->d_stages)
+            place_pattern(
+                work.pattern(r, j++), axes, s.amplitude, open, runs[r].amplitudes);
     }
 }
 
-bool shaper::unshape(const uint8_t* amplitudes, uint8_t* bits) const
+bool shaper::unshape(const run* runs, size_t count)
 {
-    const size_t words = divide_up(d_axes, 64), stages = d_stages.size();
-    scratch<word> values(stages * words), patterns(stages * words), open(words);
-    scratch<arithmetic_ranking> rankings(stages);
-    open_all(d_axes, open);
-    size_t right = 0;
-    for (; right < stages; ++right) {
-        const stage& s = d_stages[right];
-        word* const pattern = patterns + right * words;
-        if (find_pattern(amplitudes, d_axes, s.amplitude, open, pattern) != s.choose->k())
-            break;
-        rankings[right] = { s.choose.get(), pattern, values + right * words };
+    workspace work(runs, count);
+    scratch<size_t> right(count); // the stages, from the first, that have their count
+    for (size_t r = 0; r < count; ++r) {
+        const int axes = runs[r].by->d_axes;
+        word* const open = work.open_all(axes);
+        right[r] = 0;
+        for (const stage& s : runs[r].by->d_stages) {
+            word* const pattern = work.pattern(r, right[r]);
+            if (find_pattern(runs[r].amplitudes, axes, s.amplitude, open, pattern) !=
+                s.choose->k())
+                break;
+            work.add({ s.choose.get(), pattern, work.value(r, right[r]++) });
+        }
     }
-    rank_arithmetic(rankings, right);
+    work.run_all(rank_arithmetic);
 
-    for (size_t j = 0; j < right; ++j) {
-        const stage& s = d_stages[j];
-        const word* value = rankings[j].value;
-        for (size_t w = s.bits / 64; w < s.choose->words(); ++w)
-            if (value[w] & ~low_bits(std::max<int>(0, s.bits - 64 * w)))
-                return false;
-        unpack_bits(reinterpret_cast<const uint8_t*>(value), s.bits, bits);
-        bits += s.bits;
+    bool legal = true;
+    for (size_t r = 0; r < count; ++r) {
+        const std::vector<stage>& stages = runs[r].by->d_stages;
+        uint8_t* bits = runs[r].bits;
+        size_t j = 0;
+        for (; j < right[r] && fits(work.value(r, j), *stages[j].choose, stages[j].bits);
+             bits += stages[j++].bits)
+            unpack_many_bits(
+                reinterpret_cast<uint8_t*>(work.value(r, j)), stages[j].bits, bits);
+        legal &= j == stages.size();
     }
-    return right == stages;
+    return legal;
 }
 
 } // namespace gr::ofdm_im

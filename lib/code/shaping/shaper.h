@@ -24,11 +24,17 @@ public:
 
     const std::vector<int>& counts() const { return d_counts; }
 
-    void shape(const uint8_t* bits, uint8_t* amplitudes) const;
+    //! A run of axes, with the bits that it carries.
+    struct run {
+        const shaper* by;
+        uint8_t *bits, *amplitudes;
+    };
 
+    // These take all runs of a packet, whose selectors then work side by side.
+    static void shape(const run* runs, size_t count);
     //! False, with some of the bits unwritten, if the counts are wrong or a rank is
     //! too large.
-    bool unshape(const uint8_t* amplitudes, uint8_t* bits) const;
+    static bool unshape(const run* runs, size_t count);
 
 private:
     struct stage {
@@ -36,6 +42,8 @@ private:
         selector::sptr choose;
         int bits;
     };
+
+    class workspace;
 
     int d_axes;
     std::vector<int> d_counts;
