@@ -2,6 +2,7 @@
 #include "code/parts/crc.h"
 
 #include <gnuradio/digital/crc.h>
+#include <isa-l/crc.h>
 
 namespace gr::ofdm_im {
 
@@ -13,8 +14,7 @@ uint8_t crc8(const uint8_t* bytes, size_t size)
 
 std::uint32_t crc32(const uint8_t* bytes, size_t size)
 {
-    static digital::crc crc(32, 0x04C11DB7, 0xFFFFFFFF, 0xFFFFFFFF, true, true);
-    return crc.compute(bytes, size);
+    return crc32_gzip_refl(0, bytes, size);
 }
 
 } // namespace gr::ofdm_im
