@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A float's bits, read as a whole number, are its logarithm to within 0.06. So exp and
-// log are one conversion each, and their errors cancel where one level outweighs the
+// log take two steps each, and their errors cancel where one level outweighs the
 // rest.
 
 #include "code/parts/axis_kernels.h"
@@ -14,13 +14,51 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-//! What a float's bits grow by when it is multiplied by e.
-constexpr float per_nat = (1 << 23) / 0.693147f;
-constexpr int bits_of_one = 127 << 23;
+//! A logarithm has so many of a float's 23 bits behind the point.
+constexpr int fraction_bits = 14;
+//! What it grows by when its float is multiplied by e.
+constexpr float per_nat = (1 << fraction_bits) / 0.693147f;
+
+//! For x up to 0, and no less than at -80 nats. Adding 2^23 leaves a whole number in a
+//! float's low bits.
+HWY_INLINE floats exponential(floats x)
+{
+    constexpr float one = (1 << 23) + (127 << fraction_bits);
+    const ints whole = hn::Max(hn::BitCast(di, hn::Add(x, hn::Set(df, one))),
+                               hn::BitCast(di, hn::Set(df, one - 80 * per_nat)));
+    return hn::BitCast(df, hn::ShiftLeft<23 - fraction_bits>(whole));
+}
 
 HWY_INLINE floats tamed(floats v)
 {
     return hn::IfThenElseZero(hn::Lt(hn::Abs(v), hn::Set(df, 1e30f)), v);
+}
+
+//! In a tree, so that few steps wait for one another.
+template <int Count, class Join>
+HWY_INLINE floats joined(const floats* values, Join join)
+{
+    if constexpr (Count == 1)
+        return values[0];
+    else
+        return join(joined<Count / 2>(values, join),
+                    joined<Count / 2>(values + Count / 2, join));
+}
+
+//! A Gray label's top bit tells the halves apart, and the other bits are mirrored.
+template <int Count>
+HWY_INLINE void split_weights(floats* weights, floats* soft)
+{
+    const auto sum = [](floats a, floats b) HWY_ATTR { return hn::Add(a, b); };
+    const ints ratio =
+        hn::Sub(hn::BitCast(di, joined<Count / 2>(weights + Count / 2, sum)),
+                hn::BitCast(di, joined<Count / 2>(weights, sum)));
+    *soft = hn::Mul(hn::ConvertTo(df, ratio), hn::Set(df, 0.693147f / (1 << 23)));
+    if constexpr (Count > 2) {
+        for (int i = 0; i < Count / 2; ++i)
+            weights[i] = hn::Add(weights[i], weights[Count - 1 - i]);
+        split_weights<Count / 2>(weights, soft + 1);
+    }
 }
 
 //! A level a has the likelihood exp((a * matched + prior) / per_nat). \p priors are those
@@ -28,34 +66,21 @@ HWY_INLINE floats tamed(floats v)
 template <int Bits>
 HWY_INLINE void weigh_levels(const floats* priors, floats matched, floats* soft)
 {
+    // The sign is put back at the end, so the upper half has the best level.
     constexpr int levels = 1 << Bits;
-    floats weights[levels], best = hn::Set(df, -1e38f);
+    const floats size = hn::Abs(matched);
+    floats weights[levels];
     for (int i = 0; i < levels / 2; ++i) {
         const floats a = hn::Set(df, levels - 1 - 2 * i);
-        weights[i] = hn::NegMulAdd(a, matched, priors[i]);
-        weights[levels - 1 - i] = hn::MulAdd(a, matched, priors[i]);
-        best = hn::Max(best, hn::Max(weights[i], weights[levels - 1 - i]));
+        weights[i] = hn::NegMulAdd(a, size, priors[i]);
+        weights[levels - 1 - i] = hn::MulAdd(a, size, priors[i]);
     }
+    const floats best = joined<levels / 2>(
+        weights + levels / 2, [](floats a, floats b) HWY_ATTR { return hn::Max(a, b); });
     for (floats& weight : weights)
-        weight = hn::BitCast(
-            df,
-            hn::Add(hn::Set(di, bits_of_one),
-                    hn::ConvertTo(
-                        di, hn::Max(hn::Sub(weight, best), hn::Set(df, -80 * per_nat)))));
-        // A Gray label's top bit tells the halves apart, and the other bits are mirrored.
-#pragma GCC unroll 4
-    for (int b = 0; b < Bits; ++b) {
-        const int count = levels >> b;
-        floats zeros = weights[0], ones = weights[count - 1];
-        for (int i = 1; i < count / 2; ++i) {
-            zeros = hn::Add(zeros, weights[i]);
-            ones = hn::Add(ones, weights[count - 1 - i]);
-        }
-        for (int i = 0; i < count / 2; ++i)
-            weights[i] = hn::Add(weights[i], weights[count - 1 - i]);
-        const ints ratio = hn::Sub(hn::BitCast(di, ones), hn::BitCast(di, zeros));
-        soft[b] = hn::Mul(hn::ConvertTo(df, ratio), hn::Set(df, 1 / per_nat));
-    }
+        weight = exponential(hn::Sub(weight, best));
+    split_weights<levels>(weights, soft);
+    soft[0] = hn::Xor(soft[0], hn::Xor(matched, size));
 }
 
 template <int Bits>
