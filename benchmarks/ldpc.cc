@@ -111,7 +111,8 @@ int lost(const ldpc_code& code, double ebn0_db, int codewords, int iterations)
     std::vector<uint8_t> heard(code.length());
     int count = 0;
     for (int j = 0; j < codewords; ++j) {
-        code.decode(source.draw().data(), heard.data(), iterations);
+        ldpc_code::outcome result;
+        code.decode(source.draw().data(), 1, heard.data(), &result, iterations);
         count +=
             !std::equal(&heard[0], &heard[code.systematic_bits()], source.sent.begin());
     }
@@ -126,21 +127,26 @@ void speed(const ldpc_code& code)
     plain.decode(clear.draw().data(), heard.data(), 10);
     check(heard == clear.sent, "the plain decoder");
 
-    // These never decode, so all ten iterations run.
-    std::vector<std::vector<float>> inputs(8);
-    for (auto& soft : inputs)
-        soft = hopeless.draw();
+    // As many as a packet has. These never decode, so all ten iterations run.
+    constexpr int count = 8;
+    std::vector<float> inputs;
+    for (int j = 0; j < count; ++j) {
+        const std::vector<float>& soft = hopeless.draw();
+        inputs.insert(inputs.end(), soft.begin(), soft.end());
+    }
+    heard.resize(inputs.size());
     const auto ours = [&] {
-        for (const auto& soft : inputs)
-            check(code.decode(soft.data(), heard.data(), 10).iterations == 10,
-                  "iterations");
+        ldpc_code::outcome results[count];
+        code.decode(inputs.data(), count, heard.data(), results, 10);
+        for (const ldpc_code::outcome& result : results)
+            check(result.iterations == 10, "iterations");
     };
     const auto baseline = [&] {
-        for (const auto& soft : inputs)
-            plain.decode(soft.data(), heard.data(), 10);
+        for (size_t at = 0; at < inputs.size(); at += code.length())
+            plain.decode(&inputs[at], &heard[at], 10);
     };
-    const auto ns = compare({ ours, baseline }, inputs.size() * code.length(), 31);
-    const int target = simd::current_target() == "AVX-512" ? 45 : 38;
+    const auto ns = compare({ ours, baseline }, inputs.size(), 31);
+    const int target = simd::current_target() == "AVX-512" ? 60 : 38;
     std::printf("(1944,972), 10 iterations, %s: %.0f Mbit/s of coded bits\n"
                 "  plain scalar min-sum: %.1f Mbit/s, so %.1fx (target %dx: %s)\n",
                 simd::current_target().c_str(),

@@ -3,6 +3,7 @@
 
 #include "code/air_bits.h"
 #include "code/ldpc/ldpc_packet.h"
+#include "modem/kernels/kernels.h"
 #include "support/scratch.h"
 
 namespace gr::ofdm_im {
@@ -20,7 +21,7 @@ public:
         d_packet.resize(size);
         d_air.resize(d_packet.plan().plane_size, d_packet.plan().counts);
         scratch<uint8_t> bits(8 * size);
-        unpack_bits(bytes, 8 * size, bits);
+        unpack_many_bits(bytes, 8 * size, bits);
         d_packet.encode(bits, d_air.bits());
     }
 
@@ -51,7 +52,7 @@ public:
             return false;
         }
         const bool legal = d_packet.read_data(bits, effort);
-        pack_bits(bits, d_bits, bytes);
+        pack_many_bits(bits, d_bits, bytes);
         return legal;
     }
 

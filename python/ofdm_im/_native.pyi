@@ -250,7 +250,13 @@ class packet_rows:
     def gain(self) -> float: ...
     def encode(self, bits: _Bytes, /) -> _Samples: ...
     def decode(
-        self, y: _Samples, h: _Samples | None, noise_var: float, hard: bool, /
+        self,
+        y: _Samples,
+        h: _Samples | None,
+        noise_var: float,
+        hard: bool,
+        most_steps: float,
+        /,
     ) -> _Bytes: ...
 
 def ldpc_encode(bits: _Bytes, length: int, /) -> _Bytes: ...

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets through LDPC and shaping, on carriers."""
 
+import functools
 import math
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ import format_2
 import model
 import numpy as np
 import pytest
-from gnuradio.ofdm_im import dual_mode_scheme, multi_mode_scheme, scheme
+from gnuradio.ofdm_im import _native, dual_mode_scheme, multi_mode_scheme, scheme
 from gnuradio.ofdm_im._lab.simulation.packet_code import BitCode, PacketCode
 from hypothesis import given
 from hypothesis import strategies as st
@@ -141,6 +142,53 @@ def test_every_target_reads_shaped_carriers(simd_target):
     for name, bits, snr_db in ("16qam", 2.5, 14), ("64qam", 4, 20), ("256qam", 6, 27):
         code = PacketCode(scheme(33, 33, name), "ldpc-5/6", bits, 150)
         assert loss(code, 150, snr_db, 3, fading=True) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "shaped_bits", "size"),
+    [("256qam", 6, 1504), ("256qam", 5, 2500), ("64qam", 4, 2100), ("16qam", 2, 3300)],
+)
+def test_every_target_shapes_long_packets(simd_target, name, shaped_bits, size):
+    """Their selectors have many sizes, and work side by side."""
+    code = PacketCode(PLAIN[name], "ldpc-5/6", shaped_bits, size)
+    data, expected = shaped_by_the_model(name, shaped_bits, size)
+    x = code.encode(data)
+    np.testing.assert_allclose(x, expected, atol=1e-5)
+    assert np.array_equal(code.decode(x, None, 1e-3), data)
+
+
+@functools.cache
+def shaped_by_the_model(name, shaped_bits, size):
+    data = data_for(size, 3)
+    data[1], data[2] = 0, 1
+    return data, [
+        format_2.payload_carriers(d, name, 48, "ldpc-5/6", shaped_bits) for d in data
+    ]
+
+
+@pytest.mark.parametrize("snr_db", [-2.3, -1.5])
+def test_a_limit_on_the_work_gives_the_same_bits_on_every_target(
+    rng, simd_target, snr_db
+):
+    """Some decode two codewords at once, and the limit may end either of them."""
+    coding = _native.coding(PLAIN["bpsk"], "ldpc-1/2", None)
+    rows, noise_var = (
+        _native.packet_rows(PLAIN["bpsk"], coding, 600),
+        10 ** (-snr_db / 10),
+    )
+    x = rows.encode(data_for(600, 4))
+    y = (
+        np.round(8 * (x + model.gaussian(rng, x.shape, noise_var))).astype(np.complex64)
+        / 8
+    )
+    results = []
+    for target in simd_target, _native.simd_targets()[-1]:
+        _native.set_simd_target(target)
+        results += [
+            [rows.decode(y, None, 1.5, False, 1944 * n) for n in range(0, 150, 3)]
+        ]
+    assert np.array_equal(*results)
+    assert len({bits.tobytes() for bits in results[0]}) > 10
 
 
 def test_hard_decisions_cost_snr():

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/ldpc/ldpc_code.h"
 
-#include "code/ldpc/ldpc_kernels.h"
 #include "support/scratch.h"
 
 #include <algorithm>
@@ -94,24 +93,49 @@ bool ldpc_code::is_near_miss(const uint8_t* codeword) const
     return failed_checks(*this, codeword) <= max_trapped_checks;
 }
 
-ldpc_code::outcome
-ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations, int in_all) const
+void ldpc_code::decode(const float* soft,
+                       size_t count,
+                       uint8_t* codewords,
+                       outcome* results,
+                       int iterations) const
 {
-    outcome result{ false, 0 };
-    const auto try_at = [&](float scale) {
-        const outcome next =
-            decode_layers(*this,
-                          soft,
-                          scale,
-                          std::min(iterations, in_all - result.iterations),
-                          codeword);
-        result = { next.valid, result.iterations + next.iterations };
-    };
-    try_at(1);
-    // Values too small for the decoder's steps pass as the codeword of zeros.
-    if ((result.valid && std::memchr(codeword, 1, length())) ||
+    scratch<level> levels(most_at_once * max_length);
+    uint8_t bits[most_at_once * max_length];
+    for (size_t first = 0; first < count; first += at_once()) {
+        const int here = std::min<size_t>(count - first, at_once());
+        for (int j = 0; j < here; ++j)
+            quantise(soft + j * length(), length(), levels + j * max_length);
+        first_try(levels, here, bits, results, iterations);
+        for (int j = 0; j < here; ++j, ++results, soft += length()) {
+            *results = try_again(*results, soft, bits + j * max_length, iterations);
+            codewords = std::copy_n(bits + j * max_length, length(), codewords);
+        }
+    }
+}
+
+// Values too small for the decoder's steps pass as the codeword of zeros.
+bool ldpc_code::is_settled(outcome first, const uint8_t* codeword) const
+{
+    return first.valid && std::memchr(codeword, 1, length());
+}
+
+ldpc_code::outcome ldpc_code::try_again(outcome result,
+                                        const float* soft,
+                                        uint8_t* codeword,
+                                        int iterations,
+                                        int in_all) const
+{
+    if (is_settled(result, codeword) ||
         in_all - result.iterations < 2 * rescaling_iterations)
         return result;
+    const auto try_at = [&](float scale) {
+        scratch<level> levels(length());
+        quantise(soft, length(), levels, scale);
+        outcome next;
+        first_try(
+            levels, 1, codeword, &next, std::min(iterations, in_all - result.iterations));
+        result = { next.valid, result.iterations + next.iterations };
+    };
     const float scale = better_scale(soft);
     if (scale != 1) {
         result.iterations += rescaling_iterations;
@@ -130,7 +154,7 @@ ldpc_code::decode(const float* soft, uint8_t* codeword, int iterations, int in_a
 // Punctured bits, at 0, and shortened ones, at infinity, say nothing of the scale.
 float ldpc_code::better_scale(const float* soft) const
 {
-    const auto below = [&](float limit) { return count_below(soft, length(), limit); };
+    const auto below = [&](float limit) { return count_below(soft, limit); };
     const int count = below(HUGE_VALF), rank = count * parity_bits() / length();
     if (count == 0 || (below(1.5f) <= rank && rank < below(8)))
         return 1;

@@ -48,15 +48,52 @@ public:
     };
 
     /*!
-     * Decodes length() values of ln P(1) / P(0), and stops at the first valid codeword.
-     * NaN counts as 0. Values that fail, and are far too large or small for their code,
-     * get a second try at another scale. With max_iterations, so do near misses.
-     * Each try has up to \p iterations, and together they have up to \p in_all.
+     * Decodes \p count rows of length() values of ln P(1) / P(0), and stops each at the
+     * first valid codeword. NaN counts as 0. It takes the steps below.
      */
-    outcome decode(const float* soft,
-                   uint8_t* codeword,
-                   int iterations = max_iterations,
-                   int in_all = 4 * max_iterations) const;
+    void decode(const float* soft,
+                size_t count,
+                uint8_t* codewords,
+                outcome* results,
+                int iterations = max_iterations) const;
+
+    //! A soft value in the decoder's steps, where negative means 1.
+    using level = std::int8_t;
+    //! The level of a bit that is known to be 0. Two checks can outvote it.
+    static constexpr level surest = 80;
+    //! For 16 values or more.
+    static void quantise(const float* soft, size_t count, level* levels, float scale = 1);
+
+    //! How many codewords this CPU decodes in about the time of one.
+    static int at_once();
+    static constexpr int most_at_once = 2;
+
+    /*!
+     * For up to at_once() codewords, whose levels and bits lie max_length apart. The
+     * levels need the slack of a scratch array. Each gets up to \p iterations. The second
+     * also stops once both together have had \p in_both, but may be past that when the
+     * first ends. Every CPU gives the same bits.
+     */
+    void first_try(const level* levels,
+                   int count,
+                   uint8_t* codewords,
+                   outcome* results,
+                   int iterations,
+                   int in_both = 2 * max_iterations) const;
+
+    //! Whether try_again() would change nothing.
+    bool is_settled(outcome first, const uint8_t* codeword) const;
+
+    /*!
+     * Values that fail, and are far too large or small for their code, get a second try
+     * at another scale. With max_iterations, so do near misses. Each try has up to \p
+     * iterations, and with the \p first they have up to \p in_all.
+     */
+    outcome try_again(outcome first,
+                      const float* soft,
+                      uint8_t* codeword,
+                      int iterations,
+                      int in_all = 4 * max_iterations) const;
 
     //! Whether so few checks fail that a handful of bits are wrong.
     bool is_near_miss(const uint8_t* codeword) const;
@@ -67,6 +104,8 @@ public:
     int last_edges[columns] = {}; //!< of each column
 
 private:
+    //! The values that are not 0, and less than \p limit in size.
+    int count_below(const float* soft, float limit) const;
     float better_scale(const float* soft) const;
 };
 

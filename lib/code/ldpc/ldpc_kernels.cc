@@ -5,8 +5,12 @@
 // the first vector of them again. The column's next edge gets its rotation from unaligned
 // loads. Lanes past z repeat the first ones, so they need no mask. In here, negative
 // means 1.
+//
+// A row's 81 checks would leave over a third of two vectors of 64 empty. So those take
+// two codewords, in alternate lanes, which is the same code with z and all shifts
+// doubled.
 
-#include "code/ldpc/ldpc_kernels.h"
+#include "code/ldpc/ldpc_code.h"
 
 #include "support/scratch.h"
 
@@ -24,19 +28,17 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 namespace {
 
-using level = std::int8_t;
-// Of 81 checks, vectors of 64 would leave over a third empty.
-constexpr hn::CappedTag<level, 32> dl;
-constexpr hn::CappedTag<uint8_t, 32> ds;
+using level = ldpc_code::level;
+constexpr hn::CappedTag<level, 64> dl;
+constexpr hn::CappedTag<uint8_t, 64> ds;
 constexpr int width = hn::MaxLanes(dl);
-using levels = hn::Vec<hn::CappedTag<level, 32>>;
-using sizes = hn::Vec<hn::CappedTag<uint8_t, 32>>;
+constexpr int most_ways = width == 64 ? 2 : 1;
+using levels = hn::Vec<hn::CappedTag<level, 64>>;
+using sizes = hn::Vec<hn::CappedTag<uint8_t, 64>>;
 
 // Levels in a soft value of 1. Finer ones lose more to saturation than they gain.
 constexpr float steps = 4;
 constexpr int max_message = 47;
-// Two checks can outvote any soft value.
-constexpr int max_channel = 80;
 
 //! ln(1 + exp(-x)) in levels, as a straight line down to 0.
 HWY_INLINE sizes correction(sizes x)
@@ -121,23 +123,31 @@ HWY_INLINE void update_checks(
     }
 }
 
-//! Where the beliefs of a code lie among the slots.
+//! Where the beliefs of so many \p ways of a code lie among the slots.
 struct slot_map {
-    explicit slot_map(const ldpc_code& code)
-        : z(code.z), padded(divide_up(z, width) * width), stride(padded + width)
+    slot_map(const ldpc_code& code, int ways)
+        : z(ways * code.z), padded(divide_up(z, width) * width), stride(padded + width)
     {
         for (int at = 0; at < padded; at += width)
             for (const ldpc_code::edge& e : code.edges) {
-                reads.push_back(place(e.previous, e.turn + at));
-                settled.push_back(place(code.last_edges[e.column], e.settled + at));
+                reads.push_back(place(e.previous, ways * e.turn + at));
+                settled.push_back(
+                    place(code.last_edges[e.column], ways * e.settled + at));
             }
+        std::copy_n(code.last_edges, ldpc_code::columns, last_edges);
+        std::sort(last_edges, last_edges + ldpc_code::columns);
     }
 
-    static const slot_map& of(const ldpc_code& code)
+    static const slot_map& of(const ldpc_code& code, int ways)
     {
-        static const std::vector<slot_map> maps(ldpc_code::all().begin(),
-                                                ldpc_code::all().end());
-        return maps.at(&code - ldpc_code::all().data());
+        static const std::vector<slot_map> maps = [] {
+            std::vector<slot_map> all;
+            for (const ldpc_code& each : ldpc_code::all())
+                for (int count = 1; count <= most_ways; ++count)
+                    all.emplace_back(each, count);
+            return all;
+        }();
+        return maps.at((&code - ldpc_code::all().data()) * most_ways + ways - 1);
     }
 
     //! Where an edge keeps its belief number \p bit, which is below 2 z.
@@ -151,47 +161,47 @@ struct slot_map {
     int stride; //!< of the slots
     //! Where each edge finds its column, for each vector: within an iteration, and after.
     std::vector<int> reads, settled;
+    int last_edges[ldpc_code::columns]; //!< of the columns, in the order of their slots
 };
 
 class layered_decoder
 {
 public:
-    explicit layered_decoder(const ldpc_code& code)
-        : d_code(code), d_map(slot_map::of(code)),
+    layered_decoder(const ldpc_code& code, int ways)
+        : d_code(code), d_ways(ways), d_map(slot_map::of(code, ways)),
           d_slots(code.edges.size() * d_map.stride),
           d_messages(code.edges.size() * d_map.padded)
     {
-        std::fill_n(d_messages.data(), code.edges.size() * d_map.padded, 0);
     }
 
-    void load(const float* soft, float scale)
+    void load(const level* channel)
     {
-        const int z = d_code.z, length = d_code.length();
-        level channel[ldpc_code::max_length + 2 * width];
-        const hn::Rebind<level, hn::ScalableTag<float>> narrow;
-        const floats limit = hn::Set(df, max_channel);
-        for (int j = 0; j < length; j += lanes) {
-            const int at = std::min<int>(j, length - lanes);
-            floats value = hn::Mul(hn::LoadU(df, soft + at), hn::Set(df, -steps * scale));
-            value = hn::IfThenElseZero(hn::Eq(value, value), value);
-            value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
-            hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(value)), narrow, channel + at);
+        const int z = d_map.z, stride = d_map.stride, length = d_code.length();
+        level woven[most_ways * ldpc_code::max_length + 2 * width];
+        if (most_ways == 2 && d_ways == 2) {
+            for (int j = 0; j < length; j += width)
+                hn::StoreInterleaved2(hn::LoadU(dl, channel + j),
+                                      hn::LoadU(dl, channel + ldpc_code::max_length + j),
+                                      dl,
+                                      woven + 2 * j);
+            channel = woven;
         }
-        // Each piece runs over into the place of the next one.
-        for (int c = 0; c < ldpc_code::columns; ++c) {
-            const int last = d_code.last_edges[c];
-            level turned[ldpc_code::max_length / ldpc_code::columns + 4 * width];
-            for (int at = 0, from = d_code.edges[last].shift; at < d_map.stride;
+        // Each piece runs over into the place of the next one, or into the next slot.
+        for (const int last : d_map.last_edges) {
+            const int c = d_code.edges[last].column;
+            level* const slot = d_slots + last * stride;
+            for (int at = 0, from = d_ways * d_code.edges[last].shift; at < z + width;
                  at += z - from, from = 0)
-                for (int j = 0; j < std::min(z - from, d_map.stride - at); j += width)
+                for (int j = 0; j < std::min(z - from, z + width - at); j += width)
                     hn::StoreU(
-                        hn::LoadU(dl, channel + c * z + from + j), dl, turned + at + j);
-            std::copy_n(turned, d_map.stride, d_slots + last * d_map.stride);
+                        hn::LoadU(dl, channel + c * z + from + j), dl, slot + at + j);
         }
     }
 
-    void iterate()
+    void iterate(bool is_first)
     {
+        if (is_first)
+            std::fill_n(d_messages.data(), d_code.edges.size() * d_map.padded, 0);
         int first = 0;
         for (const int end : d_code.row_ends) {
             // The rows of rate 1/2 are short enough to stay in registers.
@@ -205,8 +215,21 @@ public:
         }
     }
 
-    bool valid() const
+    //! Of the ways that have a bit in \p wanted, those that pass every check.
+    unsigned valid(unsigned wanted) const
     {
+        const auto signs_of = [&](unsigned ways) HWY_ATTR {
+            if constexpr (most_ways == 2) {
+                const hn::Repartition<std::uint16_t, decltype(dl)> pairs;
+                const unsigned second = ways >> (d_ways - 1) & 1;
+                return hn::BitCast(dl, hn::Set(pairs, (ways & 1) << 7 | second << 15));
+            }
+            return hn::Set(dl, -128);
+        };
+        const auto has_any = [](levels sum, levels signs) HWY_ATTR {
+            return !hn::AllFalse(dl, hn::Lt(hn::And(sum, signs), hn::Zero(dl)));
+        };
+        levels watched = signs_of(wanted);
         const int* reads = d_map.settled.data();
         for (int at = 0; at < d_map.padded; at += width, reads += d_code.edges.size()) {
             int j = 0;
@@ -215,20 +238,26 @@ public:
 #pragma GCC unroll 4
                 for (; j < end; ++j)
                     sum = hn::Xor(sum, hn::LoadU(dl, d_slots + reads[j]));
-                if (!hn::AllFalse(dl, hn::Lt(sum, hn::Zero(dl))))
-                    return false;
+                if (!has_any(sum, watched))
+                    continue;
+                for (int way = 0; way < d_ways; ++way)
+                    wanted &= ~(has_any(sum, signs_of(1 << way)) << way);
+                if (!wanted)
+                    return 0;
+                watched = signs_of(wanted);
             }
         }
-        return true;
+        return wanted;
     }
 
-    void decide(uint8_t* codeword) const
+    //! Writes the bits of the ways that have a bit in \p wanted.
+    void decide(unsigned wanted, uint8_t* codewords) const
     {
-        const int z = d_code.z;
-        uint8_t bits[ldpc_code::max_length + width];
+        const int z = d_map.z, length = d_code.length();
+        uint8_t bits[most_ways * ldpc_code::max_length + width];
         for (int c = 0; c < ldpc_code::columns; ++c) {
-            const int last = d_code.last_edges[c],
-                      turn = (z - d_code.edges[last].shift) % z;
+            const int last = d_code.last_edges[c], shift = d_code.edges[last].shift,
+                      turn = shift ? z - d_ways * shift : 0;
             for (int at = 0; at < z; at += width) {
                 const levels beliefs =
                     hn::LoadU(dl, d_slots + d_map.place(last, turn + at));
@@ -236,7 +265,17 @@ public:
                     hn::ShiftRight<7>(hn::BitCast(ds, beliefs)), ds, bits + c * z + at);
             }
         }
-        std::copy_n(bits, d_code.length(), codeword);
+        if (d_ways == 1)
+            std::copy_n(bits, length, codewords);
+        if constexpr (most_ways == 2)
+            for (int way = 0; d_ways == 2 && way < 2; ++way)
+                for (int j = 0; wanted >> way & 1 && j < length; j += width) {
+                    const int at = std::min(j, length - width);
+                    sizes own[2];
+                    hn::LoadInterleaved2(ds, bits + 2 * at, own[0], own[1]);
+                    hn::StoreU(
+                        own[way], ds, codewords + way * ldpc_code::max_length + at);
+                }
     }
 
 private:
@@ -244,7 +283,7 @@ private:
     void update_row(int first, Degree degree)
     {
         // Stores of bytes may alias the members, which would then be loaded again.
-        const int z = d_code.z, padded = d_map.padded, stride = d_map.stride,
+        const int z = d_map.z, padded = d_map.padded, stride = d_map.stride,
                   edges = d_code.edges.size();
         const int* reads = d_map.reads.data() + first;
         level *const slots = d_slots, *const out = slots + first * stride,
@@ -263,6 +302,7 @@ private:
     }
 
     const ldpc_code& d_code;
+    const int d_ways;
     const slot_map& d_map;
     scratch<level> d_slots, d_messages;
 };
@@ -278,21 +318,45 @@ int count_below(const float* soft, int count, float limit)
     return below;
 }
 
-ldpc_code::outcome decode_layers(const ldpc_code& code,
-                                 const float* soft,
-                                 float scale,
-                                 int iterations,
-                                 uint8_t* codeword)
+void quantise(const float* soft, size_t count, level* out, float scale)
 {
-    layered_decoder decoder(code);
-    decoder.load(soft, scale);
-    ldpc_code::outcome result{ decoder.valid(), 0 };
-    for (; !result.valid && result.iterations < iterations; ++result.iterations) {
-        decoder.iterate();
-        result.valid = decoder.valid();
+    const hn::Rebind<level, hn::ScalableTag<float>> narrow;
+    const floats limit = hn::Set(df, ldpc_code::surest);
+    for (size_t j = 0; j < count; j += lanes) {
+        const size_t at = std::min(j, count - lanes);
+        floats value = hn::Mul(hn::LoadU(df, soft + at), hn::Set(df, -steps * scale));
+        value = hn::IfThenElseZero(hn::Eq(value, value), value);
+        value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
+        hn::StoreU(hn::DemoteTo(narrow, small_whole(value)), narrow, out + at);
     }
-    decoder.decide(codeword);
-    return result;
+}
+
+int ways_at_once() { return most_ways; }
+
+void decode_layers(const ldpc_code& code,
+                   const level* channel,
+                   int ways,
+                   uint8_t* codewords,
+                   ldpc_code::outcome* results,
+                   int iterations,
+                   int in_both)
+{
+    layered_decoder decoder(code, ways);
+    decoder.load(channel);
+    unsigned open = (1 << ways) - 1;
+    for (int done = 0;; decoder.iterate(done++ == 0)) {
+        const unsigned valid = decoder.valid(open),
+                       ended = done >= iterations ? open : valid;
+        if (ended)
+            decoder.decide(ended, codewords);
+        for (int way = 0; way < ways; ++way)
+            if (ended >> way & 1)
+                results[way] = { bool(valid >> way & 1), done };
+        if (!(open &= ~ended))
+            return;
+        if (ended & 1)
+            iterations = std::min(iterations, in_both - done);
+    }
 }
 
 } // namespace gr::ofdm_im::HWY_NAMESPACE
@@ -302,20 +366,31 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ofdm_im {
 
 HWY_EXPORT(count_below);
+HWY_EXPORT(quantise);
+HWY_EXPORT(ways_at_once);
 HWY_EXPORT(decode_layers);
 
-int count_below(const float* soft, int count, float limit)
+int ldpc_code::count_below(const float* soft, float limit) const
 {
-    return HWY_DYNAMIC_DISPATCH(count_below)(soft, count, limit);
+    return HWY_DYNAMIC_DISPATCH(count_below)(soft, length(), limit);
 }
 
-ldpc_code::outcome decode_layers(const ldpc_code& code,
-                                 const float* soft,
-                                 float scale,
-                                 int iterations,
-                                 uint8_t* codeword)
+void ldpc_code::quantise(const float* soft, size_t count, level* levels, float scale)
 {
-    return HWY_DYNAMIC_DISPATCH(decode_layers)(code, soft, scale, iterations, codeword);
+    HWY_DYNAMIC_DISPATCH(quantise)(soft, count, levels, scale);
+}
+
+int ldpc_code::at_once() { return HWY_DYNAMIC_DISPATCH(ways_at_once)(); }
+
+void ldpc_code::first_try(const level* levels,
+                          int count,
+                          uint8_t* codewords,
+                          outcome* results,
+                          int iterations,
+                          int in_both) const
+{
+    HWY_DYNAMIC_DISPATCH(decode_layers)
+    (*this, levels, count, codewords, results, iterations, in_both);
 }
 
 } // namespace gr::ofdm_im

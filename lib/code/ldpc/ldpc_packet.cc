@@ -6,10 +6,12 @@
 
 #include "code/parts/axis_kernels.h"
 #include "code/parts/scrambler.h"
+#include "modem/kernels/kernels.h"
 #include "support/scratch.h"
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace gr::ofdm_im {
 namespace {
@@ -18,12 +20,30 @@ namespace {
 //! only a few iterations.
 constexpr int patience = 3, few_iterations = 6;
 
+constexpr float surely_zero = -std::numeric_limits<float>::infinity();
+
 //! For each bit, in the time of so many iterations.
 constexpr int loading_steps = 4, unshaping_steps = 6;
 //! The shortest codes do not fill the widest vectors, and take as long as the next.
 constexpr int least_iteration_steps = 1296;
 
 } // namespace
+
+template <class Visit>
+void ldpc_packet::for_each_parity(const ldpc_plan::codeword& w, Visit visit) const
+{
+    const size_t first = d_axis_bits * w.first_cell + w.systematic_bits,
+                 count = w.parity->size();
+    scratch<uint8_t> bytes(count / 8 + 2), bits(count + 8);
+    for (size_t j = 0; j < count / 8 + 2; ++j)
+        bytes[j] = scrambler::long_period().byte(first / 8 + j);
+    unpack_many_bits(bytes, count + 8, bits);
+    const uint8_t* const flips = bits + first % 8;
+    const std::uint16_t* const parity = w.parity->data();
+#pragma GCC unroll 4
+    for (size_t j = 0; j < count; ++j)
+        visit(parity[j], flips[j]);
+}
 
 void ldpc_packet::encode(const uint8_t* data, uint8_t* air)
 {
@@ -44,69 +64,111 @@ void ldpc_packet::encode(const uint8_t* data, uint8_t* air)
 void ldpc_packet::best_guess(uint8_t* air) const
 {
     const uint8_t* bits = d_codewords.data();
-    const std::uint32_t* const places = d_plan.places.data();
-    const scrambler& mask = scrambler::long_period();
-    size_t sent = 0;
     for (const ldpc_plan::codeword& w : d_plan.codewords) {
-        for (int j = 0, count = w.systematic_bits; j < count; ++j)
-            air[places[sent++]] = bits[j];
-        for (const int j : w.parity) {
-            air[places[sent]] = bits[j] ^ mask.bit(sent);
-            ++sent;
-        }
+        scratch<uint8_t> memory(d_axis_bits * w.cells);
+        uint8_t* const sent = memory;
+        uint8_t* out = std::copy_n(bits, w.systematic_bits, sent);
+        for_each_parity(w, [&out, bits](int at, int flip) { *out++ = bits[at] ^ flip; });
+        d_plan.for_each_place(w, [=](size_t i, size_t place) { air[place] = sent[i]; });
         bits += ldpc_code::max_length;
     }
 }
 
 bool ldpc_packet::read_data(uint8_t* data, decoding_effort& effort)
 {
-    effort.steps += d_plan.groups.empty() ? 0 : unshaping_steps * d_plan.places.size();
-    if (!d_plan.groups.empty())
+    if (!d_plan.groups.empty()) {
+        const ldpc_plan::codeword& last = d_plan.codewords.back();
+        effort.steps += unshaping_steps * d_axis_bits * (last.first_cell + last.cells);
         return unshape(data);
+    }
     for (size_t j = 0; j < d_plan.codewords.size(); ++j)
         data = std::copy_n(codeword(j), d_plan.codewords[j].data_bits, data);
     return true;
 }
 
+template <class T>
+void ldpc_packet::gather(const ldpc_plan::codeword& w,
+                         const T* planes,
+                         T known,
+                         T* out) const
+{
+    const ldpc_code& code = *w.code;
+    scratch<T> memory(d_axis_bits * w.cells);
+    T* const sent = memory;
+    d_plan.for_each_place(w, [=](size_t i, size_t place) { sent[i] = planes[place]; });
+    std::fill(
+        std::copy_n(sent, w.systematic_bits, out), out + code.systematic_bits(), known);
+    std::fill_n(out + code.systematic_bits(), code.parity_bits(), 0);
+    for_each_parity(w, [out, in = sent + w.systematic_bits](int at, int flip) mutable {
+        out[at] += *in++ * (1 - 2 * flip);
+    });
+}
+
+// The planes' levels fit the fastest cache, and their floats do not. Those serve only
+// where parity is repeated, whose sums must be taken before they are rounded.
+void ldpc_packet::gather_levels(const ldpc_plan::codeword& w,
+                                const float* soft,
+                                const level* planes,
+                                level* out) const
+{
+    if (int(w.parity->size()) <= w.code->parity_bits())
+        return gather(w, planes, ldpc_code::surest, out);
+    scratch<float> values(w.code->length());
+    gather(w, soft, surely_zero, values.data());
+    ldpc_code::quantise(values, w.code->length(), out);
+}
+
+// A codeword that was decoded along with the one before it has the result that it would
+// have had alone, or else is decoded again. So no result depends on the CPU.
 bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
 {
-    d_codewords.resize(d_plan.codewords.size() * ldpc_code::max_length);
-    uint8_t* bits = d_codewords.data();
-    const std::uint32_t* const places = d_plan.places.data();
-    const scrambler& mask = scrambler::long_period();
-    size_t sent = 0;
-    scratch<float> values(ldpc_code::max_length);
+    const std::vector<ldpc_plan::codeword>& words = d_plan.codewords;
+    d_codewords.resize(words.size() * ldpc_code::max_length);
+    scratch<level> planes(d_axis_bits * d_plan.plane_size),
+        levels(ldpc_code::most_at_once * ldpc_code::max_length);
+    ldpc_code::quantise(soft, d_axis_bits * d_plan.plane_size, planes);
+    std::optional<ldpc_code::outcome> ahead;
     int failures = 0;
-    for (const ldpc_plan::codeword& w : d_plan.codewords) {
-        const ldpc_code& code = *w.code;
-#pragma GCC unroll 8
-        for (int j = 0, count = w.systematic_bits; j < count; ++j)
-            values[j] = soft[places[sent++]];
-        std::fill(values + w.systematic_bits,
-                  values + code.systematic_bits(),
-                  -std::numeric_limits<float>::infinity());
-        std::fill_n(values + code.systematic_bits(), code.parity_bits(), 0);
-        for (const int j : w.parity) {
-            constexpr float signs[] = { 1, -1 };
-            values[j] += soft[places[sent]] * signs[mask.bit(sent)];
-            ++sent;
-        }
-
+    for (size_t j = 0; j < words.size(); ++j) {
+        const ldpc_code& code = *words[j].code;
         const int iteration_steps = std::max(code.length(), least_iteration_steps);
         effort.steps += loading_steps * iteration_steps;
         const int affordable =
             std::clamp((effort.most_steps - effort.steps) / iteration_steps, 0.0, 1e3);
-        const ldpc_code::outcome result =
-            code.decode(values,
-                        bits,
-                        failures < patience ? ldpc_code::max_iterations : few_iterations,
-                        affordable);
+        const int iterations =
+                      failures < patience ? ldpc_code::max_iterations : few_iterations,
+                  most = std::min(iterations, affordable);
+
+        ldpc_code::outcome results[ldpc_code::most_at_once];
+        ldpc_code::outcome& result = results[0];
+        if (const auto own = std::exchange(ahead, std::nullopt);
+            own && (own->valid ? own->iterations <= most : own->iterations == most)) {
+            result = *own;
+        } else {
+            const bool pairs = ldpc_code::at_once() > 1 && j + 1 < words.size() &&
+                               words[j + 1].code == &code;
+            for (int way = 0; way <= pairs; ++way)
+                gather_levels(
+                    words[j + way], soft, planes, levels + way * ldpc_code::max_length);
+            code.first_try(levels,
+                           1 + pairs,
+                           codeword(j),
+                           results,
+                           most,
+                           affordable - loading_steps);
+            if (pairs)
+                ahead = results[1];
+        }
+        if (!code.is_settled(result, codeword(j))) {
+            scratch<float> values(code.length());
+            gather(words[j], soft, surely_zero, values.data());
+            result = code.try_again(result, values, codeword(j), iterations, affordable);
+        }
         effort.steps += result.iterations * iteration_steps;
         // A near miss may be wrong in its parity alone.
-        if (!result.valid && effort.gives_up && !code.is_near_miss(bits))
+        if (!result.valid && effort.gives_up && !code.is_near_miss(codeword(j)))
             return false;
         failures += !result.valid;
-        bits += ldpc_code::max_length;
     }
     return true;
 }

@@ -32,6 +32,20 @@ public:
     void best_guess(uint8_t* air) const;
 
 private:
+    using level = ldpc_code::level;
+
+    //! Calls visit(at, flip) for each parity bit that is sent, with its place in the
+    //! codeword, and the scrambler's bit.
+    template <class Visit>
+    void for_each_parity(const ldpc_plan::codeword& w, Visit visit) const;
+    //! From the planes to one codeword's order. Shortened bits get the value \p known.
+    template <class T>
+    void gather(const ldpc_plan::codeword& w, const T* planes, T known, T* out) const;
+    void gather_levels(const ldpc_plan::codeword& w,
+                       const float* soft,
+                       const level* planes,
+                       level* out) const;
+
     uint8_t* codeword(size_t j) { return &d_codewords[j * ldpc_code::max_length]; }
 
     //! Between the data and the systematic bits.

@@ -2,10 +2,8 @@
 #include "code/ldpc/ldpc_plan.h"
 
 #include "code/parts/interleaver.h"
-#include "support/scratch.h"
 
 #include <algorithm>
-#include <string_view>
 #include <tuple>
 
 namespace gr::ofdm_im {
@@ -113,6 +111,11 @@ std::string_view plane_order(const coding& c)
 
 } // namespace
 
+ldpc_plan::ldpc_plan(const coding& settings)
+    : d_coding(settings), d_plane_order(plane_order(settings))
+{
+}
+
 void ldpc_plan::resize(size_t bytes)
 {
     if (bytes == d_bytes)
@@ -130,7 +133,7 @@ void ldpc_plan::resize(size_t bytes)
     counts.assign(1 << (c.axis_bits - 1), c.shaped_millibits ? 0 : 1);
     if (c.shaped_millibits)
         plan_groups();
-    place_bits(cells);
+    spread_cells(cells);
     d_bytes = bytes;
 }
 
@@ -145,7 +148,12 @@ ldpc_plan::codeword ldpc_plan::plan_codeword(int cells, int data_bits) const
         if (w.cells == cells && w.systematic_bits == systematic_bits)
             return { w.code, cells, data_bits, systematic_bits, w.parity };
     const ldpc_code& code = choose_code(c, systematic_bits, parity_bits);
-    return { &code, cells, data_bits, systematic_bits, sent_parity(code, parity_bits) };
+    return { &code,
+             cells,
+             data_bits,
+             systematic_bits,
+             std::make_shared<std::vector<std::uint16_t>>(
+                 sent_parity(code, parity_bits)) };
 }
 
 void ldpc_plan::plan_groups()
@@ -171,37 +179,25 @@ void ldpc_plan::plan_groups()
 }
 
 // Each codeword is spread over the whole packet, so that no fade or burst has one alone.
-void ldpc_plan::place_bits(size_t cells)
+void ldpc_plan::spread_cells(size_t cells)
 {
-    const size_t m = d_coding.axis_bits, stride = golden_stride(cells);
-    const std::string_view order = plane_order(d_coding);
-    plane_size = cells + 2 * whole_vectors(1);
-    places.resize(m * cells);
-    std::uint32_t* out = places.data();
-    constexpr int leap = 16;
-    const std::uint32_t leap_stride = leap * stride % cells;
-    size_t cell = 0;
-    for (const codeword& w : codewords) {
-        const int cells_here = w.cells;
-        scratch<std::uint32_t> own(cells_here);
-        // Steps of many cells at once do not wait for one another.
-        for (int i = 0; i < std::min(cells_here, leap); ++i)
-            own[i] = (cell + i * stride) % cells;
-        for (int i = leap; i < cells_here; ++i) {
-            const std::uint32_t next = own[i - leap] + leap_stride;
-            own[i] = next - (std::int32_t(next) >= std::int32_t(cells) ? cells : 0);
-        }
-        cell = (cell + cells_here * stride) % cells;
-        for (size_t b = 0; b < m; ++b) {
-            const std::uint32_t plane = (order.empty() ? b : order[b] - '0') * plane_size;
-            if (order.empty() && m > 1)
-                for (int i = 0; i < cells_here; ++i)
-                    out[i * m + b] = plane + own[i];
-            else
-                for (int i = 0; i < cells_here; ++i)
-                    out[b * cells_here + i] = plane + own[i];
-        }
-        out += m * w.cells;
+    plane_size = whole_vectors(cells) + 2 * whole_vectors(1);
+    for (size_t j = 1; j < codewords.size(); ++j)
+        codewords[j].first_cell = codewords[j - 1].first_cell + codewords[j - 1].cells;
+    if (cells == d_cells.size())
+        return;
+    d_cells.resize(cells);
+    // Each round takes the cells so far as many steps on, so no step waits for another.
+    std::uint32_t* const all = d_cells.data();
+    const std::int32_t count = cells, stride = golden_stride(cells);
+    for (std::int32_t known = 1; known < count; known *= 2) {
+        const std::int32_t leap = std::int64_t(known) * stride % count;
+        std::transform(all,
+                       all + std::min(known, count - known),
+                       all + known,
+                       [=](std::int32_t cell) {
+                           return cell + leap - (cell + leap >= count ? count : 0);
+                       });
     }
 }
 

@@ -56,8 +56,11 @@ public:
         return carriers;
     }
 
-    array<uint8_t>
-    decode(const samples& y, const std::optional<samples>& h, float noise_var, bool hard)
+    array<uint8_t> decode(const samples& y,
+                          const std::optional<samples>& h,
+                          float noise_var,
+                          bool hard,
+                          double most_steps)
     {
         const size_t size = symbols() * d_carriers, packets = y.size() / size;
         require(y.size() % size == 0 && (!h || h->size() == y.size()),
@@ -77,8 +80,8 @@ public:
                 if (h)
                     std::copy_n(h->data() + p * size, size, gains.data());
                 (*d_decoder.*demap)(received, gains, 0, symbols(), noise_var);
-                decoding_effort unlimited;
-                d_decoder->decode(bytes, unlimited);
+                decoding_effort effort{ most_steps };
+                d_decoder->decode(bytes, effort);
                 unpack_bits(bytes, 8 * d_bytes, out + p * 8 * d_bytes);
             }
         });
@@ -118,10 +121,10 @@ py::tuple ldpc_decode(const array<float>& soft, int systematic_bits, int iterati
     const ldpc_code& code = find_ldpc(length, systematic_bits);
     array<uint8_t> words({ rows, length });
     array<int> used(rows);
-    for (size_t r = 0; r < rows; ++r) {
-        const auto result = code.decode(soft.data(r), words.mutable_data(r), iterations);
-        used.mutable_at(r) = result.valid ? result.iterations : -1;
-    }
+    std::vector<ldpc_code::outcome> results(rows);
+    code.decode(soft.data(), rows, words.mutable_data(), results.data(), iterations);
+    for (size_t r = 0; r < rows; ++r)
+        used.mutable_at(r) = results[r].valid ? results[r].iterations : -1;
     return py::make_tuple(words, used);
 }
 

@@ -50,7 +50,7 @@ class PacketCode:
         self, y: Samples, gains: Samples | None, noise_var: float, hard: bool = False
     ) -> Bits:
         """The inverse of ``encode``, for y = gains * x + noise."""
-        return self._rows.decode(y, gains, noise_var, hard)
+        return self._rows.decode(y, gains, noise_var, hard, np.inf)
 
 
 class BitCode:
