@@ -80,7 +80,7 @@ void deframer::take(const antenna_views& samples, size_t count)
             std::min({ count, size_t(d_second.period_end() - d_front.raw_end()) });
         d_front.push(samples, size);
         count -= size;
-        d_search.run();
+        d_search.run(true);
         d_log.release_before(first_undecided());
         if (d_front.raw_end() == d_second.period_end()) {
             d_second.end_period(false);

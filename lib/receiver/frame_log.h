@@ -98,6 +98,7 @@ public:
 
     //! From now on, a packet leaves as soon as it is intact, out of order if need be.
     void give_at_once() { d_at_once = true; }
+    bool gives_at_once() const { return d_at_once; }
     std::vector<packet> take_packets();
 
     counters counts() const;

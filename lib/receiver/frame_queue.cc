@@ -16,6 +16,9 @@ constexpr size_t max_waiting = 4;
 //! Symbols, for each frame that fails in a flood. So a good frame soon after it is heard.
 constexpr std::int64_t most_skipped = 72;
 
+//! Samples. If the frame fails, one call must search them all.
+constexpr std::int64_t longest_awaited = 1 << 15;
+
 bool ends_sooner(const pending_frame& a, const pending_frame& b) { return a.end < b.end; }
 
 } // namespace
@@ -149,6 +152,25 @@ void frame_queue::read_ahead()
     first_try(frame);
     if (frame.hides_none)
         read_next();
+}
+
+bool frame_queue::has_lone_coded_frame() const
+{
+    return d_waiting.size() == 1 && d_waiting[0].alone && d_waiting[0].coded &&
+           !d_waiting[0].tried && !d_waiting[0].extended;
+}
+
+bool frame_queue::awaits_frame() const
+{
+    return has_lone_coded_frame() && !d_log.gives_at_once() &&
+           d_waiting[0].end > d_front.cleaned_end() &&
+           d_waiting[0].end - d_waiting[0].position <= longest_awaited;
+}
+
+void frame_queue::read_ahead_if_awaited()
+{
+    if (has_lone_coded_frame())
+        read_ahead();
 }
 
 void frame_queue::first_try(waiting_frame& frame)

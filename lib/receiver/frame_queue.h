@@ -38,6 +38,11 @@ public:
     std::int64_t next_end() const;
     //! Reads that frame.
     void read_next();
+    //! Whether the search should wait for the rest of a frame, whose inside may then need
+    //! no search. That delays no packet, as a coded frame holds back all behind it
+    //! anyway.
+    bool awaits_frame() const;
+    void read_ahead_if_awaited();
     //! Those that began before \p position count as cut off.
     void give_up_before(std::int64_t position);
 
@@ -72,6 +77,7 @@ private:
     stream_views views() const;
     void earn_until(std::int64_t now);
     void settle(std::int64_t now, bool intact = false);
+    bool has_lone_coded_frame() const;
     void read_ahead();
     void first_try(waiting_frame& frame);
     bool is_final(const pending_frame& frame) const

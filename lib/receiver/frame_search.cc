@@ -38,10 +38,11 @@ void frame_search::rewind(std::int64_t position)
     restart(d_position - (d_position - position) / step * step);
 }
 
-void frame_search::run()
+void frame_search::run(bool may_wait)
 {
     const int step = d_finder.step();
-    for (;;) {
+    d_queue.read_ahead_if_awaited();
+    while (!may_wait || !d_queue.awaits_frame()) {
         if (d_queue.skip_until() >= d_position + step) {
             d_position += (d_queue.skip_until() - d_position) / step * step;
             d_last_event = d_position;

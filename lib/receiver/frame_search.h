@@ -33,8 +33,9 @@ public:
     //! The same, at the first of its places from \p position on.
     void rewind(std::int64_t position);
 
-    //! Goes as far as the cleaned samples allow.
-    void run();
+    //! Goes as far as the cleaned samples allow. If it \p may_wait, it stops at the start
+    //! of a frame that the queue is about to read ahead.
+    void run(bool may_wait = false);
 
 private:
     void scan(std::int64_t last);

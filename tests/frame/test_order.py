@@ -66,13 +66,15 @@ def test_the_longest_wait_is_behind_the_longest_frame(rng):
     assert len(longest) - 100 < time < len(longest) + 2 * PERIOD
 
 
-@pytest.mark.parametrize("before", ["a cut-off frame", "a failed frame"])
+@pytest.mark.parametrize(
+    "before", ["a long cut-off frame", "a short one", "a failed frame"]
+)
 def test_at_once_a_packet_waits_for_nothing(rng, before):
-    first = (
-        LADDER.modulate(rng.bytes(4091), 0)[:1000]
-        if before == "a cut-off frame"
-        else LADDER.modulate(rng.bytes(500), 12)
-    )
+    first = {
+        "a long cut-off frame": LADDER.modulate(rng.bytes(4091), 0)[:1000],
+        "a short one": LADDER.modulate(rng.bytes(500), 0)[:1000],
+        "a failed frame": LADDER.modulate(rng.bytes(500), 12),
+    }[before]
     x = np.concatenate([first, LADDER.modulate(b"good", 4)])
     y = channel(rng, np.pad(x, (0, 200_000)), 12)
     for at_once in False, True:
