@@ -95,7 +95,7 @@ int main()
         simd::set_target(target);
         std::printf("%-18s ours  baseline   ratio  target\n", target.c_str());
         against_baseline(48, judged * (wide ? 25 : 10), judged * (wide ? 15 : 8), 0);
-        against_baseline(62, 0, judged * 20, judged * (wide ? 1.6 : 2));
+        against_baseline(62, 0, judged * 20, judged * (wide ? 1.7 : 2.4));
         small_subblocks();
     }
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The speed of the shaped rates, of ``threads`` and ``peak``, and of the commands."""
+"""The speed of the coded rates, of ``threads`` and ``peak``, and of the commands."""
 
 import contextlib
 import functools
@@ -22,8 +22,10 @@ from thresholds import WHOLE_BAND_DB
 
 LADDER = ofdm_im.adaptive_format()
 RATES = 4, 8, 12
-#: A name, the least size, and the target.
-SIZES = ("1,500 bytes", 1500, 0.4), ("40 to 1,500 bytes", 40, 0.33)
+#: A name, the least size, and the targets for receiving and for sending.
+SIZES = ("1,500 bytes", 1500, 0.48, 0.4), ("40 to 1,500 bytes", 40, 0.42, 0.33)
+#: The samples that a USRP B200 gives at once.
+USRP_PIECE = 2040
 #: Does its work, and gives its samples a second.
 Run = Callable[[], float]
 
@@ -57,9 +59,10 @@ def on_air(rate: int, least: int) -> Samples:
     return noisy
 
 
-def receiving(f: Any, samples: Samples, threads: int = 1) -> Run:
+def receiving(f: Any, samples: Samples, threads: int = 1, piece: int = 0) -> Run:
     deframer = _native.deframer(f, threads=threads)
-    return lambda: timed(lambda: deframer.push(samples), len(samples))
+    pieces = np.split(samples, range(piece, len(samples), piece)) if piece else [samples]
+    return lambda: timed(lambda: list(map(deframer.push, pieces)), len(samples))
 
 
 def in_a_flowgraph(samples: Samples, threads: int) -> Run:
@@ -104,21 +107,39 @@ def transmitting(rate: int, least: int, peak: float | None = None) -> Run:
 
 
 def print_row(name: str, figures: list[float], target: float, met: bool) -> None:
-    cells = "".join(f"{figure:7.2f}" for figure in figures)
-    print(f"  {name:46} {cells:21} {target:6} {verdict(met)}", flush=True)
+    cells = "".join(f"{figure:5.2f}" for figure in figures)
+    print(f"  {name:32} {cells:15} {target:6} {verdict(met)}", flush=True)
 
 
-def shaped_rates() -> None:
+def uncoded(piece: int = 0) -> Run:
     f = ofdm_im.frame_format(ofdm_im.scheme(48, 24))
-    unit = receiving(f, channel(our_bursts(f, 1000), 240, 25))
-    print(f"Over the uncoded receiver's {unit() / 1e6:3.0f} MS/s, at the rates", *RATES)
-    makers: dict[str, Callable[[int, int], Run]] = {
-        "receiver": lambda rate, least: receiving(LADDER, on_air(rate, least)),
-        "modulate": modulating,
-        "transmitter": transmitting,
-    }
-    for name, make in makers.items():
-        for size, least, target in SIZES:
+    return receiving(f, channel(our_bursts(f, 1000), 240, 25), piece=piece)
+
+
+def receiver() -> None:
+    unit, rates = uncoded(), range(len(THRESHOLDS_DB))
+    speeds = [max(run() for _ in range(5)) / 1e6 for run in (unit, uncoded(USRP_PIECE))]
+    print(
+        f"The uncoded receiver reads {speeds[0]:.0f} MS/s, and {speeds[1]:.0f} in pieces"
+    )
+    print(f"Over the first, the receiver at the rates 0 to {rates[-1]}")
+    for size, least, target, _ in SIZES:
+        rows = []
+        for rate in rates:
+            samples = on_air(rate, least)
+            runs = [receiving(LADDER, samples, piece=piece) for piece in (0, USRP_PIECE)]
+            rows.append(ratios(unit, runs))
+        for name, row in zip(("whole", "in pieces"), np.transpose(rows), strict=True):
+            print_row(f"{size}, {name}", list(row), target, min(row) >= target)
+        share = rows[0][1] / rows[0][0]
+        print_row("  rate 0 in pieces, over whole", [share], 0.85, share >= 0.85)
+
+
+def senders() -> None:
+    unit = uncoded()
+    print("Over the same, at the rates", *RATES)
+    for name, make in ("modulate", modulating), ("transmitter", transmitting):
+        for size, least, _, target in SIZES:
             figures = ratios(unit, [make(rate, least) for rate in RATES])
             print_row(f"{name}, {size}", figures, target, min(figures) >= target)
 
@@ -137,7 +158,7 @@ def threads() -> None:
             as_blocks += ratios(in_a_flowgraph(samples, 1), [in_a_flowgraph(samples, 2)])
     print_row("threads=2", gains, 1.6, min(gains) >= 1.6)
     print_row("the same in a flowgraph", as_blocks, 1.6, min(as_blocks) >= 1.6)
-    print(f"  {'(two receivers side by side)':46}", "".join(f"{m:7.2f}" for m in most))
+    print(f"  {'(two receivers side by side)':32}", "".join(f"{m:5.2f}" for m in most))
 
 
 def side_by_side(pool: ThreadPoolExecutor, runs: list[Run], samples: int) -> float:
@@ -146,7 +167,7 @@ def side_by_side(pool: ThreadPoolExecutor, runs: list[Run], samples: int) -> flo
 
 def peaks() -> None:
     print("Over the transmitter without it, on the uncoded rate")
-    for size, least, _ in SIZES:
+    for size, least, *_ in SIZES:
         figures = ratios(transmitting(13, least), [transmitting(13, least, 1)])
         print_row(f"peak, {size}", figures, 0.5, figures[0] >= 0.5)
 
@@ -204,7 +225,8 @@ def commands() -> None:
 
 
 def main() -> None:
-    shaped_rates()
+    receiver()
+    senders()
     threads()
     peaks()
     commands()
