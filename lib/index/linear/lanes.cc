@@ -221,7 +221,30 @@ walk_doubles(const team_walk& t, int carriers, small_walks& small, size_t at)
     }
 }
 
-//! The last stage, from carrier \p top down.
+//! The patterns of the lowest carriers, by their count of active ones and then by value.
+struct low_patterns {
+    static constexpr int carriers = 14, size = 1 << carriers;
+
+    low_patterns()
+    {
+        for (int active = 0, at = 0; active <= carriers; ++active) {
+            first[active] = at;
+            for (int pattern = 0; pattern < size; ++pattern)
+                if (popcount(pattern) == active)
+                    all[at++] = pattern;
+        }
+    }
+
+    //! Any arguments give some pattern.
+    word at(unsigned active, unsigned value) const
+    {
+        return all[(first[active % 32] + value) % size];
+    }
+
+    std::uint16_t first[32] = {}, all[size];
+};
+
+//! The third stage, from carrier \p top down to those of low_patterns.
 HWY_INLINE void walk_small(small_walks& w, int top)
 {
     const hn::ScalableTag<std::uint32_t> du;
@@ -235,7 +258,7 @@ HWY_INLINE void walk_small(small_walks& w, int top)
         offs[v] = hn::Sub(hn::Set(di, top), hn::Load(di, w.i + v * lanes));
         pattern[v] = hn::Zero(di);
     }
-    for (int c = top; c >= 0; --c) {
+    for (int c = top; c >= low_patterns::carriers; --c) {
         const exact_divisor& by_c = small_divisors[c];
         const auto inverse = hn::Set(du, std::uint32_t(by_c.inverse));
         OFDM_IM_IN_FLIGHT(v)
@@ -251,10 +274,14 @@ HWY_INLINE void walk_small(small_walks& w, int top)
             pattern[v] = hn::Add(hn::Add(pattern[v], pattern[v]), off);
         }
     }
+    const int steps = std::max(0, top + 1 - low_patterns::carriers);
     OFDM_IM_IN_FLIGHT(v)
-    hn::Store(hn::Add(pattern[v], hn::Set(di, std::int32_t(low_bits(top + 1)))),
-              di,
-              w.low + v * lanes);
+    {
+        const auto on = hn::Add(pattern[v], hn::Set(di, std::int32_t(low_bits(steps))));
+        hn::Store(hn::ShiftLeft<low_patterns::carriers>(on), di, w.low + v * lanes);
+        hn::Store(x[v], di, w.x + v * lanes);
+        hn::Store(hn::Sub(hn::Set(di, top - steps), offs[v]), di, w.i + v * lanes);
+    }
 }
 
 // These two take the first \p count subblocks of a group, but read and write whole teams.
@@ -289,8 +316,10 @@ void unrank_group(const lane_plan& plan,
         walk_doubles(t, std::min(plan.n, lane_plan::one_double), small, s);
     }
     walk_small(small, std::min(plan.n, 32) - 1);
+    static const low_patterns lowest;
     for (size_t s = 0; s < count; ++s)
-        patterns[s * words] = word(small.high[s]) << 32 | std::uint32_t(small.low[s]);
+        patterns[s * words] = word(small.high[s]) << 32 | std::uint32_t(small.low[s]) |
+                              lowest.at(small.i[s], small.x[s]);
     for (wrong &= low_bits(count); wrong; wrong &= wrong - 1)
         exact.unrank(values + lowest_bit(wrong) * words,
                      patterns + lowest_bit(wrong) * words);
