@@ -59,14 +59,6 @@ HWY_INLINE void unzip(floats first, floats second, floats& even, floats& odd)
 #endif
 }
 
-//! The nearest whole number, below 2^22 in size. The sum leaves it in a float's low bits,
-//! without the checks for overflow that make NearestInt() slow.
-HWY_INLINE ints small_whole(floats v)
-{
-    const floats offset = hn::Set(df, 3 << 22);
-    return hn::Sub(hn::BitCast(di, hn::Add(v, offset)), hn::BitCast(di, offset));
-}
-
 HWY_INLINE float total(floats v) { return hn::GetLane(hn::SumOfLanes(df, v)); }
 
 //! A complex number in each lane.

@@ -154,7 +154,7 @@ ldpc_code::outcome ldpc_code::try_again(outcome result,
 // Punctured bits, at 0, and shortened ones, at infinity, say nothing of the scale.
 float ldpc_code::better_scale(const float* soft) const
 {
-    const auto below = [&](float limit) { return count_below(soft, limit); };
+    const auto below = [&](float limit) { return count_below(soft, length(), limit); };
     const int count = below(HUGE_VALF), rank = count * parity_bits() / length();
     if (count == 0 || (below(1.5f) <= rank && rank < below(8)))
         return 1;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/bits.h"
+#include "code/ldpc/ldpc_levels.h"
 
 #include <gnuradio/ofdm_im/api.h>
 
@@ -57,12 +57,7 @@ public:
                 outcome* results,
                 int iterations = max_iterations) const;
 
-    //! A soft value in the decoder's steps, where negative means 1.
-    using level = std::int8_t;
-    //! The level of a bit that is known to be 0. Two checks can outvote it.
-    static constexpr level surest = 80;
-    //! For 16 values or more.
-    static void quantise(const float* soft, size_t count, level* levels, float scale = 1);
+    using level = ldpc_level;
 
     //! How many codewords this CPU decodes in about the time of one.
     static int at_once();
@@ -104,8 +99,6 @@ public:
     int last_edges[columns] = {}; //!< of each column
 
 private:
-    //! The values that are not 0, and less than \p limit in size.
-    int count_below(const float* soft, float limit) const;
     float better_scale(const float* soft) const;
 };
 

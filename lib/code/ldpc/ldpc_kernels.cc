@@ -15,7 +15,6 @@
 #include "support/scratch.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <type_traits>
 
@@ -36,8 +35,6 @@ constexpr int most_ways = width == 64 ? 2 : 1;
 using levels = hn::Vec<hn::CappedTag<level, 64>>;
 using sizes = hn::Vec<hn::CappedTag<uint8_t, 64>>;
 
-// Levels in a soft value of 1. Finer ones lose more to saturation than they gain.
-constexpr float steps = 4;
 constexpr int max_message = 47;
 
 //! ln(1 + exp(-x)) in levels, as a straight line down to 0.
@@ -309,28 +306,6 @@ private:
 
 } // namespace
 
-int count_below(const float* soft, int count, float limit)
-{
-    // The compiler vectorises this for each target.
-    int below = 0;
-    for (int j = 0; j < count; ++j)
-        below += (soft[j] != 0) & (std::abs(soft[j]) < limit);
-    return below;
-}
-
-void quantise(const float* soft, size_t count, level* out, float scale)
-{
-    const hn::Rebind<level, hn::ScalableTag<float>> narrow;
-    const floats limit = hn::Set(df, ldpc_code::surest);
-    for (size_t j = 0; j < count; j += lanes) {
-        const size_t at = std::min(j, count - lanes);
-        floats value = hn::Mul(hn::LoadU(df, soft + at), hn::Set(df, -steps * scale));
-        value = hn::IfThenElseZero(hn::Eq(value, value), value);
-        value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
-        hn::StoreU(hn::DemoteTo(narrow, small_whole(value)), narrow, out + at);
-    }
-}
-
 int ways_at_once() { return most_ways; }
 
 void decode_layers(const ldpc_code& code,
@@ -365,20 +340,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ofdm_im {
 
-HWY_EXPORT(count_below);
-HWY_EXPORT(quantise);
 HWY_EXPORT(ways_at_once);
 HWY_EXPORT(decode_layers);
-
-int ldpc_code::count_below(const float* soft, float limit) const
-{
-    return HWY_DYNAMIC_DISPATCH(count_below)(soft, length(), limit);
-}
-
-void ldpc_code::quantise(const float* soft, size_t count, level* levels, float scale)
-{
-    HWY_DYNAMIC_DISPATCH(quantise)(soft, count, levels, scale);
-}
 
 int ldpc_code::at_once() { return HWY_DYNAMIC_DISPATCH(ways_at_once)(); }
 

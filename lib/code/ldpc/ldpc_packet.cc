@@ -20,8 +20,6 @@ namespace {
 //! only a few iterations.
 constexpr int patience = 3, few_iterations = 6;
 
-constexpr float surely_zero = -std::numeric_limits<float>::infinity();
-
 //! For each bit, in the time of so many iterations.
 constexpr int loading_steps = 4, unshaping_steps = 6;
 //! The shortest codes do not fill the widest vectors, and take as long as the next.
@@ -35,8 +33,9 @@ void ldpc_packet::for_each_parity(const ldpc_plan::codeword& w, Visit visit) con
     const size_t first = d_axis_bits * w.first_cell + w.systematic_bits,
                  count = w.parity->size();
     scratch<uint8_t> bytes(count / 8 + 2), bits(count + 8);
+    const scrambler& mask = scrambler::long_period();
     for (size_t j = 0; j < count / 8 + 2; ++j)
-        bytes[j] = scrambler::long_period().byte(first / 8 + j);
+        bytes[j] = mask.byte(first / 8 + j);
     unpack_many_bits(bytes, count + 8, bits);
     const uint8_t* const flips = bits + first % 8;
     const std::uint16_t* const parity = w.parity->data();
@@ -87,15 +86,12 @@ bool ldpc_packet::read_data(uint8_t* data, decoding_effort& effort)
 }
 
 template <class T>
-void ldpc_packet::gather(const ldpc_plan::codeword& w,
-                         const T* planes,
-                         T known,
-                         T* out) const
+void ldpc_packet::arrange(const ldpc_plan::codeword& w,
+                          const T* sent,
+                          T known,
+                          T* out) const
 {
     const ldpc_code& code = *w.code;
-    scratch<T> memory(d_axis_bits * w.cells);
-    T* const sent = memory;
-    d_plan.for_each_place(w, [=](size_t i, size_t place) { sent[i] = planes[place]; });
     std::fill(
         std::copy_n(sent, w.systematic_bits, out), out + code.systematic_bits(), known);
     std::fill_n(out + code.systematic_bits(), code.parity_bits(), 0);
@@ -104,18 +100,30 @@ void ldpc_packet::gather(const ldpc_plan::codeword& w,
     });
 }
 
-// The planes' levels fit the fastest cache, and their floats do not. Those serve only
-// where parity is repeated, whose sums must be taken before they are rounded.
+void ldpc_packet::gather(const ldpc_plan::codeword& w,
+                         const float* soft,
+                         float* out) const
+{
+    scratch<float> sent(d_axis_bits * w.cells);
+    d_plan.for_each_place(w, [&](size_t i, size_t place) { sent[i] = soft[place]; });
+    arrange<float>(w, sent, -std::numeric_limits<float>::infinity(), out);
+}
+
 void ldpc_packet::gather_levels(const ldpc_plan::codeword& w,
                                 const float* soft,
-                                const level* planes,
+                                const std::uint32_t* rounded,
                                 level* out) const
 {
-    if (int(w.parity->size()) <= w.code->parity_bits())
-        return gather(w, planes, ldpc_code::surest, out);
-    scratch<float> values(w.code->length());
-    gather(w, soft, surely_zero, values.data());
-    ldpc_code::quantise(values, w.code->length(), out);
+    // Repeats of parity must be summed before they are rounded.
+    if (int(w.parity->size()) > w.code->parity_bits()) {
+        scratch<float> values(w.code->length());
+        gather(w, soft, values);
+        return quantise(values, w.code->length(), out);
+    }
+    scratch<level> sent(d_axis_bits * w.cells);
+    gather_runs(
+        rounded, d_plan.places_of(w), d_plan.run_length(w), d_plan.runs.size(), sent);
+    arrange<level>(w, sent, surest_level, out);
 }
 
 // A codeword that was decoded along with the one before it has the result that it would
@@ -124,9 +132,10 @@ bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
 {
     const std::vector<ldpc_plan::codeword>& words = d_plan.codewords;
     d_codewords.resize(words.size() * ldpc_code::max_length);
-    scratch<level> planes(d_axis_bits * d_plan.plane_size),
-        levels(ldpc_code::most_at_once * ldpc_code::max_length);
-    ldpc_code::quantise(soft, d_axis_bits * d_plan.plane_size, planes);
+    const size_t places = d_axis_bits * d_plan.plane_size / d_plan.runs.size();
+    scratch<std::uint32_t> rounded(places);
+    quantise_runs(soft, d_plan.runs, places, rounded);
+    scratch<level> levels(ldpc_code::most_at_once * ldpc_code::max_length);
     std::optional<ldpc_code::outcome> ahead;
     int failures = 0;
     for (size_t j = 0; j < words.size(); ++j) {
@@ -149,7 +158,7 @@ bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
                                words[j + 1].code == &code;
             for (int way = 0; way <= pairs; ++way)
                 gather_levels(
-                    words[j + way], soft, planes, levels + way * ldpc_code::max_length);
+                    words[j + way], soft, rounded, levels + way * ldpc_code::max_length);
             code.first_try(levels,
                            1 + pairs,
                            codeword(j),
@@ -161,7 +170,7 @@ bool ldpc_packet::decode_codewords(const float* soft, decoding_effort& effort)
         }
         if (!code.is_settled(result, codeword(j))) {
             scratch<float> values(code.length());
-            gather(words[j], soft, surely_zero, values.data());
+            gather(words[j], soft, values);
             result = code.try_again(result, values, codeword(j), iterations, affordable);
         }
         effort.steps += result.iterations * iteration_steps;

@@ -38,12 +38,15 @@ private:
     //! codeword, and the scrambler's bit.
     template <class Visit>
     void for_each_parity(const ldpc_plan::codeword& w, Visit visit) const;
-    //! From the planes to one codeword's order. Shortened bits get the value \p known.
+    //! From the order of the air to the codeword's. Shortened bits get the value \p
+    //! known.
     template <class T>
-    void gather(const ldpc_plan::codeword& w, const T* planes, T known, T* out) const;
+    void arrange(const ldpc_plan::codeword& w, const T* sent, T known, T* out) const;
+    //! From the planes to the codeword's order. \p rounded is from quantise_runs().
+    void gather(const ldpc_plan::codeword& w, const float* soft, float* out) const;
     void gather_levels(const ldpc_plan::codeword& w,
                        const float* soft,
-                       const level* planes,
+                       const std::uint32_t* rounded,
                        level* out) const;
 
     uint8_t* codeword(size_t j) { return &d_codewords[j * ldpc_code::max_length]; }

@@ -95,7 +95,7 @@ std::vector<std::uint16_t> sent_parity(const ldpc_code& code, int count)
 /*!
  * The planes that a codeword fills, one after another. Plain ones are the orders that
  * lose fewest codewords, in AWGN and Rayleigh fading together. For 16-QAM that is none of
- * them, but cell after cell.
+ * them: it takes both bits of one cell after another, as if they were one plane.
  */
 std::string_view plane_order(const coding& c)
 {
@@ -106,7 +106,7 @@ std::string_view plane_order(const coding& c)
         return half ? "021" : "102";
     if (c.axis_bits == 4)
         return half ? "0312" : "2103";
-    return "";
+    return "0";
 }
 
 } // namespace
@@ -184,11 +184,15 @@ void ldpc_plan::spread_cells(size_t cells)
     plane_size = whole_vectors(cells) + 2 * whole_vectors(1);
     for (size_t j = 1; j < codewords.size(); ++j)
         codewords[j].first_cell = codewords[j - 1].first_cell + codewords[j - 1].cells;
-    if (cells == d_cells.size())
+    runs.clear();
+    for (const char plane : d_plane_order)
+        runs.push_back((plane - '0') * plane_size);
+    const size_t each = places_a_cell();
+    if (each * cells == d_places.size())
         return;
-    d_cells.resize(cells);
+    d_places.resize(each * cells);
     // Each round takes the cells so far as many steps on, so no step waits for another.
-    std::uint32_t* const all = d_cells.data();
+    std::uint32_t* const all = d_places.data();
     const std::int32_t count = cells, stride = golden_stride(cells);
     for (std::int32_t known = 1; known < count; known *= 2) {
         const std::int32_t leap = std::int64_t(known) * stride % count;
@@ -199,6 +203,8 @@ void ldpc_plan::spread_cells(size_t cells)
                            return cell + leap - (cell + leap >= count ? count : 0);
                        });
     }
+    for (size_t j = d_places.size(); each == 2 && j-- > 0;)
+        all[j] = all[j / 2] + j % 2 * plane_size;
 }
 
 } // namespace gr::ofdm_im

@@ -48,20 +48,27 @@ public:
     //! Costs nothing if the size is that of the last call.
     void resize(size_t bytes);
 
+    //! A codeword sends one run for each of these. Bit i of a run lies so far into the
+    //! planes, plus places_of()[i].
+    std::vector<size_t> runs;
+    size_t run_length(const codeword& w) const { return w.cells * places_a_cell(); }
+    const std::uint32_t* places_of(const codeword& w) const
+    {
+        return &d_places[w.first_cell * places_a_cell()];
+    }
+
     //! Calls visit(i, place) with each bit i that \p w sends, and its place in the
     //! planes.
     template <class Visit>
     void for_each_place(const codeword& w, Visit visit) const
     {
-        switch (d_coding.axis_bits) {
-        case 1:
-            return for_each_place<1>(w, visit);
-        case 2:
-            return for_each_place<2>(w, visit);
-        case 3:
-            return for_each_place<3>(w, visit);
-        default:
-            return for_each_place<4>(w, visit);
+        const std::uint32_t* const places = places_of(w);
+        const size_t count = run_length(w);
+        for (size_t r = 0; r < runs.size(); ++r) {
+            const size_t run = runs[r];
+#pragma GCC unroll 8
+            for (size_t i = 0; i < count; ++i)
+                visit(r * count + i, run + places[i]);
         }
     }
 
@@ -71,24 +78,7 @@ public:
     std::vector<int> counts;   //!< of each amplitude in the packet; all 1 if plain
 
 private:
-    template <int Planes, class Visit>
-    void for_each_place(const codeword& w, Visit visit) const
-    {
-        // Copies, as the stores of visit() may alias any member.
-        const std::uint32_t* const cells = &d_cells[w.first_cell];
-        const size_t count = w.cells, cell_step = d_plane_order.empty() ? Planes : 1,
-                     bit_step = d_plane_order.empty() ? 1 : count;
-        size_t planes[Planes];
-        for (int b = 0; b < Planes; ++b)
-            planes[b] = (d_plane_order.empty() ? b : d_plane_order[b] - '0') * plane_size;
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; ++i) {
-            const size_t cell = cells[i];
-            for (int b = 0; b < Planes; ++b)
-                visit(i * cell_step + b * bit_step, planes[b] + cell);
-        }
-    }
-
+    size_t places_a_cell() const { return d_coding.axis_bits / d_plane_order.size(); }
     codeword plan_codeword(int cells, int data_bits) const;
     void plan_groups();
     void spread_cells(size_t cells);
@@ -96,7 +86,8 @@ private:
     coding d_coding;
     const std::string_view d_plane_order;
     size_t d_bytes = 0;
-    std::vector<std::uint32_t> d_cells; //!< those of each codeword in turn
+    //! The cells of each codeword in turn. If it fills them one by one, all their bits.
+    std::vector<std::uint32_t> d_places;
     std::map<std::pair<int, int>, std::shared_ptr<const shaper>> d_shapers;
 };
 
