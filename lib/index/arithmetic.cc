@@ -34,11 +34,15 @@ void round_up(const selector& s, const word* digits, word* value)
         carry += digits[count - 1 - j];
         number[j / 2] |= (carry & low_bits(32)) << (j % 2 * 32);
     }
-    static thread_local mpz_class x;
-    from_words(number, limbs, x);
-    mpz_cdiv_q_2exp(x.get_mpz_t(), x.get_mpz_t(), 32 * count - 1 - s.index_bits());
-    mpz_fdiv_r_2exp(x.get_mpz_t(), x.get_mpz_t(), s.index_bits());
-    to_words(x, value, s.words());
+    // The number has 96 to 127 bits below the value.
+    const int shift = 32 * count - 1 - s.index_bits() - 64;
+    const bool has_rest = number[0] != 0 || (number[1] & low_bits(shift)) != 0;
+    mp_limb_t* const whole = as_limbs(number + 1);
+    mpn_rshift(whole, whole, limbs - 1, shift);
+    mpn_add_1(whole, whole, limbs - 1, has_rest);
+    for (long w = 0; w < long(s.words()); ++w)
+        value[w] =
+            64 * w < s.index_bits() ? whole[w] & low_bits(s.index_bits() - 64 * w) : 0;
 }
 
 //! What both directions share. As in the lanes, a walk goes on to carrier 0.
@@ -229,8 +233,11 @@ void walk_all(const arithmetic_job* jobs, size_t count)
         static_cast<const arithmetic_selector*>(jobs[0].by)->reciprocals();
     size_t next = walk_in_lanes(std::is_same_v<Walk, unranking_walk>, table, jobs, count);
     const auto is_busy = [&](Walk& walk) {
-        if (walk.left == 0 && next < count)
+        // Whole words then end together, so that the loops' ends are predictable.
+        while (walk.left == 0 && next < count) {
             walk = { jobs[next++], table };
+            advance(walk);
+        }
         return walk.left > 0;
     };
     Walk first, second;
