@@ -113,6 +113,16 @@ void block_energies(const gr_complex* samples, size_t count, float* out)
     }
 }
 
+float largest(const float* values, size_t count)
+{
+    floats most = hn::Zero(df);
+    for (size_t j = 0; j < count; j += lanes)
+        most = hn::Max(most,
+                       hn::IfThenElseZero(hn::FirstN(df, std::min(lanes, count - j)),
+                                          hn::LoadU(df, values + j)));
+    return hn::GetLane(hn::MaxOfLanes(df, most));
+}
+
 float total_energy(const gr_complex* a, size_t count)
 {
     const float* values = reinterpret_cast<const float*>(a);
@@ -233,6 +243,7 @@ namespace gr::ofdm_im {
 
 HWY_EXPORT(write_ramp);
 HWY_EXPORT(mix);
+HWY_EXPORT(largest);
 HWY_EXPORT(scale);
 HWY_EXPORT(derotate);
 HWY_EXPORT(subtract_scaled);
@@ -288,6 +299,11 @@ void subtract_scaled(const gr_complex* other,
 void block_energies(const gr_complex* samples, size_t count, float* out)
 {
     HWY_DYNAMIC_DISPATCH(block_energies)(samples, count, out);
+}
+
+float largest(const float* values, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(largest)(values, count);
 }
 
 float total_energy(const gr_complex* a, size_t count)

@@ -102,6 +102,9 @@ struct phase_fit {
     }
 };
 
+//! Of values that are 0 or more, and are read in whole vectors.
+float largest(const float* values, size_t count);
+
 //! add(bins[c], gains[c] * sent[c], c - centre) for each c.
 phase_fit fit_phase(const gr_complex* bins,
                     const gr_complex* gains,

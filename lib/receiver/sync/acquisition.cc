@@ -180,15 +180,14 @@ std::optional<int> acquisition::limit_loud_bins(antenna& own)
     const int fft_len = d_layout.fft_len;
     gr_complex *first = own.bins[0].data(), *second = own.bins[1].data();
     scratch<float> energies(fft_len);
-    float sum = 0, most = 0;
-#pragma omp simd reduction(+ : sum) reduction(max : most)
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int k = 0; k < fft_len; ++k) {
         energies[k] = std::norm(first[k]) + std::norm(second[k]);
         sum += energies[k];
-        most = std::max(most, energies[k]);
     }
     const float mean = sum / d_layout.carriers.used_count;
-    if (!(most > loud_bin * mean))
+    if (!(largest(energies, fft_len) > loud_bin * mean))
         return std::nullopt;
     for (int k = 0; k < fft_len; ++k)
         if (energies[k] > limited_bin * mean) {
@@ -292,26 +291,20 @@ acquisition::fit acquisition::score(const antenna& own, const guess& offset)
     const int widths[] = { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) };
     static_assert(cluster_width == 4);
     const float* profile = d_profile.data();
-    scratch<float> memory(fft_len + cluster_width);
-    float* const sums = memory;
+    scratch<float> memory(fft_len + cluster_width), clusters(fft_len + widths[2]);
+    float *const sums = memory, *const fours = clusters;
     for (int d = 0; d < cluster_width; ++d)
         sums[d] = std::accumulate(profile + d, profile + d + widths[2], 0.0f);
-    float path = 0, cluster = 0, spread = 0;
-#pragma omp simd reduction(max : path, cluster)
-    for (int d = 0; d < fft_len; ++d) {
-        const auto four = [&](int at) {
-            return (profile[at] + profile[at + 1]) + (profile[at + 2] + profile[at + 3]);
-        };
-        path = std::max(path, profile[d]);
-        cluster = std::max(cluster, four(d));
-        sums[d + cluster_width] = four(d + widths[2]) - four(d);
-    }
-#pragma omp simd safelen(4) reduction(max : spread)
-    for (int d = 0; d < fft_len; ++d) {
-        sums[d + cluster_width] += sums[d];
-        spread = std::max(spread, sums[d]);
-    }
-    const float highest[] = { path, cluster, spread };
+    const int widest = widths[2];
+#pragma omp simd
+    for (int d = 0; d < fft_len + widest; ++d)
+        fours[d] = (profile[d] + profile[d + 1]) + (profile[d + 2] + profile[d + 3]);
+#pragma omp simd safelen(4)
+    for (int d = 0; d < fft_len; ++d)
+        sums[d + cluster_width] = sums[d] + (fours[d + widest] - fours[d]);
+    const float highest[] = { largest(profile, fft_len),
+                              largest(fours, fft_len),
+                              largest(sums, fft_len) };
     for (int w = 0; w < 3; ++w) {
         const int width = widths[w];
         const float most = highest[w];

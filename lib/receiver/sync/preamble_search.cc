@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/sync/preamble_search.h"
 
+#include "modem/kernels/kernels.h"
 #include "receiver/signal/kernels.h"
 #include "receiver/signal/work.h"
 #include "support/phasor.h"
@@ -212,39 +213,38 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
         return shares;
     };
 
-    const auto highest = [&](int b, int reach) {
-        return std::max_element(metric + b - reach, metric + b + reach + 1) - metric;
+    const float* const values = metric;
+    const auto is_highest = [&](int b, int reach) {
+        return (largest(values + b - reach, reach) < values[b]) &
+               (largest(values + b + 1, reach) <= values[b]);
     };
 
+    // Most of the stream has no peak, and a branch for each place would be slow.
+    scratch<uint8_t> is_peak(count);
+    scratch<word> peaks(count / 64 + 1);
+    uint8_t* const flags = is_peak;
+    const float threshold = d_threshold, *const at = values + radius;
+#pragma omp simd
+    for (int j = 0; j < count; ++j)
+        flags[j] = (at[j] > threshold) & (at[j] >= at[j + 1]) & (at[j] > at[j - 1]);
+    peaks[count / 64] = 0;
+    pack_many_bits(flags, count, reinterpret_cast<uint8_t*>(peaks.data()));
+
     std::vector<trigger> triggers;
-    const float* values = metric;
-    for (int b = radius; b < radius + count; ++b) {
-        // Nearly all of the stream is below the threshold, and goes by 16 at a time.
-        if (b % 16 == 0 && b + 16 <= places) {
-            const float threshold = d_threshold;
-            int above = 0;
-#pragma omp simd reduction(| : above)
-            for (int j = 0; j < 16; ++j)
-                above |= values[b + j] > threshold;
-            if (!above) {
-                b += 15;
-                continue;
-            }
-        }
-        if (!(metric[b] > d_threshold && metric[b] >= metric[b + 1] &&
-              metric[b] > metric[b - 1]))
-            continue;
+    for_each_bit(peaks, count / 64 + 1, [&](int place) {
         // Noise moves a weak peak, or puts a higher one beside it.
-        const int peak = highest(b, radius);
-        if (peak == b ||
-            (d_deep && metric[peak] <= d_strong && highest(b, deep_radius) == b))
+        const int b = radius + place;
+        const bool is_top = is_highest(b, radius);
+        if (is_top ||
+            (d_deep && largest(values + b - radius, 2 * radius + 1) <= d_strong &&
+             is_highest(b, deep_radius)))
             triggers.push_back(
-                { first + (b - radius) * d_step,
+                { first + place * d_step,
                   std::arg(d_half_sign * coefficients[b]) / M_PI,
                   metric[b] > d_strong,
-                  peak != b || metric[b] <= std::min(d_strong, antennas * d_threshold),
+                  !is_top || metric[b] <= std::min(d_strong, antennas * d_threshold),
                   shares_at(b) });
-    }
+    });
     return triggers;
 }
 
