@@ -66,18 +66,17 @@ def receiving(f: Any, samples: Samples, threads: int = 1, piece: int = 0) -> Run
 
 
 def in_a_flowgraph(samples: Samples, threads: int) -> Run:
-    """The source needs a share of the cores too, as a radio's does."""
+    """The source needs a share of the cores too, and gives pieces as a USRP does."""
+    long = np.tile(samples, 20_000_000 // len(samples))
 
     def run() -> float:
         with tempfile.NamedTemporaryFile() as file:
-            samples.tofile(file.name)
-            top, count = gr.top_block(), 4 * len(samples)
-            top.connect(
-                blocks.file_source(gr.sizeof_gr_complex, file.name, True),
-                blocks.head(gr.sizeof_gr_complex, count),
-                ofdm_im.receiver(LADDER, threads=threads),
-            )
-            return timed(top.run, count)
+            long.tofile(file.name)
+            source = blocks.file_source(gr.sizeof_gr_complex, file.name)
+            source.set_max_noutput_items(USRP_PIECE)
+            top = gr.top_block()
+            top.connect(source, ofdm_im.receiver(LADDER, threads=threads))
+            return timed(top.run, len(long))
 
     return run
 
