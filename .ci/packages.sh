@@ -11,6 +11,14 @@ test_packages=(libsoapysdr-dev uhd-soapysdr iproute2 iputils-ping mount groff-ba
 has() { command -v "$1" >/dev/null; }
 has_apt() { has apt-get && has dpkg-query; }
 
+quietly() { # runs a command, and shows what it printed only if it fails
+    local log
+    log=$("$@" 2>&1) || {
+        printf '%s\n' "$log" "This step failed: $*" >&2
+        return 1
+    }
+}
+
 install_packages() { # those of its arguments that are missing
     local package missing=() as_root=()
     for package; do
@@ -18,10 +26,10 @@ install_packages() { # those of its arguments that are missing
             missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    echo "Installing Debian packages: ${missing[*]}"
+    echo "Installing Debian packages (this may take minutes): ${missing[*]}"
     ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get update -q
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    quietly "${as_root[@]}" apt-get update -q
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -qy --no-install-recommends "${missing[@]}"
 }
 

@@ -87,4 +87,13 @@ def test_without_apt_run_names_what_is_missing_and_then_goes_on(tmp_path):
     assert "compiler" not in listed
 
     provide("cmake", "ninja")
-    assert shell.run(*demo, env=path).stdout.endswith("ofdm-im loopback\n")
+    said = shell.run(*demo, env=path).stdout
+    assert said.endswith("ofdm-im loopback\n")
+    assert "Building" in said and "pip install" not in said
+
+    # The log shows only if the build fails.
+    (checkout / ".venv/installed").unlink()
+    (checkout / ".venv/bin/pip").write_text(
+        "#!/bin/sh\necho the compiler says no; exit 3\n"
+    )
+    assert "the compiler says no" in shell.run(*demo, env=path, status=1).stderr
