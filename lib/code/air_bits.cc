@@ -145,7 +145,7 @@ void air_bits::demap_hard(const gr_complex* y,
     take_hard(decided, first_symbol, count);
 }
 
-//! About the soft value of a decision, at the error rate that the code can just mend.
+//! About the soft value of a decision, at the error rate that the code can just correct.
 float air_bits::hard_level() const { return d_coding.denominator == 2 ? 2 : 4; }
 
 void air_bits::take_soft(const float* soft, size_t first_symbol, size_t count)

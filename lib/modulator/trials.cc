@@ -38,7 +38,7 @@ const point_list& stored_noise()
 }
 
 //! Each trial has the \p dip in another symbol. In every third one it lies across two, as
-//! a crash may, and is half as deep.
+//! a noise burst may, and is half as deep.
 float symbol_level(size_t symbol, size_t symbols, int trial, float dip)
 {
     const size_t hit = trial * symbols / trials;

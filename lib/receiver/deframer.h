@@ -49,7 +49,7 @@ public:
     void restart(std::int64_t position);
 
     std::vector<packet> take_packets() { return d_log.take_packets(); }
-    //! A failure counts until a second search mends it.
+    //! A failure counts until a second search recovers it.
     counters counts() const { return d_log.counts(); }
     std::uint64_t retries_skipped() const { return d_budget.retries_skipped(); }
     //! The work that has been counted, in samples of good uncoded frames.

@@ -128,7 +128,7 @@ demodulator::measure(const antenna_views& samples, const sighting& found, bool w
     return d_reader.measure(samples, found, weighs && d_budget.credit() > d_header_work);
 }
 
-// What looked like another signal may have gone, or be the frames' own, as pilots are.
+// What looked like an interferer may have gone, or be the frames' own, as pilots are.
 void demodulator::compare_raw(const stream_views& stream,
                               sighting found,
                               pending_frame& frame)
@@ -138,7 +138,7 @@ void demodulator::compare_raw(const stream_views& stream,
     for (tuning& each : found.coarse)
         each.power = total_energy(raw[each.input].at(each.origin), length) / length *
                      square(each.gain);
-    // Where a narrow signal is left, what counts is the noise beside it.
+    // Where a narrowband interferer is left, what counts is the noise beside it.
     const preamble& cleaned = frame.better.start;
     const bool weighed = !cleaned.weights.empty();
     preamble start = measure(raw, found, weighed || cleaned.mix.cancels);

@@ -9,8 +9,8 @@ namespace gr::ofdm_im {
  * Reads a frame's header, and then its payload: once, and again only while it fails and
  * the budget lasts.
  *
- * An I/Q image is the radio's, so the last one whose repair gave a packet is kept for
- * later frames. Beyond that, a frame only teaches the next which retry to make first.
+ * An I/Q image belongs to the radio, so the last one whose repair gave a packet is kept
+ * for later frames. Beyond that, a frame only teaches the next which retry to make first.
  */
 class demodulator
 {

@@ -10,7 +10,7 @@ namespace {
 
 using verdict = frame_report::verdict;
 
-//! An antenna this far below the best one had another signal, or next to none.
+//! An antenna this far below the best one had an interferer, or next to none.
 constexpr double unheard_db = 6;
 //! A radio that has lost a buffer of one channel leaves it late by up to so many samples.
 constexpr int longest_lag = 1 << 16;

@@ -46,8 +46,10 @@ public:
     //! Those that began before \p position count as cut off.
     void give_up_before(std::int64_t position);
 
-    //! Takes work that the search has deferred. Inside a frame that turns out to hide no
-    //! other it never counts, as that search would not have run had the frame come whole.
+    //! Takes work that the search has done, and that is charged later. Work inside a
+    //! frame that turns out to hide no other is never charged: had that frame come in one
+    //! piece, the search would have skipped it, and results must not depend on the
+    //! pieces.
     void add_search_work(std::int64_t work) { d_search_work += work; }
     //! Pays for that with the samples up to \p now, unless a frame waits.
     void pay_for_search(std::int64_t now);

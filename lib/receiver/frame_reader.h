@@ -50,8 +50,8 @@ public:
     //! The same for an I/Q image alone, after a pass that did not fail.
     bool repair_image(located_frame& frame, const pass_result& last);
 
-    //! If narrow signals come and go within the frame, gives it their map and a taper. It
-    //! spoils \p result.
+    //! If narrowband interferers come and go within the frame, gives it their map and a
+    //! taper. It spoils \p result.
     bool find_interference(located_frame& frame, pass_result& result);
 
 private:

@@ -10,7 +10,8 @@ namespace {
 //! The longest scan, in samples. It stays in the cache.
 constexpr std::int64_t longest_scan = 4096;
 
-//! How far back the search beside a narrow signal looks, from one of its triggers.
+//! How far back the search beside a narrowband interferer looks, from one of its
+//! triggers.
 constexpr int symbols_beside = 4;
 
 } // namespace
@@ -104,8 +105,8 @@ bool frame_search::follow(const trigger& candidate)
     return d_queue.open(*found, candidate.position + d_lookahead);
 }
 
-// A narrow signal triggers every symbol or so, and skews or hides a frame's own trigger.
-// Surveys come too seldom for one that hops.
+// A narrowband interferer triggers every symbol or so, and skews or hides a frame's own
+// trigger. Surveys come too seldom for one that hops.
 std::optional<sighting> frame_search::search_beside(double narrow_signal,
                                                     std::int64_t position)
 {

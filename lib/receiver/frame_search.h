@@ -50,8 +50,9 @@ private:
     const int d_history, d_lookahead;
 
     std::int64_t d_position = 0;
-    std::int64_t d_last_event = 0;      //!< where it last found a frame, or skipped one
-    std::int64_t d_searched_beside = 0; //!< the last place, beside a narrow signal
+    std::int64_t d_last_event = 0; //!< where it last found a frame, or skipped one
+    std::int64_t d_searched_beside =
+        0; //!< the last place, beside a narrowband interferer
 };
 
 } // namespace gr::ofdm_im

@@ -4,7 +4,7 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! A narrow signal may hit the next frame where it hurts more, as on a pilot.
+//! A narrowband interferer may hit the next frame where it hurts more, as on a pilot.
 constexpr double narrow_signal_db = 2;
 constexpr float deepest_dip_db = 100;
 //! For an antenna that does not have the frame.

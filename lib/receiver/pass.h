@@ -165,7 +165,7 @@ struct pass_result {
         }
     }
 
-    //! In a bin, and always one that soft bits take.
+    //! In a bin, and always one that LLRs take.
     float noise_var() const
     {
         const combiner& sum = channel.sum();

@@ -22,7 +22,7 @@ constexpr int first_learning_period = 4;
 //! For each bit on the air, of a packet that the decoder can read.
 constexpr double usual_decoder_steps = 14;
 
-//! How much of a score each result replaces. More finds the remedy for a new fault
+//! How much of a score each result replaces. More finds the method for a new fault
 //! sooner, and less is misled less by frames that nothing can save.
 constexpr float score_step = 0.15f;
 //! At first, each retry scores this share of the one before it in the table.

@@ -13,7 +13,7 @@ namespace gr::ofdm_im {
 /*!
  * Makes further passes through a frame that has failed, until its CRC holds.
  *
- * A *retry* is a remedy from the table in retries.cc, on one reading of the frame: the
+ * A *retry* is a method from the table in retries.cc, on one reading of the frame: the
  * cleaned samples, the raw ones, or one antenna alone. A fault that lasts may leave the
  * budget room for one retry a frame. So each has a score for its recent success. The best
  * goes first.

@@ -10,13 +10,14 @@ namespace gr::ofdm_im {
 /*!
  * Rations the receiver's work, so that no input makes it fall behind a radio.
  *
- * Every sample earns the same credit, and all that work.h counts is charged to it. What
- * quiet air and good frames leave over is saved, up to a limit. The search and first
- * tries run even on debt, and retries only on credit.
+ * Every sample earns the same credit, and all work that work.h counts is charged to it.
+ * Credit that quiet air and good frames leave unused is saved, up to a limit. A retry
+ * runs only if there is credit for it. The search and the first tries always run, and any
+ * debt from them is cancelled after each frame.
  *
- * Such debts are forgiven, so they would allow any amount of work. A second account, the
- * *headroom*, earns a little more and forgives nothing. A flood of sync words overdraws
- * it, and the search then skips samples until they have paid that back.
+ * That alone would not bound the work of a stream of false sync words. So a second
+ * account, the *headroom*, earns a little more than the first, and never cancels a debt.
+ * When it is overdrawn, the search skips samples until those have paid the debt back.
  */
 class work_budget
 {

@@ -19,7 +19,8 @@ struct packet {
     //! amplitude of a unit carrier, and the strongest path has no delay.
     std::vector<gr_complex> channel;
     std::optional<int> rate; //!< if the header names one, as an adaptive_format's does
-    //! How far one symbol fell below snr_db, by a crash, a dropout or a slip. Mostly 0.
+    //! How far one symbol fell below snr_db, by a noise burst, a dropout or a slip.
+    //! Mostly 0.
     double dip_db = 0;
     //! How far later frames may fall below it, if this one faded or met a narrow signal.
     double fade_db = 0;

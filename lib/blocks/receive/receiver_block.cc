@@ -138,7 +138,7 @@ void receiver_block::receive(const gr_vector_const_void_star& inputs, int count)
     d_unconsumed = !ends;
     consume_each(count - d_unconsumed);
     hand_on();
-    // A second search may still mend the frames that are not final.
+    // A second search may still recover the frames that are not final.
     advise(d_deframer.log().settled_counts(), many_failures);
     if (ends)
         note_end();

@@ -12,8 +12,8 @@
 namespace gr::ofdm_im {
 
 /*!
- * Holds the recent stream, and a copy of it with other signals taken out: steady tones by
- * subtraction, and narrow signals that are not steady by a notch.
+ * Holds the recent stream, and a copy of it with interference taken out: steady tones by
+ * subtraction, and narrowband interferers that are not steady by a notch.
  *
  * It does no work, and makes no copy, until a survey() has found such a signal. The copy
  * then lags the stream, by under 64 samples for tones and under 2,048 for a notch.
@@ -37,7 +37,7 @@ public:
     void resume();
     void forget_before(std::int64_t position);
 
-    //! Looks for other signals in the samples from \p position on, and cleans those
+    //! Looks for interference in the samples from \p position on, and cleans those
     //! samples anew. Returns whether that may have changed them.
     bool survey(std::int64_t position);
 

@@ -9,10 +9,12 @@
 namespace gr::ofdm_im {
 
 /*!
- * Decides at the end of each period of the stream whether the front end should survey it.
+ * Decides when to scan the stream for interference. Such a scan is a *survey*, and it may
+ * come at the end of each period of the stream.
  *
- * A stream whose frames all arrive gets no survey. Trouble gets a few at once. After
- * those, and in silence, one period in 32 gets one, unless the surveys bring packets.
+ * A stream whose frames all arrive gets no survey. When frames begin to fail, the next
+ * few periods each get one. After those, and in silence, only one period in 32 gets one,
+ * unless the surveys recover packets.
  */
 class survey_plan
 {
@@ -22,7 +24,7 @@ public:
     //! A frame came from the cleaned samples, so the front end is still needed.
     void note_use_of_cleaning() { d_cleaning_used = true; }
 
-    //! A frame failed, or something like a preamble was none, at this position.
+    //! A frame failed at this position, or a strong trigger there was no frame.
     void note_trouble(std::int64_t position)
     {
         d_trouble = std::min(position, d_trouble.value_or(position));
@@ -30,7 +32,7 @@ public:
 
     void forget_trouble() { d_trouble.reset(); }
 
-    //! The first of this period.
+    //! The position of the first trouble in this period.
     std::optional<std::int64_t> trouble() const { return d_trouble; }
 
     //! That trouble, if it will get a survey at the end of the period.
@@ -54,9 +56,10 @@ public:
     }
 
     /*!
-     * The survey and the second search are over, and their trouble is not news. \p work
-     * was theirs, in good samples for each one surveyed: a large one counts as several. A
-     * \p paid one that brought packets counts as none.
+     * Call it after the survey and the second search. Frames that failed in those ask for
+     * no new survey. \p work is what both took for each sample, in units of a good
+     * frame's. A costly survey counts as several. One that the budget \p paid for, and
+     * that recovered packets, counts as none.
      */
     void done(double work, bool paid)
     {

@@ -12,8 +12,8 @@ namespace {
 constexpr int box_cells = 15, fft_len_for_one_carrier = 64;
 //! As noise_ceiling() takes it, and the least that the gains' own error does not explain.
 constexpr double surprise = 9, least_ceiling = 2;
-//! A symbol with more of its carriers loud than this has had a crash, or a change of
-//! level.
+//! A symbol with more of its carriers loud than this has had a noise burst, or a change
+//! of level.
 constexpr double most_loud = 0.5;
 
 } // namespace

@@ -9,8 +9,8 @@
 namespace gr::ofdm_im {
 
 /*!
- * Looks for narrow signals that come and go within a frame, by the energy that they add.
- * Decisions would hide it, as a dense constellation has a point near any value.
+ * Looks for narrowband interferers that come and go within a frame, by the energy that
+ * they add. Decisions would hide it, as a dense constellation has a point near any value.
  *
  * \p reader is tuned to the frame, with a taper, and \p antenna has just started on it.
  * Gives a weight for each place in each of so many \p symbols from the header on, or none

@@ -13,7 +13,7 @@ namespace {
 
 //! Beside a suspect sample, this many times the mean power is the same click's flank.
 constexpr float flank_power = 4;
-//! Suspects this close are one crash, with quiet samples in it by chance.
+//! Suspects this close are one noise burst, with quiet samples in it by chance.
 constexpr int longest_lull = 4;
 //! Blanking must leave no more than this share of the guard band's level.
 constexpr float most_left = 0.75f;

@@ -7,7 +7,7 @@
 namespace gr::ofdm_im {
 
 /*!
- * Takes clicks and crashes out of an FFT window.
+ * Takes impulse noise and noise bursts out of an FFT window.
  *
  * Loud samples are blanked only if that quietens the guard band, where a symbol has
  * nothing however peaky it is, and a click has as much as anywhere. What a few blanked
@@ -22,7 +22,7 @@ public:
 
     explicit impulse_repair(const carrier_map& carriers);
 
-    //! Mends the input of \p fft, whose samples have the mean \p power, and gives its
+    //! Corrects the input of \p fft, whose samples have the mean \p power, and gives its
     //! bins.
     const gr_complex* run(transform<true>& fft, float power) const;
 

@@ -5,7 +5,7 @@
 
 namespace gr::ofdm_im {
 
-//! Weighs carriers by what another signal leaks into them through a tapered FFT window.
+//! Weighs carriers by what an interferer leaks into them through a tapered FFT window.
 class leakage
 {
 public:

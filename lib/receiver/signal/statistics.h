@@ -91,7 +91,7 @@ double find_peak(double centre, double reach, double step, double finest, Score 
     return best;
 }
 
-//! One that soft bits can take, whatever the samples were.
+//! One that LLRs can take, whatever the samples were.
 inline float tame_variance(float variance)
 {
     return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;

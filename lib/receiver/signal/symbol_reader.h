@@ -22,7 +22,8 @@ struct repairs {
     //! Timed from the origin.
     std::vector<tone> tones;
     //! The window fades in and out over this many samples on either side of each end, and
-    //! is folded. That keeps a narrow signal from leaking far, and costs as much prefix.
+    //! is folded. That keeps a narrowband interferer from leaking far, and costs as much
+    //! prefix.
     int taper = 0;
     std::int64_t taper_limit = INT64_MAX; //!< no sample is read from here on
 

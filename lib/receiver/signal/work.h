@@ -27,7 +27,7 @@ constexpr step replayed{ 5 };   // in the search for a fault
 constexpr step trigger_tested{ 22 };
 constexpr step delay_matched{ 5.2 }; // for each offset that a trigger's test tries
 constexpr step sync_measured{ 55 };
-constexpr step sync_weighed{ 30 }; // beside a narrow signal
+constexpr step sync_weighed{ 30 }; // beside a narrowband interferer
 constexpr step equalized{ 6.1 };
 constexpr step learned{ 8 }; // from a decision
 constexpr step smoothed{ 9.5 };
@@ -58,7 +58,7 @@ constexpr step coded_header{ 1600 };  // in addition
 constexpr step planned_byte{ 6.1 };   // when LDPC meets another size
 constexpr step prefix_matched{ 1 };   // for each sample that is compared
 constexpr step tone_fitted{ 21 };     // for each symbol, at each trial frequency
-constexpr step scanned_beside{ 5.7 }; // for each sample beside a narrow signal
+constexpr step scanned_beside{ 5.7 }; // for each sample beside a narrowband interferer
 constexpr step surveyed{ 2 };         // for each sweep through a sample
 constexpr step cancelled{ 2.4 };      // for each tone and each sample of the stream
 constexpr step notched{ 4.7 };        // for each sample of the stream

@@ -46,7 +46,8 @@ constexpr double most_share = 0.999;
 //! Paths count down to 23 dB below the strongest, and so many times above the noise,
 //! which it reaches at one delay in a thousand. In any noise, those within 3 dB count.
 constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
-//! The hole that a narrow signal leaves in the band looks like paths weaker than this.
+//! The hole that a narrowband interferer leaves in the band looks like paths weaker than
+//! this.
 constexpr float weakest_path_beside = 1 / 12.0f;
 //! Small enough to choose only among windows that are all free of interference.
 constexpr double centring_cost = 1e-4;
@@ -174,7 +175,7 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
     return { sighting{ position, std::move(levels) }, narrow_signal };
 }
 
-// A narrow signal must not outvote all other carriers.
+// A narrowband interferer must not outvote all other carriers.
 std::optional<int> acquisition::limit_loud_bins(antenna& own)
 {
     const int fft_len = d_layout.fft_len;

@@ -7,7 +7,8 @@
 namespace gr::ofdm_im {
 
 /*!
- * Zeroes clicks for the search and the acquisition, which know no level yet.
+ * A noise blanker for the search and the acquisition, which know no level yet. It zeroes
+ * impulse noise, which we call *clicks*.
  *
  * A click is far louder than the samples on both sides of it, which the start or the end
  * of a strong frame is not. Results do not depend on how the stream is cut.

@@ -51,7 +51,7 @@ bool find_delays(const antenna_views& samples, std::int64_t first, antenna_mix& 
         for (size_t b = 0; b < a; ++b) {
             const stretch other(samples[b].at(first + mix.delays[b]), quick_samples);
             const double powers = own_power * other.power();
-            // No delay comes first, and keeps a narrow signal, which fits any.
+            // No delay comes first, and keeps a narrowband interferer, which fits any.
             for (const int delay : { 0, -1, 1, -2, 2 }) {
                 stretch moved = own;
                 moved.samples += delay;

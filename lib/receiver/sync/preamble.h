@@ -38,8 +38,8 @@ struct preamble {
     std::vector<antenna_start> antennas;
     float common_noise = 1; //!< as combiner::start() takes it
     double rate_var;        //!< of the phase step a symbol that is left
-    //! Empty, unless a narrow signal lay on the sync words: as leakage::weigh() gives
-    //! them.
+    //! Empty, unless a narrowband interferer lay on the sync words: as leakage::weigh()
+    //! gives them.
     std::vector<float> weights;
 
     //! For the noise, and for the timing and the offset, which all share.

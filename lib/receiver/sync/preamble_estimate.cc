@@ -186,7 +186,7 @@ void preamble_estimator::estimate_channel(const words& own,
     }
 }
 
-//! Finds the carrier offset, DC and the noise, and leaves the bins without the first two.
+//! Finds the CFO, DC and the noise, and leaves the bins without the first two.
 void preamble_estimator::refine(symbol_readers& readers,
                                 const antenna_views& samples,
                                 preamble& result)

@@ -6,14 +6,14 @@
 
 namespace gr::ofdm_im {
 
-//! Refines the carrier offset and the DC offsets, and estimates channels and noise.
+//! Refines the CFO and the DC offsets, and estimates channels and noise.
 class preamble_estimator
 {
 public:
     preamble_estimator(const frame_layout& layout, int antennas);
 
     //! The \p samples have been through the sighting's mix. If it \p weighs, it looks for
-    //! a narrow signal, and measures around it. The antennas stay in their order.
+    //! a narrowband interferer, and measures around it. The antennas stay in their order.
     preamble measure(symbol_readers& readers,
                      const antenna_views& samples,
                      const sighting& frame,

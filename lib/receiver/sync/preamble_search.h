@@ -52,8 +52,8 @@ public:
                               int count,
                               const antenna_views& others = {}) const;
 
-    //! The strong triggers that a narrow signal at \p radians a sample hides from scan().
-    //! It reads one sample earlier.
+    //! The strong triggers that a narrowband interferer at \p radians a sample hides from
+    //! scan(). It reads one sample earlier.
     std::vector<trigger> scan_beside(double radians,
                                      const antenna_views& samples,
                                      std::int64_t first,

@@ -14,8 +14,8 @@ constexpr double first_drift = 0.005, drift_walk = 3e-4;
 
 //! The window starts in the middle of the prefix, whose ends are left to echoes.
 constexpr double share_of_prefix = 0.375;
-//! Squared. With less, the two are no copies: samples have slipped, or a crash lies on
-//! one.
+//! Squared. With less, the two are no copies: samples have slipped, or a noise burst lies
+//! on one.
 constexpr double least_coherence = 0.1;
 
 } // namespace

@@ -8,9 +8,10 @@
 namespace gr::ofdm_im {
 
 /*!
- * Follows a carrier that moves within a frame, so that its symbols can be read in tune.
+ * Tracks a carrier frequency offset (CFO) that changes within a frame, so that it can be
+ * removed before each FFT.
  *
- * A symbol's prefix and its copy differ in phase by the carrier offset, in turns. That
+ * A symbol's prefix and its copy differ in phase by the CFO, in turns. That
  * needs neither pilots nor decisions, and is known before the symbol's FFT. It follows
  * steps of under half a carrier, and any drift that is smooth.
  */

@@ -11,7 +11,7 @@ namespace gr::ofdm_im {
  * Follows what the oscillator and the sample clock do to a frame, which all antennas of
  * a radio share: each symbol's carriers turn by phase + slope * (place - centre).
  *
- * The phase follows the carrier offset that is left, and phase noise. The slope follows
+ * The phase follows the CFO that is left, and phase noise. The slope follows
  * the sample clock, to about 100 ppm.
  */
 class phase_tracker

@@ -8,7 +8,7 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! In carriers. Fading moves the sync words' offset by less, so more is another signal's.
+//! In carriers. Fading moves the sync words' offset by less, so more is an interferer's.
 constexpr double most_retuning = 0.2;
 //! As noise_ceiling() takes it, for the mismatch at the FFT window over the least.
 constexpr double window_surprise = 4;

@@ -6,7 +6,7 @@
 namespace gr::ofdm_im {
 
 /*!
- * Mends the symbol in which samples slipped, where a frame has too few symbols to lose
+ * Corrects the symbol in which samples slipped, where a frame has too few symbols to lose
  * one.
  *
  * Its samples match the pilots' waveform up to the slip, and a shifted one from there on.

@@ -24,7 +24,8 @@ constexpr float damage_margin = 1.5f;
 //! Over a carrier's power. A phase that trusts its fits more than this follows the gains'
 //! own errors, and with few active carriers runs away.
 constexpr float least_noise = 1e-4f;
-//! A crash touches this many FFT windows. A longer run of damage is the channel's own.
+//! A noise burst touches this many FFT windows. A longer run of damage is the channel's
+//! own.
 constexpr int longest_crash = 2;
 
 } // namespace
