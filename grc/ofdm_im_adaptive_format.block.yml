@@ -49,10 +49,10 @@ cpp_templates:
   var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
-  Frames that name their rate in the header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.
+  Adaptive modulation and coding: each frame names its rate in its header. Give this block's ID to the Transmitter and the Receiver. The Transmitter picks a rate for each packet, and the Receiver reads any of them.
 
-  Rates: the standard ladder runs from 0.5 to 6 coded bits a carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers and have one antenna, such as [slow, fast]. Both ends need the same list.
-  Moving Pilots: for a channel that moves, as in the Frame Format. Both ends need the same. Rates of your own bring their setting.
+  Rates: the standard ladder runs from 0.5 to 6 coded bits per carrier, and ends with the uncoded (48,24) BPSK. For your own, list the IDs of Frame Format blocks that share their carriers and have one antenna, such as [slow, fast]. Both ends need the same list.
+  Moving Pilots: for a channel that moves, as in the Frame Format. Both ends need the same. With rates of your own, the setting in their Frame Formats applies.
 
   ID.rates[n] is the frame format of rate n.
 

@@ -69,7 +69,7 @@ documentation: |-
 
   Input: a stream of carriers, as the OFDM Serializer gives, at the mapper's level.
   Channel (optional): the gain of each carrier, if the input is not equalised.
-  Output: bytes, with eight bits each or one.
+  Output: bytes, which hold eight bits each if packed, and otherwise one.
 
   Scheme: the ID of a scheme block.
   Length Tag Key: empty for a continuous stream. Otherwise each packet comes out with its original length.

@@ -65,9 +65,9 @@ documentation: |-
   An equaliser object for the payload's OFDM Frame Equalizer block: enter ID.base() there. The stock equalisers destroy empty carriers.
 
   Carriers and pilots: as in the OFDM Carrier Allocator, where several sets are used in turn. All sets of data carriers must have one size. The default pilots are those of the OFDM Transmitter block. GNU Radio's examples have others, in their variable pilot_symbols.
-  Output: Decisions are made with each carrier weighted by its gain. Equalised is y / h, for a constellation plot, and costs errors in fading.
+  Output: with Decisions, it detects each symbol itself, and weights each carrier by its gain. With Equalised, it gives y / h for a constellation plot, which causes more errors in fading.
 
-  Each Frame Equalizer block needs its own.
+  Each Frame Equalizer block needs an OFDM-IM Equalizer of its own.
 
   Its settings are fixed once the flowgraph runs.
 

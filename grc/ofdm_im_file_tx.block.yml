@@ -127,16 +127,16 @@ documentation: |-
   Sends a file to an OFDM-IM File Receiver or to ofdm-im rx, and then ends.
 
   Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
-  Output: bursts, made only as fast as the radio takes them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
+  Output: bursts, made only as fast as the radio takes them. I and Q stay within 1. There is one output for each antenna of the Format. Amplitude is the total of all outputs, and Peak applies to each.
 
-  Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
-  Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the end of the file. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
-  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
-  File: the one to send. At first it is a small file of this module.
-  Packet Bytes: 30 of them name the file and the piece.
-  Repair: the share of extra packets, each of which stands in for any lost one. 0.25 makes up for a loss of nearly 20%.
-  Times: how often it is all sent. A receiver may start late, and fills its holes from any round.
-  Rate: with an Adaptive Format, how the packets are sent.
+  Format: the ID of a Frame Format or Adaptive Format block. Both ends need the same. Until you enter an ID, the block uses a built-in (48,24) BPSK format, and ignores any Scheme block in the flowgraph.
+  Sends to: choose the radio, and the block sets the length tag and the zero padding that this radio needs. Without them, the radio loses the end of the file. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, you set the fields for the tag and the zeros yourself.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped to lower their peak-to-average power ratio (PAPR), which gains 2 to 6 dB of range.
+  File: the file to send. The default is a small file of this module.
+  Packet Bytes: the size of each packet. 30 of these bytes identify the file and the piece.
+  Repair: the share of extra packets, each of which replaces any one lost packet. 0.25 makes up for a loss of nearly 20%.
+  Times: how often the whole file is sent. A receiver may start late, and takes its missing packets from any round.
+  Rate: with an Adaptive Format, the modulation and code of the packets.
   Zeros at the End: they follow the last burst, and push it out of a radio's queue.
   The other settings are those of the OFDM-IM Transmitter.
 

@@ -103,9 +103,9 @@ cpp_templates:
 documentation: |-
   The frame around an OFDM-IM payload. Give this block's ID to the Transmitter and the Receiver. Both ends need the same settings.
 
-  Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64. Or that of a Spatial Scheme with 2 or 4 antennas: on each carrier, its index bits choose the antenna.
+  Scheme: the ID of a scheme with as many carriers as are occupied. By default that is three quarters of the FFT length: 48 for 64. It may also be a Spatial Scheme with 2 or 4 antennas, whose index bits then choose the antenna on each carrier.
   Coding: the K = 7 convolutional code, or the stronger LDPC codes of IEEE 802.11n. Both decode soft values.
-  Shaped Bits: None, or the data bits a carrier, such as 4, for shaped amplitudes. It needs LDPC, and a scheme with k = n and 16-, 64- or 256-QAM.
+  Shaped Bits: None, or the data bits per carrier, such as 4, for shaped amplitudes. It needs LDPC, and a scheme with k = n and 16-, 64- or 256-QAM.
   TX Antennas: with 2, each sends its own stream of the scheme, at the same total power, and the Receiver needs 2 or more. For a Spatial Scheme, leave it at 1. Several antennas need Scramble, and take no Shaped Bits.
   Moving Pilots: the pilots visit every carrier in turn, so that the Receiver can follow a channel that moves. It costs no rate. It needs one TX antenna, and None for the carriers.
   Carriers, pilots and sync words: None takes the default, which for 64 carriers is that of GNU Radio's OFDM Transmitter. Several sets of carriers are used in turn, as in the OFDM Carrier Allocator.

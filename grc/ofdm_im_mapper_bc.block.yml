@@ -63,7 +63,7 @@ cpp_templates:
 documentation: |-
   Maps bits to the carriers of OFDM-IM symbols. It takes the place of Repack Bits and Chunks to Symbols.
 
-  Input: bytes, with eight bits each or one.
+  Input: bytes, which hold eight bits each if packed, and otherwise one.
   Output: a stream of carriers, as the OFDM Carrier Allocator takes.
 
   Scheme: the ID of a scheme block.

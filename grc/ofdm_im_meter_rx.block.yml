@@ -102,7 +102,7 @@ documentation: |-
 
   In a QT GUI flowgraph it shows each scheme's constellation and which carriers are on, with the BER, packet loss, goodput and SNR of the last seconds. Its button writes the Result File. Without a window, it writes that when the flowgraph stops. ofdm-im plot draws the file.
 
-  Input: samples at any level, with any carrier offset that leaves the signal inside the band. It may start late.
+  Input: samples at any level, with any carrier frequency offset (CFO) that leaves the signal inside the band. It may start late.
   Carriers, Frames (optional): as on the OFDM-IM Receiver.
 
   Format, Packet Bytes, Levels: the same as the transmitter's.

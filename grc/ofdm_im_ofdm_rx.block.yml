@@ -157,7 +157,7 @@ documentation: |-
 
   Scheme: the ID of a scheme block, with as many carriers as are occupied. It sets the payload's constellation. With k = n, the frames are the stock block's own.
   Carriers, pilots and sync words: () takes the stock block's default. A frame needs 32 data carriers or more, and both sync words. Several sets of carriers are used in turn, and those of data must have one size.
-  Scramble Bits: as at the other end. Yes is safer, as constant data can look like a preamble.
+  Scramble Bits: both ends need the same. Yes is safer, as constant data can look like a preamble.
   Also Read, Effort, Threads, RX Antennas: as in the OFDM-IM Receiver.
 
   A Function Probe can read the OFDM-IM Receiver's counters and snr_db. For channel coding or PDUs, use that block.

@@ -56,7 +56,7 @@ documentation: |-
 
   It is the stock OFDM header, one BPSK symbol, but it works out a frame's length from the scheme's bits, and tells the OFDM-IM Demapper where a packet ends. Packets have 1 to 4095 bytes.
 
-  Scramble: as at the other end. The OFDM Transmitter and Receiver blocks call it Scramble Bits, and default to No.
+  Scramble: both ends need the same. The OFDM Transmitter and Receiver blocks call it Scramble Bits, and default to No.
 
   Its settings are fixed once the flowgraph runs.
 

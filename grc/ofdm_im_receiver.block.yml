@@ -87,17 +87,17 @@ cpp_templates:
 documentation: |-
   Finds OFDM-IM frames and gives each intact payload as a PDU.
 
-  Input: samples at any level, with any carrier offset that leaves the signal inside the band.
+  Input: samples at any level, with any carrier frequency offset (CFO) that leaves the signal inside the band.
   Carriers (optional): the equalised data carriers of all streams, for a constellation plot. The first of each frame has the tag frame, on which a plot can trigger.
   PDUs: with number, position, snr_db, dip_db, fade_db, cfo_carriers and channel in the metadata, and cfo_hz and rx_time when the source's tags allow. A frame that names its rate adds rate.
   Frames (optional): a dictionary for each frame that was found, with its result (intact, bad CRC, bad header or cut off), position, number, bytes, rate, snr_db and cfo_carriers.
 
-  Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Format: the ID of a Frame Format or Adaptive Format block. Until you enter an ID, the block uses a built-in (48,24) BPSK format, and ignores any Scheme block in the flowgraph.
   Sample Rate: needed only for cfo_hz and rx_time, if the source sends no rx_rate tag.
   Also Read: None, or an Adaptive Format to read beside a Frame Format that has the same carriers.
-  Effort: scales the work that failing frames may take. At 1, the worst signals are read at about an eighth of the best speed. For a recording, float("inf") lifts the limit.
-  Threads: more read faster, and give the same packets in the same order.
-  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
+  Effort: scales the work that the receiver may spend on retrying frames that fail. At 1, the worst signals are read at about an eighth of the best speed. For a recording, float("inf") lifts the limit.
+  Threads: more threads are faster, and give the same packets in the same order.
+  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. Antennas beyond those that the Format needs add range.
 
   A Function Probe can read packets, frames_seen, header_failures, crc_failures, retries_skipped and snr_db.
 

@@ -24,10 +24,10 @@ templates:
   make: ofdm_im.repair_decoder()
 
 documentation: |-
-  Gives the datagrams of an OFDM-IM Repair Encoder, once and in order, and makes lost ones again from the repair packets.
+  Gives the datagrams of an OFDM-IM Repair Encoder, once and in order, and recovers lost ones from the repair packets.
 
   In: the encoder's packets, as from an OFDM-IM Receiver. It may join at any time, and the sender may restart.
-  Out: the datagrams. It holds them back only behind a hole, and for at most the encoder's Longest Delay.
+  Out: the datagrams. It holds them back only while an earlier one is missing, and for at most the encoder's Longest Delay.
 
   A Function Probe can read mended and lost.
 

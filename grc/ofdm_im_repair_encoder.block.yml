@@ -41,8 +41,8 @@ documentation: |-
   In: PDUs of up to 65,535 bytes, as from a Socket PDU block. Their metadata is not sent.
   Out: each datagram at once, and then repair packets, also when the source pauses.
 
-  Repair: the share of packets that it adds. Each stands in for any lost one of its block, so 0.25 makes up for a loss of about 10%. The link must have room for them.
-  Longest Delay: the decoder holds no datagram back for longer. More outlasts longer losses.
+  Repair: the share of packets that it adds. Each replaces any one lost packet of its block, so 0.25 makes up for a loss of about 10%. The link must have room for them.
+  Longest Delay: the decoder holds no datagram back for longer. A longer delay survives longer runs of lost packets.
 
   Its settings are fixed once the flowgraph runs.
 

@@ -81,7 +81,7 @@ cpp_templates:
   var_make: <%! from gnuradio.ofdm_im._companion import cpp %>${cpp.variable(id)}
 
 documentation: |-
-  OFDM with index modulation: k of the n carriers in each subblock are on, and their choice carries bits too. Give this block's ID to the other OFDM-IM blocks.
+  OFDM with index modulation: k of the n carriers (subcarriers) in each subblock are on, and their choice carries bits too. Give this block's ID to the other OFDM-IM blocks.
 
   Carriers (n), Active (k): of one subblock. k = n is plain OFDM.
   Constellation: a name, a Constellation Object's ID or a list of points. It is scaled to unit energy. With One point, only the pattern carries bits.

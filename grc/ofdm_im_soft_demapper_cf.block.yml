@@ -62,11 +62,11 @@ cpp_templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Gives a soft value for each bit: ln P(1)/P(0), so positive means 1, as the FEC decoders expect.
+  Gives a soft value (LLR) for each bit: ln P(1)/P(0), so positive means 1, as the FEC decoders expect.
 
   Input: a stream of carriers, at the mapper's level.
   Channel (optional): the gain of each carrier, if the input is not equalised.
-  Output: one float a bit. The values are exact max-log ones up to 16 index bits a subblock.
+  Output: one float per bit. The values are exact max-log ones up to 16 index bits per subblock.
 
   Scheme: the ID of a scheme block.
   Noise Variance: of one complex sample.

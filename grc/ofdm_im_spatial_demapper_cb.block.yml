@@ -66,7 +66,7 @@ documentation: |-
 
   Inputs: a stream for each receive antenna.
   Channel: a vector of gains for each use, with a row for each receive antenna and a column for each transmit antenna, row after row. For a fixed channel, use a Vector Source that repeats.
-  Output: bytes, with eight bits each or one.
+  Output: bytes, which hold eight bits each if packed, and otherwise one.
 
   Scheme: the ID of a Spatial Scheme block.
   Length Tag Key: empty for a continuous stream. Otherwise each packet comes out with its original length.

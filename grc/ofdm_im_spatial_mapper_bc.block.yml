@@ -55,7 +55,7 @@ templates:
 documentation: |-
   Maps bits to the antennas of spatial modulation.
 
-  Input: bytes, with eight bits each or one.
+  Input: bytes, which hold eight bits each if packed, and otherwise one.
   Outputs: a stream for each transmit antenna. One that is off sends 0.
 
   Scheme: the ID of a Spatial Scheme block.

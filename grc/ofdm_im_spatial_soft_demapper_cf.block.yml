@@ -57,11 +57,11 @@ templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Gives a soft value for each bit of spatial modulation: ln P(1)/P(0), so positive means 1.
+  Gives a soft value (LLR) for each bit of spatial modulation: ln P(1)/P(0), so positive means 1.
 
   Inputs: a stream for each receive antenna.
   Channel: a vector of gains for each use, with a row for each receive antenna and a column for each transmit antenna, row after row. For a fixed channel, use a Vector Source that repeats.
-  Output: one float a bit.
+  Output: one float per bit.
 
   Scheme: the ID of a Spatial Scheme block.
   Noise Variance: of one complex sample, at each receive antenna.

@@ -69,13 +69,13 @@ templates:
 documentation: |-
   Gives the bytes of an OFDM-IM Stream Transmitter, in order.
 
-  Input: samples at any level, with any carrier offset that leaves the signal inside the band.
+  Input: samples at any level, with any carrier frequency offset (CFO) that leaves the signal inside the band.
   Output: bytes. A lost packet leaves a hole, which is logged. The byte after it has the tag packets_lost, with their count.
   Carriers, Frames (optional): as on the OFDM-IM Receiver. Frames reports every frame, intact or not, with its SNR.
 
-  Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
+  Format: the ID of a Frame Format or Adaptive Format block. Both ends need the same. Until you enter an ID, the block uses a built-in (48,24) BPSK format, and ignores any Scheme block in the flowgraph.
   Also Read, Effort, Threads: as in the OFDM-IM Receiver.
-  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. More than the Format needs give more range.
+  RX Antennas: 1 to 4, with an input for each. They must share a clock and an oscillator, as the channels of one radio do. Antennas beyond those that the Format needs add range.
 
   A Function Probe can read lost, and the OFDM-IM Receiver's counters and snr_db.
 

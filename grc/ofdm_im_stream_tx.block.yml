@@ -124,14 +124,14 @@ documentation: |-
 
   Input: bytes, with no tags. They are taken only as fast as the radio sends them.
   Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
-  Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
+  Output: bursts, with no samples between them. I and Q stay within 1. There is one output for each antenna of the Format. Amplitude is the total of all outputs, and Peak applies to each.
 
-  Format: the ID of a Frame Format or Adaptive Format block, alike at both ends. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
-  Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
-  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
+  Format: the ID of a Frame Format or Adaptive Format block. Both ends need the same. Until you enter an ID, the block uses a built-in (48,24) BPSK format, and ignores any Scheme block in the flowgraph.
+  Sends to: choose the radio, and the block sets the length tag and the zero padding that this radio needs. Without them, the radio loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, you set the fields for the tag and the zeros yourself.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped to lower their peak-to-average power ratio (PAPR), which gains 2 to 6 dB of range.
   Record Bytes: no packet splits a record of this size, so a lost packet leaves the later records in step. MPEG-TS has 188, and complex samples 8.
   Packet Bytes: a packet goes out shorter when the stream ends, or when its first byte has waited 0.1 s.
-  Rate: with an Adaptive Format, how the packets are sent.
+  Rate: with an Adaptive Format, the modulation and code of the packets.
   Zeros at the End: they follow the last burst, and push it out of a radio's queue.
   The other settings are those of the OFDM-IM Transmitter.
 

@@ -150,13 +150,13 @@ documentation: |-
   Status: about once a second, a dictionary with the state, rates, SNR at both ends, goodput, retries and queue.
   Frames: as on the OFDM-IM Receiver.
 
-  Format: alike at both ends. The built-in one is the standard ladder with moving pilots, which ofdm-im link uses too.
+  Format: both ends need the same. The built-in one is the standard ladder with moving pilots, which ofdm-im link uses too.
   Sample Rate: the radio's.
   Sends to: choose the radio, and the block sets the length tag and the zeros that it needs. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. For a HackRF as the sender, choose Simulation or file, clear the Length Tag Key, and give 131072 Zeros When Idle.
   Half Duplex: both ends share one frequency, and take turns.
   Key: a secret that both ends share. Frames are then authenticated and cannot be replayed, but they are not encrypted. It is saved in the flowgraph as plain text.
   Longest Delay: how long a datagram is tried. With float('inf') none is given up.
-  Effort: None gives a slow radio more, as it has time to spare.
+  Effort: as in the OFDM-IM Receiver. None chooses it by the Sample Rate: a slow radio gets more, as it leaves time to spare.
   The other settings are those of the OFDM-IM Transmitter and Receiver.
 
   A Function Probe can read connected, rate, delivered and dropped.

@@ -129,18 +129,18 @@ documentation: |-
 
   Input: PDUs of 1 to 4091 bytes. Others are logged and dropped. A tx_time in the metadata becomes a tx_time tag.
   Command (optional): sets the Rate. It takes the pair (rate . n), as a QT GUI Message Edit Box gives it, or a dictionary with that key.
-  Output: bursts, with no samples between them. I and Q stay within 1. There is one for each antenna of the Format: Amplitude is their total, and Peak holds for each.
+  Output: bursts, with no samples between them. I and Q stay within 1. There is one output for each antenna of the Format. Amplitude is the total of all outputs, and Peak applies to each.
 
-  Format: the ID of a Frame Format or Adaptive Format block. The built-in one is (48,24) BPSK, whatever Scheme blocks the flowgraph has.
-  Sends to: choose the radio, and the block sets the length tag and the zeros that it needs, without which it loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, the fields for the tag and the zeros are yours to set.
-  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped as far as gives the greatest range, which gains 2 to 6 dB.
+  Format: the ID of a Frame Format or Adaptive Format block. Until you enter an ID, the block uses a built-in (48,24) BPSK format, and ignores any Scheme block in the flowgraph.
+  Sends to: choose the radio, and the block sets the length tag and the zero padding that this radio needs. Without them, the radio loses the last packets. In a USRP Sink, set the TSB tag name to packet_len. In any other sink, leave the length tag empty. With Simulation or file, you set the fields for the tag and the zeros yourself.
+  Peak: in place of Amplitude, the highest level that the radio may get, such as 0.9. Bursts are clipped to lower their peak-to-average power ratio (PAPR), which gains 2 to 6 dB of range.
   Length Tag Key: the tag on a burst's first sample, with its length. Of the radios, only a USRP takes it.
   Zeros Before, Zeros After: give a radio time to switch on and off.
   Pad to Multiple: zeros make each burst a multiple of this length.
   Zeros When Idle: they follow a burst when no PDU waits, for radios that send only full buffers.
-  Rolloff: fades each symbol into the next, for a cleaner spectrum. It takes that much of the prefix.
+  Rolloff: fades each symbol into the next, for a cleaner spectrum. That many samples of the cyclic prefix no longer protect against multipath.
   Max Queue: PDUs that come faster than they are sent wait in memory up to this size. Further ones are dropped.
-  Rate: with an Adaptive Format, that of each PDU which has no rate in its metadata.
+  Rate: with an Adaptive Format, the modulation and code for PDUs that have no rate in their metadata.
 
   A Function Probe can read packets and dropped.
 

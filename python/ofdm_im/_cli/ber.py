@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("receiver").add_argument
     add("--fec", type=str.lower, choices=FECS, help="default %(default)s")
-    add("--shaped-bits", type=float, help="data bits a carrier, with LDPC on plain QAM")
+    add("--shaped-bits", type=float, help="data bits per carrier, with LDPC on plain QAM")
     add(
         "--decoding", type=str.lower, choices=["soft", "hard"], help="default %(default)s"
     )
@@ -69,7 +69,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"data bits that end a point (default {_DEFAULTS['max_bits']:g}, or "
         f"{_QUICK_BITS:g} without --snr-db and --ebn0-db)",
     )
-    add("--all-points", action="store_true", help="go on above a point with no errors")
+    add(
+        "--all-points",
+        action="store_true",
+        help="also run the SNRs above the first one that has no errors",
+    )
     add("--theory", action="store_true", help="add the exact BER, or the union bound")
     add("--information", action="store_true", help="add the mutual information")
     add("--workers", type=options.whole, help="threads (default: one for each core)")
@@ -110,11 +114,15 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         help="rician: direct over scattered power (default %(default)s)",
     )
-    add("--cfo-carriers", type=float, help="offset over the carrier spacing (default 0)")
+    add(
+        "--cfo-carriers",
+        type=float,
+        help="carrier frequency offset (CFO), in carrier spacings (default 0)",
+    )
     add(
         "--doppler-carriers",
         type=float,
-        help="largest Doppler shift over the carrier spacing (default 0)",
+        help="largest Doppler shift, in carrier spacings (default 0)",
     )
     add("--rx-antennas", type=options.whole, help="default %(default)s")
     add(

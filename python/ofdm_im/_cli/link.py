@@ -32,7 +32,7 @@ _DELAY_FRAMES = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("this computer's side, of which it needs one")
+    group = parser.add_argument_group("how programs reach the link (give one)")
     add = group.add_mutually_exclusive_group(required=True).add_argument
     add("--tun", metavar="NAME", help="a network interface, for IP")
     where = f"on this port of {_LOOPBACK}, or of the host before it"
@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rx-audio-device",
         metavar="NAME",
-        help="the one that listens (default: the same)",
+        help="the sound card that listens (default: the same)",
     )
 
 

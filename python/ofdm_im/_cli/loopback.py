@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--cfo",
         type=options.number(-2048, 2048),
         default=0.3,
-        help="carrier offset, in carrier spacings (default 0.3)",
+        help="carrier frequency offset (CFO), in carrier spacings (default 0.3)",
     )
     add(
         "--taps",
@@ -69,7 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="use GNU Radio's stock OFDM blocks around the mapper and demapper",
     )
-    add("--seed", type=options.whole, default=0, help="of noise and fading (default 0)")
+    add(
+        "--seed",
+        type=options.whole,
+        default=0,
+        help="the seed of the noise and the fading (default 0)",
+    )
     add(
         "--rate",
         type=options.hertz(0),

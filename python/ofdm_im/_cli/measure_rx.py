@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=math.inf,
         help="how long a radio listens (default: until Ctrl-C)",
     )
-    measuring.add_plan_arguments(parser, "stop once so many have been sent")
+    measuring.add_plan_arguments(parser, "stop once this many rounds have been sent")
     measuring.add_result_arguments(parser)
     options.add_effort_argument(parser)
     options.add_sample_arguments(parser, receiving=True)

@@ -97,7 +97,7 @@ def count(text: str) -> int:
 def add_result_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser)
     parser.add_argument(
-        "--seed", type=whole, default=0, help="of all random numbers (default 0)"
+        "--seed", type=whole, default=0, help="the seed of all random numbers (default 0)"
     )
 
 
@@ -140,13 +140,13 @@ def add_band_arguments(group: argparse._ActionsContainer) -> None:
     add(
         "--samp-rate",
         type=hertz(1),
-        help="samples a second of the radio or the recording (default: what the "
+        help="sample rate of the radio or the recording (default: what the "
         "recording states, or 1M)",
     )
     add(
         "--link-rate",
         type=hertz(1),
-        help="the link's own samples a second (default: the same)",
+        help="the link's own sample rate (default: the same)",
     )
     add(
         "--offset-hz",

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--symbols",
         type=options.whole,
         default=peaks.DEFAULT_SYMBOLS,
-        help="of each scheme (default %(default)s)",
+        help="symbols to draw for each scheme (default %(default)s)",
     )
     add(
         "--oversample",

@@ -58,7 +58,12 @@ def add_page_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="WxH",
         help="in inches, such as 3.5x2.8 for a paper's column",
     )
-    add("--dpi", type=float, default=figures.DPI, help="of a PNG (default %(default)s)")
+    add(
+        "--dpi",
+        type=float,
+        default=figures.DPI,
+        help="dots per inch of a PNG (default %(default)s)",
+    )
     add(
         "--no-footnote",
         dest="footnote",

@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threads",
         type=options.whole,
         default=1,
-        help="read faster on so many cores, up to 16 (default 1)",
+        help="receive on this many cores, up to 16 (default 1)",
     )
     options.add_rate_argument(parser, receiving=True)
     options.add_sample_arguments(parser, receiving=True)

@@ -102,7 +102,11 @@ def add_spatial_arguments(parser: argparse.ArgumentParser, counts: str = "") -> 
         "spatial modulation, with --constellation (default qpsk), --selector and --table"
     ).add_argument
     add("--antennas", type=options.whole, help=f"transmit antennas{counts}")
-    add("--active", type=options.whole, help="of them, in each use (default 1)")
+    add(
+        "--active",
+        type=options.whole,
+        help="active antennas in each channel use (default 1)",
+    )
 
 
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
@@ -136,7 +140,7 @@ def add_frame_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
         "--shaped-bits",
         type=float,
         metavar="BITS",
-        help="data bits a carrier, by shaping: needs an LDPC --fec, and 16qam or more",
+        help="data bits per carrier, by shaping: needs an LDPC --fec, and 16qam or more",
     )
     add(
         "--scramble",
