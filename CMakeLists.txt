@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.19)
-project(gr-ofdm_im VERSION 1.2.0 LANGUAGES CXX C)
+project(gr-ofdm_im VERSION 1.3.0 LANGUAGES CXX C)
 
 if(WIN32)
     message(FATAL_ERROR "gr-ofdm_im does not run on Windows. Use Debian or Ubuntu in WSL.")

@@ -1,7 +1,7 @@
 # rattler-build build --recipe conda/recipe.yaml
 package:
   name: gnuradio-ofdm_im
-  version: 1.2.0
+  version: 1.3.0
 
 source:
   path: ..
