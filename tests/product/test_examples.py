@@ -198,7 +198,7 @@ def through_the_tunnel(compiled, flags, then):
 
     ``then`` may use $ping, which is that ping, and $tunnel, the flowgraph's process.
     """
-    page = (shell.ROOT / "docs/first-flowgraph.md").read_text()
+    page = (shell.ROOT / "docs/two-way.md").read_text()
     commands, ping = re.search(
         r"```sh\n(for end.*?)sudo (ip netns exec.*?)\n```", page, re.S
     ).groups()

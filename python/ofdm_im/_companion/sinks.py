@@ -26,7 +26,7 @@ def _bursts(tag: str, around: int, end: int, idle: int) -> dict[str, str | int]:
 
 
 #: Every sink drops its queue when the flowgraph ends, so pad_end is longer than that.
-#: pad_idle fills the buffer that a sink sends at once. docs/radios.md has the reasons.
+#: pad_idle fills the buffer that a sink sends at once. See docs/radios-in-companion.md.
 _SETTINGS = {
     "other": {},
     "usrp": _bursts("packet_len", 200, 500_000, 0),
