@@ -4,6 +4,7 @@
 import contextlib
 import functools
 import io
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -65,20 +66,21 @@ def receiving(f: Any, samples: Samples, threads: int = 1, piece: int = 0) -> Run
     return lambda: timed(lambda: list(map(deframer.push, pieces)), len(samples))
 
 
-def in_a_flowgraph(samples: Samples, threads: int) -> Run:
-    """The source needs a share of the cores too, and gives pieces as a USRP does."""
-    long = np.tile(samples, 20_000_000 // len(samples))
+def in_a_flowgraph(samples: Samples) -> list[float]:
+    """The gain of a second thread. The source needs a share of the cores too, and gives
+    pieces as a USRP does."""
+    with tempfile.NamedTemporaryFile() as file:
+        np.tile(samples, 20_000_000 // len(samples)).tofile(file.name)
+        os.fsync(file.fileno())  # or the kernel would write it meanwhile
 
-    def run() -> float:
-        with tempfile.NamedTemporaryFile() as file:
-            long.tofile(file.name)
+        def run(threads: int) -> float:
             source = blocks.file_source(gr.sizeof_gr_complex, file.name)
             source.set_max_noutput_items(USRP_PIECE)
             top = gr.top_block()
             top.connect(source, ofdm_im.receiver(LADDER, threads=threads))
-            return timed(top.run, len(long))
+            return timed(top.run)
 
-    return run
+        return ratios(lambda: run(1), [lambda: run(2)])
 
 
 def modulating(rate: int, least: int) -> Run:
@@ -154,7 +156,7 @@ def threads() -> None:
             gain, ceiling = ratios(one, [receiving(LADDER, samples, 2), pair])
             gains.append(gain)
             most.append(ceiling)
-            as_blocks += ratios(in_a_flowgraph(samples, 1), [in_a_flowgraph(samples, 2)])
+            as_blocks += in_a_flowgraph(samples)
     print_row("threads=2", gains, 1.6, min(gains) >= 1.6)
     print_row("the same in a flowgraph", as_blocks, 1.6, min(as_blocks) >= 1.6)
     print(f"  {'(two receivers side by side)':32}", "".join(f"{m:5.2f}" for m in most))
