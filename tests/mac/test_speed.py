@@ -36,6 +36,12 @@ def test_the_rate_follows_a_step_whether_the_snr_shows_it_or_not(field, before, 
     assert field == "hidden_db" or world.goodput(0, 4.5, 5) > 0.5 * best_bps(after)
 
 
+def test_a_lost_end_of_a_turn_seldom_costs_a_time_out():
+    world = loaded(Air(15, 0.15), half_duplex=True)
+    world.run(45)
+    assert world.goodput(0, 5, 45) > 0.58 * best_bps(15)
+
+
 @pytest.mark.parametrize("loss", [0.1, 0.3])
 def test_random_loss_does_not_lower_the_rate(loss):
     world = loaded(Air(15, loss))
@@ -57,13 +63,14 @@ def test_data_comes_within_a_second_of_an_outages_end(half_duplex):
 @MODES
 @pytest.mark.parametrize("delay_s", [0.0005, 0.1, 1.5])
 def test_it_learns_the_round_trip(half_duplex, delay_s):
-    world = linked(delay_s=delay_s, half_duplex=half_duplex, max_delay_s=60)
+    """Every rate arrives at this SNR, so any retry would be a needless one."""
+    world = linked(Air(30), delay_s=delay_s, half_duplex=half_duplex, max_delay_s=60)
     world.stream(0, 0.3e6)
     world.run(40)
     station = world.ends[0].station
     assert station._session.flight.round_trip_s == pytest.approx(2 * delay_s, 0.1, 0.002)
     assert world.goodput(0, 20, 40) > 0.25e6
-    assert station._session.retries < 0.05 * station._sender.number
+    assert station._session.retries == 0
 
 
 def test_it_follows_a_round_trip_that_grows():

@@ -30,6 +30,8 @@ _TELLING_LOSSES, _FALL_DB = 3, 5
 _SNR_PLAY_DB = 1
 #: A turn lasts so many round trips, of which one more is lost in changing sides.
 _TURN_TRIPS, _LEAST_TURN_S = 4, 0.1
+#: Above this share of lost frames, as a running mean, a turn's end is sent twice.
+_LOSSY, _LOSS_STEP = 0.02, 1 / 32
 #: The queue that keeps TCP busy, as a time, and for how long a burst may pass that.
 _QUEUE_S, _QUEUE_TRIPS, _QUEUE_TURNS, _GRACE_S = 0.03, 0.5, 1, 0.15
 
@@ -55,7 +57,7 @@ class Session:
         self.far_snr_db: float | None = None
         #: That which the rate is chosen for. Before any report, it is the safest rate's.
         self._snr_db = min(self._modem.needs_db)
-        self.retries = 0
+        self.retries, self._loss = 0, 0.0
         self._rethink()
 
         self._ack_at, self._unacked, self._ack_repeats = math.inf, 0, 0
@@ -92,7 +94,10 @@ class Session:
             patience_s = self._turn_s + 4 * self._answer_s
             self._turns.hear(Flags.ENDS_TURN in frame.flags, now, patience_s)
             is_early = now < self._sender.idle_at + self.flight.longest_trip_s
-            if is_early and frame.acked != (self._sender.number - 1) % 2**32:
+            if (
+                is_early
+                and (self._sender.number - 1 - frame.acked) % 2**32 > self._turns.repeats
+            ):
                 self._turns.note_crossing(now, self._answer_s)
         if Flags.WANTS_ACK in frame.flags:
             self._unacked += 1
@@ -116,7 +121,7 @@ class Session:
     def due_at(self) -> float:
         """When it has a frame to send, if nothing happens until then."""
         turns = self._turns
-        if turns and turns.is_mine:
+        if turns and (turns.is_mine or turns.owes_repeat):
             return -math.inf
         at = -math.inf if self._has_data() else min(self._ack_at, self._probe_at())
         return max(at, turns.free_at) if turns else at
@@ -137,7 +142,11 @@ class Session:
         return self._send(frame, rate, now, self._has_data())
 
     def _next_of_turn(self, turns: Turns, now: float) -> Burst:
-        start = self._sender.starts_at(now)
+        start, rate = self._sender.starts_at(now), self._modem.safest_rate
+        if turns.owes_repeat:
+            turns.owes_repeat = False
+            asks = Flags.WANTS_ACK if self.flight.frames else Flags(0)
+            return self._send(self._frame(Flags.ENDS_TURN | asks), rate, now, False)
         if not turns.is_mine:
             is_granted = turns.is_granted(now, self._modem.longest_s / 2)
             is_probe = bool(self.flight.frames) and not is_granted
@@ -147,7 +156,6 @@ class Session:
         else:
             has_data = self._has_data() and not self._is_over(turns, start)
         turns.frames += 1
-        rate = self._modem.safest_rate
         if has_data:
             frame, rate = self._data_frame()
             end = self._sender.ends_at(now, self._size(frame), rate)
@@ -162,10 +170,11 @@ class Session:
         if ends:
             frame.flags |= Flags.ENDS_TURN
             turns.end(end, self._answer_s * self._random.uniform(1, 1.2))
-        return self._send(frame, rate, now, not ends)
+            turns.plan_repeat(self._is_lossy, self._modem.short_s)
+        return self._send(frame, rate, now, not ends or turns.owes_repeat)
 
     def _is_over(self, turns: Turns, at: float) -> bool:
-        return turns.is_over(at) or turns.frames >= ACKED_FRAMES - 2
+        return turns.is_over(at) or turns.frames >= ACKED_FRAMES - 3
 
     def _has_data(self) -> bool:
         """And may send it."""
@@ -199,6 +208,10 @@ class Session:
         return self.flight.longest_trip_s + max(_ACK_WAIT_S, modem.short_s) + frame_s
 
     @property
+    def _is_lossy(self) -> bool:
+        return self._loss > _LOSSY or self.hearing.recent_losses > 0
+
+    @property
     def _idle_probe_s(self) -> float:
         return max(_IDLE_PROBE_S, _IDLE_PROBE_FRAMES * self._modem.short_s)
 
@@ -214,6 +227,7 @@ class Session:
         in_a_row = 0
         for sent in settled:
             in_a_row = 0 if sent.arrived else in_a_row + 1
+            self._loss += _LOSS_STEP * ((not sent.arrived) - self._loss)
             if not sent.arrived:
                 self._retry(sent)
             is_telling = (

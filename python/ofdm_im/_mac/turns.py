@@ -23,6 +23,8 @@ class Turns:
         self._began_at: float | None = None
         self._ends_by = 0.0
         self.frames = 0
+        #: How often the last turn's end is repeated, and whether that is still to come.
+        self.repeats, self.owes_repeat = 0, False
 
     @property
     def is_mine(self) -> bool:
@@ -60,3 +62,9 @@ class Turns:
         """The other end has ``answer_s`` to be heard."""
         may_collide = self._ends_by == self._began_at and not self._goes_first
         self._began_at, self.free_at = None, at + answer_s * (1 + may_collide)
+
+    def plan_repeat(self, is_lossy: bool, short_s: float) -> None:
+        """A lost end costs a time-out. Its repeat must be over before the other end
+        begins."""
+        self.owes_repeat = is_lossy and short_s < _HOLD_S
+        self.repeats = int(self.owes_repeat)
