@@ -215,8 +215,8 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
 
     const float* const values = metric;
     const auto is_highest = [&](int b, int reach) {
-        return (largest(values + b - reach, reach) < values[b]) &
-               (largest(values + b + 1, reach) <= values[b]);
+        return largest(values + b - reach, reach) < values[b] &&
+               largest(values + b + 1, reach) <= values[b];
     };
 
     // Most of the stream has no peak, and a branch for each place would be slow.
