@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ofdm_im::HWY_NAMESPACE {
 
-#if HWY_TARGET == HWY_SCALAR
+#if HWY_MAX_BYTES < 32 // four lanes are slower than the scalar walks
 size_t walk_in_lanes(bool, const word*, const arithmetic_job*, size_t) { return 0; }
 #else
 namespace {
@@ -225,7 +225,7 @@ struct unranking_lanes : lane_group {
 template <class Lanes>
 void walk(const word* reciprocals, const arithmetic_job* jobs, size_t count)
 {
-    typename Lanes::state a, b;
+    typename Lanes::state a{}, b{};
     Lanes first(jobs, count, a), second(jobs + first.count, count - first.count, b);
     a.range = b.range = hn::Set(dw, first_range);
     a.offs = b.offs = hn::Zero(dw);
