@@ -145,8 +145,8 @@ class Session:
         start, rate = self._sender.starts_at(now), self._modem.safest_rate
         if turns.owes_repeat:
             turns.owes_repeat = False
-            asks = Flags.WANTS_ACK if self.flight.frames else Flags(0)
-            return self._send(self._frame(Flags.ENDS_TURN | asks), rate, now, False)
+            flags = Flags.WANTS_ACK if self.flight.frames else Flags(0)
+            return self._send(self._frame(Flags.ENDS_TURN | flags), rate, now, False)
         if not turns.is_mine:
             is_granted = turns.is_granted(now, self._modem.longest_s / 2)
             is_probe = bool(self.flight.frames) and not is_granted
