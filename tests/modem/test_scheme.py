@@ -6,6 +6,7 @@ import math
 import pickle
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import model
@@ -247,9 +248,15 @@ def test_calls_release_the_gil(call):
     arguments = [np.ones(60 * s.bits_per_symbol, np.uint8)]
     if call == "_demap":
         arguments = [s._map(*arguments), None]
-    worker = threading.Thread(
-        target=lambda: (getattr(s, call)(*arguments), order.append("worker"))
-    )
+
+    def work():
+        # On a busy machine, the main thread may get no core during the first calls.
+        deadline = time.monotonic() + 10
+        while not order and time.monotonic() < deadline:
+            getattr(s, call)(*arguments)
+        order.append("worker")
+
+    worker = threading.Thread(target=work)
     # Now only a call that releases the GIL lets this thread run before the worker ends.
     interval = sys.getswitchinterval()
     sys.setswitchinterval(100)
