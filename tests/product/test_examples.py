@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples, compiled by the installed command and then run."""
 
-import os
 import re
 import shutil
 import sys
@@ -211,9 +210,7 @@ sudo() {{ "$@"; }}
 {commands}
 {then}
 """
-    alone = ["unshare", "--net", "--mount", "--pid", "--kill-child"]
-    if os.geteuid():
-        alone.append("--map-root-user")
+    alone = [*shell.NO_NETWORK, "--mount", "--pid", "--kill-child"]
     tunnel = [sys.executable, compiled / "ip_tunnel.py", *flags]
     result = shell.run(*alone, "bash", "-c", script, "-", *tunnel, status=None)
     return result.stdout + result.stderr

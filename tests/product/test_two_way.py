@@ -4,7 +4,6 @@
 Each test runs in new namespaces that hold only the loopback interface and what it makes.
 """
 
-import os
 import re
 import shlex
 import sys
@@ -52,8 +51,7 @@ UDP = "--udp 7000", "--udp 7001 --udp-to 7002"
 
 def alone(script, folder, env):
     (folder / "echo.py").write_text(ECHO)
-    spaces = ["unshare", "--net", "--mount", "--pid", "--kill-child"]
-    spaces += ["--map-root-user"] * bool(os.geteuid())
+    spaces = [*shell.NO_NETWORK, "--mount", "--pid", "--kill-child"]
     script = f'python() {{ {sys.executable} "$@"; }}\n{HELPERS}{script}'
     return shell.run(*spaces, "bash", "-ec", script, env=env, cwd=folder).stdout
 

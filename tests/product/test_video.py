@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The video examples with real ffmpeg, in a network namespace that has only loopback."""
 
-import os
 import re
 import sys
 
@@ -52,8 +51,7 @@ wait $player || true
 ffmpeg -i sent.ts -f framemd5 sent.md5
 touch played; sleep 1
 """
-    spaces = ["unshare", "--net", "--pid", "--kill-child"]
-    spaces += ["--map-root-user"] * bool(os.geteuid())
+    spaces = [*shell.NO_NETWORK, "--pid", "--kill-child"]
     said = shell.run(*spaces, "bash", "-ec", script, env=env, cwd=folder).stdout
     got, sent = (
         re.findall(r"(\w{32})$", (folder / name).read_text(), re.M)
