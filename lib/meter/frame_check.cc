@@ -3,8 +3,6 @@
 
 #include "support/scratch.h"
 
-#include <bitset>
-
 namespace gr::ofdm_im {
 namespace {
 
@@ -139,7 +137,7 @@ checked_frame frame_check::operator()(const frame_report& frame)
     size_t wrong_bits = 0;
     for (size_t j = 0; j < sent.size(); ++j)
         if (const uint8_t wrong = sent[j] ^ frame.contents.payload[j])
-            wrong_bits += std::bitset<8>(wrong).count();
+            wrong_bits += popcount(wrong);
     const carrier_run start = all.part(0, std::min(count, telling_carriers)),
                       end = all.part(count - carriers, carriers);
     checked_frame result{ frame.position, number, {}, !wrong_bits, !wrong_bits };

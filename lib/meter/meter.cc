@@ -34,8 +34,7 @@ bool has_clipped(const gr_complex* samples, size_t count)
 } // namespace
 
 meter::meter(const meter_plan& plan)
-    : d_plan(plan),
-      d_top_db(*std::max_element(plan.levels_db().begin(), plan.levels_db().end())),
+    : d_plan(plan), d_top_db(plan.top_db()),
       d_readable_db(
           readable_db[frame_catalog(plan.format()).layout(0).has_coded_header()]),
       d_check(plan), d_ledger(plan), d_shown(plan.rates())

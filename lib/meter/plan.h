@@ -3,6 +3,8 @@
 
 #include "frame/catalog.h"
 
+#include <algorithm>
+
 namespace gr::ofdm_im {
 
 /*!
@@ -20,7 +22,10 @@ public:
     meter_plan(const any_format& format, int packet_bytes, std::vector<double> levels_db);
 
     const any_format& format() const { return d_format; }
-    const std::vector<double>& levels_db() const { return d_levels_db; }
+    double top_db() const
+    {
+        return *std::max_element(d_levels_db.begin(), d_levels_db.end());
+    }
     int packet_bytes() const { return d_packet_bytes; }
     int rates() const { return d_frame_samples.size(); }
     int points() const { return rates() * d_levels_db.size(); }

@@ -30,8 +30,7 @@ meter_sender::meter_sender(const meter_plan& plan,
             "amplitude = ",
             settings.amplitude,
             ": must be above 0 and at most 1");
-    const double top_db =
-        *std::max_element(plan.levels_db().begin(), plan.levels_db().end());
+    const double top_db = plan.top_db();
     require(settings.amplitude * std::pow(10, top_db / 20) <= 1 + 1e-6,
             "a level of ",
             top_db,

@@ -449,7 +449,6 @@ def packet_sink(
 def forward_port(outer: object, inner: object, name: str, is_input: bool) -> None: ...
 def close_python_calls() -> None: ...
 
-most_meter_points: int
 #: The points' counts, and the samples, clipped samples, strangers and unreadable frames.
 _Reading = tuple[NDArray[np.float64], int, int, int, int]
 

@@ -46,7 +46,6 @@ void feed(meter& counter, deframer& frames, std::optional<array<gr_complex>> sam
 
 void bind_meter(py::module& m)
 {
-    m.attr("most_meter_points") = meter_plan::most_points;
     py::class_<meter_plan>(m, "meter_plan")
         .def(
             py::init([](const py::object& format, int bytes, std::vector<double> levels) {
