@@ -14,7 +14,7 @@ void read_fitted_payload(symbol_readers& readers,
                          packet_decoder& decoder,
                          pass_result& result);
 
-//! The same for the header, whose \p LLRs it writes.
+//! The same for the header, whose LLRs it writes to \p soft.
 void read_fitted_header(symbol_readers& readers,
                         const located_frame& frame,
                         pass_result& result,

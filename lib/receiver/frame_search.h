@@ -51,8 +51,8 @@ private:
 
     std::int64_t d_position = 0;
     std::int64_t d_last_event = 0; //!< where it last found a frame, or skipped one
-    std::int64_t d_searched_beside =
-        0; //!< the last place, beside a narrowband interferer
+    //! The last place, beside a narrowband interferer.
+    std::int64_t d_searched_beside = 0;
 };
 
 } // namespace gr::ofdm_im

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 #: From the cursor to the end of the line.
-_ERASE_BELOW = "\x1b[J"
 _ERASE = "\x1b[K"
+#: From the cursor to the end of the screen.
+_ERASE_BELOW = "\x1b[J"
 
 
 @functools.cache
