@@ -59,12 +59,12 @@ void deframer::push(const per_antenna<const gr_complex*>& samples, size_t count)
         antenna_views views;
         for (const gr_complex* each : samples)
             views.push_back({ each + first, d_front.raw_end() });
-        // Scouts know only the raw samples.
+        // Scouts work only on raw samples, not on cleaned ones.
         const scouts::round round(d_queue.helpers(),
                                   views,
                                   d_front.active() ? 0 : size,
                                   d_search.position(),
-                                  d_queue.reader().get_habits());
+                                  d_queue.reader().shared());
         take(views, size);
     }
     d_budget.credit();
@@ -89,7 +89,7 @@ void deframer::take(const antenna_views& samples, size_t count)
     }
 }
 
-//! As if silence followed. Returns the position of that.
+//! Searches as if silence followed the stream, and returns where that silence starts.
 std::int64_t deframer::search_to_the_end()
 {
     const std::int64_t end = d_front.raw_end();
@@ -108,8 +108,8 @@ void deframer::flush()
     restart(end);
 }
 
-// A stream that pauses leaves time to spare, so this costs no credit and no planned
-// survey.
+// A stream that pauses leaves time to spare. So the survey here takes no credit, and does
+// not count against the survey_plan.
 void deframer::pause()
 {
     const work_budget budget = d_budget;
@@ -120,7 +120,7 @@ void deframer::pause()
     const std::int64_t end = search_to_the_end();
     const bool surveyed = d_plan.trouble() && d_second.survey();
 
-    // What the silence has spoilt is searched again when the stream goes on.
+    // Frames that the added silence cut off are searched again when the stream goes on.
     const std::int64_t cut = d_log.first_cut_by(end, d_search.lookahead()).value_or(end);
     d_queue.give_up_before(cut);
     d_log.settle_before(cut);

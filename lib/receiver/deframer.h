@@ -8,12 +8,14 @@ namespace gr::ofdm_im {
 /*!
  * Turns a stream of samples into packets. Not for use by two threads at once.
  *
- * It only joins the stages: the front end holds and cleans the samples, the search finds
- * frames in them, the queue has those read, and the second search rewinds all three.
+ * It only joins the stages. The front end holds and cleans the samples, the search finds
+ * frames in them, and the queue passes those to the demodulator. The second search
+ * rewinds all three.
  *
- * Packets leave in the order of the air, each once its own last sample has come. One
- * waits longer only while an earlier one may still come: from a frame that has not ended,
- * or from a second search. Results do not depend on how the stream is cut.
+ * Packets come out in the order in which they were sent, each as soon as its last sample
+ * has come. A packet waits longer only while an earlier one may still come, from an
+ * unfinished frame or from a second search. Results do not depend on how the stream is
+ * cut.
  */
 class OFDM_IM_API deframer
 {
@@ -32,29 +34,29 @@ public:
     //! Takes \p count samples of each antenna. Those that are not finite, or above 1e15,
     //! count as 0.
     void push(const per_antenna<const gr_complex*>& samples, size_t count);
-    //! The same, for antennas that lie one after another.
+    //! The same, with all samples of one antenna before those of the next.
     void push(const gr_complex* samples, size_t count);
 
     //! Ends the stream. Another may follow, and its positions carry on.
     void flush();
 
-    //! For a stream that has paused: gives all that flush() would, but waits for the rest
-    //! of a frame that has not ended, unless a later packet has come.
+    //! Call it when the stream has paused. It gives what flush() would give, but an
+    //! unfinished frame keeps waiting for its samples, unless a later packet has come.
     void pause();
     //! Whether a pause could change what the rest of the stream gives: the samples end
     //! inside a frame, or one has failed and not yet had its second search.
     bool is_unsettled() const;
 
-    //! Releases all packets, drops all samples, and gives the next one this position.
+    //! Releases all packets and drops all samples. The next sample gets this position.
     void restart(std::int64_t position);
 
     std::vector<packet> take_packets() { return d_log.take_packets(); }
-    //! A failure counts until a second search recovers it.
+    //! A frame counts as failed until a second search recovers it.
     counters counts() const { return d_log.counts(); }
     std::uint64_t retries_skipped() const { return d_budget.retries_skipped(); }
     //! The work that has been counted, in samples of good uncoded frames.
     double work() const { return d_budget.spent(); }
-    //! The first tries that other threads have made.
+    //! How many first tries came from other threads.
     std::uint64_t adopted() { return d_queue.helpers().adopted(); }
     frame_log& log() { return d_log; }
 

@@ -10,42 +10,43 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Each round finds what the wrong decisions of the last one hid.
+//! Rounds of repair for a header. Each finds faults that wrong decisions hid in the last.
 constexpr int repair_rounds = 4;
 
-//! Over a pass through the header, what the channel_estimator takes for it.
+//! The channel_estimator takes this many times the work of a plain pass through a header.
 constexpr double header_fit_cost = 12;
 
-//! One good header in so many is checked for an I/Q image, whose repair must lower the
-//! noise by more than chance does.
+//! One valid header in so many is checked for an I/Q image. The repair is kept only if it
+//! lowers the noise by the factor below, which is more than chance does.
 constexpr int image_check_period = 32;
 constexpr float least_image_gain = 1.1f;
 
-//! What each sample lets the first try's decoder take. A frame at its threshold needs two
-//! thirds.
+//! The decoder steps that a first try may take for each sample. A frame at its SNR
+//! threshold needs two thirds of them.
 constexpr double first_decoder_steps = 70;
-//! Planning LDPC's codewords takes as long as that of so many more bytes.
+//! The fixed cost of planning a packet's LDPC codewords, as a number of bytes.
 constexpr int planning_start = 350;
 
-//! Pilots' errors over the noise of the sync words. Chance gives this to one frame in
-//! ten.
+//! A failed frame is unsteady if the errors on its pilots are this many times the noise
+//! of its sync words. Noise alone does that to one frame in ten.
 constexpr float unsteady_ratio = 1.5f;
-//! So far above the capacity's SNR, noise is not why a coded frame fails.
+//! A coded frame is unsteady too if it fails this far above the SNR that capacity needs.
 constexpr double easy_db = 4.5;
 
-//! Of the noise, over that of the sync words. Chance gives this to one frame in a
-//! thousand.
+//! An intact frame is measured again if its noise rose this much after the sync words.
+//! That happens by chance in one frame of a thousand.
 constexpr double chance_rise_db = 3;
 
-//! With so many pilots so far above the noise, a symbol of another frame looks damaged.
+//! With at least this many pilots at this SNR, the tracker would see a second frame on
+//! top as damaged symbols.
 constexpr size_t telling_pilots = 4;
 constexpr double telling_snr_db = 10;
-//! The search finds no frame that is this far below another.
+//! The search cannot find a frame that lies this far below another.
 constexpr double drowning_db = 6;
 
-// The noise of the sync words in one view over that in the other. A notch must lower it
-// by more than it lowers white noise, and a view that is far worse is not worth a
-// try.
+// Ratios between the sync words' noise in the raw and in the cleaned samples. A notch
+// must lower the noise by more than it lowers white noise. A view that is far worse than
+// the other is not tried.
 constexpr float least_notch_gain = 1.5f, far_worse = 4;
 
 } // namespace
@@ -89,10 +90,10 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
             header = try_header();
         }
     frame.header_snr_db = plain_snr_db(d_layout, d_pass);
-    if (d_reports_failures) { // else a later pass will, or nobody asks
+    if (d_reports_failures) { // otherwise a later pass measures, or nobody asks
         note_measurements(
             d_layout, d_antennas, frame.better.start, d_pass, frame.contents);
-        // The phases of a header that may be no header would only spoil it.
+        // The header may be false, and its phases would then spoil the CFO.
         frame.contents.cfo_carriers = frame.better.start.best().fine.cfo_carriers;
     }
     if (!header)
@@ -107,7 +108,7 @@ bool demodulator::open(const stream_views& stream, sighting found, pending_frame
     return true;
 }
 
-// Slow rates get through in spite of an image, and would take it for noise.
+// Slow rates decode in spite of an I/Q image, and would report it as noise.
 void demodulator::check_image(located_frame& frame, const frame_layout& kind)
 {
     for (int round = 0; round < repair_rounds && d_budget.credit() > 4 * d_header_work;
@@ -128,7 +129,8 @@ demodulator::measure(const antenna_views& samples, const sighting& found, bool w
     return d_reader.measure(samples, found, weighs && d_budget.credit() > d_header_work);
 }
 
-// What looked like an interferer may have gone, or be the frames' own, as pilots are.
+// Cleaning can do harm: the interferer may have gone, or have been the frames' own
+// pilots. So the raw samples are measured too.
 void demodulator::compare_raw(const stream_views& stream,
                               sighting found,
                               pending_frame& frame)
@@ -138,7 +140,7 @@ void demodulator::compare_raw(const stream_views& stream,
     for (tuning& each : found.coarse)
         each.power = total_energy(raw[each.input].at(each.origin), length) / length *
                      square(each.gain);
-    // Where a narrowband interferer is left, what counts is the noise beside it.
+    // If a narrowband interferer is left, compare the noise on the other carriers.
     const preamble& cleaned = frame.better.start;
     const bool weighed = !cleaned.weights.empty();
     preamble start = measure(raw, found, weighed || cleaned.mix.cancels);
@@ -172,8 +174,9 @@ std::optional<header_fields> demodulator::read_header(located_frame& frame)
     }
 }
 
-// Every frame takes the same steps, so the CRC chooses nothing. A code works where pilots
-// give a poor channel, so that is estimated again with what the decoder found.
+// Every frame takes the same steps, so the CRC cannot bias the result. A code works at
+// SNRs where the pilots give a poor channel estimate, so code-aided re-estimation
+// follows.
 void demodulator::read_blindly(const located_frame& source)
 {
     const frame_layout& kind = kind_of(source.header);
@@ -201,7 +204,7 @@ void demodulator::first_try(const stream_views& stream,
         settings.most_decoder_steps = std::min(
             settings.most_decoder_steps, d_budget.credit() / work::decoder_step.price);
     frame.first_work = work::deferred([&] {
-        // No copy is made of the start, which goes back below.
+        // The start is moved to save a copy, and is moved back below.
         located_frame source = frame.locate(stream, std::move(frame.better));
         if (reads_once())
             read_blindly(source);

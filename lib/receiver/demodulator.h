@@ -6,33 +6,34 @@
 namespace gr::ofdm_im {
 
 /*!
- * Reads a frame's header, and then its payload: once, and again only while it fails and
+ * Reads a frame's header, and then its payload. It retries only while the CRC fails and
  * the budget lasts.
  *
- * An I/Q image belongs to the radio, so the last one whose repair gave a packet is kept
- * for later frames. Beyond that, a frame only teaches the next which retry to make first.
+ * Two things carry over from frame to frame: the retries' scores, and the last I/Q image
+ * whose repair gave a packet, since an image belongs to the radio.
  */
 class demodulator
 {
 public:
     demodulator(frame_catalog kinds, int antennas, work_budget& budget);
 
-    //! What a first try depends on, besides the samples.
-    struct habits {
+    //! The state that a first try depends on, besides the samples. Scouts get a copy.
+    struct shared_state {
         bool keeps_carriers, reports_failures, reads_once;
         alignas(8) std::array<gr_complex, max_rx_antennas> images;
     };
-    habits get_habits() const
+    shared_state shared() const
     {
         return { d_pass.keeps_carriers, d_reports_failures, reads_once(), d_images };
     }
-    void set_habits(habits new_habits)
+    void set_shared(shared_state state)
     {
-        report(new_habits.reports_failures, new_habits.keeps_carriers);
-        d_pass.keeps_raw = new_habits.reads_once;
-        d_images = new_habits.images;
+        report(state.reports_failures, state.keeps_carriers);
+        d_pass.keeps_raw = state.reads_once;
+        d_images = state.images;
     }
-    //! Whether frames that fail get their measurements too, and all their carriers.
+    //! Sets whether failed frames get measurements too, and whether frames keep their
+    //! equalised carriers.
     void report(bool failures, bool carriers)
     {
         d_reports_failures = failures;
@@ -45,21 +46,22 @@ public:
 
     const frame_catalog& kinds() const { return d_reader.kinds(); }
 
-    //! Measures the sync words, and returns whether the header holds.
+    //! Measures the sync words, and returns whether the header is valid.
     bool open(const stream_views& stream, sighting found, pending_frame& frame);
 
-    //! What the frame's first try is likely to take.
+    //! The work that the frame's first try is likely to take.
     double first_price(const pending_frame& frame)
     {
         return d_retries.first_price(frame);
     }
 
-    //! Its work counts only in finish(). Unless it is \p on_credit it does not ask the
-    //! budget either, and so may come at any time after the frame's end.
+    //! Makes the first pass over the payload. Its work is charged later, in finish().
+    //! Unless \p on_credit is set, it does not ask the budget, and so may run at any time
+    //! after the frame's end.
     void
     first_try(const stream_views& stream, pending_frame& frame, bool on_credit = false);
 
-    //! Charges the first try, and goes on from its result.
+    //! Charges the first try to the budget, and retries the frame if that try failed.
     void finish(const stream_views& stream, pending_frame& frame);
 
 private:
@@ -81,15 +83,15 @@ private:
 
     const int d_antennas;
     frame_reader d_reader;
-    const frame_layout& d_layout; //!< for what all kinds share
+    const frame_layout& d_layout; //!< for what all kinds of frame share
     work_budget& d_budget;
     pass_result d_pass;
     retries d_retries;
     std::pair<int, int> d_last_size; //!< the last frame's kind and bytes
-    double d_header_work = 0;        //!< of the last pass through one
+    double d_header_work = 0;        //!< of the last pass through a header
     std::array<gr_complex, max_rx_antennas> d_images{};
     bool d_reports_failures = false;
-    unsigned d_frames = 0; //!< with a good header
+    unsigned d_frames = 0; //!< that had a valid header
 };
 
 } // namespace gr::ofdm_im

@@ -8,16 +8,17 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The log of how much likelier a value is for being in a result that failed its CRC.
+//! The prior LLR in favour of each value that the decoder gave, when its CRC failed.
 constexpr float decoder_trust = 4;
 
-//! A channel that fades at all within a frame goes at least as deep as one of six equal
-//! paths does, sooner or later. Of a greater depth, a code must be given only a share.
+//! A channel that fades by more than the first within a frame will sooner or later fade
+//! by the second, as six equal paths do. A code needs a margin of only this share of a
+//! deeper fade.
 constexpr double least_depth_db = 0.5, usual_depth_db = 2.5, share_of_depth = 0.65;
-//! What decision-directed tracking needs beyond that.
+//! The further margin that decision-directed tracking needs: for each path, and at most.
 constexpr double tracking_for_a_path_db = 1.6, most_tracking_db = 8;
 
-//! Turns a span as if its FFT window were so many \p samples later.
+//! Rotates the bins of a span as if the FFT window were so many \p samples later.
 void shift_window(const carrier_map& carriers, int samples, gr_complex* span)
 {
     const double step = two_pi * samples / carriers.fft_len;
@@ -49,7 +50,8 @@ void load_symbols(symbol_readers& readers,
         fine.faults.taper_limit = frame.limit;
         symbol_reader& reader = readers[fine.input];
         reader.tune(fine);
-        // A frame that begins in a fade grows louder, which is no click.
+        // A frame that begins in a fade grows louder, which must not be blanked as a
+        // click.
         const gr_complex* all = frame.samples[fine.input].at(fine.origin);
         const int count = window(symbols - 1) - fine.origin;
         reader.set_power(std::max<float>(
@@ -93,14 +95,14 @@ bool needs_tracking(const carrier_map& carriers, const prefix_tuning& found)
            2 * found.reach * carriers.span > carriers.fft_len * carriers.fewest_pilots;
 }
 
-//! As packet::fade_db: by the weakest tenth of the symbols, whose gains have these \p
-//! powers.
+//! As packet::fade_db. It goes by the weakest tenth of the symbols, whose gains have
+//! these \p powers.
 double fade_db(const channel_estimator& estimator,
                std::vector<float> powers,
                float mean,
                bool is_tracked)
 {
-    // A receiver's own gain takes the noise down with the signal, and that is no fade.
+    // A step in the receiver's own gain lowers the noise with the signal, and is no fade.
     running_mean all_noise;
     std::vector<float> weak_noise;
     for (int s = 2; s < estimator.symbols(); ++s) {

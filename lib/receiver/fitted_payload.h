@@ -5,8 +5,8 @@
 
 namespace gr::ofdm_im {
 
-//! In place of a symbol_walk, for the passes that use the channel_estimator. It gives
-//! \p decoder the payload's symbols, and \p result its measurements.
+//! Makes a pass with the 2-D channel_estimator, in place of a symbol_walk. It gives the
+//! payload's symbols to \p decoder, and the measurements to \p result.
 void read_fitted_payload(symbol_readers& readers,
                          const located_frame& frame,
                          const pass_settings& settings,

@@ -10,7 +10,8 @@ namespace {
 
 using verdict = frame_report::verdict;
 
-//! An antenna this far below the best one had an interferer, or next to none.
+//! An antenna whose SNR is this far below the best one's had an interferer, or hardly any
+//! of the frame.
 constexpr double unheard_db = 6;
 //! A radio that has lost a buffer of one channel leaves it late by up to so many samples.
 constexpr int longest_lag = 1 << 16;

@@ -21,13 +21,13 @@ struct frame_report {
     int kind = 0;             //!< in the frame_catalog, if the header held
     std::int64_t samples = 0; //!< 0 without a header
     int bytes = 0;            //!< of the payload, by the header
-    //! With the payload as it was read, if it was. A frame that failed has it only in a
-    //! log that keeps its reports.
+    //! The packet, with its payload as it was read. A failed frame has a payload only if
+    //! the log keeps reports.
     packet contents;
     std::vector<gr_complex> carriers; //!< equalised, of the payload, if they are wanted
 
-    //! For a receiver that reads each frame once. It takes every frame that it has read
-    //! as intact, so that no second search reads it again, and notes a bad CRC here.
+    //! For a receiver that reads each frame once. That marks every frame as intact, so
+    //! that no second search reads it again, and sets this flag if the CRC failed.
     bool damaged = false;
     raw_carriers raw;
 
@@ -41,7 +41,7 @@ struct frame_report {
     }
 };
 
-//! A bit for each antenna that had the frame about as well as the best one.
+//! A bit mask of the antennas that received the frame about as well as the best one.
 unsigned heard_on(const packet& frame);
 
 /*!
@@ -73,15 +73,15 @@ public:
 
     explicit frame_log(int rx_antennas);
 
-    //! It takes the place of one within \p distance whose header failed.
+    //! Opens a report. It replaces any report within \p distance whose header failed.
     frame_report& add(std::int64_t position, int distance);
-    //! The one that add() gave for this position, while its result is open.
+    //! The report that add() made for this position, as long as it has no result.
     frame_report& open_at(std::int64_t position);
 
-    //! Closes that one as intact, or forgets it if its packet has come already.
+    //! Closes that report as intact, or drops it if its packet is a duplicate.
     void deliver(std::int64_t position);
 
-    //! Whether a frame here would be one that is intact or final, or come too late.
+    //! Whether a frame here would repeat an intact or final frame, or come out of order.
     bool is_past(std::int64_t position, int distance) const;
     //! The first frame after the last intact one that reaches past \p end. One without
     //! a header counts as \p least samples long.
@@ -91,9 +91,10 @@ public:
     void withdraw_from(std::int64_t position);
     //! Makes the frames before \p position final, up to the first open one.
     void settle_before(std::int64_t position);
-    //! The same, but only as far as lets the packets before \p position leave.
+    //! The same, but only as many frames as it takes to release the packets before
+    //! \p position.
     void release_before(std::int64_t position);
-    //! Makes all final. The positions of the next stream may be any.
+    //! Makes all frames final. The next stream may start at any position.
     void restart();
 
     //! From now on, a packet leaves as soon as it is intact, out of order if need be.
@@ -102,16 +103,16 @@ public:
     std::vector<packet> take_packets();
 
     counters counts() const;
-    //! Of the frames that are final.
+    //! Counts only the frames that are final.
     const counters& settled_counts() const { return d_settled; }
 
     bool keeps_reports() const { return d_keeps; }
     void keep_reports(bool keep) { d_keeps = keep; }
-    //! The final ones, by position.
+    //! The reports of the final frames, in order of position.
     std::vector<frame_report> take_reports();
 
 private:
-    //! Enough of a packet to know it again.
+    //! Enough of a packet to recognise a duplicate.
     struct delivery {
         std::int64_t position, end;
         int number;
@@ -121,7 +122,8 @@ private:
 
     void give(frame_report& frame);
 
-    const int d_longest_lag; //!< between antennas, for which a second copy is known
+    //! The longest delay between two antennas at which a duplicate is recognised.
+    const int d_longest_lag;
     std::deque<frame_report> d_recent; //!< by position
     std::int64_t d_last_final = INT64_MIN;
     std::deque<delivery> d_delivered;

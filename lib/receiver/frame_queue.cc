@@ -9,14 +9,16 @@ namespace {
 
 using verdict = frame_report::verdict;
 
-//! More frames than this inside one another are cut off or forged. The limit bounds the
-//! work that a sample can cause.
+//! If more frames than this overlap, they are cut off or forged. The limit bounds the
+//! work that one sample can cause.
 constexpr size_t max_waiting = 4;
 
-//! Symbols, for each frame that fails in a flood. So a good frame soon after it is heard.
+//! The most symbols that the search skips for each failed frame while the headroom is
+//! overdrawn. So a good frame soon after the bad ones is still found.
 constexpr std::int64_t most_skipped = 72;
 
-//! Samples. If the frame fails, one call must search them all.
+//! The longest frame that the search waits for, in samples. If that frame fails, one call
+//! must search all of it.
 constexpr std::int64_t longest_awaited = 1 << 15;
 
 bool ends_sooner(const pending_frame& a, const pending_frame& b) { return a.end < b.end; }
@@ -111,7 +113,8 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
     report.kind = frame.header.kind;
     if (d_log.keeps_reports())
         report.contents = frame.contents;
-    // A good frame on its own earns its keep later, and the others never may.
+    // A lone frame with a valid header is charged at its end, when its samples have
+    // earned their credit. Any other is charged now, as it may never reach its end.
     if (!has_header || !d_waiting.empty())
         settle(now);
     if (!has_header) {
@@ -126,8 +129,8 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
     d_last_opened = found.position;
     d_busy_until = frame.end;
     if (d_waiting.size() == max_waiting) {
-        // The oldest may be a long frame with false headers in it, and the newest a good
-        // one after cut-off frames.
+        // Drop the second. The oldest may be a long frame with false headers in it, and
+        // the newest a good frame after cut-off ones.
         fail(d_waiting[1].position, verdict::cut_off);
         d_waiting.erase(d_waiting.begin() + 1);
     }
@@ -141,9 +144,9 @@ bool frame_queue::open(const sighting& found, std::int64_t now)
     return true;
 }
 
-// A lone frame that is here whole is read at once. If it can hide no other, its inside
-// needs no search. Else its result waits until the search gets to its end, as it would in
-// a stream that comes in small pieces.
+// A lone frame whose samples have all come is read at once. If it can hide no other
+// frame, its samples need no search. Otherwise its result waits until the search reaches
+// its end, just as it would in a stream that comes in small pieces.
 void frame_queue::read_ahead()
 {
     waiting_frame& frame = d_waiting.back();
@@ -195,7 +198,8 @@ void frame_queue::read_next()
     }
 }
 
-//! Gives the frame all its tries, or else a later end, and returns whether that is all.
+//! Makes all tries of a frame, and returns true. If the frame needs more samples, it
+//! moves the frame's end instead, and returns false.
 bool frame_queue::read(waiting_frame& frame)
 {
     if (!frame.tried && !frame.overlapped)
@@ -203,7 +207,8 @@ bool frame_queue::read(waiting_frame& frame)
     if (frame.alone && frame.hides_none)
         d_search_work = 0;
     earn_until(frame.end);
-    // No sample may be in more than two first tries that need no credit.
+    // An overlapped frame needs credit even for its first try. So no sample is in more
+    // than two first tries that the budget has not allowed.
     if (!frame.tried) {
         if (!d_budget.allows(d_demodulator.first_price(frame)))
             return true;

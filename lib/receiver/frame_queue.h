@@ -32,42 +32,44 @@ public:
     void restart(std::int64_t position);
 
     //! Reads the header of a frame that the search has found, with the stream at \p now.
-    //! Returns whether it has one, and is not a frame that was known already.
+    //! Returns whether the header is valid and the frame is new.
     bool open(const sighting& found, std::int64_t now);
     //! The end of the waiting frame that ends first, or INT64_MAX.
     std::int64_t next_end() const;
     //! Reads that frame.
     void read_next();
-    //! Whether the search should wait for the rest of a frame, whose inside may then need
-    //! no search. That delays no packet, as a coded frame holds back all behind it
-    //! anyway.
+    //! Whether the search should wait for the rest of a coded frame. If that decodes, its
+    //! samples may need no search. Waiting delays no packet, because a coded frame holds
+    //! back all later packets anyway.
     bool awaits_frame() const;
     void read_ahead_if_awaited();
-    //! Those that began before \p position count as cut off.
+    //! Marks the waiting frames that began before \p position as cut off.
     void give_up_before(std::int64_t position);
 
-    //! Takes work that the search has done, and that is charged later. Work inside a
-    //! frame that turns out to hide no other is never charged: had that frame come in one
-    //! piece, the search would have skipped it, and results must not depend on the
-    //! pieces.
+    //! Notes work that the search has done, to be charged later. Work inside a frame is
+    //! dropped if that frame turns out to hide no other. The search would have skipped
+    //! such a frame had it come in one piece, and results must not depend on how the
+    //! stream is cut.
     void add_search_work(std::int64_t work) { d_search_work += work; }
-    //! Pays for that with the samples up to \p now, unless a frame waits.
+    //! Charges that work, and earns credit for the samples up to \p now. It does nothing
+    //! while a frame is waiting.
     void pay_for_search(std::int64_t now);
-    //! What the search may spend.
+    //! The credit that is left for the search.
     double credit() { return d_budget.credit() - d_search_work; }
 
     bool empty() const { return d_waiting.empty(); }
     //! Where the earliest waiting frame began, or INT64_MAX.
     std::int64_t first() const;
-    //! Whether the newest waiting frame began under noise that its antennas share.
+    //! Whether the newest waiting frame's antenna_mix cancels noise that its antennas
+    //! share.
     bool cancels() const { return d_waiting.back().better.start.mix.cancels; }
     bool waits_past(std::int64_t position) const;
     //! The end of the last frame that had a header.
     std::int64_t busy_until() const { return d_busy_until; }
     //! The last symbol of the last intact frame.
     std::int64_t read_until() const { return d_read_until; }
-    //! The search skips to here: over an intact frame that cannot hide another, or over
-    //! samples that pay for a flood.
+    //! The search skips to this position. It skips an intact frame that cannot hide
+    //! another, and it skips samples while the budget's headroom is overdrawn.
     std::int64_t skip_until() const { return d_skip_until; }
 
 private:

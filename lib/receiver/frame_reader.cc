@@ -164,7 +164,7 @@ void frame_reader::read_symbols(const located_frame& frame,
     }
 }
 
-//! Whether the pass saw the body that it decoded, and not silence.
+//! Whether the decoded body was really on the air: likelier than silence.
 bool frame_reader::was_sent(const located_frame& frame, const pass_result& result)
 {
     body_decoder& body = d_kinds.decoder(frame.header.kind);
@@ -193,7 +193,7 @@ bool frame_reader::was_sent(const located_frame& frame, const pass_result& resul
     return again.likelier_than_silence(2 + kind.header_symbols);
 }
 
-//! Calls find(replay, gain tracker) for each antenna, which has faults of its own.
+//! Calls find(replay, gain tracker) for each antenna, since each has its own faults.
 template <class Find>
 bool frame_reader::repair_by(Find find, located_frame& frame, const pass_result& last)
 {

@@ -8,7 +8,7 @@
 
 namespace gr::ofdm_im {
 
-//! Makes one pass through a frame's symbols. Whether to make another is not its concern.
+//! Makes one pass through a frame's symbols. Its callers decide whether to make another.
 class frame_reader
 {
 public:
@@ -22,36 +22,36 @@ public:
         return d_meter.measure(d_readers, samples, frame, weighs);
     }
 
-    //! The same, for what frame_finder::find_alone() finds.
+    //! The same, for one antenna alone, after frame_finder::find_alone().
     std::optional<preamble>
     measure_alone(const antenna_views& samples, int input, std::int64_t position);
 
     //! Where the FFT window ends after the sync words and \p symbols more symbols.
     std::int64_t window_end(const preamble& start, int symbols) const;
 
-    //! Takes the header for one of \p kind's length.
+    //! Reads the header, assuming that it has the length of \p kind's.
     std::optional<header_fields> read_header(const located_frame& frame,
                                              const frame_layout& kind,
                                              pass_result& result);
 
-    //! The same by the channel_estimator, after that has failed.
+    //! The same with the channel_estimator, for when read_header() has failed.
     std::optional<header_fields> fit_header(const located_frame& frame,
                                             pass_result& result);
 
-    //! To be refitted, \p result comes with the last pass through this frame.
+    //! For channel_model::refitted, \p result must hold the last pass through this frame.
     void read_payload(const located_frame& frame,
                       const pass_settings& settings,
                       pass_result& result);
 
-    //! If the errors of \p failed point to a fault, gives the frame's start its repair.
-    //! It cuts its search short after about \p most_work.
+    //! If the errors of \p failed point to an impairment, adds its repair to the frame's
+    //! start. It stops searching after about \p most_work.
     bool repair(located_frame& frame, const pass_result& failed, double most_work);
 
     //! The same for an I/Q image alone, after a pass that did not fail.
     bool repair_image(located_frame& frame, const pass_result& last);
 
-    //! If narrowband interferers come and go within the frame, gives it their map and a
-    //! taper. It spoils \p result.
+    //! If narrowband interferers come and go within the frame, gives the frame a map of
+    //! them and a tapered FFT window. It overwrites \p result.
     bool find_interference(located_frame& frame, pass_result& result);
 
 private:
@@ -63,7 +63,7 @@ private:
     bool was_sent(const located_frame& frame, const pass_result& result);
 
     frame_catalog d_kinds;
-    const frame_layout& d_layout; //!< for what all kinds share
+    const frame_layout& d_layout; //!< for what all kinds of frame share
     symbol_readers d_readers;
     start_meter d_meter;
     std::optional<frame_finder> d_finder; //!< with several antennas

@@ -7,11 +7,10 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The longest scan, in samples. It stays in the cache.
+//! The longest scan, in samples: short enough to stay in the cache.
 constexpr std::int64_t longest_scan = 4096;
 
-//! How far back the search beside a narrowband interferer looks, from one of its
-//! triggers.
+//! How many symbols before an interferer's trigger search_beside() starts.
 constexpr int symbols_beside = 4;
 
 } // namespace
@@ -48,8 +47,8 @@ void frame_search::run(bool may_wait)
             d_position += (d_queue.skip_until() - d_position) / step * step;
             d_last_event = d_position;
         }
-        // A scan stops short of the next frame's end, so the queue stays as it is
-        // meanwhile.
+        // A scan stops short of the next frame's end, so the queue does not change during
+        // it.
         const std::int64_t last =
             std::min(d_front.cleaned_end(), d_queue.next_end() - 1) - d_lookahead;
         if (last >= d_position)
@@ -69,11 +68,12 @@ void frame_search::scan(std::int64_t last)
     const std::int64_t length = std::clamp<std::int64_t>(
         2 * (d_position - d_last_event), shortest, longest_scan + shortest);
     const int places = std::min(last - d_position, length) / step + 1;
-    // What the antennas have in common inside a frame is that frame, unless it says
-    // otherwise.
+    // Inside a frame, the signal that the antennas share is that frame. So it is not
+    // cancelled, unless the frame itself began under shared noise.
     const bool nulls = d_queue.empty() || d_queue.cancels();
     std::vector<trigger> triggers;
-    // Every sample is scanned, and the budget leaves room for that.
+    // The scan is not charged. It costs the same for every sample, and the budget's
+    // constants leave room for it.
     work::deferred(
         [&] { triggers = d_finder.scan(d_front.cleaned(), d_position, places, nulls); });
     d_position += places * step;
@@ -92,8 +92,8 @@ bool frame_search::follow(const trigger& candidate)
     std::optional<sighting> found;
     d_queue.add_search_work(work::deferred([&] {
         const auto outcome = d_finder.test(d_front.cleaned(), candidate, in_the_open);
-        if (outcome.narrow_signal && in_the_open)
-            found = search_beside(*outcome.narrow_signal, candidate.position);
+        if (outcome.interferer && in_the_open)
+            found = search_beside(*outcome.interferer, candidate.position);
         if (!found)
             found = outcome.frame;
     }));
@@ -105,9 +105,10 @@ bool frame_search::follow(const trigger& candidate)
     return d_queue.open(*found, candidate.position + d_lookahead);
 }
 
-// A narrowband interferer triggers every symbol or so, and skews or hides a frame's own
-// trigger. Surveys come too seldom for one that hops.
-std::optional<sighting> frame_search::search_beside(double narrow_signal,
+// A narrowband interferer triggers about once a symbol, and skews or hides a frame's own
+// trigger. Surveys are too rare to catch one that hops, so this searches the last symbols
+// again through a notch.
+std::optional<sighting> frame_search::search_beside(double interferer,
                                                     std::int64_t position)
 {
     const int step = d_finder.step();
@@ -120,7 +121,7 @@ std::optional<sighting> frame_search::search_beside(double narrow_signal,
     if (places <= 0 || d_queue.credit() <= 0)
         return std::nullopt;
     d_searched_beside = first + (places - 1) * step;
-    return d_finder.find_beside(narrow_signal, d_front.cleaned(), first, places);
+    return d_finder.find_beside(interferer, d_front.cleaned(), first, places);
 }
 
 } // namespace gr::ofdm_im

@@ -22,7 +22,7 @@ public:
                  frame_queue& queue,
                  survey_plan& plan);
 
-    //! It reads so many samples before position(), and so many after it.
+    //! How many samples it reads before position(), and how many after it.
     int history() const { return d_history; }
     int lookahead() const { return d_lookahead; }
     //! The next place for a trigger.
@@ -30,17 +30,17 @@ public:
 
     //! Starts at \p position, with an empty queue.
     void restart(std::int64_t position);
-    //! The same, at the first of its places from \p position on.
+    //! The same, at the first place for a trigger from \p position on.
     void rewind(std::int64_t position);
 
-    //! Goes as far as the cleaned samples allow. If it \p may_wait, it stops at the start
-    //! of a frame that the queue is about to read ahead.
+    //! Searches as far as the cleaned samples allow. With \p may_wait, it stops at the
+    //! start of a frame that frame_queue::awaits_frame() wants to wait for.
     void run(bool may_wait = false);
 
 private:
     void scan(std::int64_t last);
     bool follow(const trigger& candidate);
-    std::optional<sighting> search_beside(double narrow_signal, std::int64_t position);
+    std::optional<sighting> search_beside(double interferer, std::int64_t position);
 
     const frame_layout& d_layout;
     const front_ends& d_front;
@@ -51,7 +51,7 @@ private:
 
     std::int64_t d_position = 0;
     std::int64_t d_last_event = 0; //!< where it last found a frame, or skipped one
-    //! The last place, beside a narrowband interferer.
+    //! Where search_beside() last stopped.
     std::int64_t d_searched_beside = 0;
 };
 

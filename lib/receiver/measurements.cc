@@ -4,13 +4,14 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! A narrowband interferer may hit the next frame where it hurts more, as on a pilot.
-constexpr double narrow_signal_db = 2;
+//! The margin for a narrowband interferer, which may do more harm to the next frame, for
+//! example by hitting a pilot.
+constexpr double interferer_margin_db = 2;
 constexpr float deepest_dip_db = 100;
-//! For an antenna that does not have the frame.
+//! The SNR that is reported for an antenna that did not receive the frame.
 constexpr double no_snr_db = -100;
 
-//! Of the start's antenna \p a, over the span.
+//! The gains of the start's antenna \p a, over the span.
 const gr_complex* gains_of(const pass_result& pass, size_t a, int tx)
 {
     return pass.has_matrix ? pass.matrix.gains(a, tx)
@@ -22,8 +23,8 @@ int senders_of(const pass_result& pass)
     return pass.has_matrix ? pass.kind->senders.antennas : 1;
 }
 
-//! From the energy of gains_of() to that of a symbol. A matrix has no gains on the
-//! pilots, and its senders share the power.
+//! The factor from the energy of gains_of() to that of a symbol. A channel_matrix has no
+//! gains on the pilots, and its transmit antennas share the power.
 double energy_share(const carrier_map& carriers, const pass_result& pass)
 {
     return pass.has_matrix
@@ -31,7 +32,7 @@ double energy_share(const carrier_map& carriers, const pass_result& pass)
                : 1;
 }
 
-//! Of a symbol's bins on all antennas, without the noise.
+//! The energy of a symbol's bins on all antennas, without the noise.
 double symbol_energy(const carrier_map& carriers,
                      const pass_result& pass,
                      const std::vector<float>& weights)
@@ -49,8 +50,9 @@ double symbol_energy(const carrier_map& carriers,
     return energy * energy_share(carriers, pass);
 }
 
-//! From the gains that the pass tracked, on what the mix gave, to one antenna's own.
-//! \p undone is the mix's inverse. Returns the noise of its bins.
+//! Writes one antenna's own gains. The pass tracked those of the mixed samples, and
+//! \p undone is the inverse of that mix. Returns the noise variance of the antenna's
+//! bins.
 double write_gains(const frame_layout& layout,
                    const preamble& start,
                    const pass_result& pass,
@@ -135,7 +137,7 @@ void note_measurements(const frame_layout& layout,
     const std::vector<float> weights = pass.channel.usual_weights();
     const double energy = symbol_energy(layout.carriers, pass, weights);
     result.snr_db = 10 * std::log10(energy / (fft_len * pass.noise_var()));
-    result.fade_db = weights.empty() ? pass.fade_db : narrow_signal_db;
+    result.fade_db = weights.empty() ? pass.fade_db : interferer_margin_db;
     const float damage = pass.channel.worst_damage();
     result.dip_db = damage > 1 ? std::min(10 * std::log10(damage), deepest_dip_db) : 0;
 

@@ -9,7 +9,9 @@ namespace gr::ofdm_im {
 double plain_snr_db(const frame_layout& layout, const pass_result& pass);
 
 /*!
- * Gives \p result the position, the offset, the SNR and the channel that a pass found.
+ * Writes the position, the CFO, the SNR and the channel that a pass found to \p result. A
+ * carrier with more noise than the others gets a gain that is lower by the same factor.
+ * So the gains and the one noise level give each carrier's true SNR.
  *
  * A carrier that had more noise than the others gets a gain as much lower, so that the
  * two together say what the channel is worth.

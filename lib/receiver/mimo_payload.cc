@@ -4,7 +4,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Carriers that are detected at once. With their gains, they stay in the cache.
+//! How many carriers are detected at once: few enough to stay in the cache with their
+//! gains.
 constexpr size_t mimo_chunk_carriers = 768;
 
 void train(symbol_walk& walk,

@@ -6,8 +6,8 @@
 
 namespace gr::ofdm_im {
 
-//! Takes a \p walk that has just started through a frame of air format 3, and gives the
-//! \p decoder its payload's bits. \p header has the header's data carriers.
+//! Reads the payload of a MIMO frame (air format 3) into \p decoder. \p walk must have
+//! just started, and \p header holds the header's data carriers.
 void read_mimo_payload(symbol_walk& walk,
                        const located_frame& frame,
                        const gr_complex* header,

@@ -13,12 +13,12 @@
 
 namespace gr::ofdm_im {
 
-//! Carriers that are demapped at once. They stay in the cache.
+//! How many carriers are demapped at once: few enough to stay in the cache.
 constexpr size_t chunk_carriers = 4096;
 
 //! A frame that has been found, and where to read it.
 struct located_frame {
-    antenna_views samples; //!< after the start's mix
+    antenna_views samples; //!< after the start's antenna_mix
     preamble start;
     header_fields header;                 //!< once it has been read
     std::int64_t limit;                   //!< no sample is read from here on
@@ -26,9 +26,9 @@ struct located_frame {
     timing_jump jump = {};                //!< for a pass that expects jumps
     float level = 1;                      //!< as the first try found it
     std::shared_ptr<std::vector<gr_complex>>
-        mixed = {}; //!< holds the samples, if any does
+        mixed = {}; //!< holds the mixed samples, if they are a copy
 
-    //! Of the best antenna.
+    //! The samples of the best antenna.
     frame_samples samples_of(const frame_layout& kind) const
     {
         const tuning& best = start.best().fine;
@@ -45,8 +45,7 @@ enum class channel_model {
     // The rest are passes of the channel_estimator: any gain may change in any symbol.
     fitted,   //!< from the pilots
     tracked,  //!< from decision-directed tracking
-    refitted, //!< from the pass before it, and what that decoded: code-aided
-              //!< re-estimation
+    refitted, //!< from the last pass and its decoder: code-aided re-estimation
 };
 
 //! How one pass goes through a payload.
@@ -57,45 +56,48 @@ struct pass_settings {
     //! It makes a decision-directed update of the channel every so many symbols, and
     //! tracks by pilots alone between them.
     int learning_period = every_symbol;
-    //! If not, it only measures.
+    //! If false, the pass only measures.
     bool decodes = true;
-    //! A failure is of no use to a later pass, so it may stop at the first sign of one.
+    //! Set if no later pass needs the result of a failure. The pass may then stop at the
+    //! first sign of one.
     bool gives_up = true;
-    //! As in decoding_effort. Where this is finite, it also spares itself a decoding that
-    //! must fail.
+    //! As in decoding_effort. If it is finite, the pass also skips a decoding that cannot
+    //! succeed at the frame's SNR.
     double most_decoder_steps = INFINITY;
 
     bool fits() const { return model >= channel_model::fitted; }
 };
 
-//! All that a pass leaves behind. One is used again and again, to keep its memory.
+//! The results of a pass. One object serves all passes, so that its memory is reused.
 struct pass_result {
     explicit pass_result(const carrier_map& carriers)
         : channel(carriers), matrix(carriers)
     {
     }
 
-    const frame_layout* kind = nullptr; //!< that the frame was taken for
+    const frame_layout* kind = nullptr; //!< the kind that the frame was read as
     tracker channel;
     channel_matrix matrix; //!< if has_matrix
     bool has_matrix = false;
     dc_tracker dc[max_rx_antennas];  //!< in the order of the start's antennas
     std::vector<symbol_trace> trace; //!< from sync word 1 on
-    //! Past the frame's limit if the sample clock's drift ran into it.
+    //! The end that the pass needed. Sample clock drift can move it past the frame's
+    //! limit.
     std::int64_t end_wanted = 0;
 
-    running_mean retuning; //!< in carriers from the start's offset, if it expects jumps
+    //! The CFO in carriers, relative to the start's, in a pass that expects jumps.
+    running_mean retuning;
 
     bool is_fitted = false;
-    bool is_blind = false;       //!< by pilots alone, which did not see all paths
-    channel_estimator estimator; //!< if it is
-    prefix_tuning change;        //!< then, of the start's tuning
+    bool is_blind = false;       //!< fitted to pilots that did not resolve all paths
+    channel_estimator estimator; //!< if is_fitted
+    prefix_tuning change;        //!< likewise: the change to the start's tuning
     double fade_db = 0;          //!< as in packet
     float first_noise_var = 1;   //!< by the sync words
 
-    bool by_decisions = true; //!< it has learned from some
+    bool by_decisions = true; //!< it made decision-directed updates
 
-    // Of a payload.
+    // Only a pass through a payload sets the rest.
     float level = 1; //!< of its points, over the pilots'
     bool decoded = false;
     bool intact = false;
@@ -115,14 +117,13 @@ struct pass_result {
         first_noise_var = channel.sum().first_noise_var();
     }
 
-    //! Over the noise of the sync words.
+    //! How far the pass's noise lies above that of the sync words.
     double noise_rise_db() const
     {
         return 10 * std::log10(noise_var() / first_noise_var);
     }
 
-    //! Whether the best code could carry so many bytes in the frame, with a margin to
-    //! spare.
+    //! Whether the frame's Shannon capacity holds so many bytes, with this margin in SNR.
     bool within_capacity(int bytes, double margin_db) const
     {
         const double snr =
@@ -133,7 +134,7 @@ struct pass_result {
                8 * bytes;
     }
 
-    //! False if a pass that is short of time should spare itself the decoder.
+    //! False if work is limited and the SNR is too low for any decoder to succeed.
     bool may_decode(const pass_settings& settings, int bytes) const
     {
         // A frame's SNR may be estimated this much too low, and the ladder's rates need a
@@ -165,11 +166,11 @@ struct pass_result {
         }
     }
 
-    //! In a bin, and always one that LLRs take.
+    //! The noise variance in one bin, kept in the range that the LLRs can use.
     float noise_var() const
     {
         const combiner& sum = channel.sum();
-        // Where a code is needed, decisions are too often wrong to measure by.
+        // At SNRs that need a code, decisions are wrong too often to measure noise by.
         return tame_variance(kind->coded || !by_decisions ? sum.known_noise_var()
                                                           : sum.noise_var());
     }

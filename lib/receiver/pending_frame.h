@@ -24,33 +24,36 @@ struct pending_frame {
     reading better;
     std::optional<reading> worse; //!< unless it is far worse
 
-    std::int64_t position = 0; //!< as it was first sighted
+    std::int64_t position = 0; //!< where the search first found it
     header_fields header{};
-    double header_snr_db = 0; //!< which a payload of another scheme does not spoil
+    double header_snr_db =
+        0; //!< from the header alone, so it holds even if the payload's scheme is wrong
     bool coded = false;
     std::int64_t end = 0; //!< of the last FFT window, or at first of the header's
 
-    bool shares_air = false; //!< with another frame that has a header
+    bool shares_air = false; //!< it overlaps another frame with a valid header
     bool tried = false;
     std::int64_t first_work = 0; //!< of the first try, which is not charged yet
     double first_decoder_steps = 0;
-    bool unsteady = false; //!< it failed, and by more than noise
-    //! The first try read it, and would have noticed another frame inside it.
+    bool unsteady = false; //!< it failed, and noise alone does not explain that
+    //! The first try decoded it, and would have noticed another frame inside it.
     bool hides_none = false;
-    double noise_rise_db = 0; //!< in the first try, or one that needs explaining
-    float level = 1;          //!< of the payload, by that try
+    double noise_rise_db =
+        0;           //!< in the first try, or in a retry that may have seen fading
+    float level = 1; //!< of the payload, by that try
 
     // From the last pass.
     bool intact = false;
     packet contents;
     std::vector<gr_complex> carriers; //!< equalised, if they are wanted
     raw_carriers raw;                 //!< if the frame is read only once
-    std::int64_t end_wanted = 0;      //!< past end for a slow clock or a late antenna
-    bool extended = false;            //!< it has been given that end, once
+    std::int64_t end_wanted = 0; //!< later than end, for a slow clock or a late antenna
+    bool extended = false;       //!< end has been moved to end_wanted once
 
     std::int64_t samples() const { return end - position; }
 
-    //! For a pass through one of its readings, which may take the stream up to the end.
+    //! Prepares a pass through one of its readings, which may use the stream up to its
+    //! end.
     located_frame locate(const stream_views& stream, reading view) const;
     void take_result(const located_frame& source, pass_result& pass, int rx_antennas);
 };

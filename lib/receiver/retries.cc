@@ -9,38 +9,38 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Each round finds what the wrong decisions of the last one hid.
+//! Rounds of repair for a payload. Each finds faults that wrong decisions hid in the
+//! last.
 constexpr int repair_rounds = 4;
 
-//! So often, the channel is estimated anew with what the decoder made of the last
-//! estimate.
+//! Rounds of code-aided re-estimation after the first fit.
 constexpr int refits = 2;
 
-//! The first try learns from every so many symbols, unless the code is LDPC, which works
-//! where decisions are too often wrong to help.
+//! The first try makes a decision-directed update every so many symbols. With LDPC it
+//! makes none, because that code works at SNRs where too many decisions are wrong.
 constexpr int first_learning_period = 4;
-//! For each bit on the air, of a packet that the decoder can read.
+//! The decoder steps for each coded bit of a packet that decodes.
 constexpr double usual_decoder_steps = 14;
 
-//! How much of a score each result replaces. More finds the method for a new fault
-//! sooner, and less is misled less by frames that nothing can save.
+//! The weight of a new result in a retry's score. A larger one finds the method for a new
+//! fault sooner. A smaller one is misled less by frames that no method can save.
 constexpr float score_step = 0.15f;
 //! At first, each retry scores this share of the one before it in the table.
 constexpr float first_score = 0.3f, later_share = 0.995f;
 
-//! With moving pilots nearly every frame may need the best retry, and one that it fails
-//! is mostly lost. So a retry that scores under this share of the best must leave the
-//! reserved share of the budget's savings for later frames.
+//! With moving pilots, nearly every frame may need the best retry, and a frame that it
+//! fails on is mostly lost. So a retry whose score is under likely_share of the best must
+//! leave reserved_share of the budget's savings for later frames.
 constexpr float likely_share = 0.5f, reserved_share = 0.5f;
 
-//! A smaller rise of the noise needs no explaining, and fading must explain this much to
-//! be believed.
+//! measure_again() ignores a smaller rise of the noise. It puts a rise down to fading
+//! only if a fading model removes at least this much of it.
 constexpr double least_explained_db = 2;
 
 constexpr pass_settings by_pilots{ channel_model::steady, pass_settings::pilots_only },
     with_jumps{ channel_model::jumping, pass_settings::pilots_only };
 
-//! Another frame on top makes one unsteady too, and no estimate of the channel helps
+//! Overlap with another frame makes a frame unsteady too, and no channel estimate helps
 //! there.
 bool may_fit(const pending_frame& frame, const frame_layout& kind)
 {
@@ -49,8 +49,8 @@ bool may_fit(const pending_frame& frame, const frame_layout& kind)
 
 } // namespace
 
-// The payload of several transmit antennas is beyond the remedies that decide carriers.
-const retries::remedy retries::remedies[] = {
+// Methods that decide single carriers cannot read a MIMO payload.
+const retries::method retries::methods[] = {
     { [](auto&, auto&, int view) { return view != better; }, &retries::as_first_try },
     { [](auto& frame, auto& kind, int) {
          return kind.coded && !kind.mimo &&
@@ -74,7 +74,7 @@ retries::retries(frame_reader& reader,
     : d_reader(reader), d_pass(pass), d_budget(budget), d_antennas(antennas)
 {
     float score = first_score;
-    for (int row = 0; row < remedy_count; ++row)
+    for (int row = 0; row < method_count; ++row)
         for (int view = 0; view < views; ++view)
             d_scores[view][row] = score *= later_share;
 }
@@ -84,9 +84,9 @@ void retries::run(const stream_views& stream, pending_frame& frame)
     d_frame = &frame;
     std::vector<std::pair<int, int>> order; // views and rows of the table
     for (int view = 0; view < views; ++view)
-        for (int row = 0; row < remedy_count; ++row)
+        for (int row = 0; row < method_count; ++row)
             if (has_view(frame, view) &&
-                remedies[row].suits(frame, kind_of(frame.header), view))
+                methods[row].suits(frame, kind_of(frame.header), view))
                 order.emplace_back(view, row);
     const auto score = [&](std::pair<int, int> retry) -> float& {
         return d_scores[retry.first][retry.second];
@@ -114,9 +114,9 @@ void retries::run(const stream_views& stream, pending_frame& frame)
         const std::uint64_t skipped = d_budget.retries_skipped();
         const unsigned passes = d_passes;
         if (sources[d_view])
-            (this->*remedies[retry.second].apply)(*sources[d_view]);
-        // One that the budget stopped before its first pass has shown nothing. The floor
-        // keeps the scores from reaching 0.
+            (this->*methods[retry.second].apply)(*sources[d_view]);
+        // A retry keeps its score if the budget stopped it before its first pass. The
+        // floor keeps the scores from reaching 0.
         if (limited && (d_passes != passes || d_budget.retries_skipped() == skipped))
             score(retry) +=
                 score_step * (std::max<float>(frame.intact, 1e-3f) - score(retry));
@@ -178,13 +178,13 @@ void retries::weigh_interference(const located_frame& source)
 void retries::follow_jumps(const located_frame& source)
 {
     pass_settings settings = with_jumps;
-    // Where no code is needed, decisions are good.
+    // At SNRs that need no code, decisions are reliable.
     const frame_layout& kind = kind_of(source.header);
     if (!kind.coded && !kind.mimo)
         settings.learning_period = pass_settings::every_symbol;
     if (!pass(source, settings) || d_frame->intact || source.mixed)
         return;
-    // The pilots alone tell only a small slip.
+    // The pilots alone can measure only a small slip.
     located_frame moved = source;
     moved.jump = find_timing_jump(source.samples_of(kind));
     if (moved.jump.samples != 0 && pass(moved, settings))
@@ -220,7 +220,7 @@ void retries::track_and_repair(const located_frame& source)
     for (int round = 0;; ++round) {
         if (!pass(repaired, thorough) || d_frame->intact)
             return;
-        // It looks for faults only if there is enough left to use what it finds.
+        // Look for faults only if the credit also covers a pass with their repair.
         if (round == repair_rounds || !allows(repaired.start, thorough) ||
             !d_reader.repair(repaired,
                              d_pass,
@@ -228,7 +228,7 @@ void retries::track_and_repair(const located_frame& source)
                                  price(*d_frame, repaired.start, thorough)))
             break;
     }
-    // With what those passes found out about DC and noisy carriers.
+    // Reuse the DC offset and the noisy carriers that those passes found.
     keep_least(d_pass.channel.sum().carrier_weights(), repaired.start.weights);
     for (size_t a = 0; a < repaired.start.antennas.size(); ++a)
         repaired.start.antennas[a].fine.dc = d_pass.dc[a].value();
@@ -236,8 +236,8 @@ void retries::track_and_repair(const located_frame& source)
         pass(repaired, { channel_model::refitted });
 }
 
-// A slow rate gets through the first try with errors that a retry would have taken away.
-// Those are no noise: a faster rate would get that retry.
+// A slow rate decodes on the first try in spite of errors that a retry would remove. The
+// reported SNR must leave those out, since a faster rate would get that retry.
 void retries::measure_again(const located_frame& source, pending_frame& frame)
 {
     d_frame = &frame;
@@ -258,7 +258,7 @@ void retries::measure_again(const located_frame& source, pending_frame& frame)
         return;
     const double fading_db = noise_db - least_explained_db;
     consider(source, with_jumps, noise_db);
-    // A gain that jumps takes the noise with it. Flat fading does not.
+    // A step in the receiver's gain scales the noise too. Flat fading does not.
     if (std::abs(noise_db) < least_explained_db / 2)
         return;
     const bool pilots_move = kind_of(frame.header).carriers.moves();
@@ -290,7 +290,7 @@ bool retries::pass(const located_frame& source, pass_settings settings)
     if (d_pass.intact) {
         frame.take_result(source, d_pass, d_antennas);
         frame.better.start = source.start;
-        // Only jumps, in the stream's better view, may have been fading.
+        // Only a pass that followed jumps in the better view may have seen fading.
         frame.noise_rise_db = d_view == better && settings.model == channel_model::jumping
                                   ? d_pass.noise_rise_db()
                                   : 0;

@@ -24,24 +24,24 @@ public:
     retries(frame_reader& reader, pass_result& pass, work_budget& budget, int antennas);
 
     pass_settings first_settings(header_fields header) const;
-    //! What the frame's first try is likely to take, and what it took.
+    //! The work that the frame's first try is likely to take, and the work that it took.
     double first_price(const pending_frame& frame);
     void note_first_try(const pending_frame& frame);
 
     void run(const stream_views& stream, pending_frame& frame);
 
-    //! For an intact frame whose noise rose after its sync words. If a retry explains
-    //! that, the packet gets its measurements.
+    //! For an intact frame whose noise rose after its sync words. If a retry's method
+    //! explains the rise, the packet gets that method's measurements.
     void measure_again(const located_frame& source, pending_frame& frame);
 
 private:
     enum view { better, worse, first_antenna, views = first_antenna + max_rx_antennas };
-    struct remedy {
+    struct method {
         bool (*suits)(const pending_frame&, const frame_layout&, int view);
         void (retries::*apply)(const located_frame&);
     };
-    static constexpr int remedy_count = 6;
-    static const remedy remedies[remedy_count];
+    static constexpr int method_count = 6;
+    static const method methods[method_count];
 
     bool has_view(const pending_frame& frame, int view) const;
     std::optional<located_frame> locate(const stream_views& stream, int view);
@@ -74,16 +74,16 @@ private:
     work_budget& d_budget;
     const int d_antennas;
 
-    float d_scores[views][remedy_count];
-    //! What each sort of pass last took for a sample, without its decoder.
+    float d_scores[views][method_count];
+    //! The work per sample that each sort of pass last took, without the decoder's.
     std::map<std::tuple<int, channel_model, int, size_t, bool>, double> d_prices;
 
     unsigned d_passes = 0;
 
-    // Of the retry that is running.
+    // The state of the retry that is running.
     pending_frame* d_frame = nullptr;
     int d_view = better;
-    double d_reserve = 0; //!< of the credit, which it must leave for likelier ones
+    double d_reserve = 0; //!< credit that it must leave for likelier retries
 };
 
 } // namespace gr::ofdm_im

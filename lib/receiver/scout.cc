@@ -7,7 +7,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of a scan, in FFT lengths. What lies behind a frame's start is scanned in vain.
+//! The length of a scan, in FFT lengths. It is short, since whatever it scans after a
+//! frame's start is wasted.
 constexpr int scan_length = 12;
 
 } // namespace
@@ -47,7 +48,7 @@ void scout::run(const task& stretch, const reporter& report)
 
     d_budget.start_counting();
     d_budget.restart(from);
-    d_demodulator.set_habits(stretch.habits);
+    d_demodulator.set_shared(stretch.state);
     std::int64_t next = on_grid(from + d_finder.history());
     while (next < last && report(next - symbol_len, nullptr)) {
         const std::int64_t first = next;

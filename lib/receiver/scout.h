@@ -8,7 +8,8 @@
 
 namespace gr::ofdm_im {
 
-//! Gives the frames in a stretch of samples their first tries, and does nothing more.
+//! Finds the frames in a stretch of samples and makes their first tries, and nothing
+//! more.
 class scout
 {
 public:
@@ -18,12 +19,13 @@ public:
         antenna_views samples;
         std::int64_t first, last; //!< where its frames may start
         std::int64_t end;         //!< of the samples
-        std::int64_t grid;        //!< any place for a trigger
-        demodulator::habits habits;
+        std::int64_t grid;        //!< any position where a trigger may lie
+        demodulator::shared_state state;
     };
 
-    //! Calls report(position, frame) in order: it will find no more frames before that
-    //! position, and has tried the frame, if there is one. It stops if that gives false.
+    //! It is called in order of position. A call promises that no more frames will be
+    //! found before that position, and gives the frame that was tried there, if any. The
+    //! scout stops if it returns false.
     using reporter = std::function<bool(std::int64_t, pending_frame*)>;
     void run(const task& stretch, const reporter& report);
 

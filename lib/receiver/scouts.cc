@@ -13,11 +13,12 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Fewer are not worth waking a thread for, and come only to a receiver that keeps up.
+//! A smaller push is not worth waking a thread for. Only a receiver that keeps up gets
+//! such small ones.
 constexpr size_t least_samples = 1 << 14, least_symbols = 16;
 constexpr double share_step = 0.01;
 
-//! Starts that have been repaired are never taken for the same.
+//! A start that has repairs never counts as alike.
 bool is_alike(const preamble& a, const preamble& b)
 {
     const auto shared = [](const preamble& p) {
@@ -165,7 +166,7 @@ scouts::~scouts() = default;
 void scouts::start(const antenna_views& samples,
                    size_t count,
                    std::int64_t grid,
-                   demodulator::habits habits)
+                   demodulator::shared_state state)
 {
     d_working = !d_workers.empty() && count >= d_least_round;
     if (!d_working)
@@ -176,7 +177,7 @@ void scouts::start(const antenna_views& samples,
         return end - std::int64_t(theirs * (workers - j) / workers);
     };
     for (size_t j = 0; j < workers; ++j)
-        d_workers[j]->start({ samples, border(j), border(j + 1), end, grid, habits });
+        d_workers[j]->start({ samples, border(j), border(j + 1), end, grid, state });
     d_waits = d_takes = 0;
 }
 

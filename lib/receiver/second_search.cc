@@ -25,7 +25,7 @@ void second_search::end_period(bool last)
         const double savings = d_budget.credit(), before = d_budget.spent();
         const bool searched = survey();
         d_budget.credit();
-        // One that brings packets earns another, if the savings would have paid for it.
+        // A survey that recovers packets earns another, if the savings covered its work.
         if (const double work = d_budget.spent() - before; searched)
             d_plan.done(work / d_front.memory(), savings >= work * d_budget.unit());
     }

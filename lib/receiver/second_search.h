@@ -33,11 +33,11 @@ public:
     //! The first sample that a survey at the end of this period would take.
     std::int64_t first_needed() const;
 
-    //! The \p last period is that in which the stream ends.
+    //! \p last is set for the period in which the stream ends.
     void end_period(bool last);
     //! Surveys now, whatever the plan. Returns whether it has searched again.
     bool survey();
-    //! Sets the search back, and forgets what has failed from there on.
+    //! Rewinds the search, and forgets the frames that failed from there on.
     void rewind(std::int64_t position);
 
 private:

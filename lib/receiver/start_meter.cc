@@ -8,16 +8,18 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of the sync words, over the noise that the second shows. Chance gives this to fewer
-//! than one frame in a thousand.
+//! Sync word 1 is distrusted if the two words differ by this many times the noise of word
+//! 2 alone. Noise does that in fewer than one frame of a thousand.
 constexpr float most_mismatch = 2.5f;
-//! The channel's energy by both words, over that by the second.
+//! Word 1 counts as louder if the channel from both words has this many times the energy
+//! of that from word 2.
 constexpr float louder = 1.3f;
 
-//! The first mix comes from an offset that was measured under the noise it cancels.
+//! The mix is found twice, because the first time the CFO was measured under the noise
+//! that the mix cancels.
 constexpr int mixing_rounds = 2;
 
-//! Of a bin's noise, what a raw gain has on average.
+//! The mean noise variance of a raw gain, as a share of a bin's.
 float noise_share(const std::vector<float>& energies)
 {
     float sum = 0, used = 0;
@@ -66,7 +68,7 @@ preamble start_meter::measure(symbol_readers& readers,
         start = d_estimator.measure(readers, views, frame, weighs);
     }
     check_first_word(start);
-    // The channel of an antenna needs all results of the mix.
+    // Undoing the mix for one antenna's channel needs all outputs of the mix.
     if (frame.coarse.size() > 1)
         choose_antennas(start, [&](const antenna_start& weak) {
             return start.mix.cancels ||
@@ -90,8 +92,8 @@ preamble start_meter::measure_again(symbol_readers& readers,
     return start;
 }
 
-// An amplifier that is still rising spoils the first word, and a clock far off turns it.
-// The second is then smoother than the two are alike.
+// An amplifier that is still ramping up spoils word 1, and a large clock offset rotates
+// it. The two words then differ by more than the roughness of word 2 explains.
 void start_meter::check_first_word(preamble& start) const
 {
     const point_list& word = d_layout.sync[1];
@@ -103,7 +105,7 @@ void start_meter::check_first_word(preamble& start) const
         const float noise_var = d_smoother->roughness(own.second_word.data()) *
                                 total_energy(word.data(), word.size()) /
                                 d_layout.carriers.used_count;
-        // One that is louder has spoilt the offset and DC too, and needs the repair of a
+        // A louder word 1 has spoilt the CFO and DC too. It needs the repair of a level
         // step.
         const bool first_is_louder = total_energy(own.channel.data(), span) >
                                      louder * total_energy(own.second_word.data(), span);

@@ -12,8 +12,8 @@ class start_meter
 public:
     start_meter(const frame_layout& layout, int antennas);
 
-    //! As preamble_estimator::measure(), but it chooses the antennas, and if it \p weighs
-    //! it finds their mix too.
+    //! As preamble_estimator::measure(), but it also chooses the antennas. If \p weighs
+    //! is set, it finds their antenna_mix too.
     preamble measure(symbol_readers& readers,
                      const antenna_views& samples,
                      sighting frame,

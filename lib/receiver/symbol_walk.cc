@@ -4,8 +4,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The window moves once the signal has slid this many samples. Past a half, it cannot
-//! move straight back.
+//! The FFT window moves once the signal has drifted by this many samples. It is over a
+//! half, so that the window cannot move straight back.
 constexpr double most_delay = 0.75;
 
 } // namespace
@@ -60,7 +60,7 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
     if (d_frequency)
         retune();
 
-    // Or else a gain that has risen would look like clicks.
+    // Without this, a gain that has risen would look like clicks.
     const double rise = square(d_result.level * std::max(1.0f, channel.sum().level()));
     for (const antenna& each : d_antennas) {
         each.reader->set_power(each.power * rise);
@@ -74,7 +74,7 @@ void symbol_walk::next(gr_complex* y, gr_complex* h)
         { d_window, channel.drift().phase(), channel.drift().slope() });
 }
 
-// These two go by the best antenna.
+// This function and the next use only the best antenna.
 void symbol_walk::retune()
 {
     const antenna& best = d_antennas[0];
@@ -96,7 +96,8 @@ void symbol_walk::splice(size_t symbol)
         d_splicer->splice(*d_antennas[a].reader, found, d_antennas[a].bins);
 }
 
-//! To the next symbol. It follows the sample clock, a whole sample at a time.
+//! Moves the FFT window to the next symbol. It follows the sample clock in steps of one
+//! sample.
 void symbol_walk::move_window()
 {
     const double delay = d_result.channel.drift().delay();

@@ -37,14 +37,14 @@ private:
         float power;      //!< as its tuning has it
         gr_complex* bins; //!< of the last symbol
     };
-    per_antenna<antenna> d_antennas; //!< as the frame's start has them
+    per_antenna<antenna> d_antennas; //!< in the order of the frame's start
     const located_frame& d_frame;
     const std::int64_t d_limit;
     pass_result& d_result;
     std::int64_t d_window; //!< of the last symbol
     std::optional<frequency_tracker> d_frequency;
     std::optional<slip_splicer> d_splicer;
-    int d_slipped = 0; //!< samples, in the last symbol
+    int d_slipped = 0; //!< samples lost or added in the last symbol
     scratch<gr_complex> d_memory;
     antenna_bins d_bins;
 };

@@ -11,24 +11,25 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! In units, for retries and in all. No input may take over 8. The rest is for the scan,
-//! for the savings, and for the errors of the prices.
+//! The work that a sample earns for retries, and for all work, in units of a good
+//! sample's. No input should take over 8 units. The rest of those is for the scan, the
+//! savings, and errors in the prices.
 constexpr double earned_by_a_sample = 5, most_for_a_sample = 5.25;
-//! For each sample of memory: about 5 ms up to FFT size 1024. More would stall a radio,
-//! and less would not retry the longest frames.
+//! The limit on savings, for each sample of the front end's memory: about 5 ms of work up
+//! to FFT size 1024. More would stall a radio, and less would not cover a retry of the
+//! longest frames.
 constexpr double most_saved_for_a_sample = 18;
-//! The same for the headroom, which also covers a survey and its second search. Retries
-//! leave its last part to the search, so they never make that skip a frame.
+//! The same limit for the headroom, which must also cover a survey and its second search.
+//! Retries may not use its last part, so they never make the search skip a frame.
 constexpr double headroom_for_a_sample = 38, kept_for_search = 7;
-//! All that a sample of a good uncoded frame takes on one antenna, in the prices of
-//! work.h. A receiver that reads coded frames too takes longer, as it tests weaker
-//! triggers.
+//! The work for one sample of a good uncoded frame on one antenna, in the prices of
+//! work.h. A receiver for coded frames takes more, as it tests weaker triggers.
 constexpr double good_sample = 9, good_coded_sample = 16.5;
 //! What each further antenna adds to the time of a good frame.
 constexpr double further_antenna = 0.45;
 
-//! The prices are for short symbols. Past FFT size 1024 they are too high beside good
-//! frames, which no longer fit the cache.
+//! The prices were measured on short symbols. Past FFT size 1024, good frames no longer
+//! fit the cache and get slower, so the unit grows.
 double unit_of(const frame_layout& layout)
 {
     return (layout.coded ? good_coded_sample : good_sample) *

@@ -22,38 +22,42 @@ namespace gr::ofdm_im {
 class work_budget
 {
 public:
-    //! The effort scales what is earned and saved. It saves in proportion to the front
-    //! end's \p memory, which grows with the frames.
+    //! The settings' effort scales both the credit that is earned and the limit on
+    //! savings. That limit is proportional to the front end's \p memory, which grows with
+    //! the frame length.
     work_budget(const receiver_settings& settings,
                 const frame_layout& layout,
                 int memory);
 
-    //! What this thread does from now on is this budget's work, up to the last credit().
+    //! Charges the work that this thread does from now on, up to the last call of
+    //! credit().
     void start_counting();
 
     //! A stream starts with full savings.
     void restart(std::int64_t position);
-    //! Has the samples from \p position on earn once more, for a second search.
+    //! Lets the samples from \p position on earn credit again, for a second search.
     void rewind(std::int64_t position) { d_earned_until = position; }
 
-    //! For the samples up to \p position, each of which has cost \p upkeep already.
+    //! Earns credit for the samples up to \p position, less the \p upkeep that cleaning
+    //! each of them has cost.
     void earn_until(std::int64_t position, double upkeep);
-    //! Called after each frame, so that the next has what its own samples earn, whatever
-    //! came before it. Only what a retry has overdrawn must be paid back.
+    //! Called after each frame, so that the next frame has the credit of its own samples,
+    //! whatever came before it. Only a debt that a retry caused must be paid back.
     void forgive_debt();
-    //! How many samples that cost \p upkeep each the search must skip now. Mostly 0.
+    //! How many samples the search must skip to repay the headroom, if each costs
+    //! \p upkeep. It is usually 0.
     std::int64_t samples_owed(double upkeep);
 
     //! Charges the work that has been counted, and returns what is left.
     double credit();
-    //! Whether there is enough for a retry. If not, that counts as one skipped.
+    //! Whether the credit covers this much work. If not, it counts a skipped retry.
     bool allows(double work);
 
     double most_saved() const { return d_most_saved; }
     double effort() const { return d_effort; }
-    //! What a sample of a good uncoded frame takes, on all antennas.
+    //! The work for one sample of a good uncoded frame, on all antennas.
     double unit() const { return d_unit; }
-    //! All that has been charged, in those units.
+    //! All work that has been charged, in those units.
     double spent() const { return d_spent / d_unit; }
     std::uint64_t retries_skipped() const { return d_skipped; }
 
@@ -64,7 +68,7 @@ private:
     double d_credit = 0, d_overdraft = 0, d_headroom = 0;
     bool d_has_allowed = false; //!< a retry, since the last forgive_debt()
     std::int64_t d_earned_until = 0;
-    std::int64_t d_farthest = 0; //!< that d_earned_until has been
+    std::int64_t d_farthest = 0; //!< the highest value of d_earned_until so far
     std::int64_t d_charged = 0;  //!< work::done at the last charge
     std::int64_t d_spent = 0;
     std::uint64_t d_skipped = 0;

@@ -100,14 +100,14 @@ void front_end::find_signals(size_t first, size_t count)
     if (std::find(left.begin(), left.end(), true) == left.end())
         return;
 
-    // What the tones took of a signal that is not steady goes to the notch too.
+    // A signal that is not steady may have been fitted as tones. Notch those bins too.
     const std::vector<bool> stopped =
         notch_filter::widened(grown(left, loud_bins(samples)));
     int hit = 0;
     for (int place = 0; place < d_carriers.span; ++place)
         hit += stopped[d_carriers.bin(place) * spectrum::size / d_carriers.fft_len];
     if (hit > d_carriers.span / 4)
-        return; // no narrow signal, and no frame would survive it
+        return; // not narrowband, and no frame would survive such a notch
     d_notch.emplace(d_fft, stopped);
     rest.resize(count + notch_filter::hop);
     for (size_t at = 0; at < count; at += notch_filter::hop)

@@ -27,13 +27,13 @@ public:
     int memory() const { return d_memory; }
     static int memory_for(int fft_len) { return 32 * std::max(1024, fft_len); }
 
-    //! Forgets all. The stream starts at \p position, after \p silence zeros.
+    //! Resets it. The stream starts at \p position, after \p silence zeros.
     void restart(std::int64_t position, int silence);
     //! Samples that are not finite, or above 1e15, count as 0.
     void push(const gr_complex* samples, size_t count);
     //! Ends the stream, with \p silence zeros after it.
     void finish(int silence);
-    //! Takes that end back, for a stream that had only paused.
+    //! Undoes finish(), for a stream that had only paused.
     void resume();
     void forget_before(std::int64_t position);
 
@@ -43,7 +43,8 @@ public:
 
     bool active() const { return d_notch || d_tones.count() > 0; }
     bool has_notch() const { return d_notch.has_value(); }
-    //! Cleaning runs ahead of the search, so the budget takes its work from the earnings.
+    //! The work of cleaning one sample. Cleaning runs ahead of the search, so the budget
+    //! subtracts this from what each sample earns.
     double work_a_sample() const
     {
         return work::cancelled.price * d_tones.count() +
@@ -60,7 +61,7 @@ public:
     }
 
 private:
-    //! Leaves new samples unwritten, which spares a pass over each.
+    //! An allocator that leaves new samples uninitialised, which saves a pass over them.
     template <class T>
     struct unfilled : std::allocator<T> {
         template <class U>
@@ -86,7 +87,7 @@ private:
     buffer d_raw, d_cleaned;
     std::int64_t d_first = 0; //!< the position of both vectors' first sample
     std::int64_t d_start = 0;
-    //! In whole pieces, which later samples do not change.
+    //! The end of the whole pieces that are cleaned. Later samples do not change those.
     std::int64_t d_cleaned_until = 0;
     std::optional<std::int64_t> d_stop;
 };

@@ -8,7 +8,7 @@
 
 namespace gr::ofdm_im {
 
-//! A front_end for each antenna, kept in step. The members are as that one's.
+//! A front_end for each antenna, kept in step. The member functions are as in front_end.
 class front_ends
 {
 public:

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int size = spectrum::size;
 constexpr double kaiser_beta = 5.7;
-//! In bins, for that window over 257 taps.
+//! Half the transition width in bins, for that Kaiser window over 257 taps.
 constexpr int half_transition = 14;
 
 } // namespace

@@ -35,13 +35,14 @@ public:
     //! The position of the first trouble in this period.
     std::optional<std::int64_t> trouble() const { return d_trouble; }
 
-    //! That trouble, if it will get a survey at the end of the period.
+    //! The same, but only if a survey will follow at the end of the period.
     std::optional<std::int64_t> to_be_surveyed() const
     {
         return d_credit + 1 >= cost ? d_trouble : std::nullopt;
     }
 
-    //! Ends a period. A front end that is \p active looks whether it is still needed.
+    //! Ends a period, and returns whether a survey is due. An \p active front end gets
+    //! one to check that it is still needed.
     bool due(bool active, bool last)
     {
         d_credit = std::min(d_credit + 1, most);

@@ -14,7 +14,8 @@ tone_canceller::tone_canceller(transform<true>& fft,
     if (tones.size() == 1 && std::abs(tones[0].step) < two_pi / (64 * spectrum::size))
         return; // DC alone, which the demodulator removes anyway
 
-    // The walks suit a tone 10 dB below the frames. A stronger one is followed faster.
+    // The random walks suit a tone 10 dB below the frames. A stronger tone is tracked
+    // faster.
     const double blocks = samples.size() / block, lag = double(memory) / block;
     const double walk = 5 * d_variance_per_power / (lag * lag);
     for (const fitted_tone& t : tones) {
@@ -55,7 +56,8 @@ void tone_canceller::cancel(gr_complex* samples, size_t count)
         const double variance =
             std::max(power - std::norm(error), 1e-7 * size * size + 1e-70) *
             d_variance_per_power / 2;
-        // Each correction leaves the samples at once, or close tones would all take it.
+        // Subtract each correction at once. Otherwise tones close together would all
+        // correct the same error.
         const double grown = f.amplitude.correct(error.real(), variance);
         const double turned =
             size * size > 1e-60

@@ -15,7 +15,7 @@ constexpr size_t crowd = 24;
 constexpr int size = spectrum::size;
 constexpr double bin_step = two_pi / size;
 
-//! For each whole block. They add up to 1.
+//! A weight for each whole block. They add up to 1.
 struct block_weights {
     std::vector<float> shares;
     double total = 0;
@@ -140,7 +140,7 @@ std::vector<fitted_tone> extract_tones(transform<true>& fft,
                                        std::vector<gr_complex>& samples)
 {
     std::vector<fitted_tone> tones;
-    // Steeper weights would let a comb of gaps suggest the wrong frequency.
+    // With steeper weights, regular gaps between frames would suggest a wrong frequency.
     constexpr double gentle = 20;
     float least_power = 0;
     const auto take_peaks = [&] {
@@ -158,7 +158,8 @@ std::vector<fitted_tone> extract_tones(transform<true>& fft,
         }
         return !bins.empty();
     };
-    // A tone stands far above the lines that are left around it. One of a comb does not.
+    // A true tone stands far above the lines that are left around it. A line of a comb
+    // does not.
     const auto keep_true_tones = [&] {
         const block_weights weights(samples, gentle);
         const auto others =

@@ -10,10 +10,11 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of a candidate's energy, what must be new in it. Less would be rounding.
+//! At least this share of a candidate's energy must be orthogonal to the shapes so far.
+//! Less would be rounding error.
 constexpr float least_new_share = 1e-2f;
-//! As noise_ceiling() takes it. A shape that is left out costs its energy, and one that
-//! is taken costs as much noise, so this is low.
+//! As noise_ceiling() takes it. Leaving a shape out loses its energy, and taking it adds
+//! only one shape's noise, so the threshold is low.
 constexpr double shape_surprise = 3;
 
 } // namespace

@@ -8,19 +8,20 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The first fit to the pilots finds only the strong paths. After the second, one more
-//! follows each that has lowered the noise by this factor.
+//! The first fit to the pilots finds only the strong paths, so a second follows. More
+//! follow as long as each lowers the noise by this factor.
 constexpr float enough_progress = 2.5f;
 constexpr int most_first_fits = 5;
-//! Below the gains' power. Single precision and the shapes' own errors lie there.
+//! The least noise, relative to the gains' power. The errors of single precision and of
+//! the shapes lie at that level.
 constexpr float least_noise = 1e-5f;
 constexpr float most_leverage = 0.5f;
 
 //! Tracking decides each symbol twice: by the predicted gains, and by those that the
 //! first decisions gave. So much of the prediction's error counts as noise each time.
 constexpr float prediction_errors[] = { 2, 0.3f };
-//! Wrong decisions agree with the gains that caused them. Only pilots pull those back, so
-//! they count for more. Twice this would overshoot.
+//! Wrong decisions agree with the gains that caused them. Only pilots can correct such
+//! gains, so they get this weight. Twice this would overshoot.
 constexpr float pilot_weight = 3;
 
 } // namespace
@@ -231,7 +232,7 @@ void channel_estimator::equalize(int symbol, gr_complex* y, gr_complex* h) const
     set.pick_data(gains, h);
 }
 
-// By the header and the pilots alone, as decisions hide noise.
+// It uses only the header and the pilots, since decisions hide noise.
 void channel_estimator::measure_noise()
 {
     d_errors.assign(symbols(), 0);

@@ -28,7 +28,8 @@ public:
     //! Takes what is known. Data is sent at \p level times its points, in \p
     //! data_symbols.
     void start(const gr_complex* header, float noise_var, float level, int data_symbols);
-    //! In its place, for symbols that end with a header that is not known. It fits too.
+    //! In place of start(), for symbols that end with an unknown header. It makes the
+    //! first fit too.
     void start_header(float noise_var);
 
     //! The first fit, unless the caller gives each antenna better gains to refine.
@@ -37,8 +38,8 @@ public:
     //! Replaces that fit by decision-directed tracking, for pilots that do not see all
     //! paths. They lie within \p reach samples of the middle of the prefix.
     void track(const packet_decoder& decoder, double reach);
-    //! \p trust is the log of how much likelier the decoder's last result makes a value.
-    //! It is 0 if there is none.
+    //! Fits again with soft decisions. \p trust is the prior LLR in favour of the
+    //! decoder's last result, or 0 if there is none.
     void refine(const packet_decoder& decoder, float trust);
 
     //! A symbol's data carriers and their gains, of all antennas' best sum.
@@ -50,7 +51,7 @@ public:
     //! The mean energy by which that symbol's known cells differ from the fit, on the
     //! last antenna.
     float error_of(int symbol) const { return d_errors[symbol]; }
-    //! With what the gains' own errors add.
+    //! The noise variance, plus what the errors of the gains add.
     float data_noise_var() const { return d_noise_var * (1 + antenna(0).error()); }
 
 private:
@@ -74,7 +75,7 @@ private:
 
     const frame_layout* d_kind = nullptr;
     std::vector<antenna_state> d_antennas;
-    matrix d_known; //!< 0 where a cell is not
+    matrix d_known; //!< 0 in the cells that are not known
     table<float> d_weights, d_information;
     std::vector<float> d_errors;
     bool d_weighs = false;

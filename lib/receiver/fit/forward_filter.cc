@@ -12,10 +12,10 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! That noise, over v^4 times the power. More follows faster, and lets more noise
-//! through.
+//! The variance of that noise, relative to v^4 times the power. More tracks faster, and
+//! lets more noise through.
 constexpr float swing_noise = 5.0f;
-//! Phase noise moves even a still channel, in radians a symbol.
+//! The least Doppler shift, in radians a symbol. Phase noise moves even a still channel.
 constexpr float least_doppler = 0.02f;
 
 } // namespace

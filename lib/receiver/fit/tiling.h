@@ -5,8 +5,8 @@
 
 namespace gr::ofdm_im {
 
-//! Cuts an axis into pieces of one length that overlap. A fit is worst at its ends, so
-//! each piece answers only for its core.
+//! Cuts an axis into overlapping pieces of one length. A fit is worst at its ends, so
+//! only each piece's core is used.
 struct tiling {
     tiling() = default;
     tiling(int total, int longest, int overlap)

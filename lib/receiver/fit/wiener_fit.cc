@@ -16,23 +16,24 @@ constexpr int symbol_overlap = 8;
 constexpr int tile_carriers = 128;
 constexpr int carrier_overlap = 8;
 
-//! In cycles a symbol. The aliases of moving pilots begin at twice this.
+//! The largest Doppler shift, in cycles a symbol. The aliases of moving pilots begin at
+//! twice this.
 constexpr double most_doppler = 0.075;
-//! In samples: what the paths may lie outside the prefix.
+//! How many samples the paths may lie outside the prefix.
 constexpr double delay_margin = 1;
-//! Candidates to a bin of the tile's DFT.
+//! The candidate delays and Doppler shifts for each bin of the tile's DFT.
 constexpr int density = 2;
-//! To a whole cycle a symbol. A short frame's DFT is too coarse for a slow channel.
+//! The least density of Doppler candidates, for each cycle a symbol. A short frame's DFT
+//! is too coarse for a slow channel.
 constexpr int fewest_dopplers = 48;
 
-//! Of conjugate gradients. They stop sooner once a step moves the gains by less than this
-//! share of the noise.
+//! The most steps of the conjugate gradient method. It stops sooner once a step moves the
+//! gains by less than this share of the noise.
 constexpr int most_steps = 6;
 constexpr double least_step = 0.005;
 
-//! The pilots' pattern spreads what the last fit left unexplained over all delays. So
-//! much of that counts as noise in the search for shapes, which leaves weak ones to the
-//! next fit.
+//! The pilots' pattern aliases the last fit's residual over all delays. This share of it
+//! counts as noise in the search for shapes, which leaves weak shapes to the next fit.
 constexpr float aliased_share = 0.4f;
 
 //! A symbol with no pilots counts as one with this much information in each cell.

@@ -19,9 +19,10 @@ namespace gr::ofdm_im {
 class wiener_fit
 {
 public:
-    //! With gains of 0, for so many symbols from sync word 1 on.
+    //! Starts with gains of 0, for so many symbols from sync word 1 on.
     void start(const frame_layout& layout, int symbols);
-    //! Also those outside the prefix, as of a room's echo. Pilots cannot tell them apart.
+    //! Allows delays outside the prefix too, such as a room's echo. Pilots cannot tell
+    //! those apart.
     void allow_any_delay();
 
     /*!
@@ -38,7 +39,7 @@ public:
     float leverage() const { return d_leverage; }
     //! The RMS Doppler shift, in radians a symbol.
     float doppler() const;
-    //! So many equal paths would be as uneven as these.
+    //! The effective number of paths: so many equal ones would spread the power as much.
     float paths() const;
 
     const tiling& carrier_tiles() const { return d_carriers; }

@@ -4,7 +4,7 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! With more noise than this on a carrier, an image of -15 dB is not why a frame fails.
+//! Below this SNR on a carrier, an I/Q image of -15 dB is not why a frame fails.
 constexpr float least_snr_for_image = 12;
 
 } // namespace

@@ -21,7 +21,7 @@ bool find_image(const replay& frame)
         sum += correlation(errors, image, fft_len);
         image_energy += total_energy(image, fft_len);
     }
-    // Chance explains one value's share of the errors.
+    // By chance, the image explains one part in n of the errors of n values.
     const double explained = std::norm(sum) / (image_energy * error_energy);
     const gr_complex image = frame.reader.faults().image + gr_complex(sum / image_energy);
     if (!(explained > std::max(0.01, 10.0 / (symbols * fft_len)) &&

@@ -10,7 +10,8 @@ namespace {
 //! Energies are averaged over about this many cells. More would find a weaker signal, and
 //! blur its edges. They lie along the symbols, and at large FFT sizes along the carriers.
 constexpr int box_cells = 15, fft_len_for_one_carrier = 64;
-//! As noise_ceiling() takes it, and the least that the gains' own error does not explain.
+//! The threshold for a loud cell, as noise_ceiling() takes it. It is at least the second
+//! value, which the errors of the gains cannot explain.
 constexpr double surprise = 9, least_ceiling = 2;
 //! A symbol with more of its carriers loud than this has had a noise burst, or a change
 //! of level.

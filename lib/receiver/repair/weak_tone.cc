@@ -25,7 +25,7 @@ near_bins leakage(double offset, int fft_len)
     return bins;
 }
 
-//! In one call, as each place takes a search.
+//! The limits for one call, as each place takes a search.
 constexpr size_t max_tones = 3, max_places = 2 * max_tones;
 
 //! The errors of a frame's symbols, each read once however many places are tried.
@@ -103,8 +103,8 @@ bool find_tones(const replay& frame, const std::vector<int>& places, double work
     for (size_t j = 0; j < std::min(places.size(), max_places) &&
                        tones.size() < max_tones && work::done < work_limit;
          ++j) {
-        // The errors beside a tone are its own, until a later pass has been made without
-        // it.
+        // Errors next to a tone that was just found are that tone's, until a pass has
+        // been made without it.
         const auto is_beside = [&](int other) {
             return std::abs(other - places[j]) <= reach;
         };

@@ -9,7 +9,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of an antenna's power. If cancelling leaves less, the rest is rounding.
+//! If cancelling leaves less than this share of an antenna's power, the rest is rounding
+//! error.
 constexpr double least_rest = 1e-6;
 
 gr_complexd entry(const antenna_mix& mix, int a, int b)
@@ -29,7 +30,7 @@ product(const antenna_mix& mix, int a, int b, const antenna_matrix& covariance)
 
 } // namespace
 
-// By Gram and Schmidt.
+// Gram-Schmidt orthogonalisation.
 antenna_mix antenna_mix::decorrelating(const antenna_matrix& covariance, int antennas)
 {
     antenna_mix mix;

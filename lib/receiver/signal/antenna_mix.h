@@ -8,7 +8,7 @@
 
 namespace gr::ofdm_im {
 
-//! Such as the mean of one antenna's values times the conjugates of another's.
+//! A value for each pair of antennas, such as their covariance.
 using antenna_matrix =
     std::array<std::array<gr_complexd, max_rx_antennas>, max_rx_antennas>;
 
@@ -24,13 +24,13 @@ struct antenna_mix {
     //! The mix that leaves values of this \p covariance uncorrelated.
     static antenna_mix decorrelating(const antenna_matrix& covariance, int antennas);
 
-    //! Makes this do \p next to its own results. That one has no delays.
+    //! Appends the mix \p next, which must have no delays, to this one.
     void append(const antenna_mix& next);
 
-    //! Of the result \p a, if the inputs have this \p covariance.
+    //! The power of output \p a, if the inputs have this \p covariance.
     double power(int a, const antenna_matrix& covariance) const;
 
-    //! Gives the antennas from the results, but for their delays.
+    //! The matrix that gives the antennas back from the outputs, apart from their delays.
     antenna_matrix inverse() const;
 
     //! How many samples it reads past the last that it gives.
@@ -43,7 +43,8 @@ struct antenna_mix {
                gr_complex* out,
                size_t stride) const;
 
-    //! Views from \p first to \p end. Unless it cancels, they do not need the \p store.
+    //! Views of the outputs from \p first to \p end. They use \p store only if the mix
+    //! cancels.
     antenna_views apply(antenna_views in,
                         std::int64_t first,
                         std::int64_t end,
@@ -57,11 +58,11 @@ struct antenna_mix {
     //! Antenna a is read so many samples later.
     std::array<int, max_rx_antennas> delays{};
     bool cancels = false;
-    //! Result a is antenna a, plus shares[a][b] times each antenna b before it.
+    //! Output a is antenna a, plus shares[a][b] times each antenna b before it.
     std::array<std::array<gr_complex, max_rx_antennas - 1>, max_rx_antennas> shares{};
 };
 
-//! Zeros behind a copy of samples, for kernels that run over.
+//! Zeros after a copy of samples, for vector kernels that read past the end.
 constexpr size_t copy_slack = 80;
 
 } // namespace gr::ofdm_im

@@ -33,7 +33,8 @@ public:
     //! Takes a measurement of value + \p error. Returns how far the value moved.
     double correct(double error, double variance)
     {
-        // An error far past the model's is a jump: follow it, and spare the rate.
+        // An error far beyond the model's is a jump. The value follows it, and the rate
+        // stays.
         if (error * error > jump_sigmas * jump_sigmas * (d_vv + variance))
             d_vv += error * error;
         const double share = 1 / (d_vv + variance), value_gain = d_vv * share,

@@ -11,23 +11,26 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Beside a suspect sample, this many times the mean power is the same click's flank.
+//! A sample next to a suspect one belongs to the same click if it has this many times the
+//! mean power.
 constexpr float flank_power = 4;
 //! Suspects this close are one noise burst, with quiet samples in it by chance.
 constexpr int longest_lull = 4;
 //! Blanking must leave no more than this share of the guard band's level.
 constexpr float most_left = 0.75f;
-//! And from a bin of the span it must take this share of what it takes from one of those.
-//! If not, the loud samples are those of a neighbour in the guard band.
+//! It must also remove from each bin of the span at least this share of what it removes
+//! from a guard bin. Otherwise the loud samples are not white, but a signal in the guard
+//! band.
 constexpr float least_whiteness = 0.1f;
 
-//! Restoring takes time by the square of the samples, and needs two guard bins for each.
+//! The time to restore samples grows with the square of their number, and each sample
+//! needs two guard bins.
 constexpr int most_restored = 24, guards_per_restored = 2;
-//! The noise that restoring allows for, over the signal. Less would amplify real noise,
-//! and more would leave samples half restored. Both happen only to neighbouring ones.
+//! The ratio of noise to signal that restoring assumes. Less would amplify real noise,
+//! and more would leave samples half restored. Both matter only for adjacent samples.
 constexpr double assumed_noise = 0.01;
 
-//! By magnitudes, in which a strong tone in one bin counts for less than in energy.
+//! It goes by magnitudes, where a strong tone in one bin counts for less than in energy.
 float level_of(const gr_complex* bins, int count)
 {
     float sum = 0;
@@ -99,7 +102,8 @@ void impulse_repair::pick_guard(const gr_complex* bins, gr_complex* guard) const
     }
 }
 
-// With A the guard bins of a unit sample at each place, the blanked window's are -A x.
+// Least squares: if column j of A has the guard bins of a unit sample at place j,
+// blanking the samples x leaves -A x in the guard bins.
 void impulse_repair::restore(const std::vector<int>& blanked,
                              const gr_complex* guard,
                              gr_complex* window) const

@@ -16,8 +16,8 @@ namespace gr::ofdm_im {
 class impulse_repair
 {
 public:
-    //! A sample is suspect from this many times the mean power. An OFDM symbol's own get
-    //! there once in a million.
+    //! A sample is suspect if it has this many times the mean power. An OFDM symbol's own
+    //! samples reach that once in a million.
     static constexpr float suspect_power = 14;
 
     explicit impulse_repair(const carrier_map& carriers);

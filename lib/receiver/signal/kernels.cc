@@ -32,7 +32,8 @@ HWY_INLINE complexes phasors(floats angles)
 
 } // namespace
 
-// Each vector is the last one turned. A fresh start every 16 keeps errors from growing.
+// Each vector is the previous one rotated. Every 16th is computed afresh, so that
+// rounding errors cannot grow.
 void write_ramp(double first, double step, size_t count, gr_complex* out)
 {
     const floats steps = hn::Mul(hn::Iota(df, 0), hn::Set(df, wrapped(step)));

@@ -60,7 +60,7 @@ gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t count);
 //! The sum of |a|^2, over exactly \p count.
 float total_energy(const gr_complex* a, size_t count);
 
-//! Of exactly \p count.
+//! The mean of exactly \p count samples.
 gr_complex mean_of(const gr_complex* samples, int count);
 
 constexpr int energy_block = 16;
@@ -102,7 +102,7 @@ struct phase_fit {
     }
 };
 
-//! Of values that are 0 or more, and are read in whole vectors.
+//! The largest of values that are 0 or more. It reads whole vectors.
 float largest(const float* values, size_t count);
 
 //! add(bins[c], gains[c] * sent[c], c - centre) for each c.

@@ -9,7 +9,7 @@ namespace {
 //! Through a plain window, a bin leaks 1 / (2 pi^2) of its energy over the distance
 //! squared. This is twice that, as leaks from neighbouring bins add in phase.
 constexpr double plain_share = 0.1;
-//! A taper of a share b of the window halves that at a distance of this over b.
+//! A taper over a share b of the window halves the leakage at this distance divided by b.
 constexpr double half_distance = 0.6;
 //! Smaller shares are left out, and so are larger distances.
 constexpr double least_share = 1e-5;

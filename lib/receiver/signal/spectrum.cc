@@ -64,7 +64,7 @@ std::vector<int> spectrum::peaks() const
         if (at(k) <= ceiling * std::min(at(k - 4), at(k + 4)) || at(k) <= least ||
             at(k) <= at(k - 1) || at(k) < at(k + 1))
             continue;
-        // The higher side keeps the edge of a band from looking like a peak.
+        // Taking the higher side keeps the edge of a band from looking like a peak.
         const float floor = std::max({ floor_beside(k, -1), floor_beside(k, 1), least });
         if (at(k) > ceiling * floor)
             found.emplace_back(at(k) / floor, k);

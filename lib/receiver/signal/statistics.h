@@ -64,8 +64,8 @@ inline void blur(float* values, int count, int stride, int reach)
     }
 }
 
-//! The mean of \p count powers of noise passes this multiple of its expectation with a
-//! chance of about exp(-surprise).
+//! A threshold for the mean of \p count noise powers, as a multiple of its expected
+//! value. Noise exceeds it with a probability of about exp(-surprise).
 inline double noise_ceiling(double count, double surprise)
 {
     return 1 + std::sqrt(2 * surprise / count) + 2 * surprise / (3 * count);
@@ -91,7 +91,7 @@ double find_peak(double centre, double reach, double step, double finest, Score 
     return best;
 }
 
-//! One that LLRs can take, whatever the samples were.
+//! Limits a variance to the range that LLRs can use, whatever the samples were.
 inline float tame_variance(float variance)
 {
     return std::isnormal(variance) ? std::clamp(variance, 1e-20f, 1e20f) : 1;

@@ -5,7 +5,7 @@ namespace gr::ofdm_im {
 
 void tuning::set_level(const gr_complex* samples, int count, int fft_len)
 {
-    // Of the power, the least that is not DC: less could be rounding.
+    // At least this share of the power must not be DC. Less could be rounding error.
     constexpr float least_power = 1e-5f;
     const float energy = total_energy(samples, count);
     dc = mean_of(samples, count);
@@ -40,7 +40,7 @@ symbol_reader::read_repaired(sample_view samples, std::int64_t position, bool mi
     for (int j = 0; mirror && j < count; ++j)
         all[j] = std::conj(all[j]);
 
-    // Our own symbol is the same one FFT length on, but for the offset's turn.
+    // The wanted symbol repeats after one FFT length, apart from the CFO's rotation.
     const gr_complex turn = lead ? phasor(d_step * d_fft_len) : 1;
     for (int j = 0; j < lead + trail; ++j) {
         const float share = (j + 0.5f) / (lead + trail),

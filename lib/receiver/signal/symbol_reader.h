@@ -17,9 +17,9 @@ struct repairs {
     //! The samples from here on are multiplied by step_factor.
     std::int64_t step_position = 0;
     float step_factor = 1;
-    //! This much of their conjugate is taken out.
+    //! An I/Q image: this multiple of the samples' conjugate is subtracted.
     gr_complex image = 0;
-    //! Timed from the origin.
+    //! Weak tones to subtract. Their time counts from the tuning's origin.
     std::vector<tone> tones;
     //! The window fades in and out over this many samples on either side of each end, and
     //! is folded. That keeps a narrowband interferer from leaking far, and costs as much
@@ -40,9 +40,11 @@ struct tuning {
     float gain = 1;
     gr_complex dc = 0;
     repairs faults;
-    //! Of a sample of the frame, after the gain. Far louder ones may be clicks.
+    //! The mean power of the frame's samples, after the gain. Far louder ones may be
+    //! clicks.
     float power = INFINITY;
-    //! Samples on either side of a window in which no path has another symbol.
+    //! The samples on either side of an FFT window that are free of inter-symbol
+    //! interference.
     int spare_prefix = 0;
     int input = 0; //!< the antenna
 
@@ -71,7 +73,7 @@ public:
             make_ramp();
     }
 
-    //! Takes another offset from \p position on, with no jump in phase.
+    //! Changes the CFO from \p position on, with no jump in phase.
     void retune(std::int64_t position, double cfo_carriers)
     {
         d_phase += two_pi * (cfo_carriers - d_tuning.cfo_carriers) / d_fft_len *
@@ -121,7 +123,7 @@ public:
     gr_complex* last_window() { return d_fft.input(); }
     const gr_complex* read_last_window() { return d_fft.run(); }
 
-    //! turn_at() the last read().
+    //! The value of turn_at() for the last read().
     gr_complex last_turn() const { return d_turn; }
 
 private:

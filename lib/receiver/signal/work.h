@@ -80,8 +80,9 @@ std::int64_t of(Job job)
     return done - before;
 }
 
-//! The same, but the work does not count until the caller adds it to done. Whether some
-//! steps run, and when, depends on how the stream is cut, and the budget must not.
+//! The same, but the work does not count until the caller adds it to done. Some steps run
+//! earlier or later depending on how the stream is cut, and the budget must not depend on
+//! that.
 template <class Job>
 std::int64_t deferred(Job job)
 {

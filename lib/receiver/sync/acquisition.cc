@@ -10,50 +10,52 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Noise reaches a score s with a chance of about exp(-s) for each delay and shift.
+//! The detection threshold. Noise reaches a score s with a probability of about exp(-s),
+//! for each delay and shift.
 constexpr double least_score = 22;
 //! The same for the quick test that comes first.
 constexpr float least_agreement = 2, least_deep_agreement = 1.2f;
-//! In the noise that a deep search is for, a trigger may be so far off that its frame
-//! scores only this.
+//! At the SNRs of a deep search, a trigger's timing and CFO may be so far off that a real
+//! frame scores only this. Such a near miss gets a second test.
 constexpr double near_miss_score = 11;
-//! Antennas may share their noise, so the scores of all but the best count only by this
-//! share, and from what noise mostly gives.
+//! Antennas may share their noise. So each antenna but the best adds only this share of
+//! its score, and only of the part above what noise usually scores.
 constexpr double share_of_others = 0.5, usual_score = 5;
-//! An antenna that has less of the trigger than this only costs time.
+//! An antenna whose share of the trigger is below this is left out, to save time.
 constexpr float least_trigger_share = 0.15f;
 //! Only the best few shifts get the full test, and only if they agree half as well as the
 //! best one. The true one is nearly always first.
 constexpr size_t shifts_scored = 3;
 constexpr float least_share_of_best = 0.5f;
-//! The cosine of the largest angle that a trigger's error leaves between the two words,
-//! unless the search is deep.
+//! The cosine of the largest angle between the two words that a trigger's CFO error can
+//! explain. A deep search accepts any angle.
 constexpr float least_cosine = -0.3f;
-//! Offsets of so many carriers are tried even if they push carriers out of the band, and
-//! so are those of one part in so many of the band.
+//! Integer CFOs of up to this many carriers, or one part in band_parts of the FFT size,
+//! are tried even if they push carriers out of the band.
 constexpr int least_reach = 6, band_parts = 32;
 
-//! Over the mean energy of a carrier. With one bin as loud as the first, which multipath
-//! seldom gives, those above the second count the less the louder they are.
+//! As multiples of a carrier's mean energy. Multipath seldom makes a bin louder than
+//! loud_bin. If one is, all bins above limited_bin count for less the louder they are.
 constexpr float loud_bin = 7, limited_bin = 2;
 
 //! Channels are tried as one path, as a cluster this many samples long, and as paths all
 //! over the prefix.
 constexpr int cluster_width = 4;
-//! Past this share of the energy, a better match is rounding and no more proof.
+//! A match is capped at this share of the energy. Any more would only be rounding.
 constexpr double most_share = 0.999;
 
-//! Paths count down to 23 dB below the strongest, and so many times above the noise,
-//! which it reaches at one delay in a thousand. In any noise, those within 3 dB count.
+//! A path counts if it is within 23 dB of the strongest and this many times above the
+//! noise. Noise reaches that at one delay in a thousand. A path within 3 dB always
+//! counts.
 constexpr float weakest_path = 1 / 200.0f, least_over_noise = 7, always_counted = 0.5f;
-//! The hole that a narrowband interferer leaves in the band looks like paths weaker than
-//! this.
+//! The limit beside a narrowband interferer. The hole that it leaves in the band looks
+//! like paths weaker than this.
 constexpr float weakest_path_beside = 1 / 12.0f;
 //! Small enough to choose only among windows that are all free of interference.
 constexpr double centring_cost = 1e-4;
 
-//! The Chernoff exponent for \p share of white noise's energy to fall in \p expected of
-//! it.
+//! The Chernoff exponent for a \p share of white noise's energy to fall into a part of
+//! the space that would hold the \p expected share.
 double surprise(double share, double expected)
 {
     share = std::min(share, most_share);
@@ -99,7 +101,7 @@ acquisition::acquisition(const frame_layout& layout, int antennas)
           d_word_products.data());
     std::fill_n(d_ifft.input(), layout.fft_len, 0);
 
-    // Shifts are even, as a trigger knows the offset modulo 2.
+    // Shifts are even, as a trigger gives the CFO modulo 2 carriers.
     const auto reach = [&](int spare_carriers) {
         return std::max({ least_reach,
                           layout.fft_len / (2 * band_parts) * 2,
@@ -117,7 +119,7 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
     const int length = 2 * d_layout.symbol_len, fft_len = d_layout.fft_len;
     const std::int64_t origin = candidate.position + d_layout.cp_len / 2;
     per_antenna<tuning> levels;
-    std::optional<double> narrow_signal;
+    std::optional<double> interferer;
     bool any = false;
     for (size_t a = 0; a < samples.size(); ++a) {
         tuning& level = levels.emplace_back();
@@ -136,14 +138,14 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
                         fft_len,
                         own.bins[w].data());
         if (const auto bin = limit_loud_bins(own))
-            narrow_signal = two_pi * (*bin + candidate.cfo_carriers) / fft_len;
+            interferer = two_pi * (*bin + candidate.cfo_carriers) / fft_len;
         if (samples.size() > 1)
             own.weight /= level.power;
     }
     if (!any)
         return {};
 
-    const bool deep = d_deep && thorough && !narrow_signal;
+    const bool deep = d_deep && thorough && !interferer;
     double best = deep ? near_miss_score : least_score;
     fits best_fits, each;
     std::optional<guess> best_offset;
@@ -154,10 +156,10 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
             best_offset = offset;
         }
     if (!best_offset)
-        return { std::nullopt, narrow_signal };
+        return { std::nullopt, interferer };
 
     const auto [strongest, window, spare_prefix] = place_window(
-        *best_offset, best_fits, narrow_signal ? weakest_path_beside : weakest_path);
+        *best_offset, best_fits, interferer ? weakest_path_beside : weakest_path);
     const std::int64_t position = origin + strongest - d_layout.cp_len;
     const double cfo_carriers =
         candidate.cfo_carriers + (best_offset->shift + best_offset->rest_carriers);
@@ -165,14 +167,14 @@ acquisition::test(const antenna_views& samples, const trigger& candidate, bool t
         trigger better = candidate;
         better.position = position;
         better.cfo_carriers = std::remainder(cfo_carriers, 2);
-        return { std::nullopt, narrow_signal, better };
+        return { std::nullopt, interferer, better };
     }
     for (tuning& coarse : levels) {
         coarse.origin = origin + window;
         coarse.spare_prefix = spare_prefix;
         coarse.cfo_carriers = cfo_carriers;
     }
-    return { sighting{ position, std::move(levels) }, narrow_signal };
+    return { sighting{ position, std::move(levels) }, interferer };
 }
 
 // A narrowband interferer must not outvote all other carriers.
@@ -198,8 +200,8 @@ std::optional<int> acquisition::limit_loud_bins(antenna& own)
     return std::max_element(energies.data(), energies + fft_len) - energies;
 }
 
-// Whatever the channel, it is the same under both words. So their product matches that of
-// the sync words at the true shift, and two FFTs try every shift.
+// The channel is the same under both words. So at the true shift their product matches
+// that of the sync words, whatever the channel. Two FFTs try every shift.
 std::vector<acquisition::guess> acquisition::likely_shifts(bool deep)
 {
     const int fft_len = d_layout.fft_len;
@@ -225,7 +227,7 @@ std::vector<acquisition::guess> acquisition::likely_shifts(bool deep)
         const gr_complex sum = sums[shift < 0 ? shift + fft_len : shift];
         if (!(std::norm(sum) > (deep ? least_deep_agreement : least_agreement) * chance))
             continue;
-        // A shift turns the second word by a known angle. The rest is the trigger's
+        // A shift rotates the second word by a known angle. The rest is the trigger's CFO
         // error.
         const float size = std::sqrt(std::norm(sum));
         const gr_complex rest = sum * phasor(-two_pi * shift * d_layout.cp_len / fft_len);
@@ -283,12 +285,12 @@ acquisition::fit acquisition::score(const antenna& own, const guess& offset)
 {
     const int fft_len = d_layout.fft_len, used = d_layout.carriers.used_count;
     const auto [energy, carriers] = match(own, offset, d_whitening);
-    // Noise has two values on each carrier, and looks spread over two thirds of them. A
-    // tone or a sparse payload has far fewer, so its chance matches are less of a
-    // surprise.
+    // Noise has two values on each carrier, and seems spread over two thirds of them. A
+    // tone or a sparse payload has far fewer, so it matches by chance more easily.
     const double values = 2 * used, independent = std::min<double>(values, 3 * carriers);
     fit best{ 0, 0 };
-    // The widest window goes by clusters, so that few sums wait for one another.
+    // The widest window is summed cluster by cluster, so that few additions wait for each
+    // other.
     const int widths[] = { 1, cluster_width, std::max(cluster_width, d_layout.cp_len) };
     static_assert(cluster_width == 4);
     const float* profile = d_profile.data();
@@ -332,7 +334,8 @@ double acquisition::score_all(const guess& offset, fits& each)
     return best + share_of_others * others;
 }
 
-// A window moved by m is free of other symbols for the delays from m to m + cp_len.
+// An FFT window moved by m has no inter-symbol interference for the delays from m to m +
+// cp_len.
 acquisition::placement
 acquisition::place_window(const guess& offset, const fits& each, float weakest)
 {

@@ -30,10 +30,10 @@ public:
 
     struct outcome {
         std::optional<sighting> frame;
-        std::optional<double>
-            narrow_signal; //!< in radians a sample, if one is loud there
-        //! Of a near miss that is worth a second look: a trigger at its own time and
-        //! offset.
+        //! The frequency of a loud narrowband interferer, in radians a sample.
+        std::optional<double> interferer;
+        //! For a near miss that is worth a second test: a trigger with the frame's own
+        //! timing and CFO.
         std::optional<trigger> better = std::nullopt;
     };
 
@@ -58,12 +58,12 @@ private:
         std::vector<gr_complex> bins[2];
     };
 
-    //! For each word's span, which match it to that word.
+    //! For each sync word, the factors that match a span's bins to that word.
     using weights = std::array<std::vector<gr_complex>, 2>;
 
     struct energy_spread {
         float energy;
-        float carriers; //!< how many equal ones would be as uneven
+        float carriers; //!< the number of equal carriers that would spread it as much
     };
 
     struct fit {
@@ -72,7 +72,7 @@ private:
     };
     using fits = per_antenna<fit>;
 
-    //! A carrier offset to add to the trigger's.
+    //! An integer CFO to add to the trigger's.
     struct guess {
         int shift;
         float agreement;

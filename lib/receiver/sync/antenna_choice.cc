@@ -6,7 +6,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of a raw gain over a bin's noise. With no frame it is near a half.
+//! An antenna surely has the frame if its raw gains have this power, relative to a bin's
+//! noise. With no frame, that ratio is near a half.
 constexpr float sure_power = 1.2f;
 
 float power_over_noise(const antenna_start& antenna)

@@ -17,10 +17,11 @@ constexpr int block = energy_block;
 //! the click may reach into them.
 constexpr int nearest = 2, farthest = 4;
 static_assert(click_blanker::margin == (farthest + 1) * block);
-//! A block with a click has this many times that level. Noise never has.
+//! A block has a click if it has this many times that level. Noise never does.
 constexpr float least_excess = 3;
 
-//! The third largest of the six. It is a frame's at its edges, and not another click's.
+//! The third largest of the six. So at a frame's edge it is the frame's level, and
+//! another click nearby does not raise it.
 float level_beside(const float* energy)
 {
     std::array<float, 2 * (farthest - nearest + 1)> beside;
@@ -67,7 +68,8 @@ click_blanker::blanked(sample_view samples, std::int64_t first, std::int64_t end
     d_copy.clear();
     for (int b = 0; b < blocks; ++b) {
         const float* energy = energies + farthest + b;
-        // The quick test: of any three beside it, one is at most their level.
+        // A quick test first: the least of any three of those blocks is at most that
+        // level.
         if (!(*energy >
               least_excess *
                   std::min({ energy[-nearest], energy[nearest], energy[farthest] })))
@@ -77,7 +79,7 @@ click_blanker::blanked(sample_view samples, std::int64_t first, std::int64_t end
             continue;
         if (d_copy.empty()) {
             d_copy.assign(samples.at(first), samples.at(first + blocks * block));
-            d_copy.resize(d_copy.size() + margin); // for kernels that run over
+            d_copy.resize(d_copy.size() + margin); // for kernels that read past the end
         }
         for (int j = b * block; j < (b + 1) * block; ++j)
             if (std::norm(d_copy[j]) * block > impulse_repair::suspect_power * level)

@@ -8,11 +8,12 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Squared. Noise of each antenna's own never gives it, even in the quick test.
+//! The least squared coherence of two antennas that share a signal. Independent noise
+//! never reaches it, even in the quick test.
 constexpr double least_coherence = 0.5;
 constexpr int quick_samples = 64;
-//! It leaves this share of what it cancels, 60 dB down. Else one signal on two inputs
-//! would leave only rounding errors, whose patterns look like sync words.
+//! The nuller leaves this share of the signal, 60 dB down. Otherwise the same signal on
+//! two inputs would leave only rounding errors, whose patterns look like sync words.
 constexpr double leak = 1e-3;
 
 //! A stretch of one antenna, without its mean.
@@ -28,7 +29,7 @@ struct stretch {
                mean * std::conj(other.mean);
     }
 
-    //! 0 if it is only what rounding leaves of the mean.
+    //! It is 0 if all that is left is the rounding error of the mean.
     double power() const
     {
         const double varying = covariance(*this).real();
@@ -51,7 +52,8 @@ bool find_delays(const antenna_views& samples, std::int64_t first, antenna_mix& 
         for (size_t b = 0; b < a; ++b) {
             const stretch other(samples[b].at(first + mix.delays[b]), quick_samples);
             const double powers = own_power * other.power();
-            // No delay comes first, and keeps a narrowband interferer, which fits any.
+            // Delay 0 is tried first, so it wins for a narrowband interferer, which fits
+            // any delay.
             for (const int delay : { 0, -1, 1, -2, 2 }) {
                 stretch moved = own;
                 moved.samples += delay;

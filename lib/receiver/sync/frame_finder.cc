@@ -31,7 +31,8 @@ std::vector<trigger> frame_finder::scan(const antenna_views& samples,
                                         int count,
                                         bool nulls)
 {
-    // In whole vectors on one grid, or the nuller's rounding would depend on the cuts.
+    // Work in whole vectors on a fixed grid. Otherwise the nuller's rounding would depend
+    // on how the stream is cut.
     constexpr std::int64_t grid = 16;
     const std::int64_t from = (first - d_search.history()) & -grid,
                        end = (first + (count - 1) * step() + 2 * d_layout.symbol_len +
@@ -45,7 +46,8 @@ std::vector<trigger> frame_finder::scan(const antenna_views& samples,
     if (!d_nulls)
         return d_search.scan(d_blanked, first, count);
     const antenna_views nulled = d_nuller.nulled(samples, d_blanked, from, end);
-    // What was cancelled may have been a frame, so each antenna is heard as it is too.
+    // The cancelled signal may have been a frame, so each antenna is also searched as it
+    // is.
     antenna_views others;
     if (nulled[1].data != d_blanked[1].data)
         others.assign(d_blanked.begin() + 1, d_blanked.end());
@@ -86,8 +88,8 @@ acquisition::outcome frame_finder::test_plain(const antenna_views& samples,
                                               const trigger& candidate,
                                               bool thorough)
 {
-    // Inside a frame, weak triggers are many, and one antenna tells whether it is the
-    // payload's.
+    // Inside a frame there are many weak triggers. One antenna is enough to tell whether
+    // the payload caused one.
     trigger tested = candidate;
     const float best = *std::max_element(tested.shares.begin(), tested.shares.end());
     for (float& share : tested.shares)
@@ -101,8 +103,8 @@ acquisition::outcome frame_finder::test_plain(const antenna_views& samples,
     return result;
 }
 
-// The sync words must have one mix throughout. The frame keeps only its delays: it shows
-// better itself what is worth cancelling.
+// Both sync words must go through the same mix. The sighting keeps only the mix's delays,
+// since the frame's own sync words show better what is worth cancelling.
 acquisition::outcome frame_finder::test_nulled(const trigger& candidate)
 {
     const antenna_mix& mix = d_nuller.mix_at(candidate.position);

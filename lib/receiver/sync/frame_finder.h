@@ -17,14 +17,15 @@ public:
     int step() const { return d_search.step(); }
     //! It reads so many samples before a trigger.
     int history() const;
-    //! So many samples after a trigger hold all that it reads, and the frame's header.
+    //! How many samples it needs after a trigger, up to the end of the frame's header.
     int lookahead() const;
 
-    //! As preamble_search::scan(). If it \p nulls, it cancels what the antennas share.
+    //! As preamble_search::scan(). With \p nulls, it cancels the signal that the antennas
+    //! share.
     std::vector<trigger>
     scan(const antenna_views& samples, std::int64_t first, int count, bool nulls = true);
 
-    //! For a trigger of the last scan(), whose \p samples these are.
+    //! Tests a trigger of the last scan(), which must have had the same \p samples.
     acquisition::outcome
     test(const antenna_views& samples, const trigger& candidate, bool thorough);
 

@@ -13,7 +13,7 @@ struct dc_estimate {
 
     gr_complex value(double noise_var) const
     {
-        // It shrinks towards 0, which it is within two standard deviations.
+        // Shrink the estimate towards 0. Within two standard deviations of 0, it is 0.
         const double threshold = 4 * noise_var * weight, size = std::norm(sum);
         return size > threshold ? gr_complex(sum / weight * (1 - threshold / size)) : 0;
     }
@@ -30,19 +30,20 @@ struct antenna_start {
     std::vector<gr_complex> second_word; //!< the channel by that one alone
 };
 
-//! What they tell of a frame.
+//! What the two sync words tell of a frame, on all antennas. It is also called the
+//! frame's *start*.
 struct preamble {
     std::int64_t position;
     antenna_mix mix; //!< that the samples must go through
-    //! Those that have the frame, the best first. Their gains give them the same noise.
+    //! The antennas that have the frame, the best first. They are scaled to equal noise.
     std::vector<antenna_start> antennas;
     float common_noise = 1; //!< as combiner::start() takes it
-    double rate_var;        //!< of the phase step a symbol that is left
+    double rate_var;        //!< the variance of the remaining phase step per symbol
     //! Empty, unless a narrowband interferer lay on the sync words: as leakage::weigh()
     //! gives them.
     std::vector<float> weights;
 
-    //! For the noise, and for the timing and the offset, which all share.
+    //! The antenna to take the noise, the timing and the CFO from. All share those.
     const antenna_start& best() const { return antennas[0]; }
 };
 

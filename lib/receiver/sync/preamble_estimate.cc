@@ -12,25 +12,28 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The DC that was taken out so far counts as much as this share of DC's own bin. An
-//! offset can leave the span next to none of it, and noise would then give any value.
+//! The prior of the DC estimate, as a share of the weight of DC's own bin. At some CFOs
+//! the span holds hardly any DC, and without a prior noise could give any value.
 constexpr double prior_dc_share = 1e-4;
 
-//! Of the phase step a symbol, in radians squared: an oscillator is never quite still.
+//! The least variance of the phase step per symbol, in radians squared. An oscillator is
+//! never quite still.
 constexpr double least_rate_var = 1e-5;
 
-//! White noise has 2, and passes this in one frame of a thousand.
+//! A higher kurtosis of the mismatch shows a narrowband interferer. White noise has 2,
+//! and exceeds this in one frame of a thousand.
 constexpr float least_kurtosis = 4.5f;
-//! Over the signal: 35 dB down, it harms no rate.
+//! A mismatch this far below the signal (35 dB) harms no rate.
 constexpr float harmless_mismatch = 3e-4f;
-//! Over their usual values, what marks a carrier as hit. Noise seldom gives the first,
-//! and multipath seldom the second.
+//! A carrier is hit if its mismatch or its energy is this many times the median. Noise
+//! seldom gives the first, and multipath seldom the second.
 constexpr float loud_mismatch = 5, loud_energy = 6;
 
-//! Noise of each antenna's own reaches a squared coherence of this over the span in one
-//! frame of 10,000.
+//! Independent noise reaches a squared coherence of this divided by the span in one frame
+//! of 10,000.
 constexpr double chance_coherence = 9;
-//! Chance raises the sum's noise by less than the first, and a mix must gain the second.
+//! Noise counts as shared if it raises the noise of the antennas' sum by the first
+//! factor, which chance does not. A mix is used if it raises the SNR by the second.
 constexpr float least_common_noise = 1.3f, least_mixing_gain = 1.3f;
 
 } // namespace
@@ -141,8 +144,8 @@ preamble preamble_estimator::measure(symbol_readers& readers,
     per_antenna<size_t> hit;
     for (size_t a = 0; a < antennas; ++a) {
         result.antennas[a].white_noise_var = result.antennas[a].noise_var;
-        // Without a code, a carrier that counts for less is lost all the same.
-        if (weighs && d_layout.coded && has_narrow_signal(d_words[a]))
+        // Without a code, weighting a carrier down does not save it.
+        if (weighs && d_layout.coded && has_interferer(d_words[a]))
             hit.push_back(a);
     }
     if (!hit.empty()) {
@@ -186,7 +189,7 @@ void preamble_estimator::estimate_channel(const words& own,
     }
 }
 
-//! Finds the CFO, DC and the noise, and leaves the bins without the first two.
+//! Finds the CFO, DC and the noise, and removes the CFO and DC from the bins.
 void preamble_estimator::refine(symbol_readers& readers,
                                 const antenna_views& samples,
                                 preamble& result)
@@ -203,7 +206,7 @@ void preamble_estimator::refine(symbol_readers& readers,
         const float size = std::sqrt(std::norm(product)),
                     noise = result.antennas[a].noise_var;
         sizes.push_back(size);
-        // Near the noise, the product is mostly that of the noise with itself.
+        // At low SNR, the product is mostly that of the noise with itself.
         sum +=
             antennas == 1 ? product : product * (size / (size + d_span * noise) / noise);
     }
@@ -220,7 +223,7 @@ void preamble_estimator::refine(symbol_readers& readers,
     result.rate_var = 2 / certainty + least_rate_var;
 }
 
-//! The mismatch of the antennas' best sum, over what it would be if they shared none.
+//! The mismatch of the antennas' best sum, relative to that for independent noise.
 float preamble_estimator::common_noise(const preamble& start) const
 {
     scratch<gr_complex> sums(d_span), products(d_span);
@@ -279,7 +282,7 @@ std::optional<antenna_mix> preamble_estimator::better_mix(const preamble& start)
     return mix;
 }
 
-bool preamble_estimator::has_narrow_signal(const words& own) const
+bool preamble_estimator::has_interferer(const words& own) const
 {
     const gr_complex* rest = own.mismatch.data();
     float sum = 0, squares = 0;
@@ -293,7 +296,8 @@ bool preamble_estimator::has_narrow_signal(const words& own) const
            sum > harmless_mismatch * total_energy(own.bins[1].data(), d_span);
 }
 
-// A signal that chances to be alike under both words cancels too, but its energy shows.
+// An interferer that happens to be alike under both words cancels in the mismatch, but
+// still shows in the energy.
 std::vector<float> preamble_estimator::weigh_carriers(const words& own, int taper) const
 {
     work::count(work::sync_weighed, d_span);

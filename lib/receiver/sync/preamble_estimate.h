@@ -12,19 +12,20 @@ class preamble_estimator
 public:
     preamble_estimator(const frame_layout& layout, int antennas);
 
-    //! The \p samples have been through the sighting's mix. If it \p weighs, it looks for
-    //! a narrowband interferer, and measures around it. The antennas stay in their order.
+    //! The \p samples must have been through the sighting's mix. With \p weighs, it looks
+    //! for a narrowband interferer, and weights its carriers down. The antennas keep
+    //! their order.
     preamble measure(symbol_readers& readers,
                      const antenna_views& samples,
                      const sighting& frame,
                      bool weighs);
 
-    //! Straight after measure(), with all antennas: what would cancel noise that they
-    //! have in common, if that is worth it.
+    //! The mix that would cancel noise that the antennas share, if that is worth it. Call
+    //! it straight after measure(), with all antennas.
     std::optional<antenna_mix> better_mix(const preamble& start) const;
 
-    //! In a bin, whose mean power is 1 or more. Several antennas are weighed by their
-    //! noise, and less than this is rounding.
+    //! The least noise in a bin, whose mean power is 1 or more. Several antennas are
+    //! weighted by their noise, and less than this is rounding error.
     float least_noise() const { return d_words.size() > 1 ? 1e-7f : 0; }
 
 private:
@@ -42,7 +43,7 @@ private:
     void refine(symbol_readers& readers, const antenna_views& samples, preamble& result);
     gr_complex word_product(const words& own) const;
     void remove_dc(words& own, gr_complex turn, antenna_start& result);
-    bool has_narrow_signal(const words& own) const;
+    bool has_interferer(const words& own) const;
     std::vector<float> weigh_carriers(const words& own, int taper) const;
     void estimate_channel(const words& own,
                           const std::vector<float>& weights,

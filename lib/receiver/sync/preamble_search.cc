@@ -129,9 +129,9 @@ void correlate(const gr_complex* samples,
     }
 }
 
-//! Adds the antennas' coefficients, each times its own size, for the same results as
-//! above. They lie \p stride apart. Where they disagree, the best one counts alone, which
-//! may be any of \p all.
+//! Adds the antennas' coefficients, each weighted by its own size, and writes the same
+//! outputs as correlate(). The antennas lie \p stride apart. Where they disagree, the
+//! best one counts alone, which may be any of \p all.
 void join_antennas(int antennas,
                    int all,
                    size_t places,
@@ -248,7 +248,8 @@ std::vector<trigger> preamble_search::scan(const antenna_views& samples,
     return triggers;
 }
 
-// Two taps make a null there. To the frame they are only a channel with a short echo.
+// A two-tap filter puts a null on the interferer. To the frame, it is only a channel with
+// a short echo.
 std::vector<trigger> preamble_search::scan_beside(double radians,
                                                   const antenna_views& samples,
                                                   std::int64_t first,
@@ -257,7 +258,7 @@ std::vector<trigger> preamble_search::scan_beside(double radians,
     const std::int64_t start = first - history();
     const size_t length = (count + 2 * radius + lag + d_window - 1) * d_step;
     work::count(work::scanned_beside, length * samples.size());
-    // The kernel reads on for products that it does not use.
+    // The kernel reads past the end, for products that it does not use.
     const size_t spare = lag * d_step + 2 * whole_vectors(1);
     scratch<gr_complex> memory(samples.size() * (length + spare));
     antenna_views views;

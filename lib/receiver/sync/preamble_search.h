@@ -13,14 +13,15 @@ struct trigger {
     std::int64_t position;
     double cfo_carriers; //!< modulo 2
     bool strong;         //!< noise alone hardly ever gives such a one
-    //! Another frame's payload, which all antennas share, gives too many such ones.
+    //! So weak that another frame's payload, which all antennas share, gives too many
+    //! like it.
     bool faint;
-    //! How well each antenna agrees, from 0 to 1.
+    //! How well each antenna agrees with the trigger, from 0 to 1.
     std::array<float, max_rx_antennas> shares;
 };
 
-//! Several antennas let a code work where each has little of the sync words. The search
-//! then tests more places and offsets.
+//! With several antennas, a code works at SNRs where the sync words are weak on each of
+//! them. The search is then *deep*: it tests more places and CFOs.
 inline bool is_deep(const frame_layout& layout, int antennas)
 {
     return layout.coded && antennas > 1;

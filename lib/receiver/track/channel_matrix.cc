@@ -40,7 +40,8 @@ void channel_matrix::learn(const tracker& channel, int beam, const gr_complex* x
     }
 }
 
-// The beams' delays would look like more paths, so it is the antennas that are smoothed.
+// Smooth the antennas' gains, not the beams'. The beams' delays would look like more
+// paths.
 void channel_matrix::solve(float noise_var)
 {
     const int senders = d_beams->antennas;

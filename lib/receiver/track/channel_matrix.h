@@ -23,7 +23,7 @@ public:
     //! Takes the tracker's last symbol, whose data carriers were \p x in this beam.
     void learn(const tracker& channel, int beam, const gr_complex* x);
 
-    //! After the last of those.
+    //! Call it after the last learn().
     void solve(float noise_var);
 
     //! The tracker's last symbol, as mimo_scheme takes it.

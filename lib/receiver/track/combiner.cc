@@ -6,7 +6,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Standard deviations of the level's logarithm, in a symbol: its walk, and its rate.
+//! Standard deviations for the logarithm of the level, per symbol: of its random walk, of
+//! its first rate, and of that rate's random walk.
 constexpr double level_walk = 0.03, first_level_rate = 0.02, level_rate_walk = 0.003;
 //! It stays within 20 dB, so that silence cannot take it to 0.
 constexpr float most_level_step = 10;

@@ -27,8 +27,8 @@ public:
         const float* energy;
     };
 
-    //! \p common_noise is the sum's noise over an antenna's. It is above 1 where the
-    //! noise comes with the frame, as distortion does.
+    //! \p common_noise is the ratio of the sum's noise to one antenna's. It is above 1 if
+    //! the noise arrives with the frame, as the transmitter's distortion does.
     void
     start(const per_antenna<estimate>& antennas, float noise_var, float common_noise);
 
@@ -80,7 +80,7 @@ private:
 
     const carrier_map& d_map;
     std::vector<gain_tracker> d_all;
-    size_t d_count = 1; //!< of those, in this frame
+    size_t d_count = 1; //!< of the antennas that this frame uses
     std::vector<gr_complex> d_weights[max_rx_antennas], d_sum, d_sum_gains;
     const gr_complex* d_gains;
     drift_filter d_log_level;

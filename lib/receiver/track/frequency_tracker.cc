@@ -7,15 +7,15 @@
 namespace gr::ofdm_im {
 namespace {
 
-// Standard deviations, in carriers and symbols. An error of 0.01 carriers leaks at -35
-// dB.
+// The Kalman filter's standard deviations, in carriers and symbols. A CFO error of 0.01
+// carriers causes inter-carrier interference at -35 dB.
 constexpr double first_offset = 0.01, offset_walk = 0.004;
 constexpr double first_drift = 0.005, drift_walk = 3e-4;
 
 //! The window starts in the middle of the prefix, whose ends are left to echoes.
 constexpr double share_of_prefix = 0.375;
-//! Squared. With less, the two are no copies: samples have slipped, or a noise burst lies
-//! on one.
+//! The least squared coherence of a prefix with its copy. With less, samples have
+//! slipped, or a noise burst lies on one of the two.
 constexpr double least_coherence = 0.1;
 
 } // namespace

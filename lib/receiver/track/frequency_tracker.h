@@ -11,9 +11,9 @@ namespace gr::ofdm_im {
  * Tracks a carrier frequency offset (CFO) that changes within a frame, so that it can be
  * removed before each FFT.
  *
- * A symbol's prefix and its copy differ in phase by the CFO, in turns. That
- * needs neither pilots nor decisions, and is known before the symbol's FFT. It follows
- * steps of under half a carrier, and any drift that is smooth.
+ * A symbol's prefix and its copy differ in phase by the CFO, in turns. That needs neither
+ * pilots nor decisions, and is known before the symbol's FFT. It follows steps of under
+ * half a carrier, and any drift that is smooth.
  */
 class frequency_tracker
 {

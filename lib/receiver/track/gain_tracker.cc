@@ -13,15 +13,15 @@ namespace {
 //! How the gains follow the symbols. Shorter periods cost time, and keeping less lets
 //! more noise through.
 constexpr int refresh_period = 8; //!< symbols between two smoothings
-constexpr int choice_period =
-    64;                          //!< symbols between two choices of the smoother's filter
-constexpr int forgets_from = 16; //!< this symbol on
-constexpr float kept = 0.75f;    //!< of the past, at a refresh
+constexpr int choice_period = 64; //!< symbols between choices of the smoother's filter
+constexpr int forgets_from = 16;  //!< this symbol on
+constexpr float kept = 0.75f;     //!< of the past, at a refresh
 
 //! Single precision's own errors lie this far below the signal.
 constexpr double least_noise = 1e-9;
-// As noise_ceiling() takes them: one frame in 400 has a carrier that seems noisy, and
-// with one proven so, less proof will do for others.
+// Thresholds for a noisy carrier, as noise_ceiling() takes them. With the first, one
+// frame in 400 has a false alarm. Once a carrier has passed it, the others need only the
+// second.
 constexpr double first_noisy_surprise = 6, further_noisy_surprise = 3;
 //! The median of a sum of exponential values lies about this many below its mean.
 constexpr float median_below_mean = 0.3f;
@@ -55,7 +55,8 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
     d_symbols = d_learned = d_refreshed = d_chosen = 0;
     std::fill(d_error_energies.begin(), d_error_energies.end(), 0);
     if (d_first.noise_var != this->noise_var() || d_first.sums != d_sums) {
-        // It counts with the sync words, since threads have other frames in this cache.
+        // Its work is priced with the sync words'. Whether it runs depends on this cache,
+        // which holds other frames when there are threads.
         work::deferred([&] { refresh(true); });
         d_first.sums = d_sums;
         d_first.gains = d_gains;
@@ -68,7 +69,8 @@ void gain_tracker::start(const gr_complex* raw, const float* energy, float noise
 
 bool gain_tracker::advance()
 {
-    // The first decisions tell the most. Later, a few are not worth a refresh.
+    // The first decisions improve the gains the most. Later, a few are not worth a
+    // refresh.
     const int fresh = d_learned - d_refreshed;
     const bool early = d_symbols == 2 || d_symbols == refresh_period;
     const bool due =
@@ -116,7 +118,8 @@ void gain_tracker::refresh(bool choose)
         raw, variance, choose ? smoother::undecided : d_choice, d_gains.data());
     if (d_symbols < forgets_from)
         return;
-    // A carrier that stays empty leans on the smoothed gain as its own past fades.
+    // For a carrier that stays empty, the smoothed gain takes the place of the forgotten
+    // past.
     for (int c = 0; c < d_map.span; ++c) {
         d_sums[c] = d_sums[c] * kept + d_gains[c] * (1 - kept);
         d_energies[c] = d_energies[c] * kept + (1 - kept);

@@ -8,29 +8,31 @@
 namespace gr::ofdm_im {
 
 /*!
- * Follows what one antenna has of its own: the gain of each carrier, and the noise.
+ * Tracks one antenna's channel: the gain of each carrier, and the noise.
  *
- * The gains are smoothed, and forget their past in about 32 symbols. Empty carriers teach
- * it nothing and stay empty. All arrays are over the span, in whole vectors.
+ * The gains are smoothed across the carriers, and forget their past in about 32 symbols.
+ * Empty carriers do not update them. All arrays are over the span, in whole vectors.
  */
 class gain_tracker
 {
 public:
     explicit gain_tracker(const carrier_map& carriers);
 
-    //! From a raw estimate, where \p energy is that of the known values behind each gain.
+    //! Starts from a raw estimate. \p energy is that of the known values behind each
+    //! gain.
     void start(const gr_complex* raw, const float* energy, float noise_var);
 
     //! Goes on to the next symbol. Returns whether the gains changed.
     bool advance();
-    //! Takes that symbol's \p bins, which are gains * turn * sent + noise.
+    //! A decision-directed update from that symbol's \p bins, which are gains * turn *
+    //! sent + noise.
     void learn(const gr_complex* bins, const gr_complex* sent, gr_complex turn);
 
     const std::vector<gr_complex>& gains() const { return d_gains; }
     //! What the last learn() left unexplained.
     const std::vector<gr_complex>& errors() const { return d_errors; }
 
-    //! The variance of a raw estimate, for a start that knows no other.
+    //! The variance of a raw estimate, judged by its roughness across the carriers.
     float roughness(const gr_complex* raw) const { return d_smoother->roughness(raw); }
 
     //! The mean energy of a received symbol's bins, without the noise.
@@ -42,11 +44,12 @@ public:
 
     //! The places where this pass had far more errors than the others, worst first.
     std::vector<int> noisy_places() const;
-    //! What scales each place down to the same noise. Empty if none is noisy.
+    //! The factors that scale each place down to the same noise. Empty if no place is
+    //! noisy.
     std::vector<float> carrier_weights() const;
 
 private:
-    //! The smoothed gains of a start, since every pass through a frame has the same.
+    //! A cache of the smoothed gains of a start, which every pass through a frame needs.
     struct first_estimate {
         std::vector<gr_complex> sums, gains;
         float noise_var = 0;

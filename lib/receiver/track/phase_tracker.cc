@@ -17,8 +17,8 @@ constexpr double phase_rate_walk = 3e-4;
 
 //! The variance of the slope's step a symbol: clocks 40 ppm apart, with a prefix of 1/4.
 constexpr double clock_var = square(two_pi * 1.25 * 40e-6);
-// As shares of that. The sync words leave half a symbol's slope, and a clock hardly
-// moves.
+// Variances as shares of that one. The sync words leave half a symbol's slope, and a
+// clock's rate hardly changes.
 constexpr double first_slope = 0.25, slope_walk = 1e-3, slope_rate_walk = 1e-6;
 
 } // namespace

@@ -11,23 +11,23 @@ namespace gr::ofdm_im {
  * Follows what the oscillator and the sample clock do to a frame, which all antennas of
  * a radio share: each symbol's carriers turn by phase + slope * (place - centre).
  *
- * The phase follows the CFO that is left, and phase noise. The slope follows
- * the sample clock, to about 100 ppm.
+ * The phase follows the CFO that is left, and phase noise. The slope follows the sample
+ * clock, to about 100 ppm.
  */
 class phase_tracker
 {
 public:
     explicit phase_tracker(const carrier_map& carriers) : d_map(carriers) {}
 
-    //! About \p centre, errors of phase and of slope do not mix. \p rate_var is the
-    //! variance of the phase step a symbol.
+    //! Errors of the phase and of the slope are uncorrelated about \p centre. \p rate_var
+    //! is the variance of the phase step per symbol.
     void start(float centre, double rate_var);
     //! Takes the phase of each symbol nearly from that symbol alone.
     void expect_jumps();
 
     //! Goes on to the next symbol.
     void advance();
-    //! Takes a fit of that symbol, and returns the turn that the phase took.
+    //! Takes a fit of that symbol, and returns the rotation that it added to the phase.
     gr_complex correct(const phase_fit& fit, float noise_var);
 
     int symbols() const { return d_symbols; }

@@ -8,17 +8,20 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! In carriers. Fading moves the sync words' offset by less, so more is an interferer's.
+//! The largest correction of the CFO, in carriers. Fading moves the sync words' CFO by
+//! less, so a larger one comes from an interferer.
 constexpr double most_retuning = 0.2;
-//! As noise_ceiling() takes it, for the mismatch at the FFT window over the least.
+//! As noise_ceiling() takes it: how far the mismatch at the FFT window may lie above the
+//! least mismatch.
 constexpr double window_surprise = 4;
 //! Paths that leak no more than the noise do little harm.
 constexpr float harmless_mismatch = 2;
-//! Of the prefix: over so much of it, the mismatch is averaged.
+//! The mismatch is averaged over one part in so many of the prefix.
 constexpr int smoothed_parts = 32;
 
-//! A sample counts for a timing by its match with its copy, less this share of its
-//! energy. More finds the edges of the prefix better, and less bears more noise.
+//! A sample's score for a timing is its match with its copy, less this share of its
+//! energy. A larger share finds the edges of the prefix better, and a smaller one stands
+//! more noise.
 constexpr float energy_share = 0.5f;
 //! A jump must raise that score by so many times what noise does.
 constexpr float least_jump_score = 3;
@@ -49,7 +52,8 @@ void add_matches(const frame_samples& frame,
 
 } // namespace
 
-// Where no path has another symbol, a sample differs from its copy by noise alone.
+// Where there is no inter-symbol interference, a sample differs from its copy by noise
+// alone.
 prefix_tuning retune_by_prefixes(const frame_samples& frame)
 {
     const int reach = frame.layout.cp_len / 2, count = 2 * reach + 1,

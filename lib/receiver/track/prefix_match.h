@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// A symbol's prefix is a copy of its end. Over a whole frame, that shows the carrier
-// offset and the timing, with no pilots, no decisions and no knowledge of the channel.
+// A symbol's cyclic prefix is a copy of its end. Over a whole frame, that shows the CFO
+// and the timing, with no pilots, no decisions and no knowledge of the channel.
 
 #include "frame/frame_layout.h"
 #include "receiver/signal/symbol_reader.h"
@@ -18,8 +18,8 @@ struct frame_samples {
     std::int64_t limit;
 };
 
-//! What to add to a start's tuning. The sync words saw only one moment of the fading, in
-//! which it turned the phase, and may have hidden a path.
+//! A correction to a start's tuning. The sync words saw the fading at only one moment. It
+//! may have been rotating the phase then, or hiding a path.
 struct prefix_tuning {
     double cfo_carriers = 0;
     int samples = 0;

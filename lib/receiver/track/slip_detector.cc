@@ -9,8 +9,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! The log of a likelihood ratio. More would lose more symbols before it is reached, and
-//! less would let noise reach it.
+//! The threshold for a slip, as a log-likelihood ratio. A higher one would lose more
+//! symbols before it is reached, and noise would reach a lower one.
 constexpr float enough_evidence = 10;
 
 } // namespace

@@ -16,7 +16,8 @@ namespace gr::ofdm_im {
 class slip_detector
 {
 public:
-    //! Samples in a frame, either way. A quarter of the shortest default prefix.
+    //! The most samples that may slip in one frame, either way: a quarter of the shortest
+    //! default prefix.
     static constexpr int reach = 4;
 
     explicit slip_detector(const carrier_map& carriers);

@@ -7,7 +7,8 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! Of the pilots with what was expected. Above this, a slip has done too little harm.
+//! If the pilots' coherence with the expected ones is above this, a slip has done too
+//! little harm to repair.
 constexpr float enough_coherence = 0.9f;
 //! A splice must improve the match by this much. Chance gives less.
 constexpr float least_gain = 1.1f;
@@ -42,7 +43,7 @@ slip_splicer::slip slip_splicer::find(symbol_reader& reader,
           enough_coherence * std::sqrt(bin_energy) * std::sqrt(expected_energy)))
         return {};
 
-    // The waveform goes round at both ends.
+    // The waveform is extended cyclically at both ends.
     work::count(work::spliced, size);
     scratch<gr_complex> waveform(size + 2 * reach);
     const gr_complex* pilots = d_ifft.run();

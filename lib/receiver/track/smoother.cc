@@ -23,7 +23,7 @@ using weights = std::array<double, taps>;
 //! Each filter passes delays up to this share of the FFT size, either side of the mean.
 constexpr double spreads[] = { 1 / 256.0, 1 / 32.0, 1 / 16.0, 1 / 10.0, 1 / 6.0 };
 constexpr double design_noise = 0.01;
-//! As noise_ceiling() takes it. About one estimate in twenty that is only noise passes.
+//! As noise_ceiling() takes it. Pure noise passes for a signal about once in twenty.
 constexpr double signal_surprise = 3;
 
 //! Solves (R + noise I) w = r for the neighbours whose bits are set in \p present.

@@ -20,13 +20,14 @@ namespace gr::ofdm_im {
 class smoother
 {
 public:
-    //! As a choice: pick a filter now.
+    //! The choice that makes smooth() pick a filter.
     static constexpr int undecided = -1;
 
     //! \p used is 1 or 0 for each carrier of the span.
     smoother(const std::vector<float>& used, int span);
 
-    //! The same, but the last one made is kept: designing it outlasts a short recording.
+    //! The same, but it caches the last one, which takes longer to design than a short
+    //! recording takes to read.
     static std::shared_ptr<const smoother> shared(const std::vector<float>& used,
                                                   int span);
 
@@ -46,7 +47,8 @@ public:
 private:
     struct filter {
         hwy::AlignedFreeUniquePtr<float[]> weights;
-        std::vector<float> removed; //!< of each raw value's own noise
+        std::vector<float>
+            removed; //!< the share of each raw value's own noise that it removes
     };
 
     class centred;

@@ -9,24 +9,26 @@
 namespace gr::ofdm_im {
 namespace {
 
-//! A slope s across n carriers leaves errors of (s n)^2 / 12 of the signal. This is 12
-//! times the share of the noise that is not worth a second pass over a symbol.
+//! A slope s across n carriers leaves errors of (s n)^2 / 12 of the signal. Below 1% of
+//! the noise, those are not worth a second pass over the symbol.
 constexpr double harmless_tilt_errors = 12 * 0.01;
 
-//! As noise_ceiling() takes it: noise damages one symbol in 10,000. With many pilots, the
-//! error of the noise's estimate sets the ceiling instead.
+//! As noise_ceiling() takes it: noise makes one symbol in 10,000 seem damaged. With many
+//! pilots, the error of the noise estimate sets the threshold instead.
 constexpr double damage_surprise = 9, least_damage_ceiling = 2.5;
-//! The log of a likelihood ratio, which noise gives in one symbol of 100,000.
+//! The threshold for a phase jump, as a log-likelihood ratio. Noise reaches it in one
+//! symbol of 100,000.
 constexpr float jump_surprise = 10;
 //! A few pilots may well understate a symbol's errors, which does more harm than the
 //! reverse.
 constexpr float damage_margin = 1.5f;
-//! Over a carrier's power. A phase that trusts its fits more than this follows the gains'
-//! own errors, and with few active carriers runs away.
+//! The least noise that the phase tracker assumes, relative to a carrier's power. With
+//! less, the phase would follow the errors of the gains, and diverge if few carriers are
+//! active.
 constexpr float least_noise = 1e-4f;
-//! A noise burst touches this many FFT windows. A longer run of damage is the channel's
-//! own.
-constexpr int longest_crash = 2;
+//! A noise burst touches at most this many FFT windows. A longer run of damaged symbols
+//! means that the channel has changed.
+constexpr int longest_noise_burst = 2;
 
 } // namespace
 
@@ -199,11 +201,12 @@ void tracker::follow_pilots(const gr_complex* bins)
         fit.add(bin, expected * d_sum.level(), place - d_drift.centre());
         energy += std::norm(bin);
     });
-    // What no phase explains, or with jumps no level either, makes the fit less sure.
+    // The fit is less certain by whatever error a phase cannot explain. With jumps, a
+    // level may explain some too.
     const float size = std::sqrt(std::norm(fit.sum)), pilots = d_set->pilots.size();
     const float unexplained =
         d_jumping ? energy - size * (size / fit.weight) : energy + fit.weight - 2 * size;
-    // A gain that moves takes the noise with it.
+    // A step in the receiver's gain scales the noise too.
     const float power_gain =
         d_jumping && fit.weight > 0 ? square(size / fit.weight * d_sum.level()) : 1;
     const bool damaged =
@@ -215,8 +218,8 @@ void tracker::follow_pilots(const gr_complex* bins)
 
     const double expected_slope = d_drift.slope();
     d_pilot_turn = d_drift.correct(fit, std::max(noise_var, d_least_noise));
-    // Mostly the pilots only turn the symbol, and that is cheaper to do to its gains.
-    // Their tilt then waits for the next symbol.
+    // Mostly the pilots only rotate the symbol, and it is cheaper to rotate its gains. A
+    // small change of the slope then waits for the next symbol.
     if (square(d_drift.slope() - expected_slope) > d_harmless_tilt) {
         align(bins);
         d_pilot_turn = 1;
@@ -234,12 +237,12 @@ void tracker::judge_symbol()
     for_pilots([&](gr_complex bin, gr_complex expected, int) {
         error += std::norm(bin - expected * d_pilot_turn);
     });
-    // A phase and a level that are fitted to these pilots hide one pilot's worth of their
-    // errors, and add as much to the data's.
+    // Fitting a phase and a level to these pilots hides one pilot's worth of their
+    // errors, and adds as much to the data's errors.
     if (d_jumping && pilots > 1)
         error *= (pilots + 1.0f) / (pilots - 1.0f);
-    // Each symbol is brought back to the level of the start, as a gain that moves takes
-    // the noise with it.
+    // Each symbol is scaled back to the level of the start, since a step in the gain
+    // scales the noise too.
     const float scale = d_jumping ? 1 / d_sum.level() : 1;
     error *= scale * scale;
     const float usual = pilots * d_sum.known_noise_var();
@@ -248,8 +251,9 @@ void tracker::judge_symbol()
     d_damaged = damaged ? d_damaged + 1 : 0;
     if (!damaged)
         d_worst_damage = worst_damage();
-    d_run_damage =
-        damaged && d_damaged <= longest_crash ? std::max(d_run_damage, error / usual) : 1;
+    d_run_damage = damaged && d_damaged <= longest_noise_burst
+                       ? std::max(d_run_damage, error / usual)
+                       : 1;
     d_symbol_weight =
         damaged ? scale * std::sqrt(usual / (damage_margin * error)) : scale;
     d_pilot_errors.add(error, pilots);
@@ -257,7 +261,10 @@ void tracker::judge_symbol()
         d_sum.add_known_errors(error, pilots);
 }
 
-bool tracker::can_learn() const { return d_damaged == 0 || d_damaged > longest_crash; }
+bool tracker::can_learn() const
+{
+    return d_damaged == 0 || d_damaged > longest_noise_burst;
+}
 
 float tracker::error_ratio() const
 {
@@ -268,7 +275,7 @@ float tracker::error_ratio() const
 void tracker::learn(const gr_complex* x)
 {
     work::count(work::learned, d_map.span * d_bins->size());
-    // The pilots have moved the phase already, so they join only after the fit.
+    // The pilots have corrected the phase already, so they are added only after the fit.
     std::fill_n(d_sent.data(), d_map.span, 0);
     d_set->place_data(x, d_sent.data());
     for (int c = 0; !d_weights.empty() && c < d_map.span; ++c)

@@ -30,11 +30,12 @@ public:
                float common_noise,
                double rate_var);
 
-    //! Has the pilots of each symbol say its phase and its level, and whether samples
-    //! have slipped. That costs about 1 dB.
+    //! From now on, it takes each symbol's phase and level from that symbol's pilots, and
+    //! watches for slipped samples. That costs about 1 dB.
     void expect_jumps();
 
-    //! Scales each place of the symbols that follow by at most so much, for their noise.
+    //! Limits the weight of each place in the symbols that follow, to allow for its
+    //! noise.
     void limit_weights(const float* weights);
     //! Each place's RMS weight, over this pass's symbols that had weights. Empty
     //! if none had.
@@ -50,7 +51,7 @@ public:
      */
     void equalize(const antenna_bins& bins, size_t symbol, gr_complex* y, gr_complex* h);
 
-    //! That symbol's data carriers on one antenna, as \p y has their sum's.
+    //! That symbol's data carriers on one antenna, aligned like those of the sum in \p y.
     void antenna_data(size_t antenna, gr_complex* y) const;
     //! What any fixed gains of those carriers are multiplied by in that symbol.
     void data_factors(gr_complex* factors) const;
@@ -58,7 +59,8 @@ public:
     //! False for the first damaged symbols of a run, which would only mislead learn().
     bool can_learn() const;
 
-    //! Takes the values decided for the data carriers of that symbol.
+    //! A decision-directed update, from the values decided for that symbol's data
+    //! carriers.
     void learn(const gr_complex* x);
 
     //! The phase that those decisions added to \p h.
@@ -80,7 +82,7 @@ public:
 
     //! Whether the phase has jumped, as it also seems to when samples slip.
     bool has_jumped() const { return d_jumped; }
-    //! The errors of all pilots so far, damaged ones too, over the noise of the start.
+    //! The errors of all pilots so far, damaged ones too, relative to the start's noise.
     float error_ratio() const;
 
     //! The errors of the worst damaged symbol, over the noise. 1 if there was none.
