@@ -31,8 +31,8 @@ print("mended", top.decoder.mended(), "lost", top.decoder.lost())
 
 
 def play(folder, links, seconds, env=None):
-    """Sends a clip by the manual's line. Returns what was said, and the frames that came
-    intact, of those that were sent."""
+    """Sends a clip by the manual's line. Returns what the links printed, and whether
+    every frame of the clip arrived intact."""
     page = (shell.ROOT / "docs/video.md").read_text()
     sending = re.search(r"^ffmpeg -re .*", page, re.M)[0]
     script = f"""

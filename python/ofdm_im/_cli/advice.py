@@ -15,9 +15,11 @@ from .._support.units import with_prefix
 _MOST_CLOCK_PPM = 4000
 
 
-def print_advice(reception: Reception, mended: Setup | None) -> None:
-    """For a reception that gave no packets. ``mended`` is from `mending`."""
-    found = diagnosis.Finding(mended, True) if mended else diagnosis.search(reception)
+def print_advice(reception: Reception, corrected: Setup | None) -> None:
+    """For a reception that gave no packets. ``corrected`` is from `correction`."""
+    found = (
+        diagnosis.Finding(corrected, True) if corrected else diagnosis.search(reception)
+    )
     if found is None:
         verdict = f"the likely cause: {diagnosis.likely_cause(reception)}"
     elif found.decodes:
@@ -30,9 +32,9 @@ def print_advice(reception: Reception, mended: Setup | None) -> None:
     _print(reception, verdict)
 
 
-def print_loss_advice(reception: Reception, mended: Setup | None) -> None:
+def print_loss_advice(reception: Reception, corrected: Setup | None) -> None:
     """For a reception that gave some packets."""
-    if print_better_flags(reception, mended):
+    if print_better_flags(reception, corrected):
         return
     if reception.failures:
         cause = diagnosis.echo(reception) or "too little SNR, interference or clipping"
@@ -41,9 +43,9 @@ def print_loss_advice(reception: Reception, mended: Setup | None) -> None:
     _print(reception, f"the likely cause: {cause}. tx --repair makes up for lost packets")
 
 
-def print_better_flags(reception: Reception, mended: Setup | None) -> bool:
+def print_better_flags(reception: Reception, corrected: Setup | None) -> bool:
     """For a reception that gave some packets. Returns whether there are any."""
-    better = mended or (diagnosis.refine(reception) if reception.is_failing else None)
+    better = corrected or (diagnosis.refine(reception) if reception.is_failing else None)
     if better:
         _print(reception, f"more packets decode {_difference(reception, better)}")
     return better is not None
@@ -59,7 +61,7 @@ def print_level(reception: Reception) -> None:
         print("ofdm-im:", said, file=sys.stderr)
 
 
-def warn_of_mending(old: Setup, new: Setup) -> None:
+def warn_of_correction(old: Setup, new: Setup) -> None:
     faults = {
         "I and Q are swapped": new.band.swap_iq != old.band.swap_iq,
         "Q is a sample late": new.band.q_lag > old.band.q_lag,

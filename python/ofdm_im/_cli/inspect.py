@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .._diagnosis import mending
+from .._diagnosis import correction
 from .._inspection.frames import RESULTS, Frame, PayloadFolder, frames_of
 from .._inspection.picture import Picture
 from .._link.reception import Reception, Setup
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     with read_recording(args.recording, args.format, args.rx_antennas) as recording:
         setup = settings.setup_from(args, recording.metadata)
         reception = Reception(
-            setup if is_stream(args.recording) else _mended(args, setup),
+            setup if is_stream(args.recording) else _corrected(args, setup),
             **options.receiver_fields(args, setup.band, recording.metadata),
         )
         picture = Picture(reception.format, reception.setup.band, args.frame)
@@ -90,13 +90,13 @@ def run(args: argparse.Namespace) -> int:
                 if folder:
                     folder.save(frame)
     explain = advice.print_better_flags if reception.packets else advice.print_advice
-    explain(reception, mending.mended(reception))
+    explain(reception, correction.corrected(reception))
     if args.plot:
         picture.save(args.plot, name_as_text(args.recording))
     return 0
 
 
-def _mended(args: argparse.Namespace, setup: Setup) -> Setup:
+def _corrected(args: argparse.Namespace, setup: Setup) -> Setup:
     """Reads ahead to see if the set-up works, so that the list is printed once."""
     probe = Reception(setup)
     with (
@@ -110,9 +110,9 @@ def _mended(args: argparse.Namespace, setup: Setup) -> Setup:
         for _ in batches:
             if probe.packets + probe.failures >= _TELLING_FRAMES:
                 break
-    if mended := mending.mended(probe):
-        advice.warn_of_mending(setup, mended)
-    return mended or setup
+    if corrected := correction.corrected(probe):
+        advice.warn_of_correction(setup, corrected)
+    return corrected or setup
 
 
 def _cell(value: Any, kind: str) -> str:

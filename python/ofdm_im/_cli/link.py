@@ -24,6 +24,7 @@ from .._radio.connection import Connection
 from .._support.progress import print_note, status_line
 from .._support.units import rounded
 from . import options, printing, settings
+from .sending import PAD_BACK, PAD_FRONT
 
 _LOOPBACK = "127.0.0.1"
 _SHORTEST_KEY, _LONGEST_KEY = 16, 4096
@@ -107,7 +108,7 @@ def run(args: argparse.Namespace) -> int:
     half_duplex = args.half_duplex or abs(apart_hz) < tx_band.link_rate
     ladder = ladder_for(**settings.frame_from(args), moving_pilots=True)
     bursts = options.fields_from(args, _native.burst_settings)
-    bursts |= {"pad_front": 64, "pad_back": 16}
+    bursts |= {"pad_front": PAD_FRONT, "pad_back": PAD_BACK}
     _native.burst_maker(ladder, _native.burst_settings(**bursts))  # it checks them
     if args.tun and not key:
         warnings.warn(

@@ -18,6 +18,7 @@ from .._radio.device import LOWEST_GAIN
 from .._support.progress import status_line
 from .._support.units import rounded, with_prefix
 from . import measuring, options, printing, scheme_list
+from .sending import PAD_BACK, PAD_FRONT
 
 _CABLE = (
     "With a cable, put an attenuator of 30 dB or more between the two ports, or the "
@@ -45,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     radios, band = options.radios_from(args), options.band_from(args)
     plan, report = measuring.plan_from(args), measuring.Report(args)
-    shape = _native.burst_settings(pad_front=64, pad_back=16)
+    shape = _native.burst_settings(pad_front=PAD_FRONT, pad_back=PAD_BACK)
     plan.sender(shape, None)  # it refuses levels that are too high
     limit_db = args.max_tx_gain_db
     if None not in (limit_db, args.tx_gain_db) and args.tx_gain_db > limit_db:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .. import _native
-from .._diagnosis import mending
+from .._diagnosis import correction
 from .._files.reassembly import Reassembly
 from .._link.reception import Reception, Setup
 from .._radio.connection import Connection
@@ -62,11 +62,14 @@ def run(args: argparse.Namespace) -> int:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
-            earlier, mended = 0, None if file.intact else mending.mended(reception)
-            if mended and not listening:
-                advice.warn_of_mending(reception.setup, mended)
+            earlier, corrected = (
+                0,
+                None if file.intact else correction.corrected(reception),
+            )
+            if corrected and not listening:
+                advice.warn_of_correction(reception.setup, corrected)
                 earlier = file.packets
-                reception, mended = _from_recording(args, file, mended), None
+                reception, corrected = _from_recording(args, file, corrected), None
         except (KeyboardInterrupt, ValueError):
             if file.packets and not file.intact:
                 _report_loss(file)
@@ -82,9 +85,9 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"cannot write {args.file}: {file.shortfall()}")
         _report_loss(file)
         if not reception.packets:
-            advice.print_advice(reception, mended)
+            advice.print_advice(reception, corrected)
         elif file.packets > file.foreign and not file.lacks_library:
-            advice.print_loss_advice(reception, mended)
+            advice.print_loss_advice(reception, corrected)
         if listening:
             advice.print_level(reception)
         return 1
@@ -101,7 +104,7 @@ def _advising_on_ctrl_c(reception: Reception) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         if not reception.packets:
-            advice.print_advice(reception, mending.mended(reception))
+            advice.print_advice(reception, correction.corrected(reception))
             advice.print_level(reception)
         raise
 

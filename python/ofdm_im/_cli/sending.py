@@ -27,6 +27,8 @@ from .ladder import LOWEST_SAMP_RATE
 
 #: Long enough for a radio's VOX, and for most speakers that sleep.
 _LEAD_S = 1
+#: Zeros around each frame, while a radio switches on and off.
+PAD_FRONT, PAD_BACK = 64, 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,14 +55,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--pad-front",
         type=options.whole,
-        default=64,
-        help="zeros before each frame (default 64)",
+        default=PAD_FRONT,
+        help="zeros before each frame (default %(default)s)",
     )
     add(
         "--pad-back",
         type=options.whole,
-        default=16,
-        help="zeros after each frame (default 16)",
+        default=PAD_BACK,
+        help="zeros after each frame (default %(default)s)",
     )
     add(
         "--rolloff",

@@ -14,8 +14,8 @@ from .packets import CONTINUED, GOES_ON, MOST_BYTES, MOST_PIECES, Packet, Piece,
 
 #: It waits for this share of the longest delay, since a timer may be late.
 _WAIT_SHARE = 0.9
-#: A first packet that follows fewer pieces is of a new sender, so those
-#: before it are a hole. With any other, this end has joined late.
+#: If a stream's first packet has a lower number than this, the sender has just started,
+#: and the pieces before it are lost. Otherwise this end has joined late.
 _FRESH_NUMBERS = 16
 #: Beyond these, the oldest is given up at once.
 _MOST_STREAMS, _MOST_BLOCKS, _MOST_WAITING = 4, 16, 4096

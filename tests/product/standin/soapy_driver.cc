@@ -14,8 +14,7 @@
 //                   after `after` samples: throw, abort, hang, stall, error, or three
 //                   times: glitch, gaps (overflows, or underflows from writeStream), late
 //                   (underflows from readStreamStatus), overdue (time errors from there)
-//   loss            with it, the radio is that of duplex.h, which has no file for an
-//   antenna
+//   loss            with it, the radio is that of duplex.h, and has no antenna file
 
 #include "duplex.h"
 

@@ -20,7 +20,7 @@ _CLOCK_GUESSES_PPM = 0, 800, -800, 1600, -1600, 2400, -2400
 _HARMLESS_CLOCK = 250e-6
 
 
-def mended(reception: Reception) -> Setup | None:
+def corrected(reception: Reception) -> Setup | None:
     """The same link, in samples that are mirrored, have a late Q, or are sound.
 
     Sound may be on one side of two, or have another clock.
