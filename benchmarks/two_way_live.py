@@ -65,8 +65,8 @@ def tcp() -> None:
     for half_duplex, most_ms in (False, 150), (True, 400):
         mode = "Half duplex" if half_duplex else "Full duplex"
         clean, mean_ms, worst_ms = asyncio.run(transfer(0, half_duplex))
-        figure = f"{mean_ms:.0f} ms, at most {worst_ms:.0f}"
-        report(f"{mode}: ping", figure, f"{most_ms} ms", mean_ms < most_ms)
+        for name, ms in ("mean", mean_ms), ("longest", worst_ms):
+            report(f"{mode}: {name} ping", f"{ms:.0f} ms", f"{most_ms} ms", ms < most_ms)
         lossy, _, _ = asyncio.run(transfer(0.1, half_duplex))
         name = f"{mode}: {clean / 1e6:.2f} Mbit/s, with 10% lost"
         report(name, f"{lossy / clean:.0%}", "75%", lossy >= 0.75 * clean)
