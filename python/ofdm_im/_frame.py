@@ -43,7 +43,8 @@ class packet:
     channel: Samples = field(repr=False)
     #: The rate that the header names. None unless it is an ``adaptive_format``'s.
     rate: int | None = None
-    #: How far one symbol fell below snr_db, by a crash, a dropout or a slip. Mostly 0.
+    #: How far one symbol fell below snr_db, by a noise burst, a dropout or lost samples.
+    #: Otherwise 0.
     dip_db: float = 0.0
     #: How far later frames may fall below it, if this one faded or met a narrow signal.
     fade_db: float = 0.0

@@ -85,7 +85,7 @@ def test_bad_settings(settings, cause):
 
 
 def test_the_receiver_reads_no_second_format():
-    with pytest.raises(ValueError, match="takes no also"):
+    with pytest.raises(ValueError, match="no argument 'also'"):
         ofdm_im.meter_rx(IM, also=PAIR)
 
 

@@ -183,7 +183,7 @@ def test_the_live_line_and_the_warning_without_a_key(attach):
         ("loss=90", "--udp a..b:7000", "--udp a..b:7000: no such address"),
         ("loss=90", "--kiss a..b:7000", "--kiss a..b:7000: no such address"),
         ("loss=90", "--udp 70000", "must end in a port"),
-        ("loss=90", "--udp 7000 --udp-to 7000", "all would be sent back"),
+        ("loss=90", "--udp 7000 --udp-to 7000", "every datagram would be sent back"),
         ("loss=90", "--udp 7000 --kiss 7001", "not allowed with"),
         ("loss=90", "", "one of the arguments --tun --udp --kiss is required"),
         ("loss=90", "--tun a --key-file /dev/null", "must have 1 to 4096 bytes"),

@@ -94,7 +94,9 @@ class meter_rx(Receiver):
             effort=effort, threads=threads, rx_antennas=rx_antennas, **settings
         )
         if receiving.also:
-            raise ValueError("the meter takes no also: list all schemes in its format")
+            raise ValueError(
+                "the meter has no argument 'also': list all schemes in its format"
+            )
         meter = Meter(Plan(format, packet_bytes, levels_db), receiving.rx_antennas)
         review = _Review(meter, None if path is None else file_name(path))
         samp_rate = real("samp_rate", samp_rate)

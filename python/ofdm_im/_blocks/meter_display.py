@@ -78,7 +78,7 @@ class Display(QtWidgets.QWidget):
         self.save = QtWidgets.QPushButton("Save results", clicked=self._save)
         self.reset = QtWidgets.QPushButton("Reset", clicked=self._reset)
         self.status = _plain_label(
-            f"Saves all since the start or a reset to {self._path}"
+            f"Saves the points since the start, or the last reset, to {self._path}"
         )
         for widget in self.save, self.reset, self.status:
             row.addWidget(widget, widget is self.status)

@@ -42,8 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snr",
         nargs="+",
         metavar="DB",
-        help="numbers, or FIRST:LAST:STEP: such as 5,7 or -4:8:2 (default 0:20:2). "
-        "MATLAB's 0:5:30 is read its way where ours would give one point",
+        help="the carrier SNRs, as numbers or FIRST:LAST:STEP, such as 5,7 or -4:8:2 "
+        "(default 0:20:2). A range that would give one point, such as 0:5:30, is read "
+        "in MATLAB's order",
     )
     add("--ebn0-db", nargs="+", metavar="DB", help="the same, for Eb/N0")
     _add_channel_arguments(parser)
@@ -91,7 +92,12 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("channel")
     add = group.add_mutually_exclusive_group().add_argument
     add("--channel", type=str.lower, choices=CHANNELS, help="default %(default)s")
-    add("--gains", type=Path, metavar="FILE", help="your own, in a .npy or .mat file")
+    add(
+        "--gains",
+        type=Path,
+        metavar="FILE",
+        help="channel gains of your own, in a .npy or .mat file",
+    )
     add = group.add_argument
     add(
         "--taps",
@@ -102,7 +108,7 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--spacing-hz",
         type=options.hertz(1e-3),
-        help="between carriers (default 15k in 3GPP's channels, and 37.5 in HF's)",
+        help="the carrier spacing (default 15k in 3GPP's channels, and 37.5 in HF's)",
     )
     add(
         "--delay-spread-s",
@@ -128,18 +134,21 @@ def _add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--tx-antennas",
         type=options.whole,
-        help="each sends a stream, for --detector ml or mmse (default %(default)s)",
+        help="MIMO: each antenna sends a stream, for --detector ml or mmse (default "
+        "%(default)s)",
     )
     add(
         "--channel-error",
         type=float,
-        help="error variance of the known gains over the noise variance (default 0)",
+        help="the variance of the channel estimate's error, as a multiple of the noise "
+        "variance (default 0)",
     )
     add(
         "--noise-var",
         nargs="+",
         metavar="TIMES",
-        help="each carrier's noise variance over the SNR's, such as 1,1,10,1",
+        help="each carrier's noise variance, as a multiple of the SNR's, such as "
+        "1,1,10,1",
     )
 
 

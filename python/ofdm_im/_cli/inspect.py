@@ -40,7 +40,7 @@ _TELLING_FRAMES = 16
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", type=Path, metavar="RECORDING", help="any that rx reads")
+    add("recording", type=Path, metavar="RECORDING", help="in any format that rx reads")
     add("--json", action="store_true", help="print JSON in place of the table")
     add(
         "--payloads",

@@ -56,12 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--half-duplex",
         action="store_true",
-        help="take turns (default: only if it sends and listens on one frequency)",
+        help="the two ends take turns to send (default: only if they share one "
+        "frequency)",
     )
     add(
         "--max-delay-s",
         type=options.number(1e-3, math.inf),
-        help="how long a datagram is tried (default: 1, and more on a slow link)",
+        help="for how long a lost datagram is sent again (default: 1, and more on a "
+        "slow link)",
     )
     add("--fft-len", type=options.whole, help="64 (default) to 4096")
     add("--cp-len", type=options.whole, help="cyclic prefix (default 16)")
@@ -146,7 +148,9 @@ def _host_from(args: argparse.Namespace) -> bridge.Host:
         raise ValueError("--udp-to is for --udp")
     if args.udp:
         if args.udp == args.udp_to:
-            raise ValueError("--udp-to is --udp itself, so all would be sent back")
+            raise ValueError(
+                "--udp-to is the same as --udp, so every datagram would be sent back"
+            )
         return functools.partial(hosts.udp, args.udp, args.udp_to)
     if args.kiss:
         return functools.partial(hosts.kiss_server, args.kiss)
@@ -185,7 +189,7 @@ class _Line:
             print_note(self._state)
         if self._state == "calling" and status["ignored"] > 5 and not self._has_hinted:
             self._has_hinted = True
-            print_note("it hears frames that are not for it: do both ends have one key?")
+            print_note("frames arrive but are rejected: do both ends have the same key?")
         if not self._draw:
             return
         if self._state != "connected":

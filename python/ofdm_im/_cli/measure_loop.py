@@ -32,13 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-tx-gain-db",
         type=options.number(-200, 200),
-        help="the highest that it tries (default: the middle of the radio's range)",
+        help="the highest transmit gain to try (default: the middle of the radio's "
+        "range)",
     )
     options.add_band_arguments(parser.add_argument_group("samples"))
     measuring.add_plan_arguments(
         parser,
-        f"of the error rates (default {measuring.ROUNDS}). It measures them only if a "
-        "flag asks for schemes, levels, rounds or a file",
+        f"how many rounds of test frames to send (default {measuring.ROUNDS}). Error "
+        "rates are measured only if a flag gives schemes, levels, rounds or a file",
     )
     measuring.add_result_arguments(parser)
 

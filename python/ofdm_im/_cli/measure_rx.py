@@ -18,7 +18,13 @@ from . import measuring, options, printing
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", type=Path, nargs="?", metavar="RECORDING", help="any that rx reads")
+    add(
+        "recording",
+        type=Path,
+        nargs="?",
+        metavar="RECORDING",
+        help="in any format that rx reads",
+    )
     add(
         "--duration-s",
         type=options.number(0, math.inf),

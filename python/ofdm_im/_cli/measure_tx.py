@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sending.add_arguments(parser)
     measuring.add_plan_arguments(
         parser,
-        "each has one frame for each scheme at each level (default: until Ctrl-C on a "
-        f"radio, and else {measuring.ROUNDS})",
+        "how many rounds to send. A round is one frame of each scheme at each level "
+        f"(default: until Ctrl-C on a radio, and otherwise {measuring.ROUNDS})",
     )
     options.add_sample_arguments(parser, receiving=False)
     options.add_radio_arguments(parser)

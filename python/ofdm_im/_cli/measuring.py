@@ -39,8 +39,8 @@ def add_plan_arguments(parser: argparse.ArgumentParser, rounds: str) -> None:
         "--levels-db",
         nargs="+",
         metavar="DB",
-        help="the levels that are sent in turn, over the amplitude: numbers, or "
-        f"FIRST:LAST:STEP (default {_LEVELS_DB})",
+        help="the transmit levels, which are sent in turn, in dB relative to "
+        f"--amplitude: numbers, or FIRST:LAST:STEP (default {_LEVELS_DB})",
     )
     add("--packet-bytes", type=options.whole, help=f"default {_PACKET_BYTES}")
     add("--rounds", type=options.count, help=rounds)

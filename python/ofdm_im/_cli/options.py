@@ -36,9 +36,10 @@ def add_effort_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--effort",
         type=number(0, math.inf),
-        help="scales the work that failing frames may take. At 1 the worst signals are "
-        "read at about an eighth of the best speed (default: inf for a file. For a "
-        "radio or a pipe, 2M over the link's rate, from 1 to 64)",
+        help="scales the work that the receiver may spend on retrying frames. At 1, "
+        "the slowest inputs take about 8 times as long as good frames (default: inf "
+        "for a file. For a radio or a pipe, 2M divided by the link rate, but from 1 to "
+        "64)",
     )
 
 
@@ -119,8 +120,8 @@ def add_repair_argument(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=0,
         metavar="SHARE",
-        help="add this share of RaptorQ packets, such as 0.25. Each stands in for any "
-        "lost one",
+        help="add this share of repair packets (RaptorQ), such as 0.25. Each replaces "
+        "any one lost packet",
     )
 
 
@@ -151,7 +152,7 @@ def add_band_arguments(group: argparse._ActionsContainer) -> None:
     add(
         "--offset-hz",
         type=hertz(-1e12),
-        help="the link's place, from the centre frequency (default 0)",
+        help="the link's centre, relative to the centre frequency (default 0)",
     )
 
 
@@ -165,16 +166,17 @@ def add_audio_device_argument(group: argparse._ActionsContainer) -> None:
 
 def add_rate_argument(parser: argparse.ArgumentParser, receiving: bool) -> None:
     ladder = (
-        "is ignored, as such frames name their rate"
+        "is ignored, since each frame's header names its rate"
         if receiving
-        else "sends air format 2 at that step of the ladder, from 0"
+        else "picks the modulation and code from the standard ladder, where 0 is the "
+        "most robust"
     )
     parser.add_argument(
         "--rate",
         type=hertz(0),
         action=RateAction,
         metavar="N",
-        help=f"a whole number below {LOWEST_SAMP_RATE} {ladder}. A higher one is "
+        help=f"a whole number below {LOWEST_SAMP_RATE} {ladder}. A higher number means "
         "--samp-rate",
     )
 
@@ -204,16 +206,17 @@ def add_sample_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
             "--side",
             type=str.lower,
             choices=SIDES,
-            help="of sound in stereo, the side that has the link (default: both)",
+            help="the channel of a stereo recording that has the signal (default: both)",
         )
-        add("--swap-iq", action="store_true", help="for a mirrored spectrum")
+        add("--swap-iq", action="store_true", help="undo a mirrored spectrum")
         add(
             "--q-lag",
             type=whole,
             choices=range(-4, 5),
             default=0,
             metavar="SAMPLES",
-            help="by how many Q is behind I, as in some sound cards: -4 to 4 (default 0)",
+            help="the samples by which Q is behind I, as in some sound cards: -4 to 4 "
+            "(default 0)",
         )
 
 

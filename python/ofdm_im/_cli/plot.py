@@ -38,13 +38,14 @@ def add_error_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--axis",
         metavar="{snr,ebn0,n,k}",
-        help="default: the level that the points were given on. n and k give a curve for "
-        "each level",
+        help="the x axis. By default it is the SNR or Eb/N0, whichever was given. With "
+        "n or k, each level gets a curve",
     )
     add(
         "--panels",
         metavar="NAMES",
-        help="of ber, per and mi, with commas between (default: all that have values)",
+        help="any of ber, per and mi, with commas between (default: all that have "
+        "values)",
     )
 
 

@@ -60,7 +60,8 @@ def report_tuning(output: Path | None, asked: Radio, tuned: Radio, way: str = ""
     )
     if asked.bandwidth_hz and not tuned.bandwidth_hz:
         warnings.warn(
-            "the radio tells of no filter, so --bandwidth-hz may do nothing", stacklevel=1
+            "the radio reports no analogue filter, so --bandwidth-hz may do nothing",
+            stacklevel=1,
         )
     if tuned.bandwidth_hz and tuned.bandwidth_hz < tuned.span_hz:
         warnings.warn(
@@ -89,8 +90,8 @@ def warn_of_trouble(connection: Connection) -> None:
     if connection.late_packets:
         warnings.warn(
             f"the radio dropped {connection.late_packets} late packets of samples, so "
-            "part of the file was not sent. Its channels run to a timetable, and after "
-            "an underflow they fall behind it: try a lower --samp-rate",
+            "part of the file was not sent. Several channels send at set times, and an "
+            "underflow makes them late: try a lower --samp-rate",
             stacklevel=1,
         )
     if error := connection.passing_error:

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="written only if it is whole. - is standard output",
+        help="it is written only if it arrives whole. - is standard output",
     )
     add(
         "--duration-s",

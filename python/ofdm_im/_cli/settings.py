@@ -34,7 +34,7 @@ def add_scheme_arguments(parser: argparse.ArgumentParser, several: bool = False)
         "--family",
         type=str.lower,
         choices=list(FAMILIES),
-        help="modes in a subblock (default single)",
+        help="one constellation, dual-mode or multiple-mode (default single)",
     )
     add(
         "--n",
@@ -56,7 +56,7 @@ def add_scheme_arguments(parser: argparse.ArgumentParser, several: bool = False)
         "--interleave",
         action="store_const",
         const=True,
-        help="spread each subblock over the symbol",
+        help="interleave the subblocks' carriers across the symbol, against fading",
     )
     add(
         "--selector",
@@ -145,7 +145,8 @@ def add_frame_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     add(
         "--scramble",
         action=argparse.BooleanOptionalAction,
-        help="GNU Radio's ofdm_tx does not scramble, by default. This link does",
+        help="whether the bits are scrambled. They are by default, unlike in GNU "
+        "Radio's ofdm_tx",
     )
     add(
         "--pilot-symbols",

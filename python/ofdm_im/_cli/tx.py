@@ -20,13 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--packet-bytes",
         type=options.whole,
         default=1000,
-        help="31 to 4091, of which 30 are overhead (default 1000)",
+        help="the size of a packet, from 31 to 4091, of which 30 bytes are overhead "
+        "(default 1000)",
     )
     add(
         "--repeat",
         type=options.whole,
         default=1,
-        help="send it this many times, to fill in losses",
+        help="send the file this many times, to make up for lost packets",
     )
     options.add_repair_argument(parser)
     add(

@@ -143,7 +143,7 @@ def _without_labels(table: Table, n: int | None, k: int | None) -> _Cells:
         if declared and values is None:
             raise ValueError(
                 f"{table.source}: the first column must number the rows from 0 or 1, or "
-                "give each one's bits. Mend it, or remove the column"
+                "give each one's bits. Correct it, or remove the column"
             )
         if values and (declared or _is_label_column(table, cells, values, n, k)):
             cells, order = rest, order or values
