@@ -21,7 +21,8 @@ function(python_test name)
 endfunction()
 
 python_test(qa_loopback examples/qa_loopback.py)
-foreach(folder index modem coding frame blocks lab commands golden)
+# The tests in product/ need the checkout's own tools, so only ./run test has them.
+foreach(folder index modem coding frame blocks lab meter mac repair commands golden)
     python_test(${folder} tests/ctest_folder.py ${folder})
 endforeach()
 

@@ -11,6 +11,7 @@ FURTHER = {
     "commands": "distributed matplotlib raptorq sigmf tqdm",
     "golden": "matplotlib raptorq sigmf",
     "lab": "distributed matplotlib pandas sklearn",
+    "meter": "matplotlib",
 }
 
 
