@@ -29,6 +29,11 @@ def rng():
     return np.random.default_rng(2020)
 
 
+@pytest.fixture
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(params=_native.simd_targets())
 def simd_target(request):
     """Runs a test on every target that this CPU has, the portable one too."""

@@ -28,11 +28,7 @@ BLOCKS = {
     ),
 }
 EACH_BLOCK = pytest.mark.parametrize("kind", BLOCKS)
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 class Bench:

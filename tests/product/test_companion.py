@@ -13,11 +13,7 @@ BLOCKS = {
     for path in sorted((shell.ROOT / "grc").glob("*.yml"))
     for b in [yaml.safe_load(path.read_text())]
 }
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 def add_connected(graph, kind, name=None, **settings):

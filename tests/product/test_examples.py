@@ -15,11 +15,7 @@ import yaml
 from gnuradio.ofdm_im import adaptive_format
 
 EXAMPLES = sorted((shell.ROOT / "examples").glob("*.grc"))
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)

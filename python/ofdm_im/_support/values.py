@@ -80,6 +80,7 @@ def flag(name: str, value: Any) -> bool:
 
 
 def string(name: str, value: Any) -> str:
+    """The bindings call it."""
     if not isinstance(value, str):
         raise ValueError(f"{name} = {shown(value)}: must be text")
     return value
