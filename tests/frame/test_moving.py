@@ -53,6 +53,14 @@ def test_fixed_pilots_are_helped_by_decisions(channel, rate, snr_db):
     assert Trial(ladder(64, False), channel, 60, rate=rate).link_share(snr_db, 4) >= 0.9
 
 
+def test_the_kalman_filter_does_not_diverge(simd_target):
+    """Two paths need few shapes. Any further ones would be made of rounding errors, which
+    differ from target to target, and would waste the budget too."""
+    two_paths = Trial(ladder(64, False), Channel(0.02, {0: 1, 5: 1}), 100, 500, rate=4)
+    assert two_paths.link_share(17, math.inf) >= 0.97
+    assert Trial(ladder(64, False), FAST, 100, 100, rate=4).link_share(14) >= 0.8
+
+
 def test_the_decoder_helps():
     """With no code-aided re-estimation, under half of these come."""
     trial = Trial(ladder(1024), Channel(0.03, long_echoes(1024)), 40, rate=8)

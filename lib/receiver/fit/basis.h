@@ -37,9 +37,9 @@ private:
 
 /*!
  * Picks the \p candidates that explain the most of some vectors, one after another
- * (orthogonal least squares), until the rest is like noise of this variance. With none,
- * it goes on until the candidates are spanned. The vectors are the conjugates of the
- * columns of \p data.
+ * (orthogonal least squares), until the rest is like noise of this variance. That must
+ * lie above the rounding errors. The vectors are the conjugates of the columns of
+ * \p data.
  */
 basis pursue(const tone_grid& candidates, const matrix& data, float noise_var);
 

@@ -17,6 +17,9 @@ namespace {
 constexpr float swing_noise = 5.0f;
 //! The least Doppler shift, in radians a symbol. Phase noise moves even a still channel.
 constexpr float least_doppler = 0.02f;
+//! Shapes with less than this share of the power are left out. They would be chosen by
+//! rounding errors, which grow from one shape to the next until the filter diverges.
+constexpr float least_share = 1e-4f;
 
 } // namespace
 
@@ -34,13 +37,12 @@ forward_filter::forward_filter(const wiener_fit& fit,
             data[c][column] = std::conj(gains[c]);
     }
     // Half the power is as it was seen, and half is spread evenly.
+    const float seen_energy = total_energy(data[0], data.size());
     matrix hidden = likely.tones;
-    scale(hidden[0],
-          std::sqrt(total_energy(data[0], data.size()) / hidden.rows()),
-          hidden.size(),
-          hidden[0]);
+    scale(hidden[0], std::sqrt(seen_energy / hidden.rows()), hidden.size(), hidden[0]);
     write_adjoint(hidden, data, seen);
-    d_frequency = pursue(fit.delays(), data, 0);
+    d_frequency =
+        pursue(fit.delays(), data, least_share * 2 * seen_energy / data.columns());
     for (const float energy : d_frequency.energies) {
         const float power = energy / (2 * seen);
         d_shapes.push_back({ power, power, power * std::cos(d_doppler), power });
