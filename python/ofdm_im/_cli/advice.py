@@ -45,9 +45,10 @@ def print_loss_advice(reception: Reception, corrected: Setup | None) -> None:
 
 def print_better_flags(reception: Reception, corrected: Setup | None) -> bool:
     """For a reception that gave some packets. Returns whether there are any."""
-    better = corrected or (diagnosis.refine(reception) if reception.is_failing else None)
+    better = corrected or diagnosis.refine(reception)
     if better:
-        _print(reception, f"more packets decode {_difference(reception, better)}")
+        which = "more packets" if reception.failures else "without retries, packets"
+        _print(reception, f"{which} decode {_difference(reception, better)}")
     return better is not None
 
 

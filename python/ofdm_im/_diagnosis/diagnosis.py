@@ -116,13 +116,16 @@ def search(reception: Reception) -> Finding | None:
 
 
 def refine(reception: Reception) -> Setup | None:
-    """For a reception that gave some packets: a set-up that gives far more."""
+    """For a reception that gave some packets: a set-up that reads far better."""
     return _with_better_pilots(reception.setup, reception.stretch.samples())
 
 
 def _with_better_pilots(setup: Setup, samples: Samples) -> Setup | None:
-    """Under wrong pilots, some frames may still pass."""
-    return far_better(setup, _other_pilots(setup), samples)
+    """Under wrong pilots, retries may still read every frame, though at a far lower SNR.
+    So the pilots are compared without retries too."""
+    return far_better(setup, _other_pilots(setup), samples) or far_better(
+        setup, _other_pilots(setup), samples, effort=0
+    )
 
 
 def _other_pilots(setup: Setup) -> Iterator[Setup]:

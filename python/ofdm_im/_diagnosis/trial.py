@@ -21,20 +21,20 @@ class Score(NamedTuple):
         return self.packets > 0 or 4 * self.headers > self.frames
 
 
-def frames_in(setup: Setup, samples: Samples) -> list[Frame]:
+def frames_in(setup: Setup, samples: Samples, effort: float = 1) -> list[Frame]:
     """None at all if the settings do not go together."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            trial = Reception(setup)
+            trial = Reception(setup, effort=effort)
     except ValueError:
         return []
     return list(frames_of(trial, [samples]))
 
 
-def tried(setup: Setup, samples: Samples) -> tuple[Score, slice]:
+def tried(setup: Setup, samples: Samples, effort: float = 1) -> tuple[Score, slice]:
     """Also gives a few frames' samples, from the first header that passed."""
-    frames = frames_in(setup, samples)
+    frames = frames_in(setup, samples, effort)
     spans = [(frame.position, frame.length) for frame in frames if frame.length]
     packets = sum(frame.result == "intact" for frame in frames)
     start, length = spans[0] if spans else (0, 0)
@@ -44,7 +44,7 @@ def tried(setup: Setup, samples: Samples) -> tuple[Score, slice]:
 
 
 def far_better(
-    setup: Setup, alternatives: Iterable[Setup], samples: Samples
+    setup: Setup, alternatives: Iterable[Setup], samples: Samples, effort: float = 1
 ) -> Setup | None:
     """The best of those that read most of the frames which ``setup`` loses.
 
@@ -53,12 +53,12 @@ def far_better(
     """
     if not samples.any():
         return None
-    before = best_score = tried(setup, samples)[0]
+    before = best_score = tried(setup, samples, effort)[0]
     best = None
     for alternative in alternatives:
         if 0 < best_score.packets == best_score.frames:
             break
-        score = tried(alternative, samples)[0]
+        score = tried(alternative, samples, effort)[0]
         gained, lost = score.packets - before.packets, score.frames - score.packets
         telling = gained > lost or not before.headers_pass
         if telling and score.packets > best_score.packets:
