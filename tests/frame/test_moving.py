@@ -58,7 +58,7 @@ def test_the_kalman_filter_does_not_diverge(simd_target):
     differ from target to target, and would waste the budget too."""
     two_paths = Trial(ladder(64, False), Channel(0.02, {0: 1, 5: 1}), 100, 500, rate=4)
     assert two_paths.link_share(17, math.inf) >= 0.97
-    assert Trial(ladder(64, False), FAST, 100, 100, rate=4).link_share(14) >= 0.8
+    assert Trial(ladder(64, False), FAST, 100, 100, rate=4).link_share(14) >= 0.85
 
 
 def test_the_decoder_helps():
