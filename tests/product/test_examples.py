@@ -214,9 +214,11 @@ sudo() {{ "$@"; }}
 
 @pytest.mark.parametrize(("snr_db", "answers"), [(20, 3), (-10, 0)])
 def test_ping_through_the_ip_tunnel(compiled, snr_db, answers):
-    then = f"$ping -W {20 if answers else 1}"
+    # Without a deadline, it would wait for the last reply for only two round trips.
+    then = "$ping -w 20" if answers else "$ping -W 1"
     said = through_the_tunnel(compiled, [f"--snr-db={snr_db}"], then)
-    assert f"3 packets transmitted, {answers} received" in said
+    assert "packets transmitted" in said
+    assert re.findall(r"bytes from .* icmp_seq=(\d+)", said)[:3] == list("123"[:answers])
 
 
 def test_the_tunnel_takes_a_frames_time_even_after_a_pause(compiled):

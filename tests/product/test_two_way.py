@@ -74,17 +74,20 @@ def test_ping_and_iperf3(attach, kind, half_duplex):
         if half_duplex
         else ("--rx-freq-hz 920M", "--rx-freq-hz 915M --freq-hz 920M")
     )
+    # A busy machine can stall a turn for over a second, which is the default limit.
+    link = "--max-delay-s inf --tun"
     script = "ip tuntap add ofdm1 mode tun user 0\n"  # as the manual has it
-    script += station(radio, "a", f"--tun ofdm1 --key-file a.key {ours}")
-    script += station(radio, "b", f"--tun ofdm2 --key-file b.key {theirs}") + TUNS
+    script += station(radio, "a", f"{link} ofdm1 --key-file a.key {ours}")
+    script += station(radio, "b", f"{link} ofdm2 --key-file b.key {theirs}") + TUNS
     script += """
-ip netns exec end1 ping -c 5 -i 0.2 -W 20 -s 8000 192.0.2.2
+# Without a deadline, it would wait for the last reply for only two round trips.
+ip netns exec end1 ping -c 5 -i 0.2 -w 30 -s 8000 192.0.2.2
 ip netns exec end2 iperf3 --server --one-off --forceflush >iperf3.out &
 await grep -q listening iperf3.out
 ip netns exec end1 iperf3 --client 192.0.2.2 --reverse --bytes 512K --length 8K
 """
     said = alone(script, radio.folder, radio.env)
-    assert "5 packets transmitted, 5 received, 0% packet loss" in said
+    assert re.findall(r"8008 bytes .* icmp_seq=(\d+)", said)[:5] == list("12345"), said
     # iperf3 may send more than was asked for before its end arrives.
     assert int(re.search(r"(\d+) KBytes .* receiver", said)[1]) >= 512
     log = (radio.folder / "a.log").read_text()
