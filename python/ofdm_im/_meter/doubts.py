@@ -55,7 +55,8 @@ def doubts_about(
         doubts["level"] = shortfall
     if cut := counts.cut.sum():
         doubts["cut"] = (
-            f"gaps in the samples cut {cut:.0f} of the frames, which count as lost"
+            f"a stop or gaps in the samples cut {cut:.0f} of the frames, which count "
+            "as lost"
         )
     return doubts
 
