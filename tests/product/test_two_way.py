@@ -154,9 +154,12 @@ def test_the_sound_card(tmp_path, names):
 def test_the_live_line_and_the_warning_without_a_key(attach):
     radio = attach("soapy", "loss=90")
     gains = "--tx-gain-db 30 --rx-gain-db 40"
-    with radio.start(*radio.words(f"link --tun b {gains}")) as other:
+    # On one frequency their first calls may collide, which lowers the first SNRs.
+    theirs = f"link --tun b {gains} --freq-hz 920M --rx-freq-hz 915M"
+    ours = f"link --tun a {gains} --rx-freq-hz 920M"
+    with radio.start(*radio.words(theirs)) as other:
         radio.flags[0] += ",serial=1"
-        command = *shell.NO_NETWORK, *radio.words(f"link --tun a {gains}")
+        command = *shell.NO_NETWORK, *radio.words(ours)
         try:
             with Terminal(*command, env=radio.env) as terminal:
                 while not any(line.startswith("out") for line in terminal.drawn()):
