@@ -140,8 +140,8 @@ def test_the_snr_is_true_and_the_advised_rate_delivers(moving, paths):
     measured = np.mean([10 ** (p.snr_db / 10) for p in probes]) * 64 / 52
     assert 10 * np.log10(measured) == pytest.approx(snr_db, abs=0.6)
     advice = int(np.median([f.fastest_rate(p) for p in probes]))
-    # Fixed pilots hide some paths, so their advice keeps a larger margin.
-    too_fast = advice + (3 if moving else 4)
+    # Fixed pilots cannot resolve six paths, so there the advice keeps a larger margin.
+    too_fast = advice + (4 if paths == SIX_TAPS and not moving else 3)
     shares = [
         Trial(f, channel, 40, seed=1, rate=rate).link_share(snr_db, 1 if moving else 4)
         for rate in (advice, too_fast)
