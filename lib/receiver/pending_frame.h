@@ -26,8 +26,8 @@ struct pending_frame {
 
     std::int64_t position = 0; //!< where the search first found it
     header_fields header{};
-    double header_snr_db =
-        0; //!< from the header alone, so it holds even if the payload's scheme is wrong
+    //! From the header alone, so it holds even if the payload's scheme is wrong.
+    double header_snr_db = 0;
     bool coded = false;
     std::int64_t end = 0; //!< of the last FFT window, or at first of the header's
 
@@ -38,8 +38,8 @@ struct pending_frame {
     bool unsteady = false; //!< it failed, and noise alone does not explain that
     //! The first try decoded it, and would have noticed another frame inside it.
     bool hides_none = false;
-    double noise_rise_db =
-        0;           //!< in the first try, or in a retry that may have seen fading
+    //! In the first try, or in a retry that may have seen fading.
+    double noise_rise_db = 0;
     float level = 1; //!< of the payload, by that try
 
     // From the last pass.

@@ -47,8 +47,8 @@ public:
 private:
     struct filter {
         hwy::AlignedFreeUniquePtr<float[]> weights;
-        std::vector<float>
-            removed; //!< the share of each raw value's own noise that it removes
+        //! The share of each raw value's own noise that it removes.
+        std::vector<float> removed;
     };
 
     class centred;

@@ -62,10 +62,8 @@ def run(args: argparse.Namespace) -> int:
             reception = (
                 _from_radio(args, radio, file) if radio else _from_recording(args, file)
             )
-            earlier, corrected = (
-                0,
-                None if file.intact else correction.corrected(reception),
-            )
+            earlier = 0
+            corrected = None if file.intact else correction.corrected(reception)
             if corrected and not listening:
                 advice.warn_of_correction(reception.setup, corrected)
                 earlier = file.packets
